@@ -1,0 +1,71 @@
+/** A run of changed lines in one text. */
+export interface Run {
+  start: number;
+  end: number;
+  /** How many unchanged lines come before it. Runs of two texts with the same rank make up one change. */
+  rank: number;
+}
+
+/** The runs of zeros in a table that holds 1 for each unchanged line. */
+export function findRuns(unchanged: Uint8Array): Run[] {
+  const runs: Run[] = [];
+  let changed = 0;
+  for (let start = unchanged.indexOf(0); start >= 0; ) {
+    let end = start + 1;
+    while (end < unchanged.length && unchanged[end] === 0) end++;
+    runs.push({ start, end, rank: start - changed });
+    changed += end - start;
+    start = unchanged.indexOf(0, end);
+  }
+  return runs;
+}
+
+/**
+ * In repetitive text a run can move without changing what the diff means. This picks the place that git picks: runs
+ * that can touch are joined, and each lies as low as it can while facing a run of the other text, or else as low as it
+ * can.
+ */
+export function settleRuns(text: Int32Array, runs: readonly Run[], otherRuns: readonly Run[]): Run[] {
+  const facing = new Set(otherRuns.map((run) => run.rank));
+  const settled: Run[] = [];
+  const waiting = runs.toReversed();
+
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    const run = { ...next };
+    let highestRank: number;
+    // A run that has grown can move in new ways. Joins on the way up are taken in by the way down that follows.
+    do highestRank = rise(text, run, settled);
+    while (sink(text, run, waiting));
+
+    let rank = run.rank;
+    while (rank >= highestRank && !facing.has(rank)) rank--;
+    if (rank >= highestRank) move(run, rank - run.rank);
+    settled.push(run);
+  }
+  return settled;
+}
+
+/** Moves a run up as far as it goes, taking in the runs that it touches. Returns its rank there. */
+function rise(text: Int32Array, run: Run, above: Run[]): number {
+  while (run.start > 0 && text[run.start - 1] === text[run.end - 1]) {
+    move(run, -1);
+    if (above.length > 0 && above[above.length - 1].rank === run.rank) run.start = above.pop()!.start;
+  }
+  return run.rank;
+}
+
+/** Moves a run down as far as it goes, taking in the runs that it touches. Returns whether there were any. */
+function sink(text: Int32Array, run: Run, below: Run[]): boolean {
+  const count = below.length;
+  while (run.end < text.length && text[run.start] === text[run.end]) {
+    move(run, 1);
+    if (below.length > 0 && below[below.length - 1].rank === run.rank) run.end = below.pop()!.end;
+  }
+  return below.length < count;
+}
+
+function move(run: Run, lines: number): void {
+  run.start += lines;
+  run.end += lines;
+  run.rank += lines;
+}
