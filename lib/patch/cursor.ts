@@ -1,0 +1,49 @@
+import type { ByteString } from "../text/bytes";
+import { LF, type Lines } from "../text/lines";
+import { PatchError } from "./model";
+
+/** A position in a patch that is being read. */
+export class Cursor {
+  /** The index of the next line. */
+  at = 0;
+  /** The lines that end in a newline: all of them, unless the input was cut short. */
+  readonly complete: number;
+
+  constructor(
+    readonly lines: Lines,
+    readonly inputName: ByteString,
+  ) {
+    this.complete = lines.count - (lines.count > 0 && lines.bytes.at(-1) !== LF ? 1 : 0);
+  }
+
+  get done(): boolean {
+    return this.at >= this.lines.count;
+  }
+
+  /** The number of the next line, as an editor counts. */
+  get lineNumber(): number {
+    return this.at + 1;
+  }
+
+  /** `<input>:<line>`, as messages name a place. */
+  get place(): ByteString {
+    return `${this.inputName}:${this.lineNumber}`;
+  }
+
+  get bytesLeft(): number {
+    return this.done ? 0 : this.lines.bytes.length - this.lines.starts[this.at];
+  }
+
+  peek(ahead = 0): ByteString {
+    return this.lines.string(this.at + ahead);
+  }
+
+  sees(prefix: string, ahead = 0): boolean {
+    return this.lines.startsWith(this.at + ahead, prefix);
+  }
+
+  /** "`what` at `<input>:<line>`", with `detail` after a colon. */
+  error(what: ByteString, detail?: ByteString): PatchError {
+    return new PatchError(`${what} at ${this.place}${detail === undefined ? "" : `: ${detail}`}`, this.lineNumber);
+  }
+}

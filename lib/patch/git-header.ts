@@ -1,0 +1,141 @@
+import type { ByteString } from "../text/bytes";
+import { canonicalMode } from "../text/mode";
+import type { Cursor } from "./cursor";
+import { emptyFilePatch, type FilePatch, PatchError } from "./model";
+import { commonName, isDevNull, movePath, type Naming, sidePath, underRoot } from "./names";
+
+export const GIT_HEADER = "diff --git ";
+
+const KEYWORDS = [
+  "---|\\+\\+\\+",
+  "(?:old|new|deleted file|new file) mode",
+  "copy (?:from|to)",
+  "rename (?:from|to|old|new)",
+  "(?:dis)?similarity index",
+  "index",
+];
+const FIELD = new RegExp(`^(${KEYWORDS.join("|")}) `);
+
+/** Reads the lines between `diff --git` and the first hunk. */
+class HeaderReader {
+  readonly file: FilePatch;
+  private readonly defaultPath: ByteString | undefined;
+  /** Creation, deletion, rename and copy exclude one another. */
+  private kind: { name: string; line: number } | undefined;
+
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly naming: Naming,
+    private readonly idLength: number,
+  ) {
+    this.file = emptyFilePatch("git", cursor.lineNumber);
+    const name = commonName(cursor.peek().slice(GIT_HEADER.length), naming.strip);
+    this.defaultPath = name === undefined ? undefined : underRoot(naming.root, name);
+  }
+
+  read(): void {
+    const { cursor } = this;
+    for (cursor.at++; cursor.at < cursor.complete; cursor.at++) {
+      const line = cursor.peek();
+      const keyword = FIELD.exec(line)?.[1];
+      if (keyword === undefined) break;
+      this.readField(keyword, line.slice(keyword.length + 1));
+    }
+    this.settlePaths();
+  }
+
+  private readField(keyword: string, field: ByteString): void {
+    const { file } = this;
+    switch (keyword) {
+      case "---":
+        file.oldPath = this.side("old", field, file.oldPath, file.creates);
+        break;
+      case "+++":
+        file.newPath = this.side("new", field, file.newPath, file.deletes);
+        break;
+      case "old mode":
+        file.oldMode = this.mode(field);
+        break;
+      case "new mode":
+        file.newMode = this.mode(field);
+        break;
+      case "deleted file mode":
+        Object.assign(file, { deletes: true, oldPath: this.defaultPath, oldMode: this.mode(field) });
+        this.declare("delete");
+        break;
+      case "new file mode":
+        Object.assign(file, { creates: true, newPath: this.defaultPath, newMode: this.mode(field) });
+        this.declare("create");
+        break;
+      case "similarity index":
+      case "dissimilarity index": {
+        const score = parseInt(field, 10);
+        if (score >= 0 && score <= 100) file.score = score;
+        break;
+      }
+      case "index":
+        this.readIds(field);
+        break;
+      default:
+        file.move = keyword.startsWith("copy") ? "copy" : "rename";
+        file[/from|old/.test(keyword) ? "oldPath" : "newPath"] = movePath(field, this.naming);
+        this.declare(file.move);
+    }
+  }
+
+  private declare(name: string): void {
+    const line = this.cursor.lineNumber;
+    this.kind ??= { name, line };
+    if (this.kind.name !== name) throw new PatchError(`inconsistent header lines ${this.kind.line} and ${line}`, line);
+  }
+
+  /** A `---` or `+++` line names its side, or must agree with what the header has said of it. */
+  private side(which: string, field: ByteString, known?: ByteString, absent?: boolean): ByteString | undefined {
+    const disagree = (how: ByteString): PatchError => this.cursor.error(`git apply: bad git-diff - ${how}`);
+    if (absent) {
+      if (known !== undefined) throw disagree(`expected /dev/null, got ${known}`);
+      if (!isDevNull(field)) throw disagree("expected /dev/null");
+      return undefined;
+    }
+    const path = sidePath(field, this.naming);
+    if (known !== undefined && path !== known) throw disagree(`inconsistent ${which} filename`);
+    return path;
+  }
+
+  private mode(field: ByteString): number {
+    const digits = /^[ \t]*([0-7]+)[ \t\r\n]/.exec(field)?.[1];
+    if (digits === undefined) throw this.cursor.error("invalid mode", field);
+    return canonicalMode(parseInt(digits.slice(-7), 8));
+  }
+
+  private readIds(field: ByteString): void {
+    const [, oldId, newId, mode] = /^([^.]*)\.\.([^ \n]*)(?: (.*))?/s.exec(field) ?? [];
+    if (oldId === undefined || oldId.length > this.idLength) return;
+    this.file.oldId = oldId;
+    if (newId.length > this.idLength) return;
+    this.file.newId = newId;
+    if (mode !== undefined) this.file.oldMode = this.mode(mode);
+  }
+
+  private settlePaths(): void {
+    const { file, cursor } = this;
+    const lacking = "git diff header lacks filename information";
+    if (file.oldPath === undefined && file.newPath === undefined) {
+      if (this.defaultPath === undefined) {
+        const { strip } = this.naming;
+        throw cursor.error(`${lacking} when removing ${strip} leading pathname component${strip === 1 ? "" : "s"}`);
+      }
+      file.oldPath = file.newPath = this.defaultPath;
+    }
+    if ((file.newPath === undefined && !file.deletes) || (file.oldPath === undefined && !file.creates)) {
+      throw cursor.error(lacking);
+    }
+  }
+}
+
+/** Reads a git diff's header. A `diff --git` line that stands alone is only text, and gives nothing. */
+export function readGitHeader(cursor: Cursor, naming: Naming, idLength: number): FilePatch | undefined {
+  const reader = new HeaderReader(cursor, naming, idLength);
+  reader.read();
+  return cursor.at > reader.file.inputLine ? reader.file : undefined;
+}

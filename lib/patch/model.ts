@@ -1,0 +1,122 @@
+import type { ByteString } from "../text/bytes";
+import type { Lines } from "../text/lines";
+
+export const PLUS = 0x2b;
+export const MINUS = 0x2d;
+export const BACKSLASH = 0x5c;
+
+export interface Hunk {
+  /** The `@@` line and the body, as a view into the patch. */
+  lines: Lines;
+  /** The number of the `@@` line in the input, from 1. */
+  inputLine: number;
+  oldStart: number;
+  oldCount: number;
+  newStart: number;
+  newCount: number;
+  /** Context lines before the first change and after the last. */
+  leading: number;
+  trailing: number;
+  added: number;
+  removed: number;
+  /** The numbers above are already swapped; the markers in `lines` are not. */
+  reversed: boolean;
+  /** Set when the `@@` line had to be repaired, and so can't choose between two places. */
+  header?: "miscounted" | "unnumbered";
+}
+
+export interface BinaryHunk {
+  kind: "literal" | "delta";
+  /** The size of `deflated` once inflated, already verified. */
+  size: number;
+  deflated: Buffer;
+}
+
+/** The change to one file. */
+export interface FilePatch {
+  oldPath?: ByteString;
+  newPath?: ByteString;
+  oldMode: number;
+  newMode: number;
+  /** A traditional diff may leave these open; then the tree decides. */
+  creates: boolean | undefined;
+  deletes: boolean | undefined;
+  move?: "rename" | "copy";
+  /** The percentage on a `similarity` or `dissimilarity` line. */
+  score: number;
+  /** From the `index` line; empty without one. */
+  oldId: string;
+  newId: string;
+  hunks: Hunk[];
+  /** Present for any binary change, even one that carries no data. */
+  binary?: { forward?: BinaryHunk; backward?: BinaryHunk };
+  /** Paths in a git diff start at the top of the tree, those of a traditional one at the current folder. */
+  format: "git" | "traditional";
+  /** The number of the header's first line in the input. */
+  inputLine: number;
+  reversed: boolean;
+}
+
+/** Input that is not a well-formed patch. */
+export class PatchError extends Error {
+  constructor(
+    message: ByteString,
+    /** Where in the input, from 1. */
+    readonly line: number,
+    /** Errors that git prints before and after this one. */
+    readonly before: readonly ByteString[] = [],
+    readonly after: readonly ByteString[] = [],
+  ) {
+    super(message);
+  }
+}
+
+export const NO_PATCHES = 'No valid patches in input (allow with "--allow-empty")';
+
+export function emptyFilePatch(format: FilePatch["format"], inputLine: number): FilePatch {
+  return {
+    oldPath: undefined,
+    newPath: undefined,
+    oldMode: 0,
+    newMode: 0,
+    creates: false,
+    deletes: false,
+    move: undefined,
+    score: 0,
+    oldId: "",
+    newId: "",
+    hunks: [],
+    binary: undefined,
+    format,
+    inputLine,
+    reversed: false,
+  };
+}
+
+/** The path that a change is known by: the new one, unless the file goes. */
+export function pathOf(file: FilePatch): ByteString {
+  return file.newPath ?? file.oldPath ?? "";
+}
+
+/** The path whose content a change starts from: the old one, unless the file is new. */
+export function sourceOf(file: FilePatch): ByteString {
+  return file.oldPath ?? file.newPath ?? "";
+}
+
+export function changesMode(file: FilePatch): boolean {
+  return file.oldMode !== 0 && file.newMode !== 0 && file.oldMode !== file.newMode;
+}
+
+export function countLines(file: FilePatch): { added: number; removed: number } {
+  const total = { added: 0, removed: 0 };
+  for (const hunk of file.hunks) {
+    total.added += hunk.added;
+    total.removed += hunk.removed;
+  }
+  return total;
+}
+
+/** The first byte of the lines that a hunk adds, in the direction it is applied. */
+export function addedMarker(hunk: Hunk): number {
+  return hunk.reversed ? MINUS : PLUS;
+}

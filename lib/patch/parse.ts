@@ -1,0 +1,136 @@
+import type { ByteString } from "../text/bytes";
+import { Lines } from "../text/lines";
+import { type HashName, idLength } from "../text/object-id";
+import { joinPath } from "../text/paths";
+import { readBinary } from "./binary-hunk";
+import { Cursor } from "./cursor";
+import { GIT_HEADER, readGitHeader } from "./git-header";
+import { changesMode, type FilePatch, PatchError, PLUS } from "./model";
+import type { Naming } from "./names";
+import { countBody, parseHunkHeader, readHunk } from "./text-hunk";
+import { guessStrip, readTraditionalHeader, seesTraditionalHeader } from "./traditional-header";
+
+export interface ParseOptions {
+  /** What messages call the input. */
+  name: ByteString;
+  /** `-p`. Without it, 1, until a traditional diff suggests otherwise. */
+  strip?: number;
+  /** `--directory`, with a trailing slash. */
+  root?: ByteString;
+  /** The current folder within the tree, with a trailing slash. */
+  folder?: ByteString;
+  /** `--relative`: git diffs start at the current folder too. */
+  relative?: boolean;
+  recount?: boolean;
+  hash?: HashName;
+  /** A header that changes nothing can be listed, but is an error in a patch that is to be applied. */
+  listOnly?: boolean;
+}
+
+export interface Parsed {
+  /** After an error, the files as far as they were read. */
+  files: FilePatch[];
+  error?: PatchError;
+  warnings: { line: number; text: ByteString }[];
+  /** The `-p` that was given or guessed. A guess holds for later inputs too. */
+  strip?: number;
+  /** Lines that look like more of a hunk, but come after its counts ran out. git skips them in silence. */
+  leftovers: number[];
+  /** A header is hidden behind a byte-order mark. git skips that too. */
+  marked: boolean;
+}
+
+export const UTF8_MARK = "\xef\xbb\xbf";
+
+class Parser {
+  readonly parsed: Parsed;
+
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly options: ParseOptions,
+  ) {
+    this.parsed = { files: [], warnings: [], strip: options.strip, leftovers: [], marked: false };
+  }
+
+  readAll(): void {
+    const { folder = "", relative } = this.options;
+    for (let file = this.nextHeader(); file; file = this.nextHeader()) {
+      if (file.format === "traditional" || relative) {
+        file.oldPath &&= joinPath(folder, file.oldPath);
+        file.newPath &&= joinPath(folder, file.newPath);
+      }
+      this.parsed.files.push(file);
+      this.readBody(file);
+    }
+  }
+
+  private get naming(): Naming {
+    return { strip: this.parsed.strip ?? 1, root: this.options.root ?? "" };
+  }
+
+  /** Passes over anything that is not a patch, such as mail text. */
+  private nextHeader(): FilePatch | undefined {
+    const { cursor, options } = this;
+    while (!cursor.done) {
+      if (cursor.sees(GIT_HEADER) && cursor.bytesLeft >= cursor.lines.length(cursor.at) + 6) {
+        const file = readGitHeader(cursor, this.naming, idLength(options.hash ?? "sha1"));
+        if (file) return file;
+        continue;
+      }
+      if (seesTraditionalHeader(cursor)) {
+        this.parsed.strip ??= guessStrip(cursor, this.naming.root, options.folder ?? "");
+        return readTraditionalHeader(cursor, this.naming);
+      }
+      if (cursor.sees("@@ -") && parseHunkHeader(cursor.peek())) {
+        throw cursor.error("patch fragment without header", cursor.peek().slice(0, -1));
+      }
+      if (cursor.sees(UTF8_MARK)) this.parsed.marked ||= /^...(diff --git|---) /.test(cursor.peek());
+      cursor.at++;
+    }
+    return undefined;
+  }
+
+  private readBody(file: FilePatch): void {
+    const { cursor, options } = this;
+    const warn = (text: ByteString): void => void this.parsed.warnings.push({ line: cursor.lineNumber, text });
+    while (cursor.sees("@@ -") && cursor.bytesLeft > 4) readHunk(cursor, file.hunks, options.recount ? warn : undefined);
+    this.settleKind(file);
+    this.noteLeftovers();
+    if (file.hunks.length > 0) return;
+    file.binary = readBinary(cursor);
+    const changesSomething = file.binary || file.move || file.creates || file.deletes || changesMode(file);
+    if (!changesSomething && !options.listOnly) throw cursor.error("patch with only garbage");
+  }
+
+  /** Only a lone hunk with an empty side can create or delete a file. */
+  private settleKind(file: FilePatch): void {
+    const hasOld = file.hunks.some((hunk) => hunk.oldCount > 0);
+    const hasNew = file.hunks.some((hunk) => hunk.newCount > 0);
+    if (hasOld || file.hunks.length > 1) file.creates ??= false;
+    if (hasNew || file.hunks.length > 1) file.deletes ??= false;
+    const line = file.inputLine;
+    if (file.creates && hasOld) throw new PatchError(`new file ${file.newPath} depends on old contents`, line);
+    if (file.deletes && hasNew) throw new PatchError(`deleted file ${file.oldPath} still has contents`, line);
+  }
+
+  private noteLeftovers(): void {
+    const { lines, at } = this.cursor;
+    const { end } = countBody(lines, at);
+    let line = at;
+    while (line < end && lines.first(line) !== PLUS && !lines.startsWith(line, "-- \n")) line++;
+    const added = lines.first(line) === PLUS && !(lines.startsWith(line, "+++ ") && lines.startsWith(line - 1, "--- "));
+    if (added || lines.startsWith(line, "@@")) this.parsed.leftovers.push(line + 1);
+  }
+}
+
+/** Reads a patch exactly as git does. */
+export function parse(bytes: Buffer, options: ParseOptions): Parsed {
+  const parser = new Parser(new Cursor(Lines.of(bytes), options.name), options);
+  try {
+    parser.readAll();
+  } catch (error) {
+    if (!(error instanceof PatchError)) throw error;
+    parser.parsed.error = error;
+  }
+  return parser.parsed;
+}

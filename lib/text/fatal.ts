@@ -1,0 +1,52 @@
+import type { ByteString } from "./bytes";
+
+/** Ends the whole run. A patch that merely doesn't fit is a value, never one of these. */
+export class Fatal extends Error {
+  constructor(
+    message: ByteString,
+    readonly label: "error" | "fatal" = "error",
+    /** What to do about it, one `hint:` line each. */
+    readonly advice: readonly ByteString[] = [],
+  ) {
+    super(message);
+  }
+}
+
+/** Options that can't be used as given: exit status 129. */
+export class UsageError extends Fatal {}
+
+/** The C library's wording, which git's messages use and Node's do not. */
+const SYSTEM_ERRORS: Record<string, string> = {
+  EACCES: "Permission denied",
+  EBADF: "Bad file descriptor",
+  EBUSY: "Device or resource busy",
+  EDQUOT: "Disk quota exceeded",
+  EEXIST: "File exists",
+  EFBIG: "File too large",
+  EINVAL: "Invalid argument",
+  EIO: "Input/output error",
+  EISDIR: "Is a directory",
+  ELOOP: "Too many levels of symbolic links",
+  EMFILE: "Too many open files",
+  ENAMETOOLONG: "File name too long",
+  ENOENT: "No such file or directory",
+  ENOMEM: "Cannot allocate memory",
+  ENOSPC: "No space left on device",
+  ENOTDIR: "Not a directory",
+  ENOTEMPTY: "Directory not empty",
+  EPERM: "Operation not permitted",
+  EROFS: "Read-only file system",
+  EXDEV: "Invalid cross-device link",
+};
+
+export function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string } | undefined)?.code;
+}
+
+export function describeCode(code: string): string {
+  return SYSTEM_ERRORS[code] ?? code;
+}
+
+export function describeError(error: unknown): string {
+  return SYSTEM_ERRORS[codeOf(error) ?? ""] ?? (error instanceof Error ? error.message : String(error));
+}

@@ -1,0 +1,7 @@
+const MIB = 1024 * 1024;
+
+/** A patch of this many bytes or more is refused, as git refuses it. */
+export const PATCH_LIMIT = 1023 * MIB;
+
+/** The most bytes that a file may have, before or after patching. */
+export const FILE_LIMIT = 1024 * MIB;

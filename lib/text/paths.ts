@@ -1,0 +1,22 @@
+import type { ByteString } from "./bytes";
+
+/** The folder that holds `path`; empty at the top of the tree. */
+export function parentOf(path: ByteString): ByteString {
+  return path.slice(0, Math.max(0, path.lastIndexOf("/")));
+}
+
+/** The folders above `path`, innermost first, without the top of the tree. */
+export function* ancestorsOf(path: ByteString): Generator<ByteString> {
+  for (let folder = parentOf(path); folder; folder = parentOf(folder)) yield folder;
+}
+
+export function baseName(path: ByteString): ByteString {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/** Joins without resolving `..`, which would be wrong across a symbolic link. */
+export function joinPath(folder: ByteString, path: ByteString): ByteString {
+  if (folder === "" || folder === "." || path.startsWith("/")) return path;
+  if (path === "") return folder;
+  return folder.endsWith("/") ? folder + path : `${folder}/${path}`;
+}
