@@ -1,9 +1,4 @@
-/** The lines of one text that the search may pair with lines of the other. All the rest count as changed. */
-export interface Candidates {
-  numbers: Int32Array;
-  /** Where in its text each candidate is. */
-  lines: Int32Array;
-}
+import { findRuns, type Run } from "./runs";
 
 /** So many matches make a line frequent, however long the text is. */
 const ALWAYS_FREQUENT = 1024;
@@ -19,48 +14,87 @@ export function rootStep(size: number): number {
   return root;
 }
 
+/** The lines of one text that the search may pair with lines of the other. */
+export class Candidates {
+  readonly numbers: Int32Array;
+  /** For the search to fill in: 1 for each candidate that it pairs. */
+  readonly paired: Uint8Array;
+  private readonly setAside: Run[];
+
+  /** Chooses among the lines `from` up to `to`, given how often each number occurs in the whole of the other text. */
+  constructor(
+    private readonly text: Int32Array,
+    private readonly from: number,
+    private readonly to: number,
+    matches: Int32Array,
+  ) {
+    const part = text.subarray(from, to);
+    this.setAside = findRuns(worthPairing(part, matches, Math.min(rootStep(text.length), ALWAYS_FREQUENT)));
+    const last = this.setAside.at(-1);
+    this.numbers = new Int32Array(last ? last.rank + part.length - last.end : part.length);
+    this.paired = new Uint8Array(this.numbers.length);
+    this.eachBlock((line, rank, count) => this.numbers.set(text.subarray(line, line + count), rank));
+  }
+
+  /** The lines between `from` and `to` that were set aside or not paired. */
+  changedRuns(): Run[] {
+    const unchanged = new Uint8Array(this.text.length).fill(1).fill(0, this.from, this.to);
+    this.eachBlock((line, rank, count) => unchanged.set(this.paired.subarray(rank, rank + count), line));
+    return findRuns(unchanged);
+  }
+
+  /** Visits each block of adjacent candidates, with its place in the text and its place among the candidates. */
+  private eachBlock(visit: (line: number, rank: number, count: number) => void): void {
+    let line = this.from;
+    let rank = 0;
+    for (const run of this.setAside) {
+      visit(line, rank, run.rank - rank);
+      line = this.from + run.end;
+      rank = run.rank;
+    }
+    visit(line, rank, this.to - line);
+  }
+}
+
 /**
- * Chooses among the lines `from` up to `to`, given how often each number occurs in the whole of the other text.
+ * 1 for each line that stays in the search.
  *
  * Leaving out lines with no match costs nothing. Leaving out a frequent line, such as a blank one, in the middle of
  * rewritten text makes the diff longer, but git does so, and conflicts follow the diff.
  */
-export function chooseCandidates(text: Int32Array, from: number, to: number, matches: Int32Array): Candidates {
-  const frequent = Math.min(rootStep(text.length), ALWAYS_FREQUENT);
-  const numbers = new Int32Array(to - from);
-  const lines = new Int32Array(to - from);
-  const unmatchedBefore = new Int32Array(to - from + 1);
-  let count = 0;
+function worthPairing(text: Int32Array, matches: Int32Array, frequent: number): Uint8Array {
+  const worth = new Uint8Array(text.length).fill(1);
+  const unmatched = findUnmatched(text, matches);
+  const isRare = (line: number): boolean => matches[text[line]] > 0 && matches[text[line]] < frequent;
+  // The surroundings, `start` up to `end`, stop at a rare line and hold `unmatched[first]` up to `unmatched[last]`.
+  let first = 0;
+  let last = 0;
+  let start = 0;
+  let end = 0;
 
-  for (let line = from; line < to; ) {
-    const found = matches[text[line]];
-    if (found > 0 && found < frequent) {
-      numbers[count] = text[line];
-      lines[count++] = line++;
-      continue;
+  unmatched.forEach((above, index) => {
+    worth[above] = 0;
+    const below = unmatched.at(index + 1) ?? Infinity;
+    if (below - above > 2 * SURROUNDINGS) return;
+    for (let line = above + 1; line < below && !isRare(line); line++) {
+      if (line > end) {
+        start = end = line;
+        while (start > Math.max(line - SURROUNDINGS, 0) && !isRare(start - 1)) start--;
+      }
+      start = Math.max(start, line - SURROUNDINGS);
+      while (end < Math.min(line + 1 + SURROUNDINGS, text.length) && !isRare(end)) end++;
+      while (first < unmatched.length && unmatched[first] < start) first++;
+      while (last < unmatched.length && unmatched[last] < end) last++;
+      // The line itself counts once for each side.
+      const weight = (end - start - (last - first) + 1) * FREQUENT_WEIGHT;
+      if (above >= start && below < end && last - first > weight) worth[line] = 0;
     }
-    // A stretch in which every line is either unmatched or frequent.
-    let size = 0;
-    for (; line + size < to; size++) {
-      const next = matches[text[line + size]];
-      if (next > 0 && next < frequent) break;
-      unmatchedBefore[size + 1] = unmatchedBefore[size] + (next === 0 ? 1 : 0);
-    }
-    for (let at = 0; at < size; at++, line++) {
-      if (matches[text[line]] === 0 || isSwamped(unmatchedBefore, at, size)) continue;
-      numbers[count] = text[line];
-      lines[count++] = line;
-    }
-  }
-  return { numbers: numbers.subarray(0, count), lines: lines.subarray(0, count) };
+  });
+  return worth;
 }
 
-/** Whether unmatched lines enclose and outweigh the frequent line `at` of a stretch. It counts once for each side. */
-function isSwamped(unmatchedBefore: Int32Array, at: number, size: number): boolean {
-  const first = Math.max(at - SURROUNDINGS, 0);
-  const end = Math.min(at + 1 + SURROUNDINGS, size);
-  const above = unmatchedBefore[at] - unmatchedBefore[first];
-  const below = unmatchedBefore[end] - unmatchedBefore[at];
-  const frequent = end - first - above - below + 1;
-  return above > 0 && below > 0 && above + below > frequent * FREQUENT_WEIGHT;
+function findUnmatched(text: Int32Array, matches: Int32Array): number[] {
+  const lines: number[] = [];
+  for (let line = 0; line < text.length; line++) if (matches[text[line]] === 0) lines.push(line);
+  return lines;
 }

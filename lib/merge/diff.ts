@@ -1,8 +1,9 @@
 import type { Lines } from "../text/lines";
-import { chooseCandidates } from "./candidates";
+import { Candidates } from "./candidates";
 import { numberLines } from "./numbering";
+import type { Run } from "./runs";
 import { findMatches, runLength } from "./search";
-import { findRuns, settleRuns, type Run } from "./slide";
+import { settleRuns } from "./slide";
 
 /** Old lines and the new lines that replace them, counted from 0. Either count may be 0. */
 export interface Change {
@@ -24,35 +25,29 @@ export function diffNumbered(before: Int32Array, after: Int32Array, tally: Int32
   const head = runLength(before, 0, after, 0, 1, shorter);
   const tail = runLength(before, before.length - 1, after, after.length - 1, -1, shorter - head);
 
-  const [old, fresh] = [
-    [before, after],
-    [after, before],
-  ].map(([text, other]) => {
+  const candidates = (text: Int32Array, other: Int32Array): Candidates => {
     addToTally(tally, other, 1);
-    const candidates = chooseCandidates(text, head, text.length - tail, tally);
+    const chosen = new Candidates(text, head, text.length - tail, tally);
+    // Clearing it all is quickest, but not for each of many small conflicts in a long file.
     if (other.length * 16 > tally.length) tally.fill(0);
     else addToTally(tally, other, -1);
-    return { ...candidates, unchanged: new Uint8Array(text.length).fill(1).fill(0, head, text.length - tail) };
-  });
+    return chosen;
+  };
+  const old = candidates(before, after);
+  const fresh = candidates(after, before);
 
   findMatches(old.numbers, fresh.numbers, (x, y, count) => {
-    markUnchanged(old.unchanged, old.lines, x, count);
-    markUnchanged(fresh.unchanged, fresh.lines, y, count);
+    old.paired.fill(1, x, x + count);
+    fresh.paired.fill(1, y, y + count);
   });
 
-  const added = findRuns(fresh.unchanged);
-  const removed = settleRuns(before, findRuns(old.unchanged), added);
+  const added = fresh.changedRuns();
+  const removed = settleRuns(before, old.changedRuns(), added);
   return pairRuns(removed, settleRuns(after, added, removed));
 }
 
 function addToTally(tally: Int32Array, text: Int32Array, amount: number): void {
   for (let line = 0; line < text.length; line++) tally[text[line]] += amount;
-}
-
-function markUnchanged(unchanged: Uint8Array, lines: Int32Array, from: number, count: number): void {
-  const first = lines[from];
-  if (lines[from + count - 1] === first + count - 1) unchanged.fill(1, first, first + count);
-  else for (let at = from; at < from + count; at++) unchanged[lines[at]] = 1;
 }
 
 function pairRuns(removed: readonly Run[], added: readonly Run[]): Change[] {

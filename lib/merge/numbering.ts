@@ -12,23 +12,18 @@ const STREAK = 8;
 /** Numbers the lines of a text and of its versions. The closer they are to it, the less is hashed. */
 export function numberLines(original: Lines, ...versions: Lines[]): Numbered {
   const table = new LineTable([original, ...versions]);
-  const numbers = new Int32Array(original.count);
-  for (let line = 0; line < original.count; line++) numbers[line] = table.number(0, line);
-
+  const numbers = numberAll(table, original.count);
   const texts = versions.map((version, index) => {
     const own = new Int32Array(version.count);
+    // The line of the original that is likely to come next. A wrong guess only costs time.
     let expected = 0;
     let streak = 0;
     for (let line = 0; line < version.count; ) {
-      const number = (own[line] = table.number(index + 1, line));
-      line++;
-      if (expected < original.count && numbers[expected] === number) {
-        expected++;
-        streak++;
-      } else {
-        expected = number + 1;
-        streak = 0;
-      }
+      const number = table.number(index + 1, line);
+      own[line++] = number;
+      const follows = expected < original.count && numbers[expected] === number;
+      expected = follows || number >= original.count ? expected + 1 : number + 1;
+      streak = follows ? streak + 1 : 0;
       if (streak < STREAK) continue;
       const count = countEqualLines(original, expected, version, line);
       own.set(numbers.subarray(expected, expected + count), line);
@@ -39,6 +34,12 @@ export function numberLines(original: Lines, ...versions: Lines[]): Numbered {
     return own;
   });
   return { texts: [numbers, ...texts], limit: table.limit };
+}
+
+function numberAll(table: LineTable, count: number): Int32Array {
+  const numbers = new Int32Array(count);
+  for (let line = 0; line < count; line++) numbers[line] = table.number(0, line);
+  return numbers;
 }
 
 /** How many lines from `a[from]` and `b[to]` on are equal; it may miss the last few. */

@@ -10,7 +10,7 @@ const GOOD_PACE = 4;
 export type OnMatch = (x: number, y: number, count: number) => void;
 
 /**
- * Finds a common subsequence in linear space, by cutting the edit graph in two again and again (Myers 1986, section 4b).
+ * Finds a common subsequence in linear space, by cutting the edit graph in two repeatedly (Myers 1986, section 4b).
  * It is a longest one unless that takes too many edits to find. The matches come in no particular order.
  */
 export function findMatches(before: Int32Array, after: Int32Array, onMatch: OnMatch): void {

@@ -1,24 +1,4 @@
-/** A run of changed lines in one text. */
-export interface Run {
-  start: number;
-  end: number;
-  /** How many unchanged lines come before it. Runs of two texts with the same rank make up one change. */
-  rank: number;
-}
-
-/** The runs of zeros in a table that holds 1 for each unchanged line. */
-export function findRuns(unchanged: Uint8Array): Run[] {
-  const runs: Run[] = [];
-  let changed = 0;
-  for (let start = unchanged.indexOf(0); start >= 0; ) {
-    let end = start + 1;
-    while (end < unchanged.length && unchanged[end] === 0) end++;
-    runs.push({ start, end, rank: start - changed });
-    changed += end - start;
-    start = unchanged.indexOf(0, end);
-  }
-  return runs;
-}
+import type { Run } from "./runs";
 
 /**
  * In repetitive text a run can move without changing what the diff means. This picks the place that git picks: runs
@@ -33,7 +13,7 @@ export function settleRuns(text: Int32Array, runs: readonly Run[], otherRuns: re
   for (let next = waiting.pop(); next; next = waiting.pop()) {
     const run = { ...next };
     let highestRank: number;
-    // A run that has grown can move in new ways. Joins on the way up are taken in by the way down that follows.
+    // A run that has grown on its way down may now rise further than it did.
     do highestRank = rise(text, run, settled);
     while (sink(text, run, waiting));
 
