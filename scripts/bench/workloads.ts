@@ -1,0 +1,135 @@
+/** The benchmark's inputs, each with the result that applying it must give. */
+import { type Edit, edited, filePatch, spreadEdits, text } from "./edits";
+import { Source } from "./source";
+
+export interface Workload {
+  /** The work tree and index before the run. */
+  files: Map<string, string>;
+  /** The patches and series file, by name. They lie one folder above the work tree. */
+  inputs: Map<string, string>;
+  /** Every path that the patch touches, with its content afterwards (`null` for none) or a pattern it must match. */
+  expected: Map<string, string | RegExp | null>;
+  /** Contents that are in the object store, for a three-way merge to find. */
+  blobs: string[];
+  status: number;
+}
+
+export const PATCH = "change.patch";
+const BIG_FILE = "src/big.ts";
+
+function emptyWorkload(): Workload {
+  return { files: new Map(), inputs: new Map(), expected: new Map(), blobs: [], status: 0 };
+}
+
+/** Adds one file's change to the tree and to the expected result, and returns its patch. */
+function change(workload: Workload, from: string | null, to: string | null, lines: string[], edits: Edit[]): string {
+  if (from && !workload.files.has(from)) workload.files.set(from, text(lines));
+  if (from) workload.expected.set(from, null);
+  if (to) workload.expected.set(to, text(edited(lines, edits)));
+  return filePatch(from, to, lines, edits);
+}
+
+/** One file with many hunks, and what has become of the file since the patch was made. */
+export interface BigFile {
+  lines: number;
+  hunks: number;
+  /** Lines added at the top. */
+  shift?: number;
+  /** A line of each hunk was changed: one of its context, or one that it removes. */
+  drift?: "context" | "removed";
+  /** All lines are the same, but for the last of each hunk: the worst case for a search. */
+  uniform?: boolean;
+}
+
+export function bigFile({ lines: lineCount, hunks, shift = 0, drift, uniform }: BigFile): Workload {
+  const source = new Source(1);
+  const generate = (count: number): string[] =>
+    uniform ? Array<string>(count).fill("  0x00, 0x00, 0x00, 0x00, 0x00, 0x00,") : source.lines(count);
+  const lines = generate(lineCount);
+  const edits = spreadEdits(source, lineCount, hunks);
+  if (uniform) edits.forEach(({ at, remove }, number) => (lines[at + remove + 2] = `  // Row ${number}`));
+
+  const drifted = [...lines];
+  if (drift) for (const { at } of edits) drifted[drift === "context" ? at - 3 : at] = `  drifted(${at});`;
+  const top = text(generate(shift));
+  return {
+    files: new Map([[BIG_FILE, top + text(drifted)]]),
+    inputs: new Map([[PATCH, filePatch(BIG_FILE, BIG_FILE, lines, edits)]]),
+    expected: new Map([[BIG_FILE, top + text(edited(drifted, edits))]]),
+    blobs: [],
+    status: 0,
+  };
+}
+
+/** With the patch's preimage in the object store. */
+export function withBase(file: BigFile): Workload {
+  return { ...bigFile(file), blobs: [...bigFile({ ...file, shift: 0, drift: undefined }).files.values()] };
+}
+
+export function refused(workload: Workload): Workload {
+  return { ...workload, expected: new Map(workload.files), status: 1 };
+}
+
+export function rejected(workload: Workload): Workload {
+  const result = refused(workload);
+  result.expected.set(`${BIG_FILE}.rej`, /^@@ /m);
+  return result;
+}
+
+export function conflicted(workload: Workload): Workload {
+  return { ...workload, expected: new Map([[BIG_FILE, /^<<<<<<< /m]]), status: 1 };
+}
+
+export function withBareHeaders(workload: Workload): Workload {
+  const inputs = [...workload.inputs].map(([name, patch]) => [name, patch.replace(/^@@ .*/gm, "@@")] as const);
+  return { ...workload, inputs: new Map(inputs) };
+}
+
+/** Adds small files that no patch touches, until the tree has `count`. */
+export function amongFiles(workload: Workload, count: number): Workload {
+  const source = new Source(2);
+  const files = new Map(workload.files);
+  while (files.size < count) files.set(source.path(files.size), text(source.lines(4)));
+  return { ...workload, files };
+}
+
+/** Of each 200 files, one is large and rewritten, 14 are renamed, 20 deleted, 35 created and 130 edited. */
+export function release(fileCount: number): Workload {
+  const source = new Source(3);
+  const workload = emptyWorkload();
+  const patches = Array.from({ length: fileCount }, (_, number) => {
+    const path = source.path(number);
+    const kind = (number * 37) % 200;
+    const lines = source.lines(kind === 0 ? 28_200 : source.between(40, 500));
+    const someEdits = (): Edit[] => spreadEdits(source, lines.length, source.between(1, lines.length / 25), 6);
+    if (kind === 0) return change(workload, path, path, lines, spreadEdits(source, lines.length, 28, 995));
+    if (kind < 15) return change(workload, path, path.replace("/src/", "/lib/"), lines, kind < 8 ? [] : someEdits());
+    if (kind < 35) return change(workload, path, null, lines, [{ at: 0, remove: lines.length, insert: [] }]);
+    if (kind < 70) return change(workload, null, path, [], [{ at: 0, remove: 0, insert: lines }]);
+    return change(workload, path, path, lines, someEdits());
+  });
+  workload.inputs.set(PATCH, patches.join(""));
+  return workload;
+}
+
+/** A quilt series whose patches each edit one to three files, often ones that an earlier patch has edited. */
+export function queue(patchCount: number): Workload {
+  const source = new Source(4);
+  const workload = emptyWorkload();
+  const files = Array.from({ length: patchCount + 2 }, (_, number) => ({
+    path: `core/${source.path(number)}`,
+    lines: source.lines(source.between(100, 400)),
+  }));
+  for (let number = 1; number <= patchCount; number++) {
+    const first = source.between(0, patchCount - 1);
+    const patches = files.slice(first, first + source.between(1, 3)).map((file) => {
+      const { path, lines } = file;
+      const edits = spreadEdits(source, lines.length, source.between(1, 3));
+      file.lines = edited(lines, edits);
+      return change(workload, path, path, lines, edits);
+    });
+    workload.inputs.set(`patches/${number}.patch`, patches.join(""));
+  }
+  workload.inputs.set("series", text([...workload.inputs.keys()]));
+  return workload;
+}
