@@ -1,0 +1,132 @@
+import type { MergeOptions } from "../merge/merge";
+import type { Hunk } from "../patch/model";
+import { Image } from "./image";
+import { ADOPTING_LINE_ENDS, fixingWhitespace, IGNORING_WHITESPACE, type MatchRules } from "./match";
+import { mergeHunk } from "./merge-hunk";
+import { findMismatch, type Mismatch } from "./nearest";
+import { type Found, type PlaceOptions, Placer } from "./place";
+import { type SideOptions, Sides } from "./sides";
+import { NO_CHECKS, type WhitespaceRule } from "./whitespace-rule";
+
+export interface HunkOptions extends PlaceOptions, SideOptions {
+  allowOverlap?: boolean;
+  ignoreWhitespace?: boolean;
+  /** Whitespace errors are to be noticed by this rule; with `fixWhitespace`, also mended. */
+  rule?: WhitespaceRule;
+  fixWhitespace?: boolean;
+  /** Merge the hunks that don't fit. */
+  merge?: MergeOptions;
+}
+
+interface Attempt {
+  hunk: Hunk;
+  /** Lines whose whitespace was fixed; git counts them even in a hunk that then fails. */
+  fixedLines: number;
+}
+
+export interface AppliedHunk extends Attempt {
+  outcome: "applied";
+  /** In the result, from 1. */
+  line: number;
+  offset: number;
+  /** The context that was left to match. */
+  leading: number;
+  trailing: number;
+  /** The input line from which the hunk adds blank lines at the end of the file. */
+  blankAtEof?: number;
+  adoptedLineEnds: boolean;
+}
+
+export interface MergedHunk extends Attempt {
+  outcome: "merged";
+  line: number;
+  conflicts: number;
+}
+
+export interface RejectedHunk extends Attempt {
+  outcome: "rejected";
+  preimage: Buffer;
+  /** Set when `--repair` found two places and no way to choose. Lines of the file before patching, from 1. */
+  places?: number[];
+  /** The end of the file that git's rules tie the hunk to. */
+  anchor?: "start" | "end";
+  /** Costs a search, so it is worked out only when asked for. */
+  nearest(): Mismatch | undefined;
+}
+
+export type HunkResult = AppliedHunk | MergedHunk | RejectedHunk;
+
+function matchRules({ allowOverlap, ignoreWhitespace, fixWhitespace, rule = NO_CHECKS }: HunkOptions): MatchRules {
+  return {
+    leniency: ignoreWhitespace ? IGNORING_WHITESPACE : fixWhitespace ? fixingWhitespace(rule) : undefined,
+    overhang: fixWhitespace && rule.blankAtEof,
+    overlap: allowOverlap,
+  };
+}
+
+function write(image: Image, sides: Sides, found: Found, options: HunkOptions): AppliedHunk {
+  const { at, offset, matcher, shedLeading, shedTrailing } = found;
+  const { hunk, fixedLines } = sides;
+  const { leniency } = matcher.rules;
+  let { postimage } = sides;
+  if (shedLeading + shedTrailing > 0) postimage = postimage.range(shedLeading, postimage.count - shedTrailing);
+  const lenient = leniency !== undefined && matcher.test(at) === "lenient";
+  if (lenient) {
+    const origins = sides.origins().slice(shedLeading, shedLeading + postimage.count);
+    postimage = matcher.adapt(at, postimage, origins.map((origin) => Math.max(-1, origin - shedLeading)), leniency);
+  }
+
+  const end = Math.min(at + matcher.preimage.count, image.count);
+  const blanks = end === image.count && options.rule?.blankAtEof ? sides.addedBlankTail() : undefined;
+  if (blanks && options.fixWhitespace) postimage = postimage.range(0, Math.max(0, postimage.count - blanks.count));
+  image.replace(at, end, postimage);
+  return {
+    outcome: "applied",
+    hunk,
+    fixedLines,
+    line: at + 1,
+    offset,
+    leading: hunk.leading - shedLeading,
+    trailing: hunk.trailing - shedTrailing,
+    blankAtEof: blanks?.count ? blanks.line : undefined,
+    adoptedLineEnds: lenient && leniency === ADOPTING_LINE_ENDS,
+  };
+}
+
+/** Applies every hunk that fits, in order, and says what became of each. */
+export function applyHunks(
+  content: Buffer,
+  hunks: readonly Hunk[],
+  options: HunkOptions,
+): { content: Buffer; results: HunkResult[] } {
+  if (hunks.length === 0) return { content, results: [] };
+  const image = new Image(content);
+  const placer = new Placer(image, matchRules(options), options);
+
+  const apply = (hunk: Hunk): HunkResult => {
+    const sides = new Sides(hunk, options);
+    const placement = placer.place(sides);
+    if (placement.kind === "found") return write(image, sides, placement, options);
+
+    const { preimage, fixedLines } = sides;
+    const near = hunk.header === "unnumbered" ? image.originOf(placer.expectedLine(hunk)) : hunk.oldStart - 1;
+    const merged = options.merge && placement.kind === "missing" && mergeHunk(image, sides, near, options.merge);
+    if (merged) return { outcome: "merged", hunk, fixedLines, line: merged.at + 1, conflicts: merged.conflicts };
+    const anchors = placer.anchorsOf(hunk);
+    return {
+      outcome: "rejected",
+      hunk,
+      fixedLines,
+      preimage: preimage.slice(0, preimage.count),
+      places: placement.kind === "ambiguous" ? placement.places.map((at) => image.originOf(at) + 1) : undefined,
+      anchor: anchors.end ? "end" : anchors.start ? "start" : undefined,
+      nearest: () => findMismatch(image, preimage, near),
+    };
+  };
+  const results = hunks.map(apply);
+  return { content: image.toBuffer(), results };
+}
+
+export function isRejected(result: HunkResult): result is RejectedHunk {
+  return result.outcome === "rejected";
+}

@@ -1,0 +1,102 @@
+import { diffLines } from "../merge/diff";
+import type { Lines } from "../text/lines";
+import type { Image } from "./image";
+import { BLANK_HASH, countBelow, hashLines } from "./line-index";
+
+/** The stretch of the original file that most resembles some lines. */
+export interface Resemblance {
+  from: number;
+  to: number;
+  /** How many of the lines sought are there, and out of how many. Blank lines prove nothing, and don't count. */
+  shared: number;
+  total: number;
+  /** A line of the file that is one of the lines sought. */
+  witness: number;
+}
+
+export interface Mismatch {
+  /** Where the hunk almost fits, and the first line that differs; both in the file before patching, from 1. */
+  start: number;
+  line: number;
+  /** Either is missing where the other side simply has a line more. */
+  expected?: Buffer;
+  found?: Buffer;
+}
+
+/** The work for one hunk is bounded: so many of its rarest lines, each at so many places either way. */
+const CLUES = 8;
+const PLACES = 3;
+
+/** The best of the places that the rarest lines point to, comparing line for line. */
+function bestAligned(image: Image, sought: Int32Array, near: number): Resemblance | undefined {
+  const { index } = image;
+  const { hashes } = index;
+  const telling = [...sought.keys()].filter((line) => sought[line] !== BLANK_HASH);
+  const clues = telling
+    .map((line) => ({ line, positions: index.withHash(sought[line]) }))
+    .filter(({ positions }) => positions.length > 0)
+    .sort((a, b) => a.positions.length - b.positions.length);
+  let best: Resemblance | undefined;
+  const tried = new Set<number>();
+  for (const [rank, { line, positions }] of clues.entries()) {
+    if (tried.size >= CLUES && rank >= CLUES) break;
+    const middle = countBelow(positions, near + line);
+    for (const witness of positions.subarray(Math.max(0, middle - PLACES), middle + PLACES)) {
+      const from = witness - line;
+      if (hashes[witness] !== sought[line] || tried.has(from)) continue;
+      tried.add(from);
+      const shared = telling.filter((each) => hashes[from + each] === sought[each]).length;
+      if (best && (shared - best.shared || Math.abs(best.from - near) - Math.abs(from - near)) <= 0) continue;
+      best = { from, to: from + sought.length, shared, total: telling.length, witness };
+    }
+  }
+  return best;
+}
+
+/** Widens or narrows a place by a diff, which sees past lines that were inserted or removed since. */
+function realigned(original: Lines, lines: Lines, place: Resemblance): Resemblance {
+  const slack = Math.max(lines.count, 20);
+  const base = Math.max(0, place.from - slack);
+  const window = original.range(base, Math.min(original.count, place.to + slack));
+  const pairs: [number, number][] = [];
+  let line = 0;
+  const end = { oldStart: lines.count, oldCount: 0, newStart: window.count };
+  for (const change of [...diffLines(lines, window), end]) {
+    for (; line < change.oldStart; line++) {
+      if (!lines.isBlank(line)) pairs.push([line, base + change.newStart - (change.oldStart - line)]);
+    }
+    line += change.oldCount;
+  }
+  if (pairs.length <= place.shared) return place;
+  const [first, last] = [pairs[0], pairs[pairs.length - 1]];
+  const from = first[1] - first[0];
+  return { ...place, from, to: last[1] + lines.count - last[0], shared: pairs.length, witness: first[1] };
+}
+
+export function findResemblance(image: Image, lines: Lines, near: number): Resemblance | undefined {
+  const aligned = bestAligned(image, hashLines(lines), near);
+  if (!aligned) return undefined;
+  const place = aligned.shared === aligned.total ? aligned : realigned(image.original, lines, aligned);
+  return { ...place, from: Math.max(0, place.from), to: Math.min(image.original.count, place.to) };
+}
+
+export function isBelievable({ shared, total }: Resemblance): boolean {
+  return shared * 2 >= total || (shared >= 3 && shared * 3 >= total);
+}
+
+/** The first difference at the place that most resembles the preimage. With none there, the lines are left out. */
+export function findMismatch(image: Image, preimage: Lines, near: number): Mismatch | undefined {
+  const { original } = image;
+  const place = findResemblance(image, preimage, near);
+  const small = original.count <= preimage.count;
+  const { from, to } = place && place.shared * 3 >= place.total ? place : { from: 0, to: small ? original.count : -1 };
+  if (to < 0) return undefined;
+  const [change] = diffLines(preimage, original.range(from, to));
+  if (!change) return { start: from + 1, line: from + 1 };
+  return {
+    start: from + 1,
+    line: from + change.newStart + 1,
+    expected: change.oldCount > 0 ? preimage.line(change.oldStart) : undefined,
+    found: change.newCount > 0 ? original.line(from + change.newStart) : undefined,
+  };
+}

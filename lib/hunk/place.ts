@@ -1,0 +1,139 @@
+import type { Hunk } from "../patch/model";
+import type { Image } from "./image";
+import { ADOPTING_LINE_ENDS, Matcher, type MatchRules } from "./match";
+import { Searcher } from "./search";
+import type { Sides } from "./sides";
+
+export interface PlaceOptions {
+  /** `-C`: context may be shed down to this many lines. */
+  minimumContext?: number;
+  unidiffZero?: boolean;
+  /** Where git's rules find no place, accept one that is beyond doubt. */
+  repair?: boolean;
+}
+
+export interface Found {
+  kind: "found";
+  at: number;
+  /** From where the hunk was expected. */
+  offset: number;
+  matcher: Matcher;
+  /** Context lines shed at each end. */
+  shedLeading: number;
+  shedTrailing: number;
+}
+
+export type Placement = Found | { kind: "ambiguous"; places: [number, number] } | { kind: "missing" };
+
+interface Anchors {
+  start: boolean;
+  end: boolean;
+}
+
+const UNANCHORED: Anchors = { start: false, end: false };
+
+/** Decides where the hunks of one file go. */
+export class Placer {
+  private readonly searcher: Searcher;
+  /** Where the last hunk went: the best guess for one that gives no line number. */
+  private previous = 0;
+
+  constructor(
+    private readonly image: Image,
+    private readonly rules: MatchRules,
+    private readonly options: PlaceOptions,
+  ) {
+    this.searcher = new Searcher(image);
+  }
+
+  expectedLine(hunk: Hunk): number {
+    return hunk.header === "unnumbered" ? this.previous : Math.max(0, hunk.newStart - 1);
+  }
+
+  /** A hunk at the first line was cut at the start of the file, and one with no trailing context at its end. */
+  anchorsOf(hunk: Hunk): Anchors {
+    if (hunk.header === "unnumbered") return UNANCHORED;
+    const { unidiffZero } = this.options;
+    return {
+      start: hunk.oldStart === 0 || (hunk.oldStart === 1 && !unidiffZero),
+      end: hunk.trailing === 0 && !unidiffZero,
+    };
+  }
+
+  place(sides: Sides): Placement {
+    const placement = this.options.repair ? this.placeRepairing(sides) : this.placeAsGit(sides, this.rules);
+    if (placement.kind === "found") this.previous = placement.at;
+    return placement;
+  }
+
+  private find(matcher: Matcher, expected: number, anchors: Anchors, except?: number): number | undefined {
+    const { image } = this;
+    const flushWithEnd = image.count - matcher.preimage.count;
+    // Overlapping hunks may have put lines before one that once was the whole file.
+    const tiedToStart = anchors.start && !(anchors.end && matcher.rules.overlap && flushWithEnd !== 0);
+    const only = (at: number): number | undefined => (at !== except && matcher.test(at) ? at : undefined);
+    if (tiedToStart) return only(0);
+    if (anchors.end && !matcher.rules.overhang) return only(flushWithEnd);
+    const start = anchors.end ? flushWithEnd : expected;
+    return this.searcher.nearest(matcher, start < 0 || start > image.count ? image.count : start, except);
+  }
+
+  private placeAsGit({ hunk, preimage }: Sides, rules: MatchRules): Placement {
+    const { minimumContext = Infinity } = this.options;
+    let anchors = this.anchorsOf(hunk);
+    let { leading, trailing } = hunk;
+    for (let wanted = preimage; ; ) {
+      const shedLeading = hunk.leading - leading;
+      const expected = this.expectedLine(hunk) - shedLeading;
+      const matcher = new Matcher(this.image, wanted, rules, anchors.end);
+      const at = this.find(matcher, expected, anchors);
+      if (at !== undefined) {
+        return { kind: "found", at, offset: at - expected, matcher, shedLeading, shedTrailing: hunk.trailing - trailing };
+      }
+      if (Math.max(leading, trailing) <= minimumContext) return { kind: "missing" };
+      if (anchors.start || anchors.end) {
+        anchors = UNANCHORED;
+        continue;
+      }
+      // The longer context loses a line; when they are equal, both do.
+      leading = Math.min(leading, Math.max(leading, trailing) - 1);
+      if (trailing > leading) trailing--;
+      wanted = preimage.range(hunk.leading - leading, preimage.count - (hunk.trailing - trailing));
+    }
+  }
+
+  private placeRepairing(sides: Sides): Placement {
+    const ways = [this.rules, { overlap: this.rules.overlap, leniency: ADOPTING_LINE_ENDS }];
+    if (sides.hunk.header !== "unnumbered") {
+      for (const rules of ways) {
+        const placement = this.placeAsGit(sides, rules);
+        if (placement.kind !== "found") continue;
+        return sides.hunk.header ? this.ifCertain(placement, sides.hunk, this.anchorsOf(sides.hunk)) : placement;
+      }
+    }
+    for (const rules of ways) {
+      const matcher = new Matcher(this.image, sides.preimage, rules, false);
+      const expected = this.expectedLine(sides.hunk);
+      const at = this.find(matcher, expected, UNANCHORED);
+      if (at === undefined || this.isAlreadyExtended(sides, at, rules)) continue;
+      const found: Found = { kind: "found", at, offset: at - expected, matcher, shedLeading: 0, shedTrailing: 0 };
+      return this.ifCertain(found, sides.hunk, UNANCHORED);
+    }
+    return { kind: "missing" };
+  }
+
+  /** Set free from the start or end of the file, an insertion there would fit again after it has been applied. */
+  private isAlreadyExtended({ hunk, postimage }: Sides, at: number, rules: MatchRules): boolean {
+    if (hunk.removed > 0 || hunk.added === 0 || (hunk.leading === 0) === (hunk.trailing === 0)) return false;
+    const result = new Matcher(this.image, postimage, rules, false);
+    return result.test(hunk.leading === 0 ? at - hunk.added : at) !== undefined;
+  }
+
+  /** A place that the hunk's line number doesn't confirm must be the only one. */
+  private ifCertain(found: Found, hunk: Hunk, anchors: Anchors): Placement {
+    if (found.offset === 0 && hunk.header !== "unnumbered") return found;
+    const other = this.find(found.matcher, found.at, anchors, found.at);
+    if (other === undefined) return found;
+    return { kind: "ambiguous", places: [Math.min(found.at, other), Math.max(found.at, other)] };
+  }
+}

@@ -1,0 +1,106 @@
+import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../patch/model";
+import { toBuffer } from "../text/bytes";
+import { isBlank, LF, Lines, SPACE } from "../text/lines";
+import { fixWhitespace } from "./whitespace-fix";
+import type { WhitespaceRule } from "./whitespace-rule";
+
+export interface SideOptions {
+  noAdd?: boolean;
+  inaccurateEof?: boolean;
+  /** Fix the added lines by this rule. */
+  fixAdded?: WhitespaceRule;
+}
+
+const NO_LINES = Lines.of(Buffer.alloc(0));
+const NO_MARKER = -1;
+
+/** The hunk's context with the lines marked `own`, markers removed. An editor may have trimmed blank context. */
+function extract({ lines }: Hunk, own: number, count: number): Lines {
+  if (count === 0) return NO_LINES;
+  const base = lines.starts[1];
+  const bytes = Buffer.from(lines.slice(1, lines.count));
+  const starts = new Uint32Array(count + 1);
+  let kept = 0;
+  let size = 0;
+  for (let index = 1; index < lines.count; index++) {
+    let start = lines.starts[index];
+    let end = lines.starts[index + 1];
+    const marker = lines.bytes[start];
+    if (marker === SPACE || marker === own) start++;
+    else if (marker === PLUS || marker === MINUS || marker === BACKSLASH) continue;
+    if (lines.first(index + 1) === BACKSLASH) end--;
+    if (end === start && marker === LF) continue;
+    bytes.copyWithin(size, start - base, end - base);
+    starts[++kept] = size += end - start;
+  }
+  return new Lines(bytes, kept === count ? starts : starts.subarray(0, kept + 1));
+}
+
+function endsInNewline(side: Lines): boolean {
+  return side.count > 0 && side.bytes[side.starts[side.count] - 1] === LF;
+}
+
+/** What a hunk expects to find, and what it leaves in its place. */
+export class Sides {
+  readonly preimage: Lines;
+  readonly postimage: Lines;
+  /** Added lines whose whitespace was fixed. */
+  fixedLines = 0;
+
+  constructor(
+    readonly hunk: Hunk,
+    private readonly options: SideOptions,
+  ) {
+    const added = addedMarker(hunk);
+    this.preimage = extract(hunk, added === PLUS ? MINUS : PLUS, hunk.oldCount);
+    this.postimage = extract(hunk, options.noAdd ? NO_MARKER : added, hunk.newCount);
+    if (options.fixAdded) this.postimage = this.withAddedFixed(options.fixAdded);
+    if (options.inaccurateEof && endsInNewline(this.preimage) && endsInNewline(this.postimage)) {
+      for (const side of [this.preimage, this.postimage]) side.starts[side.count]--;
+    }
+  }
+
+  /** For each line of the postimage, its line in the preimage; -1 for an added line. */
+  origins(): number[] {
+    const { lines } = this.hunk;
+    const added = addedMarker(this.hunk);
+    const origins: number[] = [];
+    let old = 0;
+    for (let index = 1; index < lines.count; index++) {
+      const marker = lines.first(index);
+      if (marker === added) {
+        if (!this.options.noAdd) origins.push(-1);
+      } else if (marker === PLUS || marker === MINUS) {
+        old++;
+      } else if (marker !== BACKSLASH) {
+        origins.push(old++);
+      }
+    }
+    return origins.slice(0, this.postimage.count);
+  }
+
+  /** The blank lines added at the hunk's end, blank context aside, and the input line of the first. */
+  addedBlankTail(): { count: number; line: number } {
+    const { lines, inputLine } = this.hunk;
+    const added = this.options.noAdd ? NO_MARKER : addedMarker(this.hunk);
+    const tail = { count: 0, line: 0 };
+    for (let index = lines.count - 1; index > 0; index--) {
+      if (lines.isBlank(index)) continue;
+      if (lines.first(index) !== added || !isBlank(lines.line(index), 1)) break;
+      tail.count++;
+      tail.line = inputLine + index;
+    }
+    return tail;
+  }
+
+  private withAddedFixed(rule: WhitespaceRule): Lines {
+    const fix = (origin: number, index: number): Buffer => {
+      if (origin >= 0) return this.postimage.line(index);
+      const { text, counts } = fixWhitespace(this.postimage.string(index), rule);
+      const completes = rule.incompleteLine && !text.endsWith("\n");
+      if (counts || completes) this.fixedLines++;
+      return toBuffer(completes ? `${text}\n` : text);
+    };
+    return Lines.join(this.origins().map(fix));
+  }
+}
