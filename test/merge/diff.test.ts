@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { diffLines } from "../../lib/merge/diff";
 import { Lines } from "../../lib/text/lines";
 import { gitDiffs } from "./oracle";
-import { huge, repetitive, rewritten, scrambled, seeded, times } from "./texts";
+import { huge, patchy, repetitive, rewritten, scrambled, seeded, tapering, times } from "./texts";
 
 const linesOf = (words) => Lines.join([...words].map((word) => Buffer.from(`${word}\n`)));
 const change = (oldStart, oldCount, newStart, newCount) => ({ oldStart, oldCount, newStart, newCount });
@@ -79,6 +79,35 @@ describe("diffLines", () => {
     it("where frequent lines lie in rewritten text", () => assertLikeGit(generated(200, rewritten)));
     it("where the shortest diff takes too long to find", () => assertLikeGit(generated(20, scrambled)));
     it("where the search stops at a long run of equal lines", () => assertLikeGit(generated(4, huge)));
+
+    // Each seed gives a pair whose diff changes if one of the limits of the search is slightly off.
+    it("on which long run is good enough to stop at", () => {
+      const cases = [...[6, 8, 16, 163, 178].map((seed) => patchy(seeded(seed))), tapering(seeded(0))];
+      assertLikeGit(cases.map(({ base, ours }) => [base, ours]));
+    });
+
+    it("on a long run that ends one of the texts", () => {
+      const pairs = [1, 4].map(seeded).map((random) => {
+        const busy = (count) => times(count, () => `${random(9)}\n`).join("");
+        const run = busy(33000);
+        return [busy(100 + random(250)) + run, busy(100 + random(250)) + run + busy(300 + random(900))];
+      });
+      assertLikeGit(pairs.map((pair) => pair.map((each) => Buffer.from(each))));
+    });
+
+    it("on the size from which the search goes on for longer", () => {
+      const random = seeded("size");
+      const busy = (count) => times(count, () => `${random(9)}\n`).join("");
+      const middle = times(31000, (line) => `line ${line}\n`).join("");
+      const text = (size) => Buffer.from(`${size % 9}\n${busy(799)}${middle}${busy(size - 31801)}${size % 9}\n`);
+      assertLikeGit([65532, 65533].map((total) => [text(32700), text(total - 32700)]));
+    });
+
+    it("on how many matches make a line frequent in a million lines", () => {
+      const rewrite = (mark) => `${mark}\n`.repeat(10) + "\n" + `${mark}\n`.repeat(10);
+      const text = (mark, blanks) => Buffer.from("x\n".repeat(2 ** 20) + "\n".repeat(blanks - 1) + rewrite(mark));
+      assertLikeGit([1023, 1024].map((blanks) => [text("a", blanks), text("b", blanks)]));
+    });
 
     it("on how many matches make a line frequent", () => {
       const text = (mark, size, blanks) =>

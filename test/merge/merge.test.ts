@@ -94,6 +94,11 @@ describe("mergeText", () => {
     it("on rewritten passages", () => assertLikeGit(generated(40, rewritten), marked));
     it("on very different texts", () => assertLikeGit(generated(3, scrambled), marked));
 
+    it("on conflicts around a passage that both sides reach through different changes", () => {
+      const text = (letters) => Buffer.from(letters.replace(/./g, "$&\n"));
+      assertLikeGit([{ base: text("bccab"), ours: text("abbbbbcac"), theirs: text("abca") }], marked);
+    });
+
     it("on empty texts and texts of one line", () => {
       const texts = (word) => ["", word, `${word}\n`, `${word}\r\n`, `${word}\r\nz`].map((text) => Buffer.from(text));
       const cases = texts("b").flatMap((base) =>

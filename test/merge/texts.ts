@@ -69,3 +69,41 @@ export function scrambled(random, size = 600 + random(3000), spacing = pick(rand
 export function huge(random) {
   return scrambled(random, 34000 + random(10000), pick(random, [6, 12, 25, 50]));
 }
+
+/**
+ * Two busy ends around `filler` unchanged lines, which raise git's limits at little cost. The ends have few long runs
+ * and lopsided edits, so that paths come close to the pace at which git settles for them.
+ */
+export function patchy(random, filler = 33000) {
+  const line = () => `${random(300)}\n`;
+  const end = () => {
+    const [before, after] = [[], []];
+    const [rarity, removed, added] = [5 + random(60), 2 + random(8), 2 + random(8)];
+    for (let step = 100 + random(500); step > 0; step--) {
+      const kept = times(random(rarity) ? random(2 + added) : 18 + random(30), line);
+      before.push(...times(random(removed), line), ...kept);
+      after.push(...times(random(added), line), ...kept);
+    }
+    return [before.join(""), after.join("")];
+  };
+  const [head, tail] = [end(), end()];
+  const middle = times(filler, (index) => `${index % 5000}\n`).join("");
+  const [base, ours] = [0, 1].map((side) => Buffer.from(head[side] + middle + tail[side]));
+  return { base, ours, theirs: Buffer.from(head[1] + middle + tail[0]) };
+}
+
+/** Busiest at the very ends, so that the pace is poor over a whole end but good when searched from the inside. */
+export function tapering(random) {
+  const line = () => `${random(40)}\n`;
+  const steps = (count, keep) =>
+    times(count, () => {
+      const kept = times(keep(), line).join("");
+      return [0, 1].map(() => times(random(4), line).join("") + kept);
+    });
+  const busy = () => steps(150 + random(80), () => random(2));
+  const calm = () => steps(100 + random(40), () => (random(12) ? random(7) : 22));
+  const middle = times(132000, (index) => `${index % 5000}\n`).join("");
+  const parts = [...busy(), ...calm(), [middle, middle], ...calm(), ...busy()];
+  const [base, ours] = [0, 1].map((side) => Buffer.from(parts.map((part) => part[side]).join("")));
+  return { base, ours };
+}
