@@ -5,7 +5,7 @@
  * must be deterministic.
  */
 import assert from "node:assert/strict";
-import { type Bytes, type Env, type Files, type Result, Sandbox } from "./sandbox";
+import { type Bytes, type Env, type Files, type Result, type RunOptions, Sandbox } from "./sandbox";
 import { type Snapshot, snapshot } from "./snapshot";
 
 /** The fields that build the sandbox take effect in the order given here. */
@@ -31,7 +31,7 @@ export interface Scenario {
   cwd?: string;
   env?: Env;
   /** Runs the command in some other way than `git <command> <args>`. */
-  launch?: (box: Sandbox, command: string[], patch: Bytes) => Result;
+  launch?: (box: Sandbox, command: string[], options: RunOptions & { input: Bytes }) => Result;
   /** Anything else to compare, looked at after the snapshot. */
   inspect?: (box: Sandbox) => unknown;
 
@@ -65,8 +65,8 @@ export function outcomeOf(scenario: Scenario, command: "apply" | "tsapply" = "ts
     const input = build(box, scenario);
     const where = { cwd: scenario.cwd, env: scenario.env };
     const words = [command, ...((command === "apply" && scenario.gitArgs) || scenario.args || [])];
-    const { status, stdout, stderr } =
-      scenario.launch?.(box, words, input) ?? box.run("git", words, { ...where, input });
+    const options = { ...where, input };
+    const { status, stdout, stderr } = scenario.launch?.(box, words, options) ?? box.run("git", words, options);
     return {
       status,
       stdout: stdout.replaceAll(box.root, "<root>"),
@@ -98,21 +98,27 @@ function comparable(outcome: Outcome): Outcome {
   return { ...outcome, stdout: "", stderr: /^error: .*/m.exec(outcome.stderr)?.[0] ?? "" };
 }
 
-/** Asserts equal status, output and state, and returns the outcome of `git tsapply` for further checks. */
-export function assertSameAsGit(scenario: Scenario): Outcome {
+function outcomeOfGit(scenario: Scenario): Outcome {
   const { status = 0, args = [] } = scenario;
   const expected = outcomeOf(scenario, "apply");
   if (status !== "any") assert.equal(expected.status, status, `git exited ${expected.status}:\n${expected.stderr}`);
   expected.stderr = withInputNamed(expected.stderr, args.findLast((arg) => /^[^-].*\.patch$/.test(arg)) ?? "<stdin>");
+  return expected;
+}
+
+/** Asserts equal status, output and state, and returns the outcome of `git tsapply` for further checks. */
+export function assertSameAsGit(scenario: Scenario, expected = outcomeOfGit(scenario)): Outcome {
   const actual = outcomeOf(scenario);
   assert.deepEqual(comparable(actual), comparable(expected));
   return actual;
 }
 
+const over = (base: Scenario, row: Scenario): Scenario => ({ ...base, ...row, env: { ...base.env, ...row.env } });
+
 /** Declares a test for each scenario of a table. `shared` holds the fields that a row does not give. */
 export function sameAsGit(table: Record<string, Scenario>, shared: Scenario = {}): void {
   for (const [title, row] of Object.entries(table)) {
-    it(title, () => void assertSameAsGit({ ...shared, ...row, env: { ...shared.env, ...row.env } }));
+    it(title, () => void assertSameAsGit(over(shared, row)));
   }
 }
 
@@ -121,7 +127,13 @@ export function forEachStore(declare: (env: Env) => void): void {
   for (const store of stores) describe(`with the ${store} store`, () => declare({ TSAPPLY_STORE: store }));
 }
 
-/** `sameAsGit`, once for each store. */
+/** `sameAsGit`, once for each store. git runs only once for a row. */
 export function sameAsGitInEachStore(table: Record<string, Scenario>, shared: Scenario = {}): void {
-  forEachStore((env) => sameAsGit(table, { ...shared, env: { ...shared.env, ...env } }));
+  const expected: Record<string, Outcome> = {};
+  forEachStore((env) => {
+    for (const [title, row] of Object.entries(table)) {
+      const scenario = over(over(shared, row), { env });
+      it(title, () => void assertSameAsGit(scenario, (expected[title] ??= outcomeOfGit(scenario))));
+    }
+  });
 }
