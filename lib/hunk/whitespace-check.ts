@@ -41,7 +41,7 @@ function problemsOf(bytes: Buffer, start: number, end: number, rule: WhitespaceR
     spaceBeforeTab && "space before tab in indent",
     indentWithSpaces && "indent with spaces",
     tabInIndent && "tab in indent",
-  ].filter((problem) => problem !== false);
+  ].filter((problem) => typeof problem === "string");
 }
 
 /** Checks the lines that `scope` names. Context counts when errors are being fixed, as it may be fixed too. */

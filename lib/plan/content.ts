@@ -1,0 +1,163 @@
+import { applyBinary } from "../hunk/apply-binary";
+import { applyHunks, type HunkOptions, isRejected } from "../hunk/apply-hunks";
+import { countLines, pathOf, sourceOf } from "../patch/model";
+import { type ByteString, looksBinary } from "../text/bytes";
+import { FILE_LIMIT } from "../text/limits";
+import { GITLINK, isRegular } from "../text/mode";
+import { isAbbreviatedId } from "../text/object-id";
+import { mergeFile } from "./merge-file";
+import { appliesPartly, type PlanOptions } from "./options";
+import { type FileResult, Refusal, type Remark } from "./result";
+import type { Selected } from "./select";
+import type { MergeDriver, Surroundings, Versions } from "./snapshot";
+
+export const EMPTY = Buffer.alloc(0);
+
+/** Works out one file's new content: directly, by a three-way merge, or by `--merge`. */
+export class ContentPlanner {
+  private readonly hunkOptions: HunkOptions;
+
+  constructor(
+    private readonly result: FileResult,
+    { rule }: Selected,
+    private readonly outside: Surroundings,
+    private readonly options: PlanOptions,
+    hasWhitespaceErrors: boolean,
+  ) {
+    const fixWhitespace = options.whitespace === "fix";
+    this.hunkOptions = {
+      minimumContext: options.minimumContext,
+      unidiffZero: options.unidiffZero,
+      repair: options.repair,
+      noAdd: options.noAdd,
+      inaccurateEof: options.inaccurateEof,
+      allowOverlap: options.allowOverlap,
+      ignoreWhitespace: options.ignoreWhitespace,
+      rule: options.whitespace === "nowarn" ? undefined : rule,
+      fixWhitespace,
+      fixAdded: fixWhitespace && hasWhitespaceErrors ? rule : undefined,
+    };
+  }
+
+  /** `occupant` loads the file that is in the way of a new one; only a merge can get past it. */
+  async plan(current: Buffer, occupant?: () => Promise<Buffer>): Promise<void> {
+    const { result, options } = this;
+    const { file } = result;
+    let content: Buffer | undefined;
+    if (options.misfit === "merge") {
+      content = await this.mergeInWorkTree(current, occupant);
+    } else {
+      if (options.misfit === "three-way") content = await this.threeWay(current, occupant);
+      if (!content && !occupant) {
+        if (options.misfit === "three-way") this.say("progress", "Falling back to direct application...");
+        content = await this.direct(current);
+      }
+    }
+    if (!content) throw this.doesNotApply(file.binary ? "binary" : occupant ? "exists" : "hunks");
+    if (file.deletes && content.length > 0) {
+      this.say("error", "removal patch leaves file contents");
+      throw this.doesNotApply("not-empty");
+    }
+    if (content.length > FILE_LIMIT) throw new Refusal("unreadable", `${pathOf(file)}: the result would be too large`);
+    result.content = content;
+    result.hasRejects = result.hunks.some(isRejected);
+  }
+
+  doesNotApply(reason: Refusal["reason"]): Refusal {
+    return new Refusal(reason, `${sourceOf(this.result.file)}: patch does not apply`);
+  }
+
+  private say(kind: Exclude<Remark["kind"], "hunks">, text: ByteString): void {
+    this.result.remarks.push({ kind, text });
+  }
+
+  private async direct(content: Buffer, extra?: HunkOptions): Promise<Buffer | undefined> {
+    const { result, outside } = this;
+    const { file } = result;
+    if (file.binary) {
+      const applied = applyBinary(content, file, outside.settings.hash);
+      if ("content" in applied) return applied.content;
+      const finished = applied.wanted === undefined ? undefined : await outside.findBlob(applied.wanted);
+      if (!finished) for (const text of applied.errors) this.say("error", text);
+      return finished;
+    }
+    const applied = applyHunks(content, file.hunks, { ...this.hunkOptions, ...extra });
+    result.hunks = applied.results;
+    result.remarks.push({ kind: "hunks", results: applied.results });
+    return appliesPartly(this.options) || !applied.results.some(isRejected) ? applied.content : undefined;
+  }
+
+  /** The blob that the patch was made against. */
+  private async findBase(): Promise<Buffer | undefined> {
+    const { oldId, creates } = this.result.file;
+    return creates ? EMPTY : isAbbreviatedId(oldId) ? this.outside.findBlob(oldId) : undefined;
+  }
+
+  private announceMerge(conflicts: number): void {
+    this.result.conflicts = conflicts;
+    this.say("progress", `Applied patch to '${pathOf(this.result.file)}' ${conflicts ? "with conflicts" : "cleanly"}.`);
+  }
+
+  private async merge(versions: Versions, driver: () => Promise<MergeDriver>): Promise<Buffer | undefined> {
+    const { result } = this;
+    const merged = await mergeFile(pathOf(result.file), versions, driver, this.options.favour, result.remarks);
+    if (merged) {
+      result.merged = true;
+      this.announceMerge(merged.conflicts);
+    } else {
+      this.say("progress", "Failed to perform three-way merge...");
+    }
+    return merged?.content;
+  }
+
+  private async threeWay(current: Buffer, occupant?: () => Promise<Buffer>): Promise<Buffer | undefined> {
+    const { result } = this;
+    const { file } = result;
+    const { added, removed } = countLines(file);
+    if (file.deletes !== false || file.oldMode === GITLINK || file.newMode === GITLINK) return undefined;
+    if ((file.creates && !occupant) || (file.move === "rename" && added + removed === 0)) return undefined;
+
+    const base = await this.findBase();
+    if (!base) {
+      this.say("error", "repository lacks the necessary blob to perform 3-way merge.");
+      return undefined;
+    }
+    if (occupant) this.say("progress", "Performing three-way merge...");
+    const theirs = await this.direct(base);
+    if (!theirs) return undefined;
+    const ours = file.creates && occupant ? await occupant() : current;
+    const content = await this.merge({ base, ours, theirs }, () => this.outside.mergeDriver(pathOf(file)));
+    if (result.conflicts > 0) result.stages = { base: file.creates ? undefined : base, ours, theirs };
+    return content;
+  }
+
+  /** `--merge`: as it is if it fits, else against the true base, else hunk by hunk. Only text is merged. */
+  private async mergeInWorkTree(current: Buffer, occupant?: () => Promise<Buffer>): Promise<Buffer | undefined> {
+    const { result } = this;
+    const { file } = result;
+    const ours = occupant ? await occupant() : current;
+    const fits = (): boolean => !result.hunks.some(isRejected);
+    const mergeable = !file.binary && !file.deletes && isRegular(file.newMode) && !looksBinary(ours);
+    const silence = result.remarks.length;
+    // A driver may drop lines, so the path's attributes decide only how the markers look.
+    const asText = async (): Promise<MergeDriver> => ({ ...(await this.outside.mergeDriver(pathOf(file))), kind: "text" });
+
+    const plain = await this.direct(current);
+    if (occupant) {
+      const merges = plain && (mergeable || plain.equals(ours));
+      return merges ? this.merge({ base: EMPTY, ours, theirs: plain }, asText) : undefined;
+    }
+    if (!mergeable || fits()) return plain;
+
+    result.remarks.length = silence;
+    const base = await this.findBase();
+    const theirs = base && (await this.direct(base));
+    if (base && theirs && fits()) return this.merge({ base, ours, theirs }, asText);
+
+    result.remarks.length = silence;
+    const content = await this.direct(current, { merge: await asText() });
+    const merged = result.hunks.filter((hunk) => hunk.outcome === "merged");
+    if (merged.length > 0) this.announceMerge(merged.reduce((total, hunk) => total + hunk.conflicts, 0));
+    return content;
+  }
+}

@@ -1,0 +1,49 @@
+import { countLines, type FilePatch, sourceOf } from "../patch/model";
+import type { ByteString } from "../text/bytes";
+import { Fatal } from "../text/fatal";
+import { GITLINK, REGULAR, SYMLINK } from "../text/mode";
+import { idLength, isAbbreviatedId } from "../text/object-id";
+import type { PlannedEntry } from "./overlay";
+import { isSafePath } from "./safe-path";
+import { type Snapshot, submoduleId, submoduleText, type Surroundings } from "./snapshot";
+
+/** The commit on a submodule patch's removed line, if the `index` line agrees with it. */
+function oldSubmodule(file: FilePatch, length: number): Buffer | undefined {
+  const [hunk] = file.hunks;
+  if (file.hunks.length !== 1 || hunk.oldStart !== 1 || hunk.oldCount !== 1) return undefined;
+  const id = submoduleId(hunk.lines.line(1).subarray(1), length);
+  return id?.startsWith(file.oldId) ? submoduleText(id) : undefined;
+}
+
+async function oldContent(file: FilePatch, index: Snapshot, outside: Surroundings): Promise<Buffer> {
+  const name = sourceOf(file);
+  if (file.oldMode === GITLINK) {
+    const text = oldSubmodule(file, idLength(outside.settings.hash));
+    if (!text) throw new Fatal(`sha1 information is lacking or useless for submodule ${name}`);
+    return text;
+  }
+  const blob = isAbbreviatedId(file.oldId) ? await outside.findBlob(file.oldId) : undefined;
+  if (blob) return blob;
+  const { added, removed } = countLines(file);
+  if (added + removed > 0) throw new Fatal(`sha1 information is lacking or useless (${name}).`);
+  const current = await index.readEntry(name);
+  if (!current) throw new Fatal(`mode change for ${name}, which is not in current HEAD`);
+  return current;
+}
+
+/** The entries of `--build-fake-ancestor`: each file as it was before the patch. */
+export async function fakeAncestor(
+  files: readonly FilePatch[],
+  index: Snapshot,
+  outside: Surroundings,
+): Promise<Map<ByteString, PlannedEntry>> {
+  const entries = new Map<ByteString, PlannedEntry>();
+  for (const file of files) {
+    if (file.creates) continue;
+    const path = sourceOf(file);
+    const content = await oldContent(file, index, outside);
+    if (!isSafePath(path, file.oldMode === SYMLINK, outside.settings)) throw new Fatal(`invalid path '${path}'`);
+    entries.set(path, { mode: file.oldMode || REGULAR, intentToAdd: false, stages: [content] });
+  }
+  return entries;
+}

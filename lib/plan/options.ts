@@ -1,0 +1,40 @@
+import type { WhitespaceRule } from "../hunk/whitespace-rule";
+import type { Favour } from "../merge/merge";
+import type { ByteString } from "../text/bytes";
+
+export type WhitespaceAction = "nowarn" | "warn" | "fix" | "error" | "error-all";
+
+export interface PathFilter {
+  include: boolean;
+  matches(path: ByteString): boolean;
+}
+
+/** The options that decide what a patch does, after configuration and implications have been applied. */
+export interface PlanOptions {
+  /** What is patched. `--index` is both, `--cached` the index alone. */
+  index: boolean;
+  workTree: boolean;
+  intentToAdd: boolean;
+  /** What happens to a file that doesn't fit: `-3`, `--reject`, `--merge`, or none of them. */
+  misfit: "fail" | "three-way" | "reject" | "merge";
+  favour?: Favour;
+  reverse: boolean;
+  /** The current folder within the tree, with a trailing slash. Paths outside it are skipped. */
+  folder: ByteString;
+  filters: readonly PathFilter[];
+  unsafePaths: boolean;
+  whitespace: WhitespaceAction;
+  whitespaceRule: WhitespaceRule;
+  ignoreWhitespace: boolean;
+  minimumContext?: number;
+  unidiffZero: boolean;
+  allowOverlap: boolean;
+  inaccurateEof: boolean;
+  noAdd: boolean;
+  repair: boolean;
+}
+
+/** Whether the files that fit are written although others don't. */
+export function appliesPartly({ misfit }: PlanOptions): boolean {
+  return misfit === "reject" || misfit === "merge";
+}

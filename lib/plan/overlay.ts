@@ -1,0 +1,120 @@
+import { pathOf } from "../patch/model";
+import type { ByteString } from "../text/bytes";
+import { Fatal } from "../text/fatal";
+import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../text/mode";
+import { idLength } from "../text/object-id";
+import { ancestorsOf } from "../text/paths";
+import type { PlanOptions } from "./options";
+import { rejectContent, rejectPath } from "./rejects";
+import type { FileResult, Plan } from "./result";
+import { type Entry, type Probe, type Snapshot, submoduleId, type Surroundings } from "./snapshot";
+
+/** A file to be on disk, in its work-tree form. A submodule is an empty folder. */
+export interface PlannedFile {
+  mode: number;
+  content: Buffer;
+}
+
+export interface PlannedEntry extends Entry {
+  /** The blob of each stage: 0 alone, or some of 1 to 3 for a conflict. */
+  stages: (Buffer | undefined)[];
+}
+
+/** Plans laid over a snapshot: the tree as it will be, and the list of what must be written to make it so. */
+export class Overlay implements Snapshot {
+  /** `null` is a removal. */
+  readonly files = new Map<ByteString, PlannedFile | null>();
+  readonly entries = new Map<ByteString, PlannedEntry | null>();
+  /** Paths that were deleted or renamed away. Folders above them go too, if that leaves them empty. */
+  readonly vacated = new Set<ByteString>();
+  /** Submodules that were changed or removed. */
+  readonly submodules = new Set<ByteString>();
+  private readonly folders = new Set<ByteString>();
+
+  constructor(
+    private readonly below: Snapshot,
+    private readonly outside: Surroundings,
+  ) {}
+
+  probe(path: ByteString): Probe {
+    const planned = this.files.get(path);
+    if (planned) return { mode: planned.mode === GITLINK ? FOLDER : planned.mode };
+    if (this.folders.has(path)) return { mode: FOLDER };
+    if (planned === null) return { code: "ENOENT" };
+    if (this.files.size > 0) for (const above of ancestorsOf(path)) if (this.files.has(above)) return { code: "ENOENT" };
+    return this.below.probe(path);
+  }
+
+  read(path: ByteString): Buffer {
+    return this.files.get(path)?.content ?? this.below.read(path);
+  }
+
+  entry(path: ByteString): Entry | undefined {
+    const planned = this.entries.get(path);
+    if (planned === undefined) return this.below.entry(path);
+    return planned?.stages[0] ? planned : undefined;
+  }
+
+  readEntry(path: ByteString): Promise<Buffer | undefined> {
+    return this.entries.has(path) ? Promise.resolve(this.entries.get(path)?.stages[0]) : this.below.readEntry(path);
+  }
+
+  matchesEntry(path: ByteString): Promise<boolean> {
+    const planned = this.entries.has(path) || this.files.has(path);
+    return planned ? Promise.resolve(true) : this.below.matchesEntry(path);
+  }
+
+  /** All removals come before all creations, so that names can be swapped and a file can become a folder. */
+  async lay(plan: Plan, options: PlanOptions): Promise<void> {
+    for (const { file, failure } of plan.files) {
+      if (failure || file.oldPath === undefined || file.move === "copy") continue;
+      if (options.index) this.entries.set(file.oldPath, null);
+      if (!options.workTree) continue;
+      this.files.set(file.oldPath, null);
+      if (file.deletes || file.move) this.vacated.add(file.oldPath);
+      if (file.oldMode === GITLINK) this.submodules.add(file.oldPath);
+    }
+    for (const result of plan.files) {
+      const { file, restore } = result;
+      if (restore && file.oldPath !== undefined && !this.files.has(file.oldPath)) {
+        await this.put(file.oldPath, restore.mode, restore.content);
+        this.entries.set(file.oldPath, { mode: restore.mode, intentToAdd: false, stages: [restore.content] });
+      }
+      if (!result.failure && file.newPath !== undefined) {
+        if (options.workTree) await this.put(file.newPath, file.newMode, result.content);
+        if (options.index || (options.intentToAdd && file.creates)) this.stage(result, !options.index);
+      }
+      if (result.hasRejects) this.setFile(rejectPath(result), { mode: REGULAR, content: rejectContent(result) });
+    }
+  }
+
+  private async put(path: ByteString, mode: number, content: Buffer): Promise<void> {
+    if (mode === GITLINK || (mode === SYMLINK && this.outside.settings.symlinks)) {
+      this.setFile(path, { mode, content });
+    } else {
+      this.setFile(path, { mode: mode & 0o100 ? mode : REGULAR, content: await this.outside.toWorkTree(path, content) });
+    }
+  }
+
+  private setFile(path: ByteString, file: PlannedFile): void {
+    this.files.set(path, file);
+    for (const folder of ancestorsOf(path)) {
+      if (this.folders.has(folder)) break;
+      this.folders.add(folder);
+    }
+  }
+
+  private stage({ file, content, stages }: FileResult, intentToAdd: boolean): void {
+    const path = pathOf(file);
+    const mode = file.newMode;
+    if (mode === GITLINK && !submoduleId(content, idLength(this.outside.settings.hash))) {
+      throw new Fatal(`corrupt patch for submodule ${path}`);
+    }
+    const merged = intentToAdd && mode !== GITLINK ? Buffer.alloc(0) : content;
+    this.entries.set(path, {
+      mode,
+      intentToAdd,
+      stages: stages ? [undefined, stages.base, stages.ours, stages.theirs] : [merged],
+    });
+  }
+}

@@ -1,0 +1,139 @@
+import { type FilePatch, pathOf } from "../patch/model";
+import type { ByteString } from "../text/bytes";
+import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../text/mode";
+import { ContentPlanner, EMPTY } from "./content";
+import type { PlanOptions } from "./options";
+import { type FileResult, type Plan, Refusal } from "./result";
+import { isOwnFile, isSafePath } from "./safe-path";
+import { inOrder, type Selected } from "./select";
+import type { Snapshot, Surroundings } from "./snapshot";
+import { type Source, TreeView } from "./tree-view";
+
+/** Runs every check on the files of one patch, in the order in which git reports them. */
+class Planner {
+  constructor(
+    private readonly view: TreeView,
+    private readonly outside: Surroundings,
+    private readonly options: PlanOptions,
+    private readonly hasWhitespaceErrors: boolean,
+  ) {}
+
+  async planFile(selected: Selected): Promise<FileResult> {
+    const result: FileResult = { file: { ...selected.file }, remarks: [], hunks: [], content: EMPTY, conflicts: 0 };
+    try {
+      await this.check(result, selected);
+      this.view.record(result);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const { file } = result;
+      result.failure = { reason: error.reason, message: error.message };
+      result.remarks.push({ kind: "error", text: error.message });
+      // `--merge` drops no hunk in silence, even one for a file that is gone.
+      const keepsHunks = this.options.misfit === "merge" && file.hunks.length > 0;
+      result.hasRejects = keepsHunks && this.unsafePathOf(file) === undefined && !this.view.isBeyondLink(pathOf(file));
+    }
+    return result;
+  }
+
+  private async check(result: FileResult, selected: Selected): Promise<void> {
+    const { file } = result;
+    const source = await this.settleSource(result);
+    const obstacle = await this.settleTarget(file);
+    const unsafe = this.unsafePathOf(file);
+    if (unsafe !== undefined) throw new Refusal("unsafe-path", `invalid path '${unsafe}'`);
+    if (file.newPath !== undefined && this.view.isBeyondLink(file.newPath)) {
+      throw new Refusal("beyond-symlink", `affected file '${file.newPath}' is beyond a symbolic link`);
+    }
+
+    const planner = new ContentPlanner(result, selected, this.outside, this.options, this.hasWhitespaceErrors);
+    const { expectsCrlf } = selected.whitespace;
+    /** git follows the reason why a file can't be read with more general errors. */
+    const explained = async <T>(load: () => Promise<T>, general: ByteString): Promise<T> => {
+      try {
+        return await load();
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        result.remarks.push({ kind: "error", text: error.message }, { kind: "error", text: general });
+        throw planner.doesNotApply(error.reason);
+      }
+    };
+    const loadOccupant = async (): Promise<Buffer> => {
+      const occupant = await this.view.occupant(file);
+      if (!this.options.index && isRegular(occupant.mode)) file.newMode = occupant.mode;
+      return (await occupant.load(expectsCrlf)) ?? EMPTY;
+    };
+
+    const current = source && (await explained(() => source.load(expectsCrlf), `failed to read ${file.oldPath}`));
+    // Outside the index a submodule is just a folder, and its commits are not looked at.
+    if (source && !current && file.oldMode === GITLINK) file.hunks = [];
+    const cannotRead = `cannot read the current contents of '${file.newPath}'`;
+    await planner.plan(current ?? EMPTY, obstacle && (() => explained(loadOccupant, cannotRead)));
+    if (source?.missingOnDisk && file.move === "copy") result.restore = { mode: source.mode, content: current ?? EMPTY };
+  }
+
+  private async settleSource({ file, remarks }: FileResult): Promise<Source | undefined> {
+    const path = file.oldPath;
+    if (path === undefined) return undefined;
+    const source = await this.view.source(file, path);
+    if (!source) {
+      Object.assign(file, { creates: true, deletes: false, oldPath: undefined });
+      return undefined;
+    }
+    file.creates ??= false;
+    file.oldMode ||= source.mode;
+    if (typeOf(source.mode) !== typeOf(file.oldMode)) throw new Refusal("wrong-type", `${path}: wrong type`);
+    if (source.mode !== file.oldMode) {
+      remarks.push({ kind: "warning", text: `${path} has type ${octal(source.mode)}, expected ${octal(file.oldMode)}` });
+    }
+    if (file.deletes === false) file.newMode ||= source.mode;
+    return source;
+  }
+
+  /** Gives the obstacle at the new path, if there is one that a merge may get past. */
+  private async settleTarget(file: FilePatch): Promise<Refusal | undefined> {
+    const { oldPath, newPath } = file;
+    if (newPath === undefined) return undefined;
+    const obstacle = file.creates || file.move ? this.view.obstacle(newPath) : undefined;
+    if (obstacle && !(await this.canMergePast(file, newPath))) throw obstacle;
+    file.newMode ||= file.creates ? REGULAR : file.oldMode;
+    if (oldPath !== undefined && typeOf(file.oldMode) !== typeOf(file.newMode)) {
+      const modes = `new mode (${octal(file.newMode)}) of ${newPath} does not match old mode (${octal(file.oldMode)})`;
+      throw new Refusal("wrong-type", oldPath === newPath ? modes : `${modes} of ${oldPath}`);
+    }
+    return obstacle;
+  }
+
+  private async canMergePast(file: FilePatch, path: ByteString): Promise<boolean> {
+    const { misfit } = this.options;
+    if (misfit === "merge") return file.creates === true;
+    // A rename or copy replaces the file in its way without reading it, so the index must have that file.
+    return misfit === "three-way" && (file.creates === true || !(await this.view.holdsUnsavedWork(path)));
+  }
+
+  private unsafePathOf(file: FilePatch): ByteString | undefined {
+    const isUnsafe = (path: ByteString, mode: number): boolean =>
+      this.options.unsafePaths ? isOwnFile(path) : !isSafePath(path, mode === SYMLINK, this.outside.settings);
+    if (file.oldPath !== undefined && isUnsafe(file.oldPath, file.oldMode)) return file.oldPath;
+    return file.newPath !== undefined && isUnsafe(file.newPath, file.newMode) ? file.newPath : undefined;
+  }
+}
+
+/** Decides everything that a patch would do to a snapshot, and does none of it. */
+export async function planPatch(
+  selected: readonly Selected[],
+  snapshot: Snapshot,
+  outside: Surroundings,
+  options: PlanOptions,
+): Promise<Plan> {
+  const wanted = inOrder(selected, options.reverse);
+  const view = new TreeView(wanted.map(({ file }) => file), snapshot, outside, options);
+  const planner = new Planner(view, outside, options, selected.some(({ whitespace }) => whitespace.errors.length > 0));
+  const files: FileResult[] = [];
+  for (const each of wanted) {
+    await outside.checkpoint();
+    const result = await planner.planFile(each);
+    files.push(result);
+    if (result.failure?.reason === "unsafe-path") return { files, aborted: true };
+  }
+  return { files, aborted: false };
+}

@@ -1,0 +1,68 @@
+import type { HunkResult } from "../hunk/apply-hunks";
+import type { FilePatch } from "../patch/model";
+import type { ByteString } from "../text/bytes";
+import type { Versions } from "./snapshot";
+
+export type FailureReason =
+  | "missing"
+  | "exists"
+  | "hunks"
+  | "binary"
+  | "not-empty"
+  | "index-mismatch"
+  | "wrong-type"
+  | "beyond-symlink"
+  | "unsafe-path"
+  | "unreadable";
+
+/** Something that happened to a file, in the order that git would say it. */
+export type Remark =
+  | { kind: "error" | "warning" | "progress"; text: ByteString }
+  | { kind: "hunks"; results: HunkResult[] };
+
+export interface FileResult {
+  /** The patch with its modes and kind settled by what is in the tree. */
+  file: FilePatch;
+  remarks: Remark[];
+  /** Set when the file is left as it was. */
+  failure?: { reason: FailureReason; message: ByteString };
+  /** Of the attempt that counted. */
+  hunks: HunkResult[];
+  content: Buffer;
+  /** How many conflicts `content` has. */
+  conflicts: number;
+  /** The index stages of a three-way conflict. */
+  stages?: Omit<Versions, "base"> & Partial<Versions>;
+  /** Set when the content came from a merge of whole files. */
+  merged?: boolean;
+  /** Whether the hunks that were not applied go to a `.rej` file. */
+  hasRejects?: boolean;
+  /** A copy's source that is in the index but not on disk, to be checked out. */
+  restore?: { mode: number; content: Buffer };
+}
+
+/** Leaves the planning of one file; the planner turns it into that file's `failure`. */
+export class Refusal extends Error {
+  constructor(
+    readonly reason: FailureReason,
+    message: ByteString,
+  ) {
+    super(message);
+  }
+}
+
+/** What one patch would do. */
+export interface Plan {
+  files: FileResult[];
+  /** A path was unsafe: the last of `files` says which, and the rest were not looked at. */
+  aborted: boolean;
+}
+
+export function hasFailures(plan: Plan): boolean {
+  return plan.files.some((result) => result.failure);
+}
+
+/** Whether anything is left for the user to do. */
+export function isUnfinished(result: FileResult): boolean {
+  return result.failure !== undefined || result.hasRejects === true || result.conflicts > 0;
+}

@@ -1,0 +1,76 @@
+import type { ConflictStyle } from "../merge/merge";
+import type { ByteString } from "../text/bytes";
+import type { HashName } from "../text/object-id";
+
+/** What is on disk at a path: its canonical mode, or the system's code for why there is nothing to see. */
+export type Probe = { mode: number; code?: undefined } | { mode?: undefined; code: string };
+
+export interface Entry {
+  mode: number;
+  intentToAdd: boolean;
+}
+
+/** Answers "what is at this path", for the work tree and the index. */
+export interface Snapshot {
+  probe(path: ByteString): Probe;
+  /** A file's bytes as they are on disk, or a link's target. */
+  read(path: ByteString): Buffer;
+  /** The merged index entry. */
+  entry(path: ByteString): Entry | undefined;
+  /** Its blob, or a submodule's `Subproject commit` line. Nothing if the object is missing. */
+  readEntry(path: ByteString): Promise<Buffer | undefined>;
+  /** Whether the file on disk is still the one that its entry recorded. */
+  matchesEntry(path: ByteString): Promise<boolean>;
+}
+
+/** The configuration that planning depends on. */
+export interface Settings {
+  hash: HashName;
+  /** core.fileMode, core.symlinks, core.protectHFS and core.protectNTFS. */
+  fileMode: boolean;
+  symlinks: boolean;
+  protectHfs: boolean;
+  protectNtfs: boolean;
+  ignoreCase: boolean;
+}
+
+export interface Versions {
+  base: Buffer;
+  ours: Buffer;
+  theirs: Buffer;
+}
+
+/** How one path is merged, by its attributes. A custom driver gives nothing if it fails outright. */
+export type MergeDriver = { style: ConflictStyle; markerSize: number } & (
+  | { kind: "text" | "binary" | "union" }
+  | { kind: "custom"; run(versions: Versions): Promise<{ content: Buffer; conflicts: number } | undefined> }
+);
+
+/** Everything besides a snapshot that planning asks of the outside. */
+export interface Surroundings {
+  settings: Settings;
+  /** The blob whose id starts with `prefix`, if there is exactly one. */
+  findBlob(prefix: string): Promise<Buffer | undefined>;
+  whitespaceAttribute(path: ByteString): Promise<boolean | string | undefined>;
+  mergeDriver(path: ByteString): Promise<MergeDriver>;
+  /** Filters, encoding, line ends and `$Id$`, from the work tree's form to the repository's and back. */
+  toRepository(path: ByteString, content: Buffer, keepCrlf: boolean): Promise<Buffer>;
+  toWorkTree(path: ByteString, content: Buffer): Promise<Buffer>;
+  /** Called between files; throws if the run has been asked to stop. */
+  checkpoint(): Promise<void> | void;
+}
+
+export function isAbsent(probe: Probe): boolean {
+  return probe.code === "ENOENT" || probe.code === "ENOTDIR";
+}
+
+const SUBMODULE_LINE = "Subproject commit ";
+
+/** What a diff shows as the content of a submodule. */
+export function submoduleText(id: string): Buffer {
+  return Buffer.from(`${SUBMODULE_LINE}${id}\n`);
+}
+
+export function submoduleId(text: Buffer, length: number): string | undefined {
+  return new RegExp(`^${SUBMODULE_LINE}([0-9a-fA-F]{${length}})`).exec(text.toString("latin1", 0, 100))?.[1].toLowerCase();
+}

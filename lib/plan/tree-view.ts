@@ -1,0 +1,160 @@
+import { type FilePatch, pathOf } from "../patch/model";
+import type { ByteString } from "../text/bytes";
+import { describeCode } from "../text/fatal";
+import { FOLDER, GITLINK, isRegular, REGULAR, SYMLINK } from "../text/mode";
+import { ancestorsOf } from "../text/paths";
+import type { PlanOptions } from "./options";
+import { type FileResult, Refusal } from "./result";
+import { type Entry, isAbsent, type Probe, type Snapshot, type Surroundings } from "./snapshot";
+
+/** A file that a change starts from. */
+export interface Source {
+  mode: number;
+  /** It is in the index only, and git would check it out. */
+  missingOnDisk?: boolean;
+  /** Nothing for a submodule outside the index, whose commit can't be known. */
+  load(keepCrlf: boolean): Promise<Buffer | undefined>;
+}
+
+function vacates(file: FilePatch): boolean {
+  return file.newPath === undefined || file.move === "rename";
+}
+
+/**
+ * The tree as one patch sees it. Renames and copies read the tree as it was, in any order; other changes read what
+ * earlier changes of the same patch left. A path that the patch vacates anywhere is free to be taken.
+ */
+export class TreeView {
+  private readonly earlier = new Map<ByteString, FileResult | "gone" | "going">();
+  /** Paths that the patch makes a symbolic link (true), or at which it removes one (false). */
+  private readonly links = new Map<ByteString, boolean>();
+  private readonly folders = new Map<ByteString, boolean>();
+
+  constructor(
+    files: readonly FilePatch[],
+    private readonly snapshot: Snapshot,
+    private readonly outside: Surroundings,
+    private readonly options: PlanOptions,
+  ) {
+    for (const file of files) {
+      if (file.oldPath === undefined || !vacates(file)) continue;
+      this.earlier.set(file.oldPath, "going");
+      if (file.oldMode === SYMLINK) this.links.set(file.oldPath, false);
+    }
+    for (const { newPath, newMode } of files) if (newPath && newMode === SYMLINK) this.links.set(newPath, true);
+  }
+
+  record(result: FileResult): void {
+    const { file } = result;
+    if (file.newPath !== undefined) this.earlier.set(file.newPath, result);
+    if (file.oldPath !== undefined && vacates(file)) this.earlier.set(file.oldPath, "gone");
+  }
+
+  /** Nothing if there is no such file and the patch allows for that. */
+  async source(file: FilePatch, path: ByteString): Promise<Source | undefined> {
+    const earlier = file.move ? undefined : this.earlier.get(path);
+    if (earlier === "gone") throw new Refusal("missing", `path ${path} has been renamed/deleted`);
+    if (typeof earlier === "object") return { mode: earlier.file.newMode, load: () => Promise.resolve(earlier.content) };
+
+    const probe = this.options.workTree ? this.snapshot.probe(path) : undefined;
+    if (probe?.code && probe.code !== "ENOENT") throw new Refusal("unreadable", `${path}: ${describeCode(probe.code)}`);
+    const exists = this.options.index ? this.snapshot.entry(path) : probe?.mode !== undefined;
+    if (!exists && file.creates === undefined) return undefined;
+    return probe && !this.options.index ? this.onDisk(path, file, probe) : this.indexed(path, file, probe);
+  }
+
+  /** The file that is in the way of the one that the patch creates. Even under `--cached`, git compares it on disk. */
+  async occupant(file: FilePatch): Promise<Source> {
+    const path = pathOf(file);
+    const probe = this.snapshot.probe(path);
+    if (this.options.index) return this.indexed(path, file, probe);
+    if (!isRegular(probe.mode ?? 0)) throw new Refusal("wrong-type", `${path}: wrong type`);
+    return this.onDisk(path, file, probe);
+  }
+
+  private onDisk(path: ByteString, file: FilePatch, { mode }: Probe): Source {
+    if (mode === undefined) throw new Refusal("missing", `${path}: ${describeCode("ENOENT")}`);
+    return { mode: this.modeOf(mode, undefined, file), load: (keepCrlf) => this.readFromDisk(path, mode, keepCrlf) };
+  }
+
+  /** The index's version of a file, which the work tree, if it was probed, must agree with. */
+  private async indexed(path: ByteString, file: FilePatch, probe: Probe | undefined): Promise<Source> {
+    const { snapshot } = this;
+    const entry = snapshot.entry(path);
+    if (!entry) throw new Refusal("missing", `${path}: does not exist in index`);
+    const onDisk = probe?.mode;
+    const matches = onDisk === undefined ? !(probe && entry.intentToAdd) : await snapshot.matchesEntry(path);
+    if (!matches) throw new Refusal("index-mismatch", `${path}: does not match index`);
+    const load = async (): Promise<Buffer> => {
+      const content = await snapshot.readEntry(path);
+      if (!content) throw new Refusal("unreadable", `failed to read ${path}`);
+      return content;
+    };
+    if (onDisk === undefined) return { mode: entry.mode, missingOnDisk: probe !== undefined, load };
+    return { mode: this.modeOf(onDisk, entry, file), load };
+  }
+
+  /** Where the file system can't be trusted with links or the execute bit, the index or the patch speaks for it. */
+  private modeOf(onDisk: number, entry: Entry | undefined, file: FilePatch): number {
+    const { fileMode, symlinks } = this.outside.settings;
+    if (!isRegular(onDisk)) return onDisk === FOLDER ? GITLINK : onDisk;
+    if (!fileMode) return entry?.mode ?? (file.oldMode || REGULAR);
+    return !symlinks && entry?.mode === SYMLINK ? SYMLINK : onDisk;
+  }
+
+  private async readFromDisk(path: ByteString, mode: number, keepCrlf: boolean): Promise<Buffer | undefined> {
+    if (mode === FOLDER) return undefined;
+    if (this.isUnderLinkOnDisk(path)) {
+      throw new Refusal("beyond-symlink", `reading from '${path}' beyond a symbolic link`);
+    }
+    let content: Buffer;
+    try {
+      content = this.snapshot.read(path);
+    } catch {
+      throw new Refusal("unreadable", `unable to open or read ${path}`);
+    }
+    return mode === SYMLINK ? content : this.outside.toRepository(path, content, keepCrlf);
+  }
+
+  /** Why a new file can't be put at `path`. A folder is no obstacle yet: the patch may empty it. */
+  obstacle(path: ByteString): Refusal | undefined {
+    const { snapshot, options } = this;
+    const isFree = typeof this.earlier.get(path) === "string";
+    const entry = options.index ? snapshot.entry(path) : undefined;
+    if (entry?.intentToAdd && options.workTree) return new Refusal("index-mismatch", `${path}: does not match index`);
+    if (entry && !entry.intentToAdd && !isFree) return new Refusal("exists", `${path}: already exists in index`);
+    if (!options.workTree) return undefined;
+    const probe = snapshot.probe(path);
+    if (probe.code) return isAbsent(probe) ? undefined : new Refusal("unreadable", `${path}: ${describeCode(probe.code)}`);
+    if (probe.mode === FOLDER || isFree || this.isUnderLinkOnDisk(path)) return undefined;
+    return new Refusal("exists", `${path}: already exists in working directory`);
+  }
+
+  /** Whether writing `path` would destroy content that the index doesn't have. */
+  async holdsUnsavedWork(path: ByteString): Promise<boolean> {
+    const { snapshot } = this;
+    if (!this.options.workTree || (snapshot.probe(path).mode ?? FOLDER) === FOLDER) return false;
+    return !snapshot.entry(path) || !(await snapshot.matchesEntry(path));
+  }
+
+  /** Whether a folder above `path` will be a symbolic link once the patch is applied. */
+  isBeyondLink(path: ByteString): boolean {
+    for (const folder of ancestorsOf(path)) {
+      const isLink = (): boolean =>
+        this.options.index ? this.snapshot.entry(folder)?.mode === SYMLINK : this.isLinkOnDisk(folder);
+      if (this.links.get(folder) ?? isLink()) return true;
+    }
+    return false;
+  }
+
+  private isUnderLinkOnDisk(path: ByteString): boolean {
+    for (const folder of ancestorsOf(path)) if (this.isLinkOnDisk(folder)) return true;
+    return false;
+  }
+
+  private isLinkOnDisk(folder: ByteString): boolean {
+    let isLink = this.folders.get(folder);
+    if (isLink === undefined) this.folders.set(folder, (isLink = this.snapshot.probe(folder).mode === SYMLINK));
+    return isLink;
+  }
+}

@@ -1,0 +1,37 @@
+import type { ByteString } from "../text/bytes";
+import { Fatal } from "../text/fatal";
+
+export function parseBoolean(value: ByteString): boolean | undefined {
+  if (/^(true|yes|on)$/i.test(value)) return true;
+  if (/^(false|no|off|)$/i.test(value)) return false;
+  return /^[-+]?\d+[kmg]?$/i.test(value) ? parseInt(value, 10) !== 0 : undefined;
+}
+
+/** git's configuration. Keys are as `git config --list` prints them: lower case but for a subsection. */
+export class Config {
+  private readonly values = new Map<ByteString, ByteString>();
+
+  /** `listing` is the output of `git config --list -z`; the last value of a key wins. */
+  constructor(listing: ByteString) {
+    for (const item of listing.split("\0")) {
+      const gap = item.indexOf("\n");
+      if (gap >= 0) this.values.set(item.slice(0, gap), item.slice(gap + 1));
+      else if (item !== "") this.values.set(item, "true");
+    }
+  }
+
+  get(key: ByteString): ByteString | undefined {
+    return this.values.get(key);
+  }
+
+  flag(key: ByteString, fallback = false): boolean {
+    const value = this.get(key);
+    const flag = value === undefined ? fallback : parseBoolean(value);
+    if (flag === undefined) throw new Fatal(`bad boolean config value '${value}' for '${key}'`, "fatal");
+    return flag;
+  }
+
+  keys(): ByteString[] {
+    return [...this.values.keys()];
+  }
+}

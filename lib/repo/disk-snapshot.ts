@@ -1,0 +1,115 @@
+import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
+import { type Entry, type Probe, type Snapshot, submoduleText, type Surroundings } from "../plan/snapshot";
+import type { ByteString } from "../text/bytes";
+import { codeOf } from "../text/fatal";
+import { FILE_LIMIT } from "../text/limits";
+import { canonicalMode, FOLDER, GITLINK, isRegular, SYMLINK } from "../text/mode";
+import { blobId } from "../text/object-id";
+import { joinPath } from "../text/paths";
+import type { IndexListing, IndexRecord } from "./index-listing";
+import type { Repository } from "./repository";
+import { compareStat, statData } from "./stat-data";
+import { exactStat, systemPath } from "./system-path";
+
+/** Devices, pipes and sockets pass for regular files, as in git, until they are read. */
+function modeOf(stats: Stats): number {
+  return stats.isDirectory() ? FOLDER : stats.isSymbolicLink() ? SYMLINK : canonicalMode(0o100000 | (stats.mode & 0o777));
+}
+
+/** The work tree and the index as they are. */
+export class DiskSnapshot implements Snapshot {
+  /** A file is probed and then read; this saves asking twice. */
+  private lastProbed: { path: ByteString; stats: Stats } | undefined;
+  /** The file last found to match its entry, with its content if that has been read and is the entry's blob. */
+  private lastMatched: { path: ByteString; content?: Buffer } | undefined;
+
+  constructor(
+    private readonly repository: Repository,
+    private readonly index: () => IndexListing | undefined,
+    private readonly outside: Pick<Surroundings, "findBlob" | "toRepository">,
+  ) {}
+
+  private locate(path: ByteString): string | Buffer {
+    return systemPath(joinPath(this.repository.root, path));
+  }
+
+  probe(path: ByteString): Probe {
+    try {
+      const stats = lstatSync(this.locate(path), { throwIfNoEntry: false });
+      if (!stats) return { code: "ENOENT" };
+      this.lastProbed = { path, stats };
+      return { mode: modeOf(stats) };
+    } catch (error) {
+      return { code: codeOf(error) ?? "EINVAL" };
+    }
+  }
+
+  read(path: ByteString): Buffer {
+    const stats = this.lastProbed?.path === path ? this.lastProbed.stats : lstatSync(this.locate(path));
+    if (stats.isSymbolicLink()) return readlinkSync(this.locate(path), "buffer");
+    if (!stats.isFile() || stats.size > FILE_LIMIT) throw new Error("not a file that can be patched");
+    return readFileSync(this.locate(path));
+  }
+
+  entry(path: ByteString): (Entry & IndexRecord) | undefined {
+    return this.index()?.merged(path);
+  }
+
+  async readEntry(path: ByteString): Promise<Buffer | undefined> {
+    const entry = this.entry(path);
+    if (!entry || entry.mode === GITLINK) return entry && submoduleText(entry.id);
+    // Reading and hashing the file is quicker than inflating its blob, and is as sure.
+    const matched = this.lastMatched?.path === path ? this.lastMatched : undefined;
+    return (matched && (matched.content ?? this.readIfBlob(path, entry))) ?? this.outside.findBlob(entry.id);
+  }
+
+  async matchesEntry(path: ByteString): Promise<boolean> {
+    const { config, root } = this.repository;
+    const entry = this.entry(path);
+    if (!entry) return false;
+    const stats = exactStat(joinPath(root, path));
+    if (entry.mode === GITLINK) return stats.isDirectory();
+    if (entry.intentToAdd || !this.isSameKind(entry.mode, canonicalMode(Number(stats.mode)))) return false;
+    const likeness = compareStat(entry.stat, statData(stats), config);
+    if (likeness === "different") return false;
+    // git marks an entry as changed by giving it a size of zero.
+    if (likeness === "same" && !this.index()?.isRacy(entry) && entry.stat.size > 0) {
+      this.lastMatched = { path };
+      return true;
+    }
+    const content = this.readIfBlob(path, entry) ?? (await this.convertIfBlob(path, entry));
+    if (content) this.lastMatched = { path, content };
+    return content !== undefined;
+  }
+
+  private isSameKind(recorded: number, actual: number): boolean {
+    const { fileMode, symlinks } = this.repository.settings;
+    if (recorded === actual) return true;
+    return isRegular(actual) && (recorded === SYMLINK ? !symlinks : !fileMode);
+  }
+
+  private ifBlob(content: Buffer | undefined, { id }: IndexRecord): Buffer | undefined {
+    return content && blobId(content, this.repository.settings.hash) === id ? content : undefined;
+  }
+
+  private tryRead(path: ByteString): Buffer | undefined {
+    try {
+      return this.read(path);
+    } catch {
+      return undefined;
+    }
+  }
+
+  private readIfBlob(path: ByteString, entry: IndexRecord): Buffer | undefined {
+    return this.ifBlob(this.tryRead(path), entry);
+  }
+
+  /** A blob that has CRLF is compared with its file's line ends left alone. */
+  private async convertIfBlob(path: ByteString, entry: IndexRecord): Promise<Buffer | undefined> {
+    const content = isRegular(entry.mode) ? this.tryRead(path) : undefined;
+    if (!content) return undefined;
+    const converted = this.ifBlob(await this.outside.toRepository(path, content, false), entry);
+    if (converted || !content.includes("\r\n")) return converted;
+    return this.ifBlob(await this.outside.toRepository(path, content, true), entry);
+  }
+}
