@@ -1,0 +1,79 @@
+/**
+ * Generated patches, trees and settings must give the same result with `git tsapply` as with `git apply`.
+ *
+ * DIFFERENTIAL_CASES  how many cases to run (default 200); when it is set, the counts are printed
+ * DIFFERENTIAL_SEED   another seed
+ * DIFFERENTIAL_SAVE   a folder: go on after a difference, and save each one there instead of shrinking the first
+ * DIFFERENTIAL_RERUN  such a folder: run the cases in it, and generate none
+ */
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { stores } from "../support/oracle";
+import type { Sandbox } from "../support/sandbox";
+import { type Case, caseOf } from "./cases";
+import { Coverage } from "./coverage";
+import { recipe } from "./recipes";
+import { fastSandbox, runGit, runProduct, statesBetweenPatches } from "./runs";
+import { describeDifference, loadCases, saveCase } from "./saved-cases";
+import { judge } from "./verdict";
+
+const { DIFFERENTIAL_CASES, DIFFERENTIAL_SEED, DIFFERENTIAL_SAVE, DIFFERENTIAL_RERUN } = process.env;
+const numRuns = Number(DIFFERENTIAL_CASES ?? 200);
+const seed = Number(DIFFERENTIAL_SEED ?? 1);
+
+/** Drawn with the recipe, so that a case keeps its store while it shrinks. */
+const store = fc.noShrink(fc.constantFrom(...stores));
+
+function withStore(one: Case, name: string): Case {
+  if (one.target === "workTree") return one;
+  // nodegit can't be given a path that is not UTF-8, so for those the product is left to choose.
+  const paths = JSON.stringify([one.patches, Object.keys(one.repository?.index ?? {})]);
+  return name === "nodegit" && /caf(\xe9|\\\\351)\.txt/.test(paths) ? one : { ...one, store: name };
+}
+
+describe("generated cases", function () {
+  this.timeout(0);
+  let box: Sandbox;
+  before(() => void (box = fastSandbox()));
+  after(() => box.remove());
+
+  async function compare(one: Case) {
+    const git = await runGit(box, one);
+    const product = await runProduct(box, one);
+    return { git, product, verdict: await judge(one, git, product, () => statesBetweenPatches(box, one)) };
+  }
+
+  if (DIFFERENTIAL_RERUN) {
+    for (const [name, one] of loadCases(DIFFERENTIAL_RERUN)) {
+      it(name, async () => {
+        const { git, product, verdict } = await compare(one);
+        if (verdict === "different") assert.fail(describeDifference(one, git, product));
+      });
+    }
+    return;
+  }
+
+  it(`give git's result, ${numRuns} times from seed ${seed}`, async () => {
+    const coverage = new Coverage();
+    let number = 0;
+    let saved = 0;
+    const property = fc.asyncProperty(fc.limitShrink(recipe, 500), store, async (drawn, storeName) => {
+      const one = withStore(caseOf(drawn, box), storeName);
+      const { git, product, verdict } = await compare(one);
+      coverage.record(one, git);
+      coverage.count(verdict);
+      if (++number % 1000 === 0) console.log(`${number} cases, ${saved} saved`);
+      if (verdict !== "different") return;
+      if (!DIFFERENTIAL_SAVE) assert.fail(`${describeDifference(one, git, product)}${JSON.stringify(one)}`);
+      saveCase(box, DIFFERENTIAL_SAVE, `${seed}.${number}`, one, git, product);
+      saved++;
+    });
+    // Unbiased, since fast-check would otherwise spend many cases on empty files and extreme numbers.
+    const { failed, errorInstance } = await fc.check(property, { numRuns, seed, unbiased: true });
+    if (failed) throw errorInstance;
+
+    if (DIFFERENTIAL_CASES) console.log(coverage.toString());
+    assert.equal(saved, 0, `${saved} cases differ: see ${DIFFERENTIAL_SAVE}`);
+    assert.deepEqual(coverage.missed(), [], "the generator reaches these too seldom");
+  });
+});

@@ -1,0 +1,94 @@
+/** Whether two outcomes are the same, differ in one of the documented ways, or really differ. */
+import { isDeepStrictEqual } from "node:util";
+import type { Case } from "./cases";
+import type { Outcome } from "./runs";
+
+export type Verdict =
+  | "same"
+  | "different"
+  | "git crashed, so there is nothing to compare"
+  | "deliberate: a failed write changes nothing"
+  | "deliberate: a missing file is restored only by a patch that is applied"
+  | "deliberate: -3 does not rename or copy over unstaged work";
+
+/** Versions of git word the place of a parse error differently, and the usage text is our own. */
+function comparable(outcome: Outcome): Outcome {
+  if (outcome.status === 129) return { ...outcome, stdout: "", stderr: outcome.stderr.split("\n")[0] };
+  const place = /^(error: .*?) (?:(?:at|on) line \d+|\(line \d+\)|at (?:<stdin>|\S+\.patch):\d+)/gm;
+  return outcome.status === 128 ? { ...outcome, stderr: outcome.stderr.replace(place, "$1") } : outcome;
+}
+
+export function differingFields(git: Outcome, product: Outcome): (keyof Outcome)[] {
+  const [expected, actual] = [comparable(git), comparable(product)];
+  const fields = Object.keys(expected) as (keyof Outcome)[];
+  return fields.filter((field) => !isDeepStrictEqual(expected[field], actual[field]));
+}
+
+/** Each input is its own transaction, so those before the one that failed may stand. */
+function changedNothing(product: Outcome, states: Outcome[]): boolean {
+  const isOneOf = (field: "files" | "index") => states.some((state) => isDeepStrictEqual(state[field], product[field]));
+  return isOneOf("files") && isOneOf("index") && product.strays.length === 0;
+}
+
+function diedWhileWriting({ status, stderr, files }: Outcome, one: Case, states: Outcome[]): boolean {
+  if (status !== 128) return false;
+  const saidSo = /^(error|fatal): (unable to (write|add|remove|stat|create)|failed to write)/m.test(stderr);
+  // Under -q git says nothing, and only the half-applied tree tells.
+  const quiet = one.args.some((arg) => /^(-\w*q\w*|--quiet)$/.test(arg));
+  return saidSo || (quiet && !states.some((state) => isDeepStrictEqual(state.files, files)));
+}
+
+function differsOnlyByRestoredFiles(one: Case, git: Outcome, product: Outcome): boolean {
+  if (one.target !== "index" && one.target !== "threeWay") return false;
+  const onlyChecked = one.args.includes("--check") && !one.args.some((arg) => /^--(apply|no-check)$/.test(arg));
+  const refused = git.status !== 0 && !git.index.some((entry) => / [123]\t/.test(entry));
+  if (!onlyChecked && !refused) return false;
+
+  const restored = one.dirty.filter((name) => !(name in one.disk) && name in git.files && !(name in product.files));
+  const unaffected = ([name, content]: [string, string]) =>
+    !restored.some((file) => file === name || (content === "empty folder" && file.startsWith(`${name}/`)));
+  const rest = (outcome: Outcome): Outcome => ({
+    ...outcome,
+    files: Object.fromEntries(Object.entries(outcome.files).filter(unaffected)),
+    unstaged: [],
+  });
+  return restored.length > 0 && differingFields(rest(git), rest(product)).length === 0;
+}
+
+function unquoted(name: string): string {
+  const unescape = (_: string, code: string) =>
+    code.length === 3 ? String.fromCharCode(parseInt(code, 8)) : code === "t" ? "\t" : code;
+  return name.startsWith('"') ? name.slice(1, -1).replace(/\\(\d{3}|.)/g, unescape) : name;
+}
+
+function movesOntoUnstagedWork(one: Case): boolean {
+  // Only a move with edits, and so with an index line, is merged. git itself refuses the others.
+  const moves = [...one.patches.join("").matchAll(/^(?:rename|copy) from (.*)\n(?:rename|copy) to (.*)\nindex /gm)];
+  const flagged = Object.entries(one.repository?.flags ?? {}).filter(([, flag]) => flag === "intent-to-add");
+  const unstaged = [...one.dirty, ...flagged.map(([name]) => name)].filter((name) => name in one.disk);
+  return moves.some(([, from, to]) => {
+    return unstaged.some((name) => `/${name}`.endsWith(`/${unquoted(one.reverse ? from : to)}`));
+  });
+}
+
+/** `earlierStates` is called only when it is needed, since it runs git again. */
+export async function judge(
+  one: Case,
+  git: Outcome,
+  product: Outcome,
+  earlierStates: () => Promise<Outcome[]>,
+): Promise<Verdict> {
+  if (product.status === null) return "different";
+  if (git.status === null) return "git crashed, so there is nothing to compare";
+  if (differingFields(git, product).length === 0) return "same";
+  if (differsOnlyByRestoredFiles(one, git, product)) {
+    return "deliberate: a missing file is restored only by a patch that is applied";
+  }
+  const states = await earlierStates();
+  if (!changedNothing(product, states)) return "different";
+  if (product.status === 128 && diedWhileWriting(git, one, states)) return "deliberate: a failed write changes nothing";
+  if (product.status === 1 && one.target === "threeWay" && movesOntoUnstagedWork(one)) {
+    return "deliberate: -3 does not rename or copy over unstaged work";
+  }
+  return "different";
+}
