@@ -100,7 +100,7 @@ export function release(fileCount: number): Workload {
   const patches = Array.from({ length: fileCount }, (_, number) => {
     const path = source.path(number);
     const kind = (number * 37) % 200;
-    const lines = source.lines(kind === 0 ? 28_200 : source.between(40, 500));
+    const lines = source.lines(kind === 0 ? 28_200 : source.between(40, 545));
     const someEdits = (): Edit[] => spreadEdits(source, lines.length, source.between(1, lines.length / 25), 6);
     if (kind === 0) return change(workload, path, path, lines, spreadEdits(source, lines.length, 28, 995));
     if (kind < 15) return change(workload, path, path.replace("/src/", "/lib/"), lines, kind < 8 ? [] : someEdits());
