@@ -34,6 +34,8 @@ export interface AppliedHunk extends Attempt {
   trailing: number;
   /** The input line from which the hunk adds blank lines at the end of the file. */
   blankAtEof?: number;
+  /** What `--repair` did: found the hunk a place other than the stated one, or gave it the file's line ends. */
+  relocated: boolean;
   adoptedLineEnds: boolean;
 }
 
@@ -89,6 +91,7 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
     leading: hunk.leading - shedLeading,
     trailing: hunk.trailing - shedTrailing,
     blankAtEof: blanks?.count ? blanks.line : undefined,
+    relocated: options.repair === true && (offset !== 0 || found.repaired === true),
     adoptedLineEnds: lenient && leniency === ADOPTING_LINE_ENDS,
   };
 }

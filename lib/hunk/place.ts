@@ -21,6 +21,8 @@ export interface Found {
   /** Context lines shed at each end. */
   shedLeading: number;
   shedTrailing: number;
+  /** git's rules would not have put the hunk here. */
+  repaired?: boolean;
 }
 
 export type Placement = Found | { kind: "ambiguous"; places: [number, number] } | { kind: "missing" };
@@ -117,7 +119,7 @@ export class Placer {
       const at = this.find(matcher, expected, UNANCHORED);
       if (at === undefined || this.isAlreadyExtended(sides, at, rules)) continue;
       const found: Found = { kind: "found", at, offset: at - expected, matcher, shedLeading: 0, shedTrailing: 0 };
-      return this.ifCertain(found, sides.hunk, UNANCHORED);
+      return this.ifCertain({ ...found, repaired: true }, sides.hunk, UNANCHORED);
     }
     return { kind: "missing" };
   }

@@ -28,6 +28,7 @@ export interface ParseOptions {
 }
 
 export interface Parsed {
+  lines: Lines;
   /** After an error, the files as far as they were read. */
   files: FilePatch[];
   error?: PatchError;
@@ -49,7 +50,7 @@ class Parser {
     private readonly cursor: Cursor,
     private readonly options: ParseOptions,
   ) {
-    this.parsed = { files: [], warnings: [], strip: options.strip, leftovers: [], marked: false };
+    this.parsed = { lines: cursor.lines, files: [], warnings: [], strip: options.strip, leftovers: [], marked: false };
   }
 
   readAll(): void {

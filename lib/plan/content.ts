@@ -83,6 +83,7 @@ export class ContentPlanner {
     }
     const applied = applyHunks(content, file.hunks, { ...this.hunkOptions, ...extra });
     result.hunks = applied.results;
+    if (applied.results.some(({ outcome }) => outcome !== "applied")) result.misfitHasCrlf = content.includes("\r\n");
     result.remarks.push({ kind: "hunks", results: applied.results });
     return appliesPartly(this.options) || !applied.results.some(isRejected) ? applied.content : undefined;
   }

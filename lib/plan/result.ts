@@ -35,6 +35,8 @@ export interface FileResult {
   stages?: Omit<Versions, "base"> & Partial<Versions>;
   /** Set when the content came from a merge of whole files. */
   merged?: boolean;
+  /** Set when hunks didn't fit a file that has CRLF line ends. */
+  misfitHasCrlf?: boolean;
   /** Whether the hunks that were not applied go to a `.rej` file. */
   hasRejects?: boolean;
   /** A copy's source that is in the index but not on disk, to be checked out. */

@@ -7,6 +7,7 @@ import type { Repository } from "./repository";
 /** Where the repository's helpers, and errors that don't stop a run, are heard. */
 export interface Diagnostics {
   error(message: ByteString): void;
+  warning(message: ByteString): void;
   /** Passes on what another program printed; to standard error by default. */
   relay(bytes: Buffer, stream?: "stdout"): void;
 }

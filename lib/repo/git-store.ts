@@ -28,6 +28,7 @@ function pack(contents: Buffer[], hash: HashName): Buffer[] {
 
 /** The store made of git's plumbing commands. It serves every repository that git can open. */
 export class GitStore implements Store {
+  readonly checksRacyEntries = true;
   private readonly launch: Launch;
   private catFile: { child: ChildProcessWithoutNullStreams; reader: ChildReader } | undefined;
   /** Answers come in the order of the questions. */
@@ -75,11 +76,6 @@ export class GitStore implements Store {
     return { write: (updates) => this.writeIndex(file, updates) };
   }
 
-  /** Brings the stat data of entries up to date where their files are unchanged. */
-  async refresh(file: ByteString, paths: ByteString[]): Promise<void> {
-    await this.add(file, "--refresh", paths);
-  }
-
   private async writeIndex(file: ByteString, updates: IndexUpdate[]): Promise<void> {
     const absent = "0".repeat(idLength(this.repository.settings.hash));
     // Only `git add` can make an intent-to-add entry, and only of a file.
@@ -91,9 +87,9 @@ export class GitStore implements Store {
     const additions = updates.flatMap(({ path, entries }) =>
       entries.filter((entry) => !isIntent(entry)).map(({ mode, id, stage }) => `${octal(mode)} ${id} ${stage}\t${path}`),
     );
-    await this.git(file, ["update-index", "-z", "--index-info"], [...removals, ...additions]);
+    await this.git(file, ["update-index", "--force-write-index", "-z", "--index-info"], [...removals, ...additions]);
     await this.add(file, "--intent-to-add", pathsWith(isIntent));
-    await this.refresh(file, pathsWith((entry) => entry.stat !== undefined && entry.mode !== GITLINK));
+    await this.add(file, "--refresh", pathsWith((entry) => entry.stat !== undefined && entry.mode !== GITLINK));
   }
 
   private async add(file: ByteString, action: string, paths: ByteString[]): Promise<void> {

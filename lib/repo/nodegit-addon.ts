@@ -35,6 +35,7 @@ export interface Odb {
 export interface Index {
   add(entry: IndexEntry, done: Done<unknown>): void;
   remove(path: string, stage: number, done: Done<unknown>): void;
+  setVersion(version: number): void;
   write(done: Done<unknown>): void;
 }
 

@@ -13,6 +13,7 @@ import {
   withoutDeprecationWarnings,
 } from "./nodegit-addon";
 import type { IndexEditor, IndexUpdate, NewEntry, Store } from "./store";
+import { statIfPresent } from "./system-path";
 
 const BLOB = 3;
 const ID_LENGTH = 40;
@@ -35,6 +36,7 @@ async function settle<T>(calls: Promise<T>[], failure: string): Promise<T[]> {
 
 /** The store made of libgit2, through nodegit. It opens the object folders alone; git has found them already. */
 export class NodegitStore implements Store {
+  readonly checksRacyEntries = false;
   private reader: Promise<Odb> | undefined;
   private readonly writers: Promise<RepositoryHandle>[] = [];
 
@@ -42,6 +44,8 @@ export class NodegitStore implements Store {
     private readonly addon: Addon,
     /** The repository's own object folder, then any alternates that only the environment names. */
     private readonly objectFolders: string[],
+    /** For an index that doesn't exist yet; any other keeps its version. */
+    private readonly prefersVersion4: boolean,
   ) {}
 
   async readBlob(id: string): Promise<Buffer | undefined> {
@@ -63,7 +67,8 @@ export class NodegitStore implements Store {
 
   editIndex(file: ByteString): IndexEditor {
     const opening = call<Index>((done) => this.addon.Index.open(toText(file), done));
-    opening.catch(() => {});
+    const compress = this.prefersVersion4 && !statIfPresent(file);
+    opening.then((index) => compress && index.setVersion(4)).catch(() => {});
     return { write: (updates) => this.writeIndex(opening, updates) };
   }
 

@@ -37,10 +37,12 @@ function listWithGit({ launch }: Repository): Records {
   return fromList(paths, records);
 }
 
+export const EMPTY_INDEX = new IndexListing(fromList([], []), 0, true);
+
 /** An index file that doesn't exist is an empty index. */
 export function readIndex(repository: Repository, { index }: GitFolders): IndexListing {
   const bytes = readIfPresent(index);
-  if (!bytes) return new IndexListing(fromList([], []), 0, true);
+  if (!bytes) return EMPTY_INDEX;
   const written = Math.floor(statSync(systemPath(index)).mtimeMs / 1000);
   const records = parseIndexFile(bytes, idLength(repository.settings.hash) / 2);
   return new IndexListing(records ?? listWithGit(repository), written, records !== undefined);

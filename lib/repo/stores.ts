@@ -39,6 +39,11 @@ function indexObstacle({ config }: Repository, file: ByteString, listing: IndexL
   return config.flag("core.protectntfs", true) ? undefined : "core.protectNTFS is off";
 }
 
+function prefersVersion4({ config, launch: { env } }: Repository): boolean {
+  const version = env.GIT_INDEX_VERSION ?? config.get("index.version");
+  return version === undefined ? config.flag("feature.manyfiles") : version === "4";
+}
+
 /** Chooses between the two stores: nodegit wherever it can serve, unless TSAPPLY_STORE says which. */
 export class Stores {
   private gitStore: GitStore | undefined;
@@ -56,7 +61,7 @@ export class Stores {
     }
   }
 
-  get git(): GitStore {
+  private get git(): GitStore {
     return (this.gitStore ??= new GitStore(this.repository, this.folders));
   }
 
@@ -87,6 +92,7 @@ export class Stores {
     if (typeof addon === "string") return addon;
     const alternates = repository.launch.env.GIT_ALTERNATE_OBJECT_DIRECTORIES?.split(delimiter).filter(Boolean) ?? [];
     const own = toText(realPath(folders.objects));
-    return new NodegitStore(addon, [own, ...alternates.map((folder) => resolve(repository.launch.cwd, folder))]);
+    const objectFolders = [own, ...alternates.map((folder) => resolve(repository.launch.cwd, folder))];
+    return new NodegitStore(addon, objectFolders, prefersVersion4(repository));
   }
 }

@@ -1,0 +1,47 @@
+import type { Lines } from "../text/lines";
+import { type Mended, rewrite } from "./decode";
+import { addedMarker, type FilePatch } from "./model";
+
+/*
+ * A diff never puts a CR on a header line, so one there was added on the way. A CR in a hunk may be the file's own:
+ * both readings of such a hunk are offered, and the file decides.
+ */
+
+/** A patch whose lines end in CR alone. */
+export function convertLoneCrs(bytes: Buffer): Mended | undefined {
+  if (!bytes.includes("\r")) return undefined;
+  const endsHeader = /\r(?:@@ -\d|\+\+\+ |index [0-9a-f]|new mode \d|rename to )/;
+  return rewrite(bytes, "has CR line ends", (text) => (endsHeader.test(text) ? text.replace(/\r(?!\n)/g, "\n") : text));
+}
+
+/** The same lines, each with one CR fewer. */
+export function dropCrs(bytes: Buffer): Mended | undefined {
+  return bytes.includes("\r\n") ? rewrite(bytes, "has CRLF line ends", (text) => text.replaceAll("\r\n", "\n")) : undefined;
+}
+
+/** A file's patch with its hunks taken from `lines` instead, which must be numbered alike. */
+export function withHunksFrom(file: FilePatch, lines: Lines): FilePatch {
+  const from = (line: number, count: number): Lines => lines.range(line - 1, line - 1 + count);
+  return { ...file, hunks: file.hunks.map((hunk) => ({ ...hunk, lines: from(hunk.inputLine, hunk.lines.count) })) };
+}
+
+export function hasCrlfHeader(file: FilePatch, lines: Lines): boolean {
+  const end = Math.min(file.hunks[0]?.inputLine ?? file.inputLine + 1, lines.count);
+  for (let index = file.inputLine - 1; index < end; index++) if (lines.endsInCrlf(index)) return true;
+  return file.hunks.some((hunk) => lines.endsInCrlf(hunk.inputLine - 1));
+}
+
+/** How many of a file's hunk lines end in CRLF and in LF, and how many of the former are added lines. */
+export function countLineEnds(file: FilePatch): { crlf: number; lf: number; addedCrlf: number } {
+  const counts = { crlf: 0, lf: 0, addedCrlf: 0 };
+  for (const hunk of file.hunks) {
+    const { lines } = hunk;
+    for (let index = 1; index < lines.count; index++) {
+      // The newline of a line that has none in the file, and of the remark that says so, belongs to the patch.
+      if (!lines.endsInCrlf(index) && (lines.startsWith(index, "\\") || lines.startsWith(index + 1, "\\"))) continue;
+      counts[lines.endsInCrlf(index) ? "crlf" : "lf"]++;
+      if (lines.endsInCrlf(index) && lines.first(index) === addedMarker(hunk)) counts.addedCrlf++;
+    }
+  }
+  return counts;
+}

@@ -1,0 +1,25 @@
+import { renameSync, rmSync } from "node:fs";
+import { posix } from "node:path";
+import { OWN_FILE_PREFIX } from "../plan/safe-path";
+import { EMPTY_INDEX } from "../repo/read-index";
+import type { Stores } from "../repo/stores";
+import { systemPath } from "../repo/system-path";
+import type { ByteString } from "../text/bytes";
+import type { HashName } from "../text/object-id";
+import { resolveIndex } from "./index-lock";
+import { type PlannedEntries, prepareUpdates } from "./index-updates";
+import { attempt } from "./swap";
+
+/** Replaces `file` with an index of just these entries. */
+export async function writeFakeAncestor(file: ByteString, entries: PlannedEntries, stores: Stores, hash: HashName): Promise<void> {
+  const { tmpNameSync } = await import("tmp");
+  const target = resolveIndex(file);
+  const draft = posix.join(posix.dirname(target), posix.basename(tmpNameSync({ prefix: OWN_FILE_PREFIX })));
+  try {
+    const store = stores.forIndex(draft, EMPTY_INDEX, [...entries.keys()]);
+    await store.editIndex(draft).write(await prepareUpdates(entries, EMPTY_INDEX, store, hash));
+    attempt(`could not write temporary index to ${file}`, () => renameSync(systemPath(draft), systemPath(target)));
+  } finally {
+    rmSync(systemPath(draft), { force: true });
+  }
+}

@@ -1,0 +1,94 @@
+import { copyFileSync, linkSync, renameSync, statSync, unlinkSync, utimesSync, writeFileSync } from "node:fs";
+import { posix } from "node:path";
+import { ifPresent, readIfPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
+import type { ByteString } from "../text/bytes";
+import { codeOf, describeError, Fatal } from "../text/fatal";
+import { besideIndex } from "./journal-format";
+
+const HELD = `
+
+Another git process seems to be running in this repository, e.g.
+an editor opened by 'git commit'. Please make sure all processes
+are terminated then try again. If it still fails, a git process
+may have crashed in this repository earlier:
+remove the file manually to continue.`;
+
+export function unableToLock(index: ByteString, error: unknown): Fatal {
+  const held = codeOf(error) === "EEXIST";
+  return new Fatal(`Unable to create '${index}.lock': ${describeError(error)}${held ? `.${HELD}` : ""}`, "fatal");
+}
+
+/** The absolute path of an index file, through a symbolic link as git goes. */
+export function resolveIndex(index: ByteString): ByteString {
+  try {
+    return ifPresent(() => realPath(index)) ?? posix.join(realPath(posix.dirname(index)), posix.basename(index));
+  } catch (error) {
+    throw unableToLock(index, error);
+  }
+}
+
+function remove(path: ByteString): void {
+  ifPresent(() => unlinkSync(systemPath(path)));
+}
+
+/** git's `index.lock`, with the id of the run inside it, so that recovery never takes another's for its own. */
+export class IndexLock {
+  /** Where the new index is made. */
+  readonly draft: ByteString;
+  private readonly lock: ByteString;
+  private readonly token: string;
+
+  constructor(
+    readonly index: ByteString,
+    private readonly id: string,
+  ) {
+    this.draft = besideIndex(index, id, "index");
+    this.lock = `${index}.lock`;
+    this.token = `git-tsapply ${id}\n`;
+  }
+
+  /** The lock appears with its content in one step, by a hard link, wherever the file system has those. */
+  acquire(): void {
+    const prepared = besideIndex(this.index, this.id, "token");
+    try {
+      writeFileSync(systemPath(prepared), this.token, { flag: "wx" });
+      try {
+        linkSync(systemPath(prepared), systemPath(this.lock));
+      } catch {
+        writeFileSync(systemPath(this.lock), this.token, { flag: "wx" });
+      }
+    } catch (error) {
+      throw unableToLock(this.index, error);
+    }
+  }
+
+  /** Starts the draft as the index itself, timestamp and all. Both stores replace a file and never write into it. */
+  startDraft(): void {
+    if (!statIfPresent(this.index)) return;
+    try {
+      linkSync(systemPath(this.index), systemPath(this.draft));
+    } catch {
+      copyFileSync(systemPath(this.index), systemPath(this.draft));
+      this.backdateDraft();
+    }
+  }
+
+  backdateDraft(): void {
+    const { atime, mtimeMs } = statSync(systemPath(this.index));
+    utimesSync(systemPath(this.draft), atime, Math.floor(mtimeMs / 1000));
+  }
+
+  hasDraft(): boolean {
+    return statIfPresent(this.draft) !== undefined;
+  }
+
+  publishDraft(): void {
+    renameSync(systemPath(this.draft), systemPath(this.index));
+  }
+
+  release(): void {
+    for (const suffix of ["index.lock", "index", "token"]) remove(besideIndex(this.index, this.id, suffix));
+    const size = statIfPresent(this.lock)?.size;
+    if (size === this.token.length && readIfPresent(this.lock)?.toString() === this.token) remove(this.lock);
+  }
+}

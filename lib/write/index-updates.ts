@@ -1,0 +1,47 @@
+import type { PlannedEntry } from "../plan/overlay";
+import { submoduleId } from "../plan/snapshot";
+import type { IndexListing } from "../repo/index-listing";
+import type { IndexUpdate, NewEntry, Store } from "../repo/store";
+import type { ByteString } from "../text/bytes";
+import { Fatal } from "../text/fatal";
+import { GITLINK } from "../text/mode";
+import { type HashName, idLength } from "../text/object-id";
+import { ancestorsOf } from "../text/paths";
+
+export type PlannedEntries = ReadonlyMap<ByteString, PlannedEntry | null>;
+
+/** An index can't hold both `a` and `a/b`. */
+export function checkFileFolderClashes(entries: PlannedEntries, listing: IndexListing): void {
+  const remains = (path: ByteString): boolean => entries.get(path) !== null && listing.merged(path) !== undefined;
+  for (const [path, entry] of entries) {
+    if (!entry?.stages[0] || listing.merged(path)) continue;
+    const underFile = [...ancestorsOf(path)].some((folder) => entries.get(folder) ?? remains(folder));
+    if (underFile || [...listing.pathsBelow(path)].some(remains)) {
+      throw new Fatal(`'${path}' appears as both a file and as a directory\nerror: unable to add cache entry for ${path}`);
+    }
+  }
+}
+
+export function blobsOf(entries: Iterable<PlannedEntry | null>): Buffer[] {
+  return [...entries].flatMap((entry) => (entry && entry.mode !== GITLINK ? entry.stages.filter((blob) => blob !== undefined) : []));
+}
+
+/** Saves the entries' blobs, and gives the updates that refer to them. */
+export async function prepareUpdates(
+  entries: PlannedEntries,
+  listing: IndexListing,
+  store: Store,
+  hash: HashName,
+): Promise<IndexUpdate[]> {
+  const ids = (await store.writeBlobs(blobsOf(entries.values()))).values();
+  const toEntries = ({ mode, intentToAdd, stages }: PlannedEntry): NewEntry[] =>
+    stages.flatMap((blob, stage) => {
+      const id = blob && (mode === GITLINK ? submoduleId(blob, idLength(hash)) : ids.next().value);
+      return id ? [{ stage, mode, id, intentToAdd }] : [];
+    });
+  return [...entries].map(([path, entry]) => ({
+    path,
+    oldStages: listing.find(path).map(({ stage }) => stage),
+    entries: entry ? toEntries(entry) : [],
+  }));
+}

@@ -1,0 +1,95 @@
+import { closeSync, openSync, readdirSync, unlinkSync, writeFileSync } from "node:fs";
+import { posix } from "node:path";
+import { OWN_FILE_PREFIX } from "../plan/safe-path";
+import type { Repository } from "../repo/repository";
+import { ifPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
+import type { ByteString } from "../text/bytes";
+import { codeOf, Fatal } from "../text/fatal";
+import { joinPath } from "../text/paths";
+import { headerRecord } from "./journal-format";
+import { isRunning, RUN_ID } from "./run-id";
+
+const JOURNAL_NAME = new RegExp(`^\\${OWN_FILE_PREFIX}(${RUN_ID})\\.journal$`);
+const READ_ONLY = ["EACCES", "EPERM", "EROFS"];
+
+export interface FoundJournal {
+  id: string;
+  folder: ByteString;
+  path: ByteString;
+  running: boolean;
+}
+
+/** The repository's folder; failing that, or if it is read-only, the top of the tree. */
+function journalFolders({ git, root }: Repository): ByteString[] {
+  return git && git.dir !== root ? [git.dir, root] : [root];
+}
+
+function namesIn(folder: ByteString): ByteString[] {
+  try {
+    return readdirSync(systemPath(folder), "latin1");
+  } catch {
+    return [];
+  }
+}
+
+/** Each run has a journal of its own, so that runs on different files need not wait for each other. */
+export function findJournals(repository: Repository): FoundJournal[] {
+  return journalFolders(repository).flatMap((folder) =>
+    namesIn(folder).flatMap((name) => {
+      const id = JOURNAL_NAME.exec(name)?.[1];
+      if (id === undefined) return [];
+      const found = { id, folder, path: joinPath(folder, name), running: isRunning(id) };
+      // A run that has just ended well is not running either.
+      return statIfPresent(found.path) ? [found] : [];
+    }),
+  );
+}
+
+export function refuseAfterDeadRun(repository: Repository): void {
+  const dead = findJournals(repository).find(({ running }) => !running);
+  if (!dead) return;
+  throw new Fatal(`an earlier run was cut short (${dead.path}); run 'git tsapply --recover' first`, "fatal");
+}
+
+/** The journal of this run. Every record is in it before what it announces is begun. */
+export class Journal {
+  private constructor(
+    private readonly path: ByteString,
+    private descriptor: number | undefined,
+  ) {}
+
+  /** Nothing if every place for a journal is read-only. */
+  static create(repository: Repository, id: string, index: ByteString | undefined): Journal | undefined {
+    for (const folder of journalFolders(repository)) {
+      const from = realPath(folder);
+      const relative = (path: ByteString): ByteString => posix.relative(from, path) || ".";
+      const header = headerRecord({ root: relative(realPath(repository.root)), index: index && relative(index) });
+      const path = joinPath(folder, `${OWN_FILE_PREFIX}${id}.journal`);
+      let journal: Journal | undefined;
+      try {
+        journal = new Journal(path, openSync(systemPath(path), "wx"));
+        journal.append(header);
+        return journal;
+      } catch (error) {
+        journal?.remove();
+        if (journal || !READ_ONLY.includes(codeOf(error) ?? "")) throw error;
+      }
+    }
+    return undefined;
+  }
+
+  append(record: string): void {
+    if (this.descriptor !== undefined) writeFileSync(this.descriptor, record);
+  }
+
+  close(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+
+  remove(): void {
+    ifPresent(() => unlinkSync(systemPath(this.path)));
+    this.close();
+  }
+}

@@ -1,0 +1,111 @@
+import { crc32 } from "node:zlib";
+import type { Overlay, PlannedFile } from "../plan/overlay";
+import type { ByteString } from "../text/bytes";
+import { describeCode, describeError, Fatal } from "../text/fatal";
+import { GITLINK, octal, SYMLINK } from "../text/mode";
+import { ancestorsOf, parentOf } from "../text/paths";
+import type { Layout, Step } from "./journal-format";
+import type { Tree } from "./tree";
+
+export function fingerprint(content: Buffer): NonNullable<Step["new"]> {
+  return { size: content.length, crc32: crc32(content) };
+}
+
+export function unableToWrite(path: ByteString, { mode }: PlannedFile, reason: string): Fatal {
+  return new Fatal(`unable to write file '${path}' mode ${octal(mode)}: ${reason}`);
+}
+
+/** Turns planned files into steps, and finds whatever stands in their way before any is taken. */
+class LayoutBuilder {
+  readonly steps: Step[] = [];
+  readonly folders: ByteString[] = [];
+  private readonly kinds = new Map<ByteString, Step["old"]>([["", "folder"]]);
+  private readonly needed = new Set<ByteString>([""]);
+
+  constructor(
+    private readonly files: Overlay["files"],
+    private readonly tree: Tree,
+  ) {}
+
+  /** What is on disk. Nothing is seen through a link. */
+  kindOf(path: ByteString): Step["old"] {
+    if (!this.kinds.has(path)) {
+      const stats = this.kindOf(parentOf(path)) === "folder" ? this.tree.stat(path) : undefined;
+      this.kinds.set(path, stats && (stats.isDirectory() ? "folder" : stats.isSymbolicLink() ? "link" : "file"));
+    }
+    return this.kinds.get(path);
+  }
+
+  isNeeded(folder: ByteString): boolean {
+    return this.needed.has(folder);
+  }
+
+  add(path: ByteString, file: PlannedFile | null): void {
+    const old = this.kindOf(path);
+    if (file && file.mode !== GITLINK) {
+      this.needFolder(parentOf(path), path, file);
+      if (old === "folder" && !this.isEmptied(path)) throw unableToWrite(path, file, describeCode("ENOTEMPTY"));
+      this.steps.push({ path, holder: this.holderOf(path), old, new: fingerprint(file.content) });
+      return;
+    }
+    if (old && old !== "folder") this.steps.push({ path, holder: this.holderOf(path), old });
+    if (file) this.needFolder(path, path, file);
+  }
+
+  private becomesFile(path: ByteString): boolean {
+    return (this.files.get(path)?.mode ?? GITLINK) !== GITLINK;
+  }
+
+  private needFolder(folder: ByteString, path: ByteString, file: PlannedFile): void {
+    if (this.needed.has(folder)) return;
+    this.needFolder(parentOf(folder), path, file);
+    const kind = this.kindOf(folder);
+    const staysFile = kind !== undefined && kind !== "folder" && !this.files.has(folder);
+    if (staysFile || this.becomesFile(folder)) {
+      const isLink = staysFile ? kind === "link" : this.files.get(folder)?.mode === SYMLINK;
+      if (isLink) throw new Fatal(`affected file '${path}' is beyond a symbolic link`);
+      throw unableToWrite(path, file, describeCode("ENOTDIR"));
+    }
+    this.needed.add(folder);
+    if (kind !== "folder") this.folders.push(folder);
+  }
+
+  private isEmptied(folder: ByteString): boolean {
+    const goes = (path: ByteString): boolean =>
+      this.kindOf(path) === "folder" ? this.isEmptied(path) : this.files.get(path) === null;
+    return this.tree.list(folder).every(goes);
+  }
+
+  /** The innermost folder above `path` that is there both before and after the run. */
+  private holderOf(path: ByteString): ByteString {
+    let holder = path.startsWith("/") ? "/" : "";
+    for (const folder of [...ancestorsOf(path)].reverse()) {
+      if (this.kindOf(folder) !== "folder" || this.becomesFile(folder)) break;
+      holder = folder;
+    }
+    return holder;
+  }
+}
+
+/** `current` is the folder that the user is in, which is never removed. */
+export function layOut(overlay: Overlay, tree: Tree, current: ByteString): Layout {
+  const builder = new LayoutBuilder(overlay.files, tree);
+  for (const [path, file] of overlay.files) {
+    try {
+      builder.add(path, file);
+    } catch (error) {
+      throw error instanceof Fatal ? error : new Fatal(`${path}: ${describeError(error)}`);
+    }
+  }
+  const prune = new Set<ByteString>();
+  for (const path of overlay.vacated) {
+    for (const folder of [path, ...ancestorsOf(path)]) {
+      if (`${folder}/` === current || builder.isNeeded(folder) || prune.has(folder)) break;
+      if (builder.kindOf(folder) === "folder") prune.add(folder);
+    }
+  }
+  // A folder that becomes a file is moved aside after the files in it.
+  const rank = (step: Step): number => (!step.new ? 0 : step.old === "folder" ? 1 : 2);
+  const steps = builder.steps.sort((a, b) => rank(a) - rank(b));
+  return { steps, folders: builder.folders, prune: [...prune].sort((a, b) => b.length - a.length) };
+}

@@ -1,0 +1,85 @@
+import { readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { isSafePath } from "../plan/safe-path";
+import { refreshIndex } from "../repo/porcelain";
+import type { Repository } from "../repo/repository";
+import { ifPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
+import type { ByteString } from "../text/bytes";
+import { Fatal } from "../text/fatal";
+import { PATCH_LIMIT } from "../text/limits";
+import { ancestorsOf, joinPath } from "../text/paths";
+import { IndexLock } from "./index-lock";
+import { findJournals, type FoundJournal } from "./journal";
+import { BadJournal, type JournalContent, parseJournal } from "./journal-format";
+import { pidOf } from "./run-id";
+import { type Edited, finish, undo } from "./settle";
+import { attempt } from "./swap";
+import { Tree } from "./tree";
+
+export type Recovery = { pid: number } & (
+  | { outcome: "running" | "finished" }
+  | { outcome: "restored"; edited: Edited[] }
+);
+
+/** A journal may have come with the tree, so it gets no more trust than a patch. */
+function checkPaths(content: JournalContent, tree: Tree, { settings }: Repository): void {
+  const { steps, folders, prune } = content;
+  const own = new Set(steps.map(({ path }) => path));
+  const checked = new Set<ByteString>();
+  const isLink = (folder: ByteString): boolean => tree.stat(folder)?.isSymbolicLink() ?? false;
+  for (const path of [...own, ...folders, ...prune]) {
+    if (!isSafePath(path, false, settings)) throw new BadJournal(`'${path}' is outside the tree`);
+    // A link that the run itself replaces is never followed; what lies beyond it doesn't matter.
+    for (const folder of [...ancestorsOf(path)].reverse()) {
+      if (own.has(folder)) break;
+      if (!checked.has(folder) && isLink(folder)) throw new BadJournal(`'${path}' is beyond a symbolic link`);
+      checked.add(folder);
+    }
+  }
+  for (const { path, holder } of steps) {
+    if (holder === "" || (path.startsWith(`${holder}/`) && checked.has(holder))) continue;
+    throw new BadJournal(`'${holder}' is not a folder above '${path}'`);
+  }
+}
+
+function load(found: FoundJournal, repository: Repository, unsafePaths: boolean): JournalContent | undefined {
+  try {
+    const stats = statIfPresent(found.path);
+    if (!stats?.isFile() || stats.size >= PATCH_LIMIT / 4) throw new BadJournal("it is not a plain file of a likely size");
+    const content = parseJournal(readFileSync(systemPath(found.path), "utf8"));
+    if (!content || content.steps.length + content.folders.length + content.prune.length === 0) return content;
+    const root = ifPresent(() => realPath(joinPath(found.folder, content.root)));
+    if (root !== realPath(repository.root)) throw new BadJournal(`it is for the tree at '${root ?? content.root}'`);
+    if (!unsafePaths) checkPaths(content, new Tree(repository.root), repository);
+    return content;
+  } catch (error) {
+    if (!(error instanceof BadJournal)) throw error;
+    throw new Fatal(`refusing the journal '${found.path}': ${error.message}`, "fatal", [
+      "If a run with --unsafe-paths wrote it, give that option to --recover too.",
+      "If no run of yours wrote it, delete it.",
+    ]);
+  }
+}
+
+function recoverRun(found: FoundJournal, repository: Repository, unsafePaths: boolean): Recovery {
+  const { id } = found;
+  const tree = new Tree(repository.root);
+  const content = load(found, repository, unsafePaths);
+  const lock = content?.index ? new IndexLock(posix.resolve(realPath(found.folder), content.index), id) : undefined;
+  const committed = content?.state === "committed" || (content?.state === "placed" && !lock?.hasDraft());
+  if (committed) finish(tree, id, content);
+  const edited = content && !committed ? undo(tree, id, content, content.state) : [];
+  lock?.release();
+  new Tree(".").removeFile(found.path);
+  if (!committed && content && content.state !== "begun") refreshIndex(repository);
+  return committed ? { pid: pidOf(id), outcome: "finished" } : { pid: pidOf(id), outcome: "restored", edited };
+}
+
+/** Settles every run that was killed here, and leaves alone any that is still going. */
+export function recover(repository: Repository, unsafePaths: boolean): Recovery[] {
+  return findJournals(repository).map((found) =>
+    found.running
+      ? { pid: pidOf(found.id), outcome: "running" }
+      : attempt(`unable to recover from '${found.path}'`, () => recoverRun(found, repository, unsafePaths)),
+  );
+}

@@ -1,0 +1,91 @@
+import { readFileSync, readlinkSync, type Stats } from "node:fs";
+import type { ByteString } from "../text/bytes";
+import { baseName, joinPath } from "../text/paths";
+import { backupPath, type Layout, stagedPath, type State, type Step } from "./journal-format";
+import { fingerprint } from "./layout";
+import type { Tree } from "./tree";
+
+/*
+ * The two ways in which a run ends. Both go by what they find on disk and not by what they remember, so they serve
+ * a failing run and `--recover` alike, and can be cut short and started again.
+ */
+
+/** A file that someone changed after the run had replaced it. `keptAs` is where its old content now is. */
+export interface Edited {
+  path: ByteString;
+  keptAs?: ByteString;
+}
+
+function contentOf(tree: Tree, path: ByteString, stats: Stats): Buffer | undefined {
+  if (stats.isSymbolicLink()) return readlinkSync(tree.locate(path), "buffer");
+  return stats.isFile() ? readFileSync(tree.locate(path)) : undefined;
+}
+
+class Undoing {
+  readonly edited: Edited[] = [];
+
+  constructor(
+    private readonly tree: Tree,
+    private readonly id: string,
+  ) {}
+
+  step(step: Step, number: number): void {
+    const { tree } = this;
+    const { path } = step;
+    const backup = backupPath(this.id, step, number);
+    const kept = step.old && tree.stat(backup);
+    const swapped = step.new !== undefined && !tree.stat(stagedPath(this.id, step, number));
+    if (step.old ? !kept : !swapped) return;
+
+    const reachable = tree.isReachable(path);
+    const found = reachable ? tree.stat(path) : undefined;
+    if (kept && found && kept.ino === found.ino) return tree.removeFile(backup);
+    const content = found && contentOf(tree, path, found);
+    const isOurs = swapped && content !== undefined && content.length === step.new?.size && fingerprint(content).crc32 === step.new.crc32;
+    if (!kept) {
+      if (isOurs) tree.removeFile(path);
+      else if (found) this.edited.push({ path });
+    } else if (reachable && (isOurs || !found)) {
+      if (found && step.old === "folder") tree.removeFile(path);
+      tree.rename(backup, path);
+    } else if (content && contentOf(tree, backup, kept)?.equals(content)) {
+      tree.removeFile(backup);
+    } else {
+      this.keepBoth(step, backup, reachable);
+    }
+  }
+
+  private keepBoth({ path, holder }: Step, backup: ByteString, reachable: boolean): void {
+    const stem = `${reachable ? path : joinPath(holder, baseName(path))}.before-tsapply`;
+    let keptAs = stem;
+    for (let copy = 2; this.tree.stat(keptAs); copy++) keptAs = `${stem}-${copy}`;
+    this.tree.rename(backup, keptAs);
+    this.edited.push({ path, keptAs });
+  }
+}
+
+/** Brings back the old state, last step first. */
+export function undo(tree: Tree, id: string, { steps, folders }: Layout, state: State): Edited[] {
+  const undoing = new Undoing(tree, id);
+  if (state !== "begun") {
+    const lastFirst = [...steps.entries()].reverse();
+    for (const [number, step] of lastFirst) if (step.new) undoing.step(step, number);
+    for (const folder of folders.toReversed()) tree.removeFolder(folder);
+    for (const [number, step] of lastFirst) if (!step.new) undoing.step(step, number);
+  }
+  steps.forEach((step, number) => step.new && tree.removeFile(stagedPath(id, step, number)));
+  return undoing.edited;
+}
+
+/** Lets go of the old state. */
+export function finish(tree: Tree, id: string, { steps, prune }: Layout): void {
+  steps.forEach((step, number) => {
+    if (step.old === "folder") tree.removeFolders(backupPath(id, step, number));
+    else if (step.old) tree.removeFile(backupPath(id, step, number));
+  });
+  for (const folder of prune) tree.removeFolder(folder);
+}
+
+export function describeEdited({ path, keptAs }: Edited): ByteString {
+  return `'${path}' was changed since, and is left as it is${keptAs ? `; its earlier content is in '${keptAs}'` : ""}`;
+}

@@ -1,0 +1,136 @@
+import type { Overlay } from "../plan/overlay";
+import type { Diagnostics } from "../repo/filters";
+import { refreshIndex } from "../repo/porcelain";
+import { statData } from "../repo/stat-data";
+import type { IndexUpdate } from "../repo/store";
+import { exactStat } from "../repo/system-path";
+import type { Workspace } from "../repo/workspace";
+import { describeError, Fatal } from "../text/fatal";
+import { joinPath } from "../text/paths";
+import { IndexLock, resolveIndex } from "./index-lock";
+import { checkFileFolderClashes, type PlannedEntries, prepareUpdates } from "./index-updates";
+import { Journal } from "./journal";
+import { type Layout, layoutRecord, stagedPath, type State, stateRecord } from "./journal-format";
+import { layOut } from "./layout";
+import { newRunId } from "./run-id";
+import { describeEdited, finish, undo } from "./settle";
+import { attempt, stage, swap } from "./swap";
+import { Tree } from "./tree";
+
+const JOURNAL_FAILURE = "unable to write the recovery journal";
+
+/**
+ * One change of files and index together. New content is staged beside its place, swapped in while the old is kept,
+ * and committed by one rename of the index or one line in the journal. Until then it can all be undone.
+ */
+export class Transaction {
+  private readonly id = newRunId();
+  private readonly tree: Tree;
+  private lock: IndexLock | undefined;
+  private journal: Journal | undefined;
+  private layout: Layout = { steps: [], folders: [], prune: [] };
+  private state: State = "begun";
+  /** Blobs that are being saved while files are written. */
+  private background: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly diagnostics: Diagnostics,
+  ) {
+    this.tree = new Tree(workspace.repository.root);
+  }
+
+  /** With `lockIndex`, call this before the index is read. Whatever happens, `close` must follow. */
+  begin(lockIndex: boolean): void {
+    const { repository } = this.workspace;
+    const index = lockIndex && repository.git ? resolveIndex(repository.git.index) : undefined;
+    this.journal = attempt(JOURNAL_FAILURE, () => Journal.create(repository, this.id, index));
+    this.lock = index === undefined ? undefined : new IndexLock(index, this.id);
+    this.lock?.acquire();
+    if (!this.journal) this.diagnostics.warning("no place for a recovery journal: this run must not be killed");
+  }
+
+  async commit(overlay: Overlay, entries: PlannedEntries): Promise<void> {
+    const { tree, id, workspace } = this;
+    const layout = layOut(overlay, tree, workspace.repository.folder);
+    const publishIndex = await this.startIndex(entries, overlay);
+    attempt(JOURNAL_FAILURE, () => this.journal?.append(layoutRecord(layout)));
+    this.layout = layout;
+    for (const [number, step] of layout.steps.entries()) {
+      const file = overlay.files.get(step.path);
+      if (file && step.new) stage(tree, stagedPath(id, step, number), step.path, file);
+      await workspace.checkpoint();
+    }
+    await this.background;
+    await workspace.takeTurn();
+
+    this.enter("staged");
+    swap(tree, id, layout);
+    await publishIndex?.();
+    if (publishIndex) return;
+    await workspace.takeTurn();
+    this.enter("committed");
+  }
+
+  private enter(state: State): void {
+    attempt(JOURNAL_FAILURE, () => this.journal?.append(stateRecord(state)));
+    this.state = state;
+  }
+
+  /** Starts the work that needs no file in place, and gives the step that does the rest. */
+  private async startIndex(entries: PlannedEntries, overlay: Overlay): Promise<(() => Promise<void>) | undefined> {
+    const { lock, workspace } = this;
+    if (!lock || entries.size === 0) return undefined;
+    const { stores, index: listing, settings } = workspace;
+    if (!stores || !listing) return undefined;
+    checkFileFolderClashes(entries, listing);
+    const store = stores.forIndex(lock.draft, listing, [...entries.keys()]);
+    attempt("Unable to write new index file", () => lock.startDraft());
+    const editor = store.editIndex(lock.draft);
+    const preparing = prepareUpdates(entries, listing, store, settings.hash);
+    this.background = preparing;
+    await Promise.race([preparing, workspace.takeTurn()]);
+
+    return async () => {
+      const updates = await preparing;
+      attempt("unable to stat newly created file", () => this.addStatData(updates, overlay));
+      await editor.write(updates);
+      await workspace.takeTurn();
+      // An entry as new as the old index was suspect because of that. A later timestamp would clear it unchecked.
+      const backdate = !store.checksRacyEntries && listing.hasRacyEntries((path) => entries.has(path));
+      if (backdate) attempt("Unable to write new index file", () => lock.backdateDraft());
+      this.enter("placed");
+      attempt("Unable to write new index file", () => lock.publishDraft());
+      this.state = "committed";
+      workspace.forgetIndex();
+    };
+  }
+
+  /** Taken after the swap, since a rename changes a file's ctime. */
+  private addStatData(updates: IndexUpdate[], overlay: Overlay): void {
+    for (const { path, entries } of updates) {
+      const [entry] = entries;
+      if (entry?.stage !== 0 || entry.intentToAdd || !overlay.files.get(path)) continue;
+      entry.stat = statData(exactStat(joinPath(this.tree.root, path)));
+    }
+  }
+
+  /** Finishes a committed transaction, and undoes any other. If even that fails, the journal stays for `--recover`. */
+  async close(): Promise<void> {
+    const { tree, id, layout, state } = this;
+    await this.background?.catch(() => {});
+    try {
+      if (state === "committed") finish(tree, id, layout);
+      else for (const edited of undo(tree, id, layout, state)) this.diagnostics.warning(describeEdited(edited));
+      this.lock?.release();
+      this.journal?.remove();
+    } catch (error) {
+      const what = state === "committed" ? "clean up" : "put everything back";
+      const message = `unable to ${what}: ${describeError(error)}; run 'git tsapply --recover'`;
+      attempt(message, () => this.journal?.close());
+      if (state !== "committed") throw new Fatal(message);
+      this.diagnostics.warning(message);
+    }
+    if (state === "staged" || state === "placed") refreshIndex(this.workspace.repository);
+  }
+}
