@@ -12,13 +12,13 @@ const mayImport = {
   repo: ["text", "merge", "plan"],
   write: ["text", "plan", "repo"],
   run: ["text", "patch", "merge", "hunk", "plan", "report", "repo", "write"],
-  cli: ["text", "report", "run"],
+  cli: ["text", "report", "repo", "run"],
 };
 const pure = ["text", "patch", "merge", "hunk", "plan", "report"];
 
 const layers = Object.entries(mayImport).map(([folder, allowed]) => {
   const patterns = [
-    { regex: `^\\.\\./(?!(${allowed.join("|")})/)`, message: "Imports point one way: see docs/architecture.md." },
+    { regex: `^\\.\\./(?!(${allowed.join("|")})/|\\.\\./package\\.json)`, message: "Imports point one way: see docs/architecture.md." },
   ];
   if (pure.includes(folder)) {
     patterns.push({ regex: "^(?!\\.|node:(zlib|crypto)$)", message: "This folder does no I/O." });

@@ -32,6 +32,8 @@ export interface Parsed {
   /** After an error, the files as far as they were read. */
   files: FilePatch[];
   error?: PatchError;
+  /** Set by `--repair`: a line that breaks into a hunk, whose end then can't be told. */
+  interruption?: number;
   warnings: { line: number; text: ByteString }[];
   /** The `-p` that was given or guessed. A guess holds for later inputs too. */
   strip?: number;

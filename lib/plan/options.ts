@@ -19,6 +19,8 @@ export interface PlanOptions {
   misfit: "fail" | "three-way" | "reject" | "merge";
   favour?: Favour;
   reverse: boolean;
+  /** Undo a copy by removing it. git can't undo one, so this is only for finding out whether it was made. */
+  undoCopies?: boolean;
   /** The current folder within the tree, with a trailing slash. Paths outside it are skipped. */
   folder: ByteString;
   filters: readonly PathFilter[];

@@ -27,8 +27,6 @@ export class Overlay implements Snapshot {
   readonly entries = new Map<ByteString, PlannedEntry | null>();
   /** Paths that were deleted or renamed away. Folders above them go too, if that leaves them empty. */
   readonly vacated = new Set<ByteString>();
-  /** Submodules that were changed or removed. */
-  readonly submodules = new Set<ByteString>();
   private readonly folders = new Set<ByteString>();
 
   constructor(
@@ -72,7 +70,6 @@ export class Overlay implements Snapshot {
       if (!options.workTree) continue;
       this.files.set(file.oldPath, null);
       if (file.deletes || file.move) this.vacated.add(file.oldPath);
-      if (file.oldMode === GITLINK) this.submodules.add(file.oldPath);
     }
     for (const result of plan.files) {
       const { file, restore } = result;

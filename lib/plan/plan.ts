@@ -19,7 +19,8 @@ class Planner {
   ) {}
 
   async planFile(selected: Selected): Promise<FileResult> {
-    const result: FileResult = { file: { ...selected.file }, remarks: [], hunks: [], content: EMPTY, conflicts: 0 };
+    const written = selected.file;
+    const result: FileResult = { written, file: { ...written }, remarks: [], hunks: [], content: EMPTY, conflicts: 0 };
     try {
       await this.check(result, selected);
       this.view.record(result);

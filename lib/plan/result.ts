@@ -21,7 +21,9 @@ export type Remark =
   | { kind: "hunks"; results: HunkResult[] };
 
 export interface FileResult {
-  /** The patch with its modes and kind settled by what is in the tree. */
+  /** The patch as it was selected. */
+  written: FilePatch;
+  /** The same with its modes and kind settled by what is in the tree. */
   file: FilePatch;
   remarks: Remark[];
   /** Set when the file is left as it was. */

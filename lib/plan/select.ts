@@ -27,7 +27,10 @@ export async function select(files: readonly FilePatch[], outside: Surroundings,
   const scope = options.whitespace === "nowarn" ? "nothing" : options.whitespace === "fix" ? "added and context" : "added";
   const selected: Selected[] = [];
   for (const written of files) {
-    const file = options.reverse ? reverseFile(written) : written;
+    let file = options.reverse ? reverseFile(written) : written;
+    if (file.reversed && file.move === "copy" && options.undoCopies) {
+      file = { ...file, move: undefined, newPath: undefined, deletes: undefined };
+    }
     // The rule goes by the name as written, so that both directions check alike.
     const path = pathOf(written);
     let rule = NO_CHECKS;

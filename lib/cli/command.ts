@@ -1,0 +1,91 @@
+import type { ApplyResult } from "../report/document";
+import { Transcript } from "../report/transcript";
+import { execute, failure } from "../run/execute";
+import type { Source } from "../run/inputs";
+import { versionText } from "../run/version";
+import { fromText } from "../text/bytes";
+import { UsageError } from "../text/fatal";
+import { type Arguments, parseArguments } from "./arguments";
+import { completionScript } from "./completion";
+import { helpText } from "./help";
+import { USAGE } from "./option-table";
+import { ProgressLine } from "./progress";
+
+/** The process, as far as the command needs it. */
+export interface CommandIo {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  readStdin(): Buffer;
+  stdout(bytes: Buffer): void;
+  stderr(bytes: Buffer): void;
+  isTerminal?(descriptor: 0 | 2): boolean;
+  /** Signals abort `signal` from the moment `catchSignals` is called. Until then there is nothing to put back. */
+  signal?: AbortSignal;
+  catchSignals?(): void;
+}
+
+/** As with git's own commands, asking for the summary of options is a usage error. */
+const USAGE_STATUS = 129;
+
+function sourcesOf(operands: string[], io: CommandIo): Source[] {
+  const fromStdin = (): Source => {
+    if (io.isTerminal?.(0)) io.stderr(Buffer.from("Reading the patch from the terminal; end it with Ctrl-D.\n"));
+    return { name: "<stdin>", content: io.readStdin() };
+  };
+  return operands.length === 0 ? [fromStdin()] : operands.map((path) => (path === "-" ? fromStdin() : { path }));
+}
+
+/** The answer to `-h`, `--version` or `--completion`. */
+async function aboutText({ help, version, completion }: Arguments): Promise<string | undefined> {
+  if (help || version) return help ? helpText() : versionText();
+  const script = completion === undefined ? undefined : completionScript(completion);
+  if (completion !== undefined && !script) throw new UsageError(`no completion for '${fromText(completion)}': choose bash or zsh`);
+  return script;
+}
+
+function conclude(result: ApplyResult, json: boolean, io: CommandIo): number {
+  if (result.exitCode === USAGE_STATUS) io.stderr(Buffer.from(`usage: ${USAGE}\n'git tsapply -h' lists the options.\n`));
+  if (json) io.stdout(Buffer.from(`${JSON.stringify(result, undefined, 2)}\n`));
+  return result.exitCode;
+}
+
+/** Runs the command, and gives its exit status. */
+export async function runCommand(args: readonly string[], io: CommandIo): Promise<number> {
+  const progress = new ProgressLine((text) => io.stderr(Buffer.from(text)));
+  const transcript = new Transcript((stream, bytes) => {
+    progress.clear();
+    io[stream](bytes);
+  });
+  let parsed: Arguments;
+  try {
+    parsed = parseArguments(args);
+    const about = await aboutText(parsed);
+    if (about !== undefined) {
+      io.stdout(Buffer.from(about));
+      return parsed.help ? USAGE_STATUS : 0;
+    }
+  } catch (error) {
+    const result = failure(error, transcript);
+    transcript.flush();
+    return conclude(result, args.includes("--json"), io);
+  }
+
+  const { operands, ...options } = parsed;
+  const terminal = io.isTerminal?.(2) ?? false;
+  const json = options.json === true;
+  const showsProgress = terminal && options.verbosity !== "quiet" && options.series !== undefined;
+  const result = await execute({
+    options: { ...options, cwd: io.cwd, env: io.env, signal: io.signal },
+    hasPatches: operands.length > 0,
+    sources: () => sourcesOf(operands, io),
+    transcript,
+    terminal,
+    observer: {
+      wantsDetails: json,
+      beforeWriting: () => io.catchSignals?.(),
+      progress: showsProgress ? (done, total) => progress.update(done, total) : undefined,
+    },
+  });
+  progress.clear();
+  return conclude(result, json, io);
+}

@@ -1,0 +1,46 @@
+import { OPTIONS, type OptionSpec } from "./option-table";
+
+const offered = OPTIONS.filter(({ summary }) => summary !== undefined);
+
+function bashValues({ long, completes }: OptionSpec): string[] {
+  if (completes === undefined) return [];
+  const source = typeof completes === "string" ? (completes === "folder" ? "-d" : "-f") : `-W "${completes.join(" ")}"`;
+  return [`\t--${long}=*) mapfile -t COMPREPLY < <(compgen ${source} -- "\${cur#*=}") ;;`];
+}
+
+/** git's bash completion calls `_git_<command>`, with the current word in `$cur`. Its zsh port does the same. */
+function bash(): string[] {
+  const words = offered.flatMap(({ long, argument }) => (long ? `--${long}${argument ? "=" : ""}` : []));
+  return [
+    "# Completion for git tsapply. It builds on git's own, which must be loaded too.",
+    "_git_tsapply() {",
+    '\tcase "$cur" in',
+    ...offered.flatMap(bashValues),
+    `\t--*) __gitcomp "${words.join(" ")}" ;;`,
+    "\tesac",
+    "}",
+  ];
+}
+
+function zshSpecs({ long, short, key, argument, completes, summary = "" }: OptionSpec): string[] {
+  const action = typeof completes === "object" ? `(${completes.join(" ")})` : { file: "_files", folder: "_files -/", none: " " }[completes ?? "none"];
+  const rest = `[${summary.replace(/[[\]:]/g, "\\$&")}]${argument ? `:${argument}:${action}` : ""}`;
+  const names = [short && `-${short}${argument ? "+" : ""}`, long && `${key === "filters" ? "*" : ""}--${long}${argument ? "=" : ""}`];
+  return names.flatMap((name) => (name ? `  '${`${name}${rest}`.replaceAll("'", "'\\''")}' \\` : []));
+}
+
+/** zsh's own git completion calls `_git-<command>` if it finds a file of that name in `$fpath`. */
+function zsh(): string[] {
+  return [
+    "#compdef git-tsapply",
+    "#description apply a patch to files or the index, without losing work",
+    "_arguments -S -s \\",
+    ...offered.flatMap(zshSpecs),
+    "  '*:patch:_files'",
+  ];
+}
+
+export function completionScript(shell: string): string | undefined {
+  const lines = shell === "bash" ? bash() : shell === "zsh" ? zsh() : undefined;
+  return lines && `${lines.join("\n")}\n`;
+}

@@ -1,0 +1,65 @@
+import { fstatSync, readFileSync, writeSync } from "node:fs";
+import { isatty } from "node:tty";
+import { readPatchFrom, whenReady } from "../repo/read-input";
+import { toEscapedText } from "../text/bytes";
+import { codeOf, describeError, Fatal } from "../text/fatal";
+import { runCommand } from "./command";
+
+const STOPPING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** What a shell reports for a program that SIGPIPE ended. Node ignores that signal, so it can't be raised. */
+const CLOSED_PIPE_STATUS = 141;
+
+/** Node replaces bytes that are not UTF-8 in its arguments; Linux still has the originals. */
+function exactArguments(): string[] {
+  const args = process.argv.slice(2);
+  if (!args.some((word) => word.includes("\ufffd"))) return args;
+  try {
+    return readFileSync("/proc/self/cmdline", "latin1").split("\0").slice(-args.length - 1, -1).map(toEscapedText);
+  } catch {
+    return args;
+  }
+}
+
+/** Gives the error that stopped the writing, if one did. */
+function writeAll(descriptor: number, bytes: Buffer): unknown {
+  try {
+    for (let written = 0; written < bytes.length; ) written += whenReady(() => writeSync(descriptor, bytes, written));
+    return undefined;
+  } catch (error) {
+    return error;
+  }
+}
+
+export async function main(): Promise<void> {
+  const controller = new AbortController();
+  let caught: NodeJS.Signals | undefined;
+  let outputError: unknown;
+  const onSignal = (signal: NodeJS.Signals): void => {
+    caught ??= signal;
+    controller.abort(new Fatal(`interrupted by ${signal}`, "fatal"));
+  };
+
+  let status = await runCommand(exactArguments(), {
+    cwd: ".",
+    env: process.env,
+    readStdin: () => readPatchFrom(0),
+    stdout: (bytes) => void (outputError ??= writeAll(1, bytes)),
+    stderr: (bytes) => void writeAll(2, bytes),
+    isTerminal: (descriptor) => fstatSync(descriptor).isCharacterDevice() && isatty(descriptor),
+    signal: controller.signal,
+    catchSignals: () => {
+      for (const signal of STOPPING_SIGNALS) if (process.listenerCount(signal) === 0) process.on(signal, onSignal);
+    },
+  });
+
+  if (caught && status !== 0) {
+    // Everything is back in place. Dying of the signal lets a calling shell see it, and stop too.
+    process.removeAllListeners(caught);
+    process.kill(process.pid, caught);
+  }
+  if (outputError) {
+    status = codeOf(outputError) === "EPIPE" ? CLOSED_PIPE_STATUS : 128;
+    if (status === 128) writeAll(2, Buffer.from(`fatal: write failure on standard output: ${describeError(outputError)}\n`));
+  }
+  process.exit(status);
+}

@@ -1,0 +1,95 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { type ByteString, toBuffer, toText, trimEnd } from "../text/bytes";
+import { Fatal } from "../text/fatal";
+import { shellQuote } from "../text/quote";
+import { askGit, type Launch, runSync } from "./process";
+import type { GitFolders, Repository } from "./repository";
+import { realPath, systemPath } from "./system-path";
+
+export interface Mail {
+  author: ByteString;
+  email: ByteString;
+  date: ByteString;
+  subject: ByteString;
+  message: ByteString;
+  patch: Buffer;
+}
+
+/** No white space at the ends of lines, and single empty lines only, between paragraphs. */
+function tidy(message: ByteString): ByteString {
+  const lines = message.split("\n").map((line) => trimEnd(line, " \t\r"));
+  return `${trimEnd(lines.join("\n").replace(/\n{3,}/g, "\n\n"), "\n").replace(/^\n+/, "")}\n`;
+}
+
+/** Decodes a mail's headers and body. `folder` is for the two files that git insists on. */
+export function readMail(mail: Buffer, folder: string, launch: Launch): Mail {
+  const [message, patch] = [`${folder}/message`, `${folder}/patch`];
+  const info = askGit(["mailinfo", "--quoted-cr=nowarn", message, patch], launch, mail).split("\n");
+  const field = (name: string): ByteString =>
+    info.filter((line) => line.startsWith(`${name}: `)).map((line) => line.slice(name.length + 2)).join("\n");
+  return {
+    author: field("Author"),
+    email: field("Email"),
+    date: field("Date"),
+    subject: field("Subject"),
+    message: tidy(`${field("Subject")}\n\n${readFileSync(message, "latin1")}`),
+    patch: readFileSync(patch),
+  };
+}
+
+/** Makes commits on the current branch from the index. */
+export class Committer {
+  private head: string | undefined;
+  private tree: string;
+
+  constructor(
+    private readonly repository: Repository,
+    private readonly git: GitFolders,
+  ) {
+    const { launch } = repository;
+    const { status, stdout } = runSync("git", ["rev-parse", "--quiet", "--verify", "HEAD"], launch);
+    this.head = status === 0 ? stdout.toString().trim() : undefined;
+    const treeOfHead = this.head ? ["rev-parse", `${this.head}^{tree}`] : ["hash-object", "-t", "tree", "--stdin"];
+    this.tree = askGit(treeOfHead, launch, Buffer.alloc(0));
+  }
+
+  /** Throws unless each of the mails could be committed, with nothing in its commit but its own change. */
+  checkReady(mails: readonly Mail[]): void {
+    const { launch } = this.repository;
+    const compare = ["diff-index", "--cached", "--name-only", "--ita-invisible-in-index", "--ignore-submodules=none"];
+    const staged = askGit([...compare, this.tree, "--"], launch).split("\n").filter(Boolean);
+    if (staged.length > 0) {
+      const more = staged.length > 1 ? ` and ${staged.length - 1} more` : "";
+      throw new Fatal(`--commit needs an index without staged changes (${staged[0]}${more})`, "fatal", ["Commit or stash them first."]);
+    }
+    askGit(["var", "GIT_COMMITTER_IDENT"], launch);
+    for (const mail of mails) askGit(["var", "GIT_AUTHOR_IDENT"], this.asAuthor(mail));
+  }
+
+  /** The new commit's id; nothing if the index holds no change. */
+  commit(mail: Mail): string | undefined {
+    const { launch, config } = this.repository;
+    const tree = askGit(["write-tree"], launch);
+    if (tree === this.tree) return undefined;
+    const options = [...(this.head ? ["-p", this.head] : []), ...(config.flag("commit.gpgsign") ? ["-S"] : [])];
+    const id = askGit(["commit-tree", ...options, tree], this.asAuthor(mail), toBuffer(mail.message));
+    askGit(["update-ref", "-m", `tsapply: ${toText(mail.subject)}`, "HEAD", id, this.head ?? ""], launch);
+    [this.head, this.tree] = [id, tree];
+    return id;
+  }
+
+  /** Saves the mail's message, and gives the command that commits the index with it and its author. */
+  commandFor({ author, email, date, message }: Mail): ByteString {
+    const file = `${realPath(this.git.dir)}/TSAPPLY_MSG`;
+    writeFileSync(systemPath(file), toBuffer(message));
+    const options = { author: `${author} <${email}>`, date, file };
+    const words = Object.entries(options).flatMap(([name, value]) => (value ? `--${name}=${shellQuote(value)}` : []));
+    return `git commit ${words.join(" ")} --cleanup=whitespace`;
+  }
+
+  private asAuthor({ author, email, date }: Mail): Launch {
+    const { launch } = this.repository;
+    const identity = { GIT_AUTHOR_NAME: toText(author), GIT_AUTHOR_EMAIL: toText(email), GIT_AUTHOR_DATE: toText(date) || undefined };
+    return { ...launch, env: { ...launch.env, ...identity } };
+  }
+}

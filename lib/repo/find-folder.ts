@@ -1,0 +1,23 @@
+import { readdirSync } from "node:fs";
+import type { ByteString } from "../text/bytes";
+import { joinPath } from "../text/paths";
+import { statIfPresent, systemPath } from "./system-path";
+
+/** A hint is not worth a walk of a whole large tree. */
+const FOLDER_LIMIT = 2000;
+
+/** The folders below `start`, shallowest first, that have a file at `path`. */
+export function* foldersWith(start: ByteString, path: ByteString): Generator<ByteString> {
+  const queue = [""];
+  for (const folder of queue) {
+    try {
+      if (folder !== "" && statIfPresent(joinPath(start, `${folder}/${path}`))) yield folder;
+      if (queue.length >= FOLDER_LIMIT) continue;
+      for (const entry of readdirSync(systemPath(joinPath(start, folder)), { withFileTypes: true, encoding: "latin1" })) {
+        if (entry.isDirectory() && entry.name !== ".git" && queue.length < FOLDER_LIMIT) queue.push(joinPath(folder, entry.name));
+      }
+    } catch {
+      // A folder that can't be read has nothing to offer.
+    }
+  }
+}

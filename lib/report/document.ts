@@ -1,0 +1,123 @@
+/*
+ * What `--json` prints and `apply` returns. Later releases may add fields and values; anything else changes `version`.
+ * Text that is not UTF-8 has U+FFFD in place of its other bytes, and a name has its exact bytes beside it in base64.
+ */
+
+export interface ApplyResult {
+  version: 1;
+  /** The command's exit status: 0 done, 1 doesn't apply or has conflicts, 128 bad input or a failure, 129 bad options. */
+  exitCode: number;
+  ok: boolean;
+  /** What ended the run early, unless it was a patch that doesn't fit. */
+  error?: string;
+  /** One for each patch, in the order of applying, whether it was reached or not. */
+  patches: PatchResult[];
+  /** With `recover`: one for each journal that was found. */
+  recovered?: RecoveredRun[];
+}
+
+export type PatchOutcome =
+  /** It is in the tree now. */
+  | "applied"
+  /** It was written, with conflict markers or `.rej` files left to resolve. */
+  | "unresolved"
+  /** `skipApplied` found it in the tree already. */
+  | "skipped"
+  /** It fits, but nothing was to be written, or nothing could be. */
+  | "fits"
+  /** It is corrupt or doesn't fit, and changed nothing. */
+  | "failed"
+  /** It was only listed, or an earlier patch stopped the run. */
+  | "untried";
+
+export type PatchState = "applied" | "unapplied" | "partial" | "conflict";
+
+export interface PatchResult {
+  name: string;
+  nameBase64?: string;
+  outcome: PatchOutcome;
+  /** With `status` or `skipApplied`: how the patch stood before the run. */
+  state?: PatchState;
+  /** Damage that was undone to read the patch, with or without `repair`. */
+  repairs: string[];
+  warnings: string[];
+  /** Why the patch as a whole failed. `line` is in the patch. */
+  error?: { message: string; line?: number };
+  /** With `commit`: the id of the commit that was made. */
+  commit?: string;
+  files: FileReport[];
+}
+
+/** What a patch says about one file. */
+export interface FileSummary {
+  /** The new path, or the old one of a deleted file; from the top of the tree. */
+  path: string;
+  pathBase64?: string;
+  /** The source of a rename or copy. */
+  oldPath?: string;
+  oldPathBase64?: string;
+  change: "create" | "delete" | "modify" | "rename" | "copy";
+  /** In octal, such as "100644", where known. */
+  oldMode?: string;
+  newMode?: string;
+  binary: boolean;
+  added: number;
+  removed: number;
+}
+
+export interface FileReport extends FileSummary {
+  /** What the patch does to the file if it is written, which the patch's own outcome tells. */
+  outcome: "applied" | "merged" | "conflict" | "rejects" | "failed" | "skipped" | "untried";
+  reason?: FailureReport;
+  conflicts: number;
+  /** `line` is in the patch. */
+  whitespaceErrors: { line: number; problems: string[]; text: string }[];
+  hunks: HunkReport[];
+}
+
+export interface FailureReport {
+  code:
+    | "missing"
+    | "exists"
+    | "hunks"
+    | "binary"
+    | "not-empty"
+    | "index-mismatch"
+    | "wrong-type"
+    | "beyond-symlink"
+    | "unsafe-path"
+    | "unreadable";
+  message: string;
+}
+
+/** The numbers of an `@@` line. */
+export interface HunkSummary {
+  oldStart: number;
+  oldCount: number;
+  newStart: number;
+  newCount: number;
+}
+
+export interface HunkReport extends HunkSummary {
+  outcome: "applied" | "merged" | "conflict" | "failed" | "untried";
+  /** Where it went in the result, from 1, and how many lines further down that is than it said. */
+  line?: number;
+  offset?: number;
+  /** Context lines that were ignored under `context`. */
+  contextDropped?: number;
+  repairs: string[];
+  reason?: {
+    code: "mismatch" | "ambiguous";
+    /** Two lines of the file at which it fits. */
+    places?: number[];
+    /** Where it almost fits, and the first line of the file that differs. */
+    nearest?: { start: number; line: number; expected?: string; found?: string };
+  };
+}
+
+export interface RecoveredRun {
+  pid: number;
+  outcome: "restored" | "finished" | "running";
+  /** Files that were changed after the run died, and so were left alone; `keptAs` holds the content from before it. */
+  edited: { path: string; pathBase64?: string; keptAs?: string; keptAsBase64?: string }[];
+}

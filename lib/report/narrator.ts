@@ -1,0 +1,120 @@
+import { type AppliedHunk, type HunkResult, isRejected } from "../hunk/apply-hunks";
+import { type FilePatch, pathOf, sourceOf } from "../patch/model";
+import type { Parsed } from "../patch/parse";
+import { appliesPartly, type PlanOptions } from "../plan/options";
+import { rejectPath } from "../plan/rejects";
+import type { FileResult, Plan } from "../plan/result";
+import type { Selected } from "../plan/select";
+import { type ByteString, plural } from "../text/bytes";
+import { quotePath } from "../text/quote";
+import type { Transcript } from "./transcript";
+import { blankAtEofError, WhitespaceTally } from "./whitespace";
+
+/** What `--repair` did to place a hunk, if anything. */
+export function hunkRepairs(result: HunkResult): string[] {
+  const { header } = result.hunk;
+  const applied = result.outcome === "applied" ? result : undefined;
+  return [
+    header === "miscounted" && "recounted its lines",
+    header === "unnumbered" && applied && `had no line number, and fits only at line ${applied.line}`,
+    header !== "unnumbered" && applied?.relocated && `placed at line ${applied.line}`,
+    applied?.adoptedLineEnds && "took the file's line ends",
+  ].filter((repair) => typeof repair === "string");
+}
+
+/** Tells what happens to a patch, in git's words and git's order. */
+export class Narrator {
+  readonly whitespace: WhitespaceTally;
+
+  constructor(
+    private readonly transcript: Transcript,
+    private readonly options: PlanOptions,
+    private readonly quoteHighBytes: boolean,
+  ) {
+    this.whitespace = new WhitespaceTally(transcript, options.whitespace);
+  }
+
+  /** What was noticed while reading, in the order of the input's lines. */
+  reading(input: ByteString, parsed: Parsed, selected: readonly Selected[]): void {
+    const { transcript } = this;
+    let warned = 0;
+    const warnUpTo = (line: number): void => {
+      while (parsed.warnings[warned]?.line <= line) transcript.warning(parsed.warnings[warned++].text);
+    };
+    selected.forEach(({ file, skipped, whitespace }, index) => {
+      for (const error of whitespace.errors) {
+        warnUpTo(error.line);
+        this.whitespace.add(input, error);
+      }
+      warnUpTo(selected[index + 1]?.file.inputLine ?? Infinity);
+      if (skipped && !(parsed.error && index === selected.length - 1)) transcript.detail(`Skipped patch '${this.name(file)}'.`);
+    });
+    const { error } = parsed;
+    if (error) for (const message of [...error.before, error.message, ...error.after]) transcript.error(message);
+  }
+
+  checking(input: ByteString, plan: Plan): void {
+    for (const result of plan.files) {
+      this.transcript.detail(`Checking patch ${this.name(result.written)}...`);
+      for (const remark of result.remarks) {
+        if (remark.kind === "hunks") this.hunks(input, result.file, remark.results);
+        else this.transcript[remark.kind](remark.text);
+      }
+      if (result.failure) continue;
+      result.hunks.forEach((hunk, index) => {
+        const repairs = hunkRepairs(hunk).join("; ");
+        if (repairs) this.transcript.note(`repaired hunk #${index + 1} of ${pathOf(result.file)}: ${repairs}`);
+      });
+    }
+  }
+
+  writing(plan: Plan): void {
+    for (const result of plan.files) {
+      if (!result.failure) this.written(result);
+      else if (result.hasRejects) this.transcript.progress(`Its hunks are in ${rejectPath(result)}.`, true);
+    }
+    const conflicted = plan.files.filter((result) => !result.failure && result.conflicts > 0);
+    for (const path of conflicted.map(({ file }) => pathOf(file)).sort()) this.transcript.progress(`U ${path}`, true);
+  }
+
+  private name({ oldPath, newPath }: FilePatch): ByteString {
+    const paths = new Set([oldPath, newPath].filter((path) => path !== undefined));
+    return [...paths].map((path) => quotePath(path, this.quoteHighBytes)).join(" => ");
+  }
+
+  private hunks(input: ByteString, file: FilePatch, results: HunkResult[]): void {
+    const { transcript } = this;
+    for (const [index, result] of results.entries()) {
+      this.whitespace.fixedLines += result.fixedLines;
+      if (result.outcome === "applied") this.applied(input, result, index + 1);
+      if (result.outcome === "merged") transcript.detail(`Hunk #${index + 1} merged at ${result.line}.`);
+      if (result.outcome !== "rejected") continue;
+      if (transcript.display.verbosity === "verbose") transcript.error(`while searching for:\n${result.preimage.toString("latin1").split("\0", 1)[0]}`);
+      transcript.error(`patch failed: ${sourceOf(file)}:${result.hunk.oldStart}`);
+      if (result.places) transcript.error(`hunk #${index + 1} fits both at line ${result.places.join(" and at line ")}`);
+      if (!appliesPartly(this.options)) break;
+    }
+  }
+
+  private applied(input: ByteString, result: AppliedHunk, number: number): void {
+    const { hunk, line, leading, trailing } = result;
+    const blank = blankAtEofError(result);
+    if (blank) this.whitespace.add(input, blank);
+    const offset = hunk.reversed ? -result.offset : result.offset;
+    // git says "lines" of -1.
+    if (offset !== 0) this.transcript.detail(`Hunk #${number} succeeded at ${line} (offset ${plural(offset, "line")}).`);
+    if (leading === hunk.leading && trailing === hunk.trailing) return;
+    this.transcript.progress(`Context reduced to (${leading}/${trailing}) to apply fragment at ${line}`);
+  }
+
+  private written(result: FileResult): void {
+    const { transcript } = this;
+    const name = this.name(result.file);
+    if (!result.hasRejects) return transcript.detail(`Applied patch ${name} cleanly.`, true);
+    transcript.progress(`Applying patch ${name} with ${plural(result.hunks.filter(isRejected).length, "reject")}...`, true);
+    result.hunks.forEach(({ outcome }, index) => {
+      const hunk = `Hunk #${index + 1} ${outcome === "applied" ? "applied cleanly" : "merged"}.`;
+      transcript.progress(outcome === "rejected" ? `Rejected hunk #${index + 1}.` : hunk, true);
+    });
+  }
+}

@@ -1,0 +1,100 @@
+import { type ByteString, toBuffer } from "../text/bytes";
+
+export type Stream = "stdout" | "stderr";
+export type Verbosity = "quiet" | "normal" | "verbose";
+
+export interface Display {
+  verbosity: Verbosity;
+  hints: boolean;
+  colour: boolean;
+  /** Standard output is kept for the JSON document. */
+  json: boolean;
+}
+
+/** git cuts an error or warning to this length, label included. */
+const MESSAGE_LIMIT = 4095;
+
+/** git's own messages never pass a control character to the terminal. */
+function sanitised(message: ByteString): ByteString {
+  return message.slice(0, MESSAGE_LIMIT).replace(/[\0-\x08\x0b-\x1f\x7f]/g, "?");
+}
+
+/** What a run has to say, held back until it is known to be true. */
+export class Transcript {
+  display: Display = { verbosity: "normal", hints: true, colour: false, json: false };
+  private pending: { stream: Stream; text: ByteString; ifWritten: boolean }[] = [];
+  private muted = 0;
+
+  constructor(private readonly emit: (stream: Stream, bytes: Buffer) => void) {}
+
+  get showsHints(): boolean {
+    return this.display.hints && this.display.verbosity !== "quiet";
+  }
+
+  fatal(message: ByteString): void {
+    this.add("stderr", `${sanitised(`fatal: ${message}`)}\n`);
+  }
+
+  error(message: ByteString): void {
+    this.progress(sanitised(`error: ${message}`));
+  }
+
+  warning(message: ByteString): void {
+    this.progress(sanitised(`warning: ${message}`));
+  }
+
+  note(message: ByteString): void {
+    this.progress(sanitised(`note: ${message}`));
+  }
+
+  hint(message: ByteString): void {
+    const line = sanitised(`hint: ${message}`);
+    if (this.showsHints) this.progress(this.display.colour ? `\x1b[33m${line}\x1b[m` : line);
+  }
+
+  /** `ifWritten` marks a line that speaks of a result, and is dropped if that can't be written. */
+  progress(line: ByteString, ifWritten = false): void {
+    if (this.display.verbosity !== "quiet") this.add("stderr", `${line}\n`, ifWritten);
+  }
+
+  detail(line: ByteString, ifWritten = false): void {
+    if (this.display.verbosity === "verbose") this.progress(line, ifWritten);
+  }
+
+  output(text: ByteString): void {
+    if (!this.display.json) this.add("stdout", text);
+  }
+
+  relay(bytes: Buffer, stream: Stream = "stderr"): void {
+    this.add(this.display.json ? "stderr" : stream, bytes.toString("latin1"));
+  }
+
+  /** For trial runs, of which nothing is heard. */
+  async quietly<T>(trial: () => Promise<T>): Promise<T> {
+    this.muted++;
+    try {
+      return await trial();
+    } finally {
+      this.muted--;
+    }
+  }
+
+  retract(): void {
+    this.pending = this.pending.filter(({ ifWritten }) => !ifWritten);
+  }
+
+  flush(): void {
+    let text = "";
+    for (const [index, { stream, text: more }] of this.pending.entries()) {
+      text += more;
+      if (this.pending[index + 1]?.stream === stream) continue;
+      this.emit(stream, toBuffer(text));
+      text = "";
+    }
+    this.pending = [];
+  }
+
+  private add(stream: Stream, text: ByteString, ifWritten = false): void {
+    if (this.muted === 0 && text !== "") this.pending.push({ stream, text, ifWritten });
+  }
+}

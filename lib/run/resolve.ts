@@ -1,0 +1,91 @@
+import { parseWhitespaceRule } from "../hunk/whitespace-rule";
+import type { ParseOptions } from "../patch/parse";
+import type { PathFilter, PlanOptions, WhitespaceAction } from "../plan/options";
+import { parseBoolean } from "../repo/config";
+import type { Repository } from "../repo/repository";
+import type { Display } from "../report/transcript";
+import { type ByteString, fromText } from "../text/bytes";
+import { Fatal } from "../text/fatal";
+import { compileGlob } from "../text/glob";
+import type { CommandOptions } from "./options";
+import { rootOf, whitespaceAction } from "./validate";
+
+/** The options of a run, once configuration and the options that imply others have had their say. */
+export interface Resolved {
+  given: CommandOptions;
+  /** Whether results are written, and whether they are worked out at all. */
+  applies: boolean;
+  plans: boolean;
+  plan: PlanOptions;
+  parse: Omit<ParseOptions, "name">;
+}
+
+function configuredWhitespace({ config }: Repository): WhitespaceAction | undefined {
+  const name = config.get("apply.whitespace");
+  const action = name === undefined ? undefined : whitespaceAction(name);
+  if (name !== undefined && !action) throw new Fatal(`unrecognized whitespace option '${name}'`);
+  return action;
+}
+
+function configuredIgnoring({ config }: Repository): boolean {
+  const name = config.get("apply.ignorewhitespace") ?? "no";
+  if (["change", "no", "false", "never", "none"].includes(name)) return name === "change";
+  throw new Fatal(`unrecognized whitespace ignore option '${name}'`);
+}
+
+function toFilter(filter: { include: string } | { exclude: string }): PathFilter {
+  const include = "include" in filter;
+  return { include, matches: compileGlob(fromText(include ? filter.include : filter.exclude)) };
+}
+
+function requireRepository(given: CommandOptions): void {
+  const needs = { "--3way": given.threeWay, "--index": given.index, "--cached": given.cached, "--commit": given.commit };
+  const [flag] = Object.entries(needs).find(([, isSet]) => isSet) ?? [];
+  if (flag) throw new Fatal(`'${flag}' outside a repository`);
+}
+
+export function resolveOptions(given: CommandOptions, repository: Repository, warn: (message: ByteString) => void): Resolved {
+  const { config, folder, git, settings } = repository;
+  const whitespaceRule = parseWhitespaceRule(config.get("core.whitespace") ?? "", warn);
+  const configured = { whitespace: configuredWhitespace(repository), ignoreWhitespace: configuredIgnoring(repository) };
+  if (!git) requireRepository(given);
+
+  const { stat, numstat, summary, check, buildFakeAncestor, status } = given;
+  const applies = given.apply === true || !(stat || numstat || summary || check || buildFakeAncestor || status);
+  const plans = applies || check === true || status === true;
+  const index = Boolean(given.index || given.cached || given.threeWay || given.commit);
+  const plan: PlanOptions = {
+    index,
+    workTree: !given.cached,
+    intentToAdd: given.intentToAdd === true && !index && git !== undefined,
+    misfit: given.threeWay ? "three-way" : given.reject ? "reject" : given.merge ? "merge" : "fail",
+    favour: given.favour,
+    reverse: given.reverse === true,
+    folder,
+    filters: given.filters?.map(toFilter) ?? [],
+    unsafePaths: given.unsafePaths === true && !index,
+    whitespace: whitespaceAction(given.whitespace ?? "") ?? configured.whitespace ?? (applies ? "warn" : "nowarn"),
+    whitespaceRule,
+    ignoreWhitespace: given.ignoreWhitespace ?? configured.ignoreWhitespace,
+    minimumContext: given.context,
+    unidiffZero: given.unidiffZero === true,
+    allowOverlap: given.allowOverlap === true,
+    inaccurateEof: given.inaccurateEof === true,
+    noAdd: given.noAdd === true,
+    repair: given.repair === true,
+  };
+  const { strip, relative, recount } = given;
+  const parse = { strip, root: rootOf(given.directory), folder, relative, recount, hash: settings.hash, listOnly: !plans };
+  return { given, applies, plans, plan, parse };
+}
+
+export function resolveDisplay(given: CommandOptions, { config, launch: { env } }: Repository, terminal: boolean): Display {
+  const when = config.get("color.advice") ?? config.get("color.ui") ?? "auto";
+  const automatic = when !== "never" && parseBoolean(when) !== false && terminal && env.TERM !== "dumb";
+  return {
+    verbosity: given.verbosity ?? (given.reject ? "verbose" : "normal"),
+    hints: parseBoolean(env.GIT_ADVICE ?? "1") !== false && config.flag("advice.tsapply", true),
+    colour: !env.NO_COLOR && (when === "always" || automatic),
+    json: given.json === true,
+  };
+}

@@ -1,0 +1,72 @@
+import { posix } from "node:path";
+import type { WhitespaceAction } from "../plan/options";
+import { type ByteString, fromText } from "../text/bytes";
+import { Fatal, UsageError } from "../text/fatal";
+import type { CommandOptions } from "./options";
+
+type Key = keyof CommandOptions;
+
+const LISTINGS: Key[] = ["stat", "numstat", "summary"];
+const WRITING: Key[] = ["apply", "threeWay", "reject", "merge", "intentToAdd", "buildFakeAncestor"];
+
+/** Each of our own options, and the options that make no sense with it. */
+const CLASHES: [Key, Key[]][] = [
+  ["status", [...WRITING, ...LISTINGS, "commit", "skipApplied", "atomic"]],
+  ["commit", [...LISTINGS, "check", "cached", "reject", "merge", "reverse", "intentToAdd", "buildFakeAncestor", "atomic"]],
+  ["merge", ["index", "cached", "threeWay", "favour", "reject", "intentToAdd", "atomic"]],
+  ["atomic", ["reject"]],
+  ["json", LISTINGS],
+];
+
+const WITH_RECOVER: Key[] = ["recover", "unsafePaths", "verbosity", "json", "cwd", "env", "signal"];
+
+function flagOf(key: Key, { favour, filters }: CommandOptions): string {
+  const irregular: Partial<Record<Key, string>> = {
+    threeWay: "--3way",
+    favour: `--${favour}`,
+    filters: `--${Object.keys(filters?.[0] ?? {}).join()}`,
+    strip: "-p",
+    context: "-C",
+    nulTerminated: "-z",
+  };
+  return irregular[key] ?? `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+export function whitespaceAction(name: string): WhitespaceAction | undefined {
+  const actions = ["nowarn", "warn", "fix", "error", "error-all"] as const;
+  return name === "strip" ? "fix" : actions.find((action) => action === name);
+}
+
+/** `--directory` as a prefix for paths. */
+export function rootOf(directory: string | undefined): ByteString {
+  const folder = posix.normalize(`${fromText(directory || ".")}/`);
+  const climbs = posix.normalize(fromText(directory ?? "").replace(/^\/+/, "")).split("/", 1)[0] === "..";
+  if (climbs) throw new UsageError(`unable to normalize directory: '${fromText(directory ?? "")}'`);
+  return folder === "./" ? "" : folder;
+}
+
+export function checkCount(name: string, value: number | undefined): void {
+  if (value === undefined || (Number.isInteger(value) && value >= 0)) return;
+  throw new UsageError(`option '${name}' expects a non-negative integer`);
+}
+
+/** Refuses options that are wrong wherever they are run. */
+export function validate(options: CommandOptions, hasPatches: boolean): void {
+  const isSet = (key: Key): boolean => options[key] !== undefined && options[key] !== false;
+  const others = (Object.keys(options) as Key[]).filter((key) => !WITH_RECOVER.includes(key));
+  for (const [key, clashing] of [["recover", others] as const, ...CLASHES]) {
+    const other = isSet(key) ? clashing.find(isSet) : undefined;
+    if (other) throw new UsageError(`options '${flagOf(key, options)}' and '${flagOf(other, options)}' cannot be used together`);
+  }
+  const ownInput = (["recover", "series"] as const).find(isSet);
+  if (ownInput && hasPatches) throw new UsageError(`option '--${ownInput}' and a <patch> cannot be used together`);
+
+  checkCount("strip", options.strip);
+  checkCount("context", options.context);
+  rootOf(options.directory);
+  if (options.whitespace !== undefined && !whitespaceAction(options.whitespace)) {
+    throw new UsageError(`unrecognized whitespace option '${fromText(options.whitespace)}'`);
+  }
+  if (options.favour && !options.threeWay) throw new Fatal("--ours, --theirs, and --union require --3way", "fatal");
+  if (options.reject && options.threeWay) throw new Fatal("options '--reject' and '--3way' cannot be used together");
+}

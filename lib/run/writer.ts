@@ -1,0 +1,97 @@
+import { Overlay } from "../plan/overlay";
+import type { PlanOptions } from "../plan/options";
+import type { Plan } from "../plan/result";
+import { ATTRIBUTES_FILE } from "../repo/attributes";
+import { announceIndexChange, rerere } from "../repo/porcelain";
+import type { Workspace } from "../repo/workspace";
+import type { Transcript } from "../report/transcript";
+import { GITLINK } from "../text/mode";
+import { baseName } from "../text/paths";
+import { refuseAfterDeadRun } from "../write/journal";
+import { Transaction } from "../write/transaction";
+import { Tree } from "../write/tree";
+
+/** Collects the plans of a run over the tree on disk, and writes them when told to. */
+export class Writer {
+  /** The tree with every plan so far. */
+  tree: Overlay;
+  private transaction: Transaction | undefined;
+  private hasConflicts = false;
+  private prepared = false;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly options: PlanOptions,
+    private readonly transcript: Transcript,
+    /** Called before anything is put on disk that would have to be cleared away. */
+    private readonly beforeWriting: () => void,
+  ) {
+    this.tree = new Overlay(workspace.disk, workspace);
+  }
+
+  get updatesIndex(): boolean {
+    return this.options.index || this.options.intentToAdd;
+  }
+
+  /** To be called before the tree is looked at with a view to writing. The index is locked before it is read. */
+  prepare(): void {
+    if (!this.prepared) refuseAfterDeadRun(this.workspace.repository);
+    this.prepared = true;
+    if (this.updatesIndex) this.begin();
+  }
+
+  async add(plan: Plan): Promise<void> {
+    const { workspace, options } = this;
+    await this.tree.lay(plan, options);
+    this.hasConflicts ||= plan.files.some(({ stages }) => stages);
+    const paths = plan.files.flatMap(({ file }) => [file.oldPath ?? "", file.newPath ?? ""]);
+    if (paths.some((path) => baseName(path) === ATTRIBUTES_FILE)) workspace.readAttributesFrom(this.tree);
+    if (options.workTree && this.prepared) this.warnOfCheckouts(plan);
+  }
+
+  /** Saves a plan's blobs ahead of the index, for a later patch to merge against. */
+  async saveBlobs({ files }: Plan): Promise<void> {
+    const results = files.filter(({ file, failure }) => !failure && file.newPath !== undefined && file.newMode !== GITLINK);
+    await this.workspace.stores?.forBlobs().writeBlobs(results.map(({ content }) => content));
+  }
+
+  async write(withIndex: boolean): Promise<void> {
+    const { workspace, tree, transcript } = this;
+    const entries = withIndex ? tree.entries : new Map();
+    try {
+      if (tree.files.size + entries.size > 0) await this.begin().commit(tree, entries);
+    } finally {
+      await this.close();
+    }
+    if (entries.size > 0 && this.hasConflicts && this.options.workTree) rerere(workspace.repository, transcript);
+    if (entries.size > 0) announceIndexChange(workspace.repository, transcript);
+    this.tree = new Overlay(workspace.disk, workspace);
+    if ([...tree.files.keys()].some((path) => baseName(path) === ATTRIBUTES_FILE)) workspace.readAttributesFrom(workspace.disk);
+  }
+
+  /** Drops whatever was not written, and lets go of the index. */
+  async close(): Promise<void> {
+    const { transaction } = this;
+    this.transaction = undefined;
+    await transaction?.close();
+  }
+
+  private begin(): Transaction {
+    if (!this.transaction) {
+      this.beforeWriting();
+      this.transaction = new Transaction(this.workspace, this.transcript);
+      this.transaction.begin(this.updatesIndex);
+    }
+    return this.transaction;
+  }
+
+  /** git tries to remove the folder of any submodule that changes, and says so when it is checked out. */
+  private warnOfCheckouts({ files }: Plan): void {
+    const disk = new Tree(this.workspace.repository.root);
+    for (const { file, failure } of files) {
+      const path = !failure && file.oldMode === GITLINK && file.move !== "copy" ? file.oldPath : undefined;
+      if (path === undefined || !disk.stat(path)?.isDirectory() || disk.list(path).length === 0) continue;
+      this.transcript.warning(`unable to rmdir '${path}': Directory not empty`);
+    }
+  }
+}
