@@ -25,11 +25,6 @@ export class Cursor {
     return this.at + 1;
   }
 
-  /** `<input>:<line>`, as messages name a place. */
-  get place(): ByteString {
-    return `${this.inputName}:${this.lineNumber}`;
-  }
-
   get bytesLeft(): number {
     return this.done ? 0 : this.lines.bytes.length - this.lines.starts[this.at];
   }
@@ -43,7 +38,8 @@ export class Cursor {
   }
 
   /** "`what` at `<input>:<line>`", with `detail` after a colon. */
-  error(what: ByteString, detail?: ByteString): PatchError {
-    return new PatchError(`${what} at ${this.place}${detail === undefined ? "" : `: ${detail}`}`, this.lineNumber);
+  error(what: ByteString, detail?: ByteString, shownLine = this.lineNumber): PatchError {
+    const place = `${this.inputName}:${shownLine}`;
+    return new PatchError(`${what} at ${place}${detail === undefined ? "" : `: ${detail}`}`, this.lineNumber);
   }
 }

@@ -83,6 +83,11 @@ class HeaderReader {
     }
   }
 
+  /** Whichever of its lines is at fault, git names the first after `diff --git`. */
+  private error(what: ByteString, detail?: ByteString): PatchError {
+    return this.cursor.error(what, detail, this.file.inputLine + 1);
+  }
+
   private declare(name: string): void {
     const line = this.cursor.lineNumber;
     this.kind ??= { name, line };
@@ -91,7 +96,7 @@ class HeaderReader {
 
   /** A `---` or `+++` line names its side, or must agree with what the header has said of it. */
   private side(which: string, field: ByteString, known?: ByteString, absent?: boolean): ByteString | undefined {
-    const disagree = (how: ByteString): PatchError => this.cursor.error(`git apply: bad git-diff - ${how}`);
+    const disagree = (how: ByteString): PatchError => this.error(`git apply: bad git-diff - ${how}`);
     if (absent) {
       if (known !== undefined) throw disagree(`expected /dev/null, got ${known}`);
       if (!isDevNull(field)) throw disagree("expected /dev/null");
@@ -104,7 +109,7 @@ class HeaderReader {
 
   private mode(field: ByteString): number {
     const digits = /^[ \t]*([0-7]+)[ \t\r\n]/.exec(field)?.[1];
-    if (digits === undefined) throw this.cursor.error("invalid mode", field);
+    if (digits === undefined) throw this.error("invalid mode", field);
     return canonicalMode(parseInt(digits.slice(-7), 8));
   }
 

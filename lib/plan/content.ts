@@ -54,17 +54,14 @@ export class ContentPlanner {
       }
     }
     if (!content) throw this.doesNotApply(file.binary ? "binary" : occupant ? "exists" : "hunks");
-    if (file.deletes && content.length > 0) {
-      this.say("error", "removal patch leaves file contents");
-      throw this.doesNotApply("not-empty");
-    }
+    if (file.deletes && content.length > 0) throw this.doesNotApply("not-empty", "removal patch leaves file contents");
     if (content.length > FILE_LIMIT) throw new Refusal("unreadable", `${pathOf(file)}: the result would be too large`);
     result.content = content;
     result.hasRejects = result.hunks.some(isRejected);
   }
 
-  doesNotApply(reason: Refusal["reason"]): Refusal {
-    return new Refusal(reason, `${sourceOf(this.result.file)}: patch does not apply`);
+  doesNotApply(reason: Refusal["reason"], ...causes: ByteString[]): Refusal {
+    return new Refusal(reason, `${sourceOf(this.result.file)}: patch does not apply`, causes);
   }
 
   private say(kind: Exclude<Remark["kind"], "hunks">, text: ByteString): void {

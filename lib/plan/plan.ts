@@ -28,7 +28,7 @@ class Planner {
       if (!(error instanceof Refusal)) throw error;
       const { file } = result;
       result.failure = { reason: error.reason, message: error.message };
-      result.remarks.push({ kind: "error", text: error.message });
+      for (const text of [...error.causes, error.message]) result.remarks.push({ kind: "error", text });
       // `--merge` drops no hunk in silence, even one for a file that is gone.
       const keepsHunks = this.options.misfit === "merge" && file.hunks.length > 0;
       result.hasRejects = keepsHunks && this.unsafePathOf(file) === undefined && !this.view.isBeyondLink(pathOf(file));
@@ -49,13 +49,12 @@ class Planner {
     const planner = new ContentPlanner(result, selected, this.outside, this.options, this.hasWhitespaceErrors);
     const { expectsCrlf } = selected.whitespace;
     /** git follows the reason why a file can't be read with more general errors. */
-    const explained = async <T>(load: () => Promise<T>, general: ByteString): Promise<T> => {
+    const explained = async <T>(load: () => Promise<T>, ...general: ByteString[]): Promise<T> => {
       try {
         return await load();
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
-        result.remarks.push({ kind: "error", text: error.message }, { kind: "error", text: general });
-        throw planner.doesNotApply(error.reason);
+        throw planner.doesNotApply(error.reason, ...error.causes, error.message, ...general);
       }
     };
     const loadOccupant = async (): Promise<Buffer> => {
@@ -64,7 +63,7 @@ class Planner {
       return (await occupant.load(expectsCrlf)) ?? EMPTY;
     };
 
-    const current = source && (await explained(() => source.load(expectsCrlf), `failed to read ${file.oldPath}`));
+    const current = source && (await explained(() => source.load(expectsCrlf)));
     // Outside the index a submodule is just a folder, and its commits are not looked at.
     if (source && !current && file.oldMode === GITLINK) file.hunks = [];
     const cannotRead = `cannot read the current contents of '${file.newPath}'`;

@@ -50,6 +50,8 @@ export class Refusal extends Error {
   constructor(
     readonly reason: FailureReason,
     message: ByteString,
+    /** Errors that git prints first, from the particular to the general. */
+    readonly causes: readonly ByteString[] = [],
   ) {
     super(message);
   }

@@ -111,7 +111,7 @@ export class TreeView {
     try {
       content = this.snapshot.read(path);
     } catch {
-      throw new Refusal("unreadable", `unable to open or read ${path}`);
+      throw new Refusal("unreadable", `failed to read ${path}`, [`unable to open or read ${path}`]);
     }
     return mode === SYMLINK ? content : this.outside.toRepository(path, content, keepCrlf);
   }

@@ -7,10 +7,11 @@ import { createRequire } from "node:module";
 export interface Addon {
   Odb: { open(objects: string, done: Done<Odb>): void };
   Repository: { wrapOdb(odb: Odb, done: Done<RepositoryHandle>): void };
-  Blob: { createFromBuffer(repository: RepositoryHandle, content: Buffer, length: number, done: Done<Oid>): void };
-  Oid: { fromString(hex: string): Oid };
+  Blob: {
+    lookupPrefix(repository: RepositoryHandle, paddedId: string, length: number, done: Done<Blob>): void;
+    createFromBuffer(repository: RepositoryHandle, content: Buffer, length: number, done: Done<Oid>): void;
+  };
   Index: { open(path: string, done: Done<Index>): void };
-  IndexEntry: new () => IndexEntry;
 }
 
 export type Done<T> = (error: Error | null, result: T) => void;
@@ -21,15 +22,13 @@ export interface Oid {
   tostrS(): string;
 }
 
-export interface OdbObject {
-  type(): number;
-  size(): number;
-  data(): { toBuffer(length: number): Buffer };
+export interface Blob {
+  rawsize(): number;
+  rawcontent(): { toBuffer(length: number): Buffer };
 }
 
 export interface Odb {
   addDiskAlternate(path: string, done: Done<unknown>): void;
-  readPrefix(id: Oid, length: number, done: Done<OdbObject>): void;
 }
 
 export interface Index {
@@ -39,7 +38,7 @@ export interface Index {
   write(done: Done<unknown>): void;
 }
 
-/** A new one holds whatever was in memory: every field must be set. */
+/** A field that is left out gets whatever was in memory. */
 export interface IndexEntry {
   ctime: { seconds: number; nanoseconds: number };
   mtime: { seconds: number; nanoseconds: number };
@@ -49,7 +48,7 @@ export interface IndexEntry {
   uid: number;
   gid: number;
   fileSize: number;
-  id: Oid;
+  id: string;
   flags: number;
   flagsExtended: number;
   path: string;

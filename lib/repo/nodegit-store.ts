@@ -3,11 +3,11 @@ import { describeError, Fatal } from "../text/fatal";
 import type { StatData } from "./index-listing";
 import {
   type Addon,
+  type Blob,
   call,
   type Index,
   type IndexEntry,
   type Odb,
-  type OdbObject,
   type Oid,
   type RepositoryHandle,
   withoutDeprecationWarnings,
@@ -15,7 +15,6 @@ import {
 import type { IndexEditor, IndexUpdate, NewEntry, Store } from "./store";
 import { statIfPresent } from "./system-path";
 
-const BLOB = 3;
 const ID_LENGTH = 40;
 const STAGE_SHIFT = 12;
 const HAS_EXTENDED_FLAGS = 0x4000;
@@ -34,11 +33,27 @@ async function settle<T>(calls: Promise<T>[], failure: string): Promise<T[]> {
   });
 }
 
+function indexEntry(path: ByteString, { stage, mode, id, intentToAdd, stat = NO_STAT }: NewEntry): IndexEntry {
+  return {
+    ctime: { seconds: stat.ctime, nanoseconds: stat.ctimeNs },
+    mtime: { seconds: stat.mtime, nanoseconds: stat.mtimeNs },
+    dev: stat.dev,
+    ino: stat.ino,
+    uid: stat.uid,
+    gid: stat.gid,
+    fileSize: stat.size,
+    mode,
+    id,
+    flags: (stage << STAGE_SHIFT) | (intentToAdd ? HAS_EXTENDED_FLAGS : 0),
+    flagsExtended: intentToAdd ? INTENT_TO_ADD : 0,
+    path: toText(path),
+  };
+}
+
 /** The store made of libgit2, through nodegit. It opens the object folders alone; git has found them already. */
 export class NodegitStore implements Store {
   readonly checksRacyEntries = false;
-  private reader: Promise<Odb> | undefined;
-  private readonly writers: Promise<RepositoryHandle>[] = [];
+  private readonly handles: Promise<RepositoryHandle>[] = [];
 
   constructor(
     private readonly addon: Addon,
@@ -50,18 +65,17 @@ export class NodegitStore implements Store {
 
   async readBlob(id: string): Promise<Buffer | undefined> {
     if (id.length > ID_LENGTH) return undefined;
-    const odb = await (this.reader ??= this.openObjects());
-    const oid = this.addon.Oid.fromString(id.padEnd(ID_LENGTH, "0"));
-    const object = await call<OdbObject>((done) => odb.readPrefix(oid, id.length, done)).catch(() => undefined);
-    return object?.type() === BLOB ? withoutDeprecationWarnings(() => object.data().toBuffer(object.size())) : undefined;
+    const [handle] = await this.open(1);
+    const lookup = call<Blob>((done) => this.addon.Blob.lookupPrefix(handle, id.padEnd(ID_LENGTH, "0"), id.length, done));
+    // Missing, ambiguous, damaged or no blob: to git they all mean that the blob can't be had.
+    const blob = await lookup.catch(() => undefined);
+    return blob && withoutDeprecationWarnings(() => blob.rawcontent().toBuffer(blob.rawsize()));
   }
 
   async writeBlobs(contents: Buffer[]): Promise<string[]> {
-    const wanted = Math.min(HANDLES, Math.ceil(contents.length / BLOBS_PER_HANDLE));
-    while (this.writers.length < wanted) this.writers.push(this.openWriter());
-    const writers = await Promise.all(this.writers);
+    const handles = await this.open(Math.min(HANDLES, Math.ceil(contents.length / BLOBS_PER_HANDLE)));
     const write = (content: Buffer, index: number): Promise<Oid> =>
-      call((done) => this.addon.Blob.createFromBuffer(writers[index % wanted], content, content.length, done));
+      call((done) => this.addon.Blob.createFromBuffer(handles[index % handles.length], content, content.length, done));
     return (await settle(contents.map(write), "unable to create backing store")).map((oid) => oid.tostrS());
   }
 
@@ -82,40 +96,22 @@ export class NodegitStore implements Store {
     );
     await settle(removals, "unable to remove from index");
     const additions = updates.flatMap(({ path, entries }) =>
-      entries.map((entry) => call((done) => index.add(this.indexEntry(path, entry), done))),
+      entries.map((entry) => call((done) => index.add(indexEntry(path, entry), done))),
     );
     await settle(additions, "unable to add cache entry");
     await settle([call((done) => index.write(done))], "Unable to write new index file");
   }
 
-  private indexEntry(path: ByteString, { stage, mode, id, intentToAdd, stat = NO_STAT }: NewEntry): IndexEntry {
-    const entry = new this.addon.IndexEntry();
-    Object.assign(entry.ctime, { seconds: stat.ctime, nanoseconds: stat.ctimeNs });
-    Object.assign(entry.mtime, { seconds: stat.mtime, nanoseconds: stat.mtimeNs });
-    return Object.assign(entry, {
-      dev: stat.dev,
-      ino: stat.ino,
-      uid: stat.uid,
-      gid: stat.gid,
-      fileSize: stat.size,
-      mode,
-      id: this.addon.Oid.fromString(id),
-      flags: (stage << STAGE_SHIFT) | (intentToAdd ? HAS_EXTENDED_FLAGS : 0),
-      flagsExtended: intentToAdd ? INTENT_TO_ADD : 0,
-      path: toText(path),
-    });
+  private open(count: number): Promise<RepositoryHandle[]> {
+    while (this.handles.length < count) this.handles.push(this.openHandle());
+    return settle(this.handles, "unable to open the object store");
   }
 
-  private async openObjects(): Promise<Odb> {
+  private async openHandle(): Promise<RepositoryHandle> {
     const [own, ...alternates] = this.objectFolders;
-    const [odb] = await settle([call<Odb>((done) => this.addon.Odb.open(own, done))], "unable to open the object store");
+    const odb = await call<Odb>((done) => this.addon.Odb.open(own, done));
     // As in git, an alternate that isn't there is passed over.
     for (const folder of alternates) await call((done) => odb.addDiskAlternate(folder, done)).catch(() => {});
-    return odb;
-  }
-
-  private async openWriter(): Promise<RepositoryHandle> {
-    const odb = await this.openObjects();
     return call((done) => this.addon.Repository.wrapOdb(odb, done));
   }
 }

@@ -54,6 +54,8 @@ describe("--3way", () => {
         files: { l: { link: "a" } },
         change: { l: { link: "b" } },
         drift: { l: { link: "c" } },
+        // In the work tree, git may put stray bytes from its memory at the end of such a link.
+        args: ["-3", "--cached"],
         status: 1,
       },
       "a conflict on a last line with no newline": {
