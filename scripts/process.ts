@@ -45,7 +45,9 @@ export function output(cwd: string, command: string[], input?: Buffer, env = iso
 
 /** Runs a git command that must succeed, and returns its output without the last newline. */
 export function git(cwd: string, ...args: string[]): string {
-  return output(cwd, ["git", ...args]).toString("latin1").replace(/\n$/, "");
+  return output(cwd, ["git", ...args])
+    .toString("latin1")
+    .replace(/\n$/, "");
 }
 
 export function inScratchFolder<T>(work: (folder: string) => T): T {

@@ -92,7 +92,9 @@ export function parseArguments(args: readonly string[]): Arguments {
   const options: Record<string, unknown> = {};
   for (const [key, given] of Object.entries<unknown>(parsed)) {
     if (key === "_") continue;
-    const values = [given].flat().map((value) => (encoded.includes(key) ? (JSON.parse(String(value)) as unknown[])[0] : value));
+    const values = [given]
+      .flat()
+      .map((value) => (encoded.includes(key) ? (JSON.parse(String(value)) as unknown[])[0] : value));
     options[key] = key === "filters" ? values : (values.at(-1) ?? undefined);
   }
   return { ...options, operands };

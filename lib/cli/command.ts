@@ -39,12 +39,14 @@ function sourcesOf(operands: string[], io: CommandIo): Source[] {
 async function aboutText({ help, version, completion }: Arguments): Promise<string | undefined> {
   if (help || version) return help ? helpText() : versionText();
   const script = completion === undefined ? undefined : completionScript(completion);
-  if (completion !== undefined && !script) throw new UsageError(`no completion for '${fromText(completion)}': choose bash or zsh`);
+  if (completion !== undefined && !script)
+    throw new UsageError(`no completion for '${fromText(completion)}': choose bash or zsh`);
   return script;
 }
 
 function conclude(result: ApplyResult, json: boolean, io: CommandIo): number {
-  if (result.exitCode === USAGE_STATUS) io.stderr(Buffer.from(`usage: ${USAGE}\n'git tsapply -h' lists the options.\n`));
+  if (result.exitCode === USAGE_STATUS)
+    io.stderr(Buffer.from(`usage: ${USAGE}\n'git tsapply -h' lists the options.\n`));
   if (json) io.stdout(Buffer.from(`${JSON.stringify(result, undefined, 2)}\n`));
   return result.exitCode;
 }

@@ -23,9 +23,15 @@ function bash(): string[] {
 }
 
 function zshSpecs({ long, short, key, argument, completes, summary = "" }: OptionSpec): string[] {
-  const action = typeof completes === "object" ? `(${completes.join(" ")})` : { file: "_files", folder: "_files -/", none: " " }[completes ?? "none"];
+  const action =
+    typeof completes === "object"
+      ? `(${completes.join(" ")})`
+      : { file: "_files", folder: "_files -/", none: " " }[completes ?? "none"];
   const rest = `[${summary.replace(/[[\]:]/g, "\\$&")}]${argument ? `:${argument}:${action}` : ""}`;
-  const names = [short && `-${short}${argument ? "+" : ""}`, long && `${key === "filters" ? "*" : ""}--${long}${argument ? "=" : ""}`];
+  const names = [
+    short && `-${short}${argument ? "+" : ""}`,
+    long && `${key === "filters" ? "*" : ""}--${long}${argument ? "=" : ""}`,
+  ];
   return names.flatMap((name) => (name ? `  '${`${name}${rest}`.replaceAll("'", "'\\''")}' \\` : []));
 }
 

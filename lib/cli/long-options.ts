@@ -17,7 +17,9 @@ function spellingsOf(option: OptionSpec, fromGit: boolean): Spelling[] {
   return [long, ...opposites].map((name) => ({ name, option, negated: name !== long, fromGit }));
 }
 
-const SPELLINGS = OPTION_GROUPS.flatMap(({ options, fromGit }) => options.flatMap((option) => spellingsOf(option, fromGit)));
+const SPELLINGS = OPTION_GROUPS.flatMap(({ options, fromGit }) =>
+  options.flatMap((option) => spellingsOf(option, fromGit)),
+);
 
 /** Insertions, deletions, substitutions and swaps of neighbours. */
 function editDistance(one: string, other: string): number {
@@ -27,14 +29,22 @@ function editDistance(one: string, other: string): number {
     for (let column = 1; column <= other.length; column++) {
       const swapped = row > 1 && one[row - 1] === other[column - 2] && one[row - 2] === other[column - 1];
       const changed = rows[row - 1][column - 1] + (one[row - 1] === other[column - 1] ? 0 : 1);
-      cells[column] = Math.min(changed, cells[column - 1] + 1, rows[row - 1][column] + 1, swapped ? rows[row - 2][column - 2] + 1 : Infinity);
+      cells[column] = Math.min(
+        changed,
+        cells[column - 1] + 1,
+        rows[row - 1][column] + 1,
+        swapped ? rows[row - 2][column - 2] + 1 : Infinity,
+      );
     }
   }
   return rows[one.length][other.length];
 }
 
 function suggestionsFor(name: string): string[] {
-  const scored = SPELLINGS.map((spelling) => ({ ...spelling, distance: editDistance(name.slice(0, 40), spelling.name) }));
+  const scored = SPELLINGS.map((spelling) => ({
+    ...spelling,
+    distance: editDistance(name.slice(0, 40), spelling.name),
+  }));
   const [nearest] = scored.sort((a, b) => a.distance - b.distance);
   return nearest.distance <= Math.max(2, name.length / 3) ? [`Did you mean --${nearest.name}?`] : [];
 }

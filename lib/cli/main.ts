@@ -14,7 +14,10 @@ function exactArguments(): string[] {
   const args = process.argv.slice(2);
   if (!args.some((word) => word.includes("\ufffd"))) return args;
   try {
-    return readFileSync("/proc/self/cmdline", "latin1").split("\0").slice(-args.length - 1, -1).map(toEscapedText);
+    return readFileSync("/proc/self/cmdline", "latin1")
+      .split("\0")
+      .slice(-args.length - 1, -1)
+      .map(toEscapedText);
   } catch {
     return args;
   }
@@ -23,7 +26,7 @@ function exactArguments(): string[] {
 /** Gives the error that stopped the writing, if one did. */
 function writeAll(descriptor: number, bytes: Buffer): unknown {
   try {
-    for (let written = 0; written < bytes.length; ) written += whenReady(() => writeSync(descriptor, bytes, written));
+    for (let written = 0; written < bytes.length;) written += whenReady(() => writeSync(descriptor, bytes, written));
     return undefined;
   } catch (error) {
     return error;
@@ -59,7 +62,8 @@ export async function main(): Promise<void> {
   }
   if (outputError) {
     status = codeOf(outputError) === "EPIPE" ? CLOSED_PIPE_STATUS : 128;
-    if (status === 128) writeAll(2, Buffer.from(`fatal: write failure on standard output: ${describeError(outputError)}\n`));
+    if (status === 128)
+      writeAll(2, Buffer.from(`fatal: write failure on standard output: ${describeError(outputError)}\n`));
   }
   process.exit(status);
 }

@@ -38,7 +38,8 @@ export function applyBinary(content: Buffer, file: FilePatch, hash: HashName): B
   const fail = (...errors: ByteString[]): BinaryResult => ({ errors, wanted: file.newId });
   const unfit = `binary patch does not apply to '${name}'`;
   const { forward, backward } = file.binary ?? {};
-  if (!forward && backward) return fail(`cannot reverse-apply a binary patch without the reverse hunk to '${name}'`, unfit);
+  if (!forward && backward)
+    return fail(`cannot reverse-apply a binary patch without the reverse hunk to '${name}'`, unfit);
   if (!forward) return fail(`missing binary patch data for '${name}'`, unfit);
   const result = decode(content, forward);
   if (!result) return fail(unfit);

@@ -75,7 +75,12 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
   const lenient = leniency !== undefined && matcher.test(at) === "lenient";
   if (lenient) {
     const origins = sides.origins().slice(shedLeading, shedLeading + postimage.count);
-    postimage = matcher.adapt(at, postimage, origins.map((origin) => Math.max(-1, origin - shedLeading)), leniency);
+    postimage = matcher.adapt(
+      at,
+      postimage,
+      origins.map((origin) => Math.max(-1, origin - shedLeading)),
+      leniency,
+    );
   }
 
   const end = Math.min(at + matcher.preimage.count, image.count);

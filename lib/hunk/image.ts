@@ -16,7 +16,14 @@ export interface Piece {
 
 function part(piece: Piece, skip: number, count: number): Piece {
   const { kind, source, from, at, origin } = piece;
-  return { kind, source, from: from + skip, count, at: at + skip, origin: kind === "original" ? origin + skip : origin };
+  return {
+    kind,
+    source,
+    from: from + skip,
+    count,
+    at: at + skip,
+    origin: kind === "original" ? origin + skip : origin,
+  };
 }
 
 /** A file part-way through its hunks, kept as pieces and joined once at the end. Lines are numbered from 0. */
@@ -89,7 +96,14 @@ export class Image {
     const last = this.pieceNumber(to);
     const before = part(pieces[first], 0, from - pieces[first].at);
     const after = part(pieces[last], to - pieces[last].at, pieces[last].at + pieces[last].count - to);
-    const written: Piece = { kind: "written", source, from: 0, count: source.count, at: from, origin: this.originOf(from) };
+    const written: Piece = {
+      kind: "written",
+      source,
+      from: 0,
+      count: source.count,
+      at: from,
+      origin: this.originOf(from),
+    };
     const replacement = before.count > 0 ? [before, written, after] : [written, after];
     pieces.splice(first, last - first + 1, ...replacement);
 

@@ -84,13 +84,20 @@ export class Placer {
     const { minimumContext = Infinity } = this.options;
     let anchors = this.anchorsOf(hunk);
     let { leading, trailing } = hunk;
-    for (let wanted = preimage; ; ) {
+    for (let wanted = preimage; ;) {
       const shedLeading = hunk.leading - leading;
       const expected = this.expectedLine(hunk) - shedLeading;
       const matcher = new Matcher(this.image, wanted, rules, anchors.end);
       const at = this.find(matcher, expected, anchors);
       if (at !== undefined) {
-        return { kind: "found", at, offset: at - expected, matcher, shedLeading, shedTrailing: hunk.trailing - trailing };
+        return {
+          kind: "found",
+          at,
+          offset: at - expected,
+          matcher,
+          shedLeading,
+          shedTrailing: hunk.trailing - trailing,
+        };
       }
       if (Math.max(leading, trailing) <= minimumContext) return { kind: "missing" };
       if (anchors.start || anchors.end) {

@@ -54,7 +54,7 @@ function pairRuns(removed: readonly Run[], added: readonly Run[]): Change[] {
   const changes: Change[] = [];
   let oldPassed = 0;
   let newPassed = 0;
-  for (let r = 0, a = 0; r < removed.length || a < added.length; ) {
+  for (let r = 0, a = 0; r < removed.length || a < added.length;) {
     const rank = Math.min(removed.at(r)?.rank ?? Infinity, added.at(a)?.rank ?? Infinity);
     const oldCount = removed.at(r)?.rank === rank ? size(removed[r++]) : 0;
     const newCount = added.at(a)?.rank === rank ? size(added[a++]) : 0;

@@ -18,7 +18,7 @@ export function numberLines(original: Lines, ...versions: Lines[]): Numbered {
     // The line of the original that is likely to come next. A wrong guess only costs time.
     let expected = 0;
     let streak = 0;
-    for (let line = 0; line < version.count; ) {
+    for (let line = 0; line < version.count;) {
       const number = table.number(index + 1, line);
       own[line++] = number;
       const follows = expected < original.count && numbers[expected] === number;

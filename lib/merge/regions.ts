@@ -48,7 +48,7 @@ export function findRegions(texts: Versions<Int32Array>, tally: Int32Array): Reg
   const theirs = new Side(diffNumbered(texts.base, texts.theirs, tally));
   const regions: Region[] = [];
 
-  for (let start; (start = Math.min(ours.next, theirs.next)) < Infinity; ) {
+  for (let start; (start = Math.min(ours.next, theirs.next)) < Infinity;) {
     const ourStart = start + ours.growth;
     const theirStart = start + theirs.growth;
     const startTogether = ours.next === theirs.next;

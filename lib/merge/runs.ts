@@ -10,7 +10,7 @@ export interface Run {
 export function findRuns(kept: Uint8Array): Run[] {
   const runs: Run[] = [];
   let dropped = 0;
-  for (let start = kept.indexOf(0); start >= 0; ) {
+  for (let start = kept.indexOf(0); start >= 0;) {
     let end = start + 1;
     while (end < kept.length && kept[end] === 0) end++;
     runs.push({ start, end, rank: start - dropped });

@@ -15,7 +15,8 @@ function isReset(code: string): boolean {
 function uncolourBody(parts: string[]): ByteString {
   // Text is at even positions and codes at odd ones.
   const marker = parts.findIndex((part, index) => index % 2 === 0 && part !== "");
-  const hasText = (part: string, index: number): boolean => index % 2 === 0 && /[^ \t\r]/.test(index === marker ? part.slice(1) : part);
+  const hasText = (part: string, index: number): boolean =>
+    index % 2 === 0 && /[^ \t\r]/.test(index === marker ? part.slice(1) : part);
   let first = parts.findIndex(hasText);
   let last = parts.findLastIndex(hasText);
   if (first < 0) return parts.filter((_part, index) => index % 2 === 0).join("");
@@ -26,7 +27,9 @@ function uncolourBody(parts: string[]): ByteString {
   if (reopening >= 0 && reopening < first) first = reopening + 1;
   const closing = parts.findIndex((part, index) => index > last && part === "\x1b[m");
   if (closing >= 0) last = closing - 1;
-  return parts.filter((_part, index) => index % 2 === 0 || (index > Math.max(first - 1, marker) && index < last)).join("");
+  return parts
+    .filter((_part, index) => index % 2 === 0 || (index > Math.max(first - 1, marker) && index < last))
+    .join("");
 }
 
 function uncolourLine(line: ByteString): ByteString {
@@ -37,5 +40,7 @@ function uncolourLine(line: ByteString): ByteString {
 
 export function dropColour(bytes: Buffer): Mended | undefined {
   if (!bytes.includes("\x1b[")) return undefined;
-  return rewrite(bytes, "has colour codes", (text) => (COLOURED_HEADER.test(text) ? text.split("\n").map(uncolourLine).join("\n") : text));
+  return rewrite(bytes, "has colour codes", (text) =>
+    COLOURED_HEADER.test(text) ? text.split("\n").map(uncolourLine).join("\n") : text,
+  );
 }

@@ -57,7 +57,11 @@ export function completeCheckedLine(bytes: Buffer): Mended | undefined {
   const text = bytes.toString("latin1", Math.max(0, bytes.lastIndexOf("diff --git ")));
   const moved = /\n(?:rename|copy) to ([^\n\r"]*)\r?$/.exec(text)?.[1];
   const agrees = moved !== undefined && text.split(/\r?\n/, 1)[0].endsWith(`/${moved}`);
-  return completeLastLine(bytes, agrees ? /^/ : /^[ -]|^(new|new file|deleted file) mode \d{6}\r?$/, "lacks its last newline");
+  return completeLastLine(
+    bytes,
+    agrees ? /^/ : /^[ -]|^(new|new file|deleted file) mode \d{6}\r?$/,
+    "lacks its last newline",
+  );
 }
 
 /** Nothing can show that an added line is whole. */
@@ -68,6 +72,10 @@ export function completeAddedLine(bytes: Buffer): Mended | undefined {
 /** Binary data ends with an empty line, which is easily trimmed. The blob's id vouches for the rest. */
 export function completeBinaryData(bytes: Buffer): Mended | undefined {
   const text = bytes.toString("latin1", Math.max(0, bytes.lastIndexOf("GIT binary patch")));
-  if (!text.startsWith("GIT binary patch") || /\n\r?\n$/.test(text) || !/\n[A-Za-z]\S{5,65}\r?\n?$/.test(text)) return undefined;
-  return { bytes: Buffer.concat([bytes, toBuffer(text.endsWith("\n") ? "\n" : "\n\n")]), found: ["lacks its last newline"] };
+  if (!text.startsWith("GIT binary patch") || /\n\r?\n$/.test(text) || !/\n[A-Za-z]\S{5,65}\r?\n?$/.test(text))
+    return undefined;
+  return {
+    bytes: Buffer.concat([bytes, toBuffer(text.endsWith("\n") ? "\n" : "\n\n")]),
+    found: ["lacks its last newline"],
+  };
 }

@@ -11,11 +11,17 @@ const COMPRESSED: [RegExp, string, string][] = [
 ];
 
 const OTHER_KINDS: [RegExp, ByteString][] = [
-  [/^(?:diff --(?:cc|combined) |@@@ -)/m, "a combined diff of a merge. Diff against one parent: git diff <merge>^ <merge>"],
+  [
+    /^(?:diff --(?:cc|combined) |@@@ -)/m,
+    "a combined diff of a merge. Diff against one parent: git diff <merge>^ <merge>",
+  ],
   [/^\*{15}.*\r?\n\*\*\* \d/m, "a context diff. Only unified diffs apply: make it again with 'diff -u'"],
   [/<!doctype html|<html[\s>]/i, "an HTML page. Download the raw patch rather than the page that shows it"],
   [/^\d+(?:,\d+)?[acd]\d+(?:,\d+)?\r?\n[<>] /m, "a plain diff, which has no context. Make it again with 'diff -u'"],
-  [/^content-transfer-encoding: *(?:base64|quoted-printable)/im, "an encoded mail. Decode it first, with 'git mailinfo'"],
+  [
+    /^content-transfer-encoding: *(?:base64|quoted-printable)/im,
+    "an encoded mail. Decode it first, with 'git mailinfo'",
+  ],
 ];
 
 /** What input that isn't a unified diff is instead, and what to do about it, if it can be told. */

@@ -99,7 +99,7 @@ export function inflatesTo(deflated: Buffer, expected: number): boolean {
   const fixed: [Code, Code] = [buildCode(fixedLengths), buildCode(repeated(32, 5))];
   let size = 0;
   try {
-    for (let last = 0; !last && size <= expected; ) {
+    for (let last = 0; !last && size <= expected;) {
       last = reader.bit();
       const type = reader.bits(2);
       if (type === 3) return false;

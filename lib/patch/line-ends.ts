@@ -16,7 +16,9 @@ export function convertLoneCrs(bytes: Buffer): Mended | undefined {
 
 /** The same lines, each with one CR fewer. */
 export function dropCrs(bytes: Buffer): Mended | undefined {
-  return bytes.includes("\r\n") ? rewrite(bytes, "has CRLF line ends", (text) => text.replaceAll("\r\n", "\n")) : undefined;
+  return bytes.includes("\r\n")
+    ? rewrite(bytes, "has CRLF line ends", (text) => text.replaceAll("\r\n", "\n"))
+    : undefined;
 }
 
 /** A file's patch with its hunks taken from `lines` instead, which must be numbered alike. */

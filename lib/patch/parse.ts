@@ -32,6 +32,8 @@ export interface Parsed {
   /** After an error, the files as far as they were read. */
   files: FilePatch[];
   error?: PatchError;
+  /** Whether the error is in the last of `files`, and not after it. */
+  unfinished?: boolean;
   /** Set by `--repair`: a line that breaks into a hunk, whose end then can't be told. */
   interruption?: number;
   warnings: { line: number; text: ByteString }[];
@@ -63,7 +65,9 @@ class Parser {
         file.newPath &&= joinPath(folder, file.newPath);
       }
       this.parsed.files.push(file);
+      this.parsed.unfinished = true;
       this.readBody(file);
+      this.parsed.unfinished = false;
     }
   }
 
@@ -96,7 +100,8 @@ class Parser {
   private readBody(file: FilePatch): void {
     const { cursor, options } = this;
     const warn = (text: ByteString): void => void this.parsed.warnings.push({ line: cursor.lineNumber, text });
-    while (cursor.sees("@@ -") && cursor.bytesLeft > 4) readHunk(cursor, file.hunks, options.recount ? warn : undefined);
+    while (cursor.sees("@@ -") && cursor.bytesLeft > 4)
+      readHunk(cursor, file.hunks, options.recount ? warn : undefined);
     this.settleKind(file);
     this.noteLeftovers();
     if (file.hunks.length > 0) return;

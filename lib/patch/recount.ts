@@ -67,7 +67,10 @@ function isInterrupted(lines: Lines, runEnd: number): boolean {
 function headerFor(line: ByteString, counts: { old: number; new: number }): { text: ByteString; numbered: boolean } {
   const [, oldStart, newStart = oldStart] = /^@@ *-(\d{1,15})(?:,\d*)?(?: *\+(\d{1,15}))?/.exec(line) ?? [];
   const range = (start: string | undefined, count: number): string => `${start ?? Math.min(count, 1)},${count}`;
-  return { text: `@@ -${range(oldStart, counts.old)} +${range(newStart, counts.new)} @@\n`, numbered: oldStart !== undefined };
+  return {
+    text: `@@ -${range(oldStart, counts.old)} +${range(newStart, counts.new)} @@\n`,
+    numbered: oldStart !== undefined,
+  };
 }
 
 /** Rewrites each `@@` line that doesn't describe the lines below it. */

@@ -36,7 +36,8 @@ export function unwrap(bytes: Buffer): Mended | undefined {
     const text = line === "" && index === lines.length - 1 ? line : withoutMargin(line, margin);
     if (text !== undefined) kept.push(text);
   }
-  if (lines.length > 1 && withoutMargin(lines[lines.length - 1], margin) === undefined && kept.at(-1) !== "") kept.push("");
+  if (lines.length > 1 && withoutMargin(lines[lines.length - 1], margin) === undefined && kept.at(-1) !== "")
+    kept.push("");
   return rewrite(bytes, found, () => kept.join("\n"));
 }
 

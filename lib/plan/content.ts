@@ -1,17 +1,24 @@
 import { applyBinary } from "../hunk/apply-binary";
 import { applyHunks, type HunkOptions, isRejected } from "../hunk/apply-hunks";
-import { countLines, pathOf, sourceOf } from "../patch/model";
+import { countLines, type FilePatch, pathOf, sourceOf } from "../patch/model";
 import { type ByteString, looksBinary } from "../text/bytes";
 import { FILE_LIMIT } from "../text/limits";
 import { GITLINK, isRegular } from "../text/mode";
 import { isAbbreviatedId } from "../text/object-id";
 import { mergeFile } from "./merge-file";
 import { appliesPartly, type PlanOptions } from "./options";
-import { type FileResult, Refusal, type Remark } from "./result";
+import { type FileResult, type PlannedBlob, Refusal, type Remark } from "./result";
 import type { Selected } from "./select";
 import type { MergeDriver, Surroundings, Versions } from "./snapshot";
 
 export const EMPTY = Buffer.alloc(0);
+
+/** Under `--3way`, deletions, submodules and pure renames are still applied directly. */
+export function isMergeable(file: FilePatch): boolean {
+  const { added, removed } = countLines(file);
+  const isPureRename = file.move === "rename" && added + removed === 0;
+  return file.deletes === false && file.oldMode !== GITLINK && file.newMode !== GITLINK && !isPureRename;
+}
 
 /** Works out one file's new content: directly, by a three-way merge, or by `--merge`. */
 export class ContentPlanner {
@@ -76,7 +83,7 @@ export class ContentPlanner {
       if ("content" in applied) return applied.content;
       const finished = applied.wanted === undefined ? undefined : await outside.findBlob(applied.wanted);
       if (!finished) for (const text of applied.errors) this.say("error", text);
-      return finished;
+      return finished?.content;
     }
     const applied = applyHunks(content, file.hunks, { ...this.hunkOptions, ...extra });
     result.hunks = applied.results;
@@ -86,9 +93,9 @@ export class ContentPlanner {
   }
 
   /** The blob that the patch was made against. */
-  private async findBase(): Promise<Buffer | undefined> {
+  private async findBase(): Promise<PlannedBlob | undefined> {
     const { oldId, creates } = this.result.file;
-    return creates ? EMPTY : isAbbreviatedId(oldId) ? this.outside.findBlob(oldId) : undefined;
+    return creates ? { content: EMPTY } : isAbbreviatedId(oldId) ? this.outside.findBlob(oldId) : undefined;
   }
 
   private announceMerge(conflicts: number): void {
@@ -111,9 +118,7 @@ export class ContentPlanner {
   private async threeWay(current: Buffer, occupant?: () => Promise<Buffer>): Promise<Buffer | undefined> {
     const { result } = this;
     const { file } = result;
-    const { added, removed } = countLines(file);
-    if (file.deletes !== false || file.oldMode === GITLINK || file.newMode === GITLINK) return undefined;
-    if ((file.creates && !occupant) || (file.move === "rename" && added + removed === 0)) return undefined;
+    if (!isMergeable(file) || (file.creates && !occupant)) return undefined;
 
     const base = await this.findBase();
     if (!base) {
@@ -121,11 +126,14 @@ export class ContentPlanner {
       return undefined;
     }
     if (occupant) this.say("progress", "Performing three-way merge...");
-    const theirs = await this.direct(base);
+    const theirs = await this.direct(base.content);
     if (!theirs) return undefined;
     const ours = file.creates && occupant ? await occupant() : current;
-    const content = await this.merge({ base, ours, theirs }, () => this.outside.mergeDriver(pathOf(file)));
-    if (result.conflicts > 0) result.stages = { base: file.creates ? undefined : base, ours, theirs };
+    const content = await this.merge({ base: base.content, ours, theirs }, () =>
+      this.outside.mergeDriver(pathOf(file)),
+    );
+    if (result.conflicts > 0)
+      result.stages = [undefined, file.creates ? undefined : base, { content: ours }, { content: theirs }];
     return content;
   }
 
@@ -138,7 +146,10 @@ export class ContentPlanner {
     const mergeable = !file.binary && !file.deletes && isRegular(file.newMode) && !looksBinary(ours);
     const silence = result.remarks.length;
     // A driver may drop lines, so the path's attributes decide only how the markers look.
-    const asText = async (): Promise<MergeDriver> => ({ ...(await this.outside.mergeDriver(pathOf(file))), kind: "text" });
+    const asText = async (): Promise<MergeDriver> => ({
+      ...(await this.outside.mergeDriver(pathOf(file))),
+      kind: "text",
+    });
 
     const plain = await this.direct(current);
     if (occupant) {
@@ -149,8 +160,8 @@ export class ContentPlanner {
 
     result.remarks.length = silence;
     const base = await this.findBase();
-    const theirs = base && (await this.direct(base));
-    if (base && theirs && fits()) return this.merge({ base, ours, theirs }, asText);
+    const theirs = base && (await this.direct(base.content));
+    if (base && theirs && fits()) return this.merge({ base: base.content, ours, theirs }, asText);
 
     result.remarks.length = silence;
     const content = await this.direct(current, { merge: await asText() });

@@ -4,6 +4,7 @@ import { Fatal } from "../text/fatal";
 import { GITLINK, REGULAR, SYMLINK } from "../text/mode";
 import { idLength, isAbbreviatedId } from "../text/object-id";
 import type { PlannedEntry } from "./overlay";
+import type { PlannedBlob } from "./result";
 import { isSafePath } from "./safe-path";
 import { type Snapshot, submoduleId, submoduleText, type Surroundings } from "./snapshot";
 
@@ -15,12 +16,12 @@ function oldSubmodule(file: FilePatch, length: number): Buffer | undefined {
   return id?.startsWith(file.oldId) ? submoduleText(id) : undefined;
 }
 
-async function oldContent(file: FilePatch, index: Snapshot, outside: Surroundings): Promise<Buffer> {
+async function oldBlob(file: FilePatch, index: Snapshot, outside: Surroundings): Promise<PlannedBlob> {
   const name = sourceOf(file);
   if (file.oldMode === GITLINK) {
-    const text = oldSubmodule(file, idLength(outside.settings.hash));
-    if (!text) throw new Fatal(`sha1 information is lacking or useless for submodule ${name}`);
-    return text;
+    const content = oldSubmodule(file, idLength(outside.settings.hash));
+    if (!content) throw new Fatal(`sha1 information is lacking or useless for submodule ${name}`);
+    return { content };
   }
   const blob = isAbbreviatedId(file.oldId) ? await outside.findBlob(file.oldId) : undefined;
   if (blob) return blob;
@@ -28,7 +29,7 @@ async function oldContent(file: FilePatch, index: Snapshot, outside: Surrounding
   if (added + removed > 0) throw new Fatal(`sha1 information is lacking or useless (${name}).`);
   const current = await index.readEntry(name);
   if (!current) throw new Fatal(`mode change for ${name}, which is not in current HEAD`);
-  return current;
+  return { content: current };
 }
 
 /** The entries of `--build-fake-ancestor`: each file as it was before the patch. */
@@ -41,9 +42,9 @@ export async function fakeAncestor(
   for (const file of files) {
     if (file.creates) continue;
     const path = sourceOf(file);
-    const content = await oldContent(file, index, outside);
+    const blob = await oldBlob(file, index, outside);
     if (!isSafePath(path, file.oldMode === SYMLINK, outside.settings)) throw new Fatal(`invalid path '${path}'`);
-    entries.set(path, { mode: file.oldMode || REGULAR, intentToAdd: false, stages: [content] });
+    entries.set(path, { mode: file.oldMode || REGULAR, intentToAdd: false, stages: [blob] });
   }
   return entries;
 }

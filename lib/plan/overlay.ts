@@ -6,7 +6,7 @@ import { idLength } from "../text/object-id";
 import { ancestorsOf } from "../text/paths";
 import type { PlanOptions } from "./options";
 import { rejectContent, rejectPath } from "./rejects";
-import type { FileResult, Plan } from "./result";
+import type { FileResult, Plan, PlannedBlob } from "./result";
 import { type Entry, type Probe, type Snapshot, submoduleId, type Surroundings } from "./snapshot";
 
 /** A file to be on disk, in its work-tree form. A submodule is an empty folder. */
@@ -17,7 +17,7 @@ export interface PlannedFile {
 
 export interface PlannedEntry extends Entry {
   /** The blob of each stage: 0 alone, or some of 1 to 3 for a conflict. */
-  stages: (Buffer | undefined)[];
+  stages: (PlannedBlob | undefined)[];
 }
 
 /** Plans laid over a snapshot: the tree as it will be, and the list of what must be written to make it so. */
@@ -39,7 +39,8 @@ export class Overlay implements Snapshot {
     if (planned) return { mode: planned.mode === GITLINK ? FOLDER : planned.mode };
     if (this.folders.has(path)) return { mode: FOLDER };
     if (planned === null) return { code: "ENOENT" };
-    if (this.files.size > 0) for (const above of ancestorsOf(path)) if (this.files.has(above)) return { code: "ENOENT" };
+    if (this.files.size > 0)
+      for (const above of ancestorsOf(path)) if (this.files.has(above)) return { code: "ENOENT" };
     return this.below.probe(path);
   }
 
@@ -54,7 +55,9 @@ export class Overlay implements Snapshot {
   }
 
   readEntry(path: ByteString): Promise<Buffer | undefined> {
-    return this.entries.has(path) ? Promise.resolve(this.entries.get(path)?.stages[0]) : this.below.readEntry(path);
+    return this.entries.has(path)
+      ? Promise.resolve(this.entries.get(path)?.stages[0]?.content)
+      : this.below.readEntry(path);
   }
 
   matchesEntry(path: ByteString): Promise<boolean> {
@@ -75,13 +78,18 @@ export class Overlay implements Snapshot {
       const { file, restore } = result;
       if (restore && file.oldPath !== undefined && !this.files.has(file.oldPath)) {
         await this.put(file.oldPath, restore.mode, restore.content);
-        this.entries.set(file.oldPath, { mode: restore.mode, intentToAdd: false, stages: [restore.content] });
+        this.entries.set(file.oldPath, {
+          mode: restore.mode,
+          intentToAdd: false,
+          stages: [{ content: restore.content }],
+        });
       }
       if (!result.failure && file.newPath !== undefined) {
         if (options.workTree) await this.put(file.newPath, file.newMode, result.content);
         if (options.index || (options.intentToAdd && file.creates)) this.stage(result, !options.index);
       }
-      if (result.hasRejects) this.setFile(rejectPath(result), { mode: REGULAR, content: rejectContent(result) });
+      if (result.hasRejects && !result.rejectsLost)
+        this.setFile(rejectPath(result), { mode: REGULAR, content: rejectContent(result) });
     }
   }
 
@@ -89,7 +97,10 @@ export class Overlay implements Snapshot {
     if (mode === GITLINK || (mode === SYMLINK && this.outside.settings.symlinks)) {
       this.setFile(path, { mode, content });
     } else {
-      this.setFile(path, { mode: mode & 0o100 ? mode : REGULAR, content: await this.outside.toWorkTree(path, content) });
+      this.setFile(path, {
+        mode: mode & 0o100 ? mode : REGULAR,
+        content: await this.outside.toWorkTree(path, content),
+      });
     }
   }
 
@@ -111,7 +122,7 @@ export class Overlay implements Snapshot {
     this.entries.set(path, {
       mode,
       intentToAdd,
-      stages: stages ? [undefined, stages.base, stages.ours, stages.theirs] : [merged],
+      stages: stages ?? [{ content: merged }],
     });
   }
 }

@@ -1,7 +1,7 @@
 import { type FilePatch, pathOf } from "../patch/model";
 import type { ByteString } from "../text/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../text/mode";
-import { ContentPlanner, EMPTY } from "./content";
+import { ContentPlanner, EMPTY, isMergeable } from "./content";
 import type { PlanOptions } from "./options";
 import { type FileResult, type Plan, Refusal } from "./result";
 import { isOwnFile, isSafePath } from "./safe-path";
@@ -24,6 +24,7 @@ class Planner {
     try {
       await this.check(result, selected);
       this.view.record(result);
+      if (result.hasRejects && !this.options.workTree) result.rejectsLost = !this.view.hasFolderOnDisk(pathOf(written));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       const { file } = result;
@@ -68,7 +69,8 @@ class Planner {
     if (source && !current && file.oldMode === GITLINK) file.hunks = [];
     const cannotRead = `cannot read the current contents of '${file.newPath}'`;
     await planner.plan(current ?? EMPTY, obstacle && (() => explained(loadOccupant, cannotRead)));
-    if (source?.missingOnDisk && file.move === "copy") result.restore = { mode: source.mode, content: current ?? EMPTY };
+    if (source?.missingOnDisk && file.move === "copy")
+      result.restore = { mode: source.mode, content: current ?? EMPTY };
   }
 
   private async settleSource({ file, remarks }: FileResult): Promise<Source | undefined> {
@@ -83,7 +85,10 @@ class Planner {
     file.oldMode ||= source.mode;
     if (typeOf(source.mode) !== typeOf(file.oldMode)) throw new Refusal("wrong-type", `${path}: wrong type`);
     if (source.mode !== file.oldMode) {
-      remarks.push({ kind: "warning", text: `${path} has type ${octal(source.mode)}, expected ${octal(file.oldMode)}` });
+      remarks.push({
+        kind: "warning",
+        text: `${path} has type ${octal(source.mode)}, expected ${octal(file.oldMode)}`,
+      });
     }
     if (file.deletes === false) file.newMode ||= source.mode;
     return source;
@@ -106,8 +111,9 @@ class Planner {
   private async canMergePast(file: FilePatch, path: ByteString): Promise<boolean> {
     const { misfit } = this.options;
     if (misfit === "merge") return file.creates === true;
-    // A rename or copy replaces the file in its way without reading it, so the index must have that file.
-    return misfit === "three-way" && (file.creates === true || !(await this.view.holdsUnsavedWork(path)));
+    if (misfit !== "three-way") return false;
+    // A merged rename or copy replaces the file in its way without reading it, so the index must have that file.
+    return file.creates === true || !isMergeable(file) || !(await this.view.holdsUnsavedWork(path));
   }
 
   private unsafePathOf(file: FilePatch): ByteString | undefined {
@@ -126,8 +132,18 @@ export async function planPatch(
   options: PlanOptions,
 ): Promise<Plan> {
   const wanted = inOrder(selected, options.reverse);
-  const view = new TreeView(wanted.map(({ file }) => file), snapshot, outside, options);
-  const planner = new Planner(view, outside, options, selected.some(({ whitespace }) => whitespace.errors.length > 0));
+  const view = new TreeView(
+    wanted.map(({ file }) => file),
+    snapshot,
+    outside,
+    options,
+  );
+  const planner = new Planner(
+    view,
+    outside,
+    options,
+    selected.some(({ whitespace }) => whitespace.errors.length > 0),
+  );
   const files: FileResult[] = [];
   for (const each of wanted) {
     await outside.checkpoint();

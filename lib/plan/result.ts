@@ -1,7 +1,6 @@
 import type { HunkResult } from "../hunk/apply-hunks";
 import type { FilePatch } from "../patch/model";
 import type { ByteString } from "../text/bytes";
-import type { Versions } from "./snapshot";
 
 export type FailureReason =
   | "missing"
@@ -17,8 +16,13 @@ export type FailureReason =
 
 /** Something that happened to a file, in the order that git would say it. */
 export type Remark =
-  | { kind: "error" | "warning" | "progress"; text: ByteString }
-  | { kind: "hunks"; results: HunkResult[] };
+  { kind: "error" | "warning" | "progress"; text: ByteString } | { kind: "hunks"; results: HunkResult[] };
+
+/** It has an id if the repository has it already. */
+export interface PlannedBlob {
+  content: Buffer;
+  id?: string;
+}
 
 export interface FileResult {
   /** The patch as it was selected. */
@@ -33,14 +37,16 @@ export interface FileResult {
   content: Buffer;
   /** How many conflicts `content` has. */
   conflicts: number;
-  /** The index stages of a three-way conflict. */
-  stages?: Omit<Versions, "base"> & Partial<Versions>;
+  /** The index stages of a three-way conflict, by their numbers. */
+  stages?: (PlannedBlob | undefined)[];
   /** Set when the content came from a merge of whole files. */
   merged?: boolean;
   /** Set when hunks didn't fit a file that has CRLF line ends. */
   misfitHasCrlf?: boolean;
   /** Whether the hunks that were not applied go to a `.rej` file. */
   hasRejects?: boolean;
+  /** Set if the `.rej` file has no folder to go in, as can be under `--cached`. */
+  rejectsLost?: boolean;
   /** A copy's source that is in the index but not on disk, to be checked out. */
   restore?: { mode: number; content: Buffer };
 }

@@ -23,8 +23,13 @@ function reasonToSkip(path: ByteString, { folder, filters }: PlanOptions): Selec
 }
 
 /** Reverses, filters and checks whitespace. The result is in the input's order. */
-export async function select(files: readonly FilePatch[], outside: Surroundings, options: PlanOptions): Promise<Selected[]> {
-  const scope = options.whitespace === "nowarn" ? "nothing" : options.whitespace === "fix" ? "added and context" : "added";
+export async function select(
+  files: readonly FilePatch[],
+  outside: Surroundings,
+  options: PlanOptions,
+): Promise<Selected[]> {
+  const scope =
+    options.whitespace === "nowarn" ? "nothing" : options.whitespace === "fix" ? "added and context" : "added";
   const selected: Selected[] = [];
   for (const written of files) {
     let file = options.reverse ? reverseFile(written) : written;

@@ -46,11 +46,16 @@ export type MergeDriver = { style: ConflictStyle; markerSize: number } & (
   | { kind: "custom"; run(versions: Versions): Promise<{ content: Buffer; conflicts: number } | undefined> }
 );
 
+export interface StoredBlob {
+  id: string;
+  content: Buffer;
+}
+
 /** Everything besides a snapshot that planning asks of the outside. */
 export interface Surroundings {
   settings: Settings;
   /** The blob whose id starts with `prefix`, if there is exactly one. */
-  findBlob(prefix: string): Promise<Buffer | undefined>;
+  findBlob(prefix: string): Promise<StoredBlob | undefined>;
   whitespaceAttribute(path: ByteString): Promise<boolean | string | undefined>;
   mergeDriver(path: ByteString): Promise<MergeDriver>;
   /** Filters, encoding, line ends and `$Id$`, from the work tree's form to the repository's and back. */
@@ -72,5 +77,7 @@ export function submoduleText(id: string): Buffer {
 }
 
 export function submoduleId(text: Buffer, length: number): string | undefined {
-  return new RegExp(`^${SUBMODULE_LINE}([0-9a-fA-F]{${length}})`).exec(text.toString("latin1", 0, 100))?.[1].toLowerCase();
+  return new RegExp(`^${SUBMODULE_LINE}([0-9a-fA-F]{${length}})`)
+    .exec(text.toString("latin1", 0, 100))?.[1]
+    .toLowerCase();
 }

@@ -2,7 +2,7 @@ import { type FilePatch, pathOf } from "../patch/model";
 import type { ByteString } from "../text/bytes";
 import { describeCode } from "../text/fatal";
 import { FOLDER, GITLINK, isRegular, REGULAR, SYMLINK } from "../text/mode";
-import { ancestorsOf } from "../text/paths";
+import { ancestorsOf, parentOf } from "../text/paths";
 import type { PlanOptions } from "./options";
 import { type FileResult, Refusal } from "./result";
 import { type Entry, isAbsent, type Probe, type Snapshot, type Surroundings } from "./snapshot";
@@ -54,7 +54,8 @@ export class TreeView {
   async source(file: FilePatch, path: ByteString): Promise<Source | undefined> {
     const earlier = file.move ? undefined : this.earlier.get(path);
     if (earlier === "gone") throw new Refusal("missing", `path ${path} has been renamed/deleted`);
-    if (typeof earlier === "object") return { mode: earlier.file.newMode, load: () => Promise.resolve(earlier.content) };
+    if (typeof earlier === "object")
+      return { mode: earlier.file.newMode, load: () => Promise.resolve(earlier.content) };
 
     const probe = this.options.workTree ? this.snapshot.probe(path) : undefined;
     if (probe?.code && probe.code !== "ENOENT") throw new Refusal("unreadable", `${path}: ${describeCode(probe.code)}`);
@@ -125,7 +126,8 @@ export class TreeView {
     if (entry && !entry.intentToAdd && !isFree) return new Refusal("exists", `${path}: already exists in index`);
     if (!options.workTree) return undefined;
     const probe = snapshot.probe(path);
-    if (probe.code) return isAbsent(probe) ? undefined : new Refusal("unreadable", `${path}: ${describeCode(probe.code)}`);
+    if (probe.code)
+      return isAbsent(probe) ? undefined : new Refusal("unreadable", `${path}: ${describeCode(probe.code)}`);
     if (probe.mode === FOLDER || isFree || this.isUnderLinkOnDisk(path)) return undefined;
     return new Refusal("exists", `${path}: already exists in working directory`);
   }
@@ -135,6 +137,10 @@ export class TreeView {
     const { snapshot } = this;
     if (!this.options.workTree || (snapshot.probe(path).mode ?? FOLDER) === FOLDER) return false;
     return !snapshot.entry(path) || !(await snapshot.matchesEntry(path));
+  }
+
+  hasFolderOnDisk(path: ByteString): boolean {
+    return this.snapshot.probe(parentOf(path)).mode === FOLDER;
   }
 
   /** Whether a folder above `path` will be a symbolic link once the patch is applied. */

@@ -28,7 +28,10 @@ function matcherFor(pattern: ByteString, ignoreCase: boolean): (path: ByteString
 
 export function parseAttributeFile(content: Buffer | undefined, ignoreCase: boolean): AttributeFile {
   const file: AttributeFile = { rules: [], macros: new Map() };
-  for (const whole of content?.toString("latin1").replace(/^\xef\xbb\xbf/, "").split("\n") ?? []) {
+  for (const whole of content
+    ?.toString("latin1")
+    .replace(/^\xef\xbb\xbf/, "")
+    .split("\n") ?? []) {
     const line = whole.replace(/^[ \t\r]+/, "");
     if (line === "" || line.startsWith("#") || whole.length >= LINE_LIMIT) continue;
     const quoted = unquote(line);

@@ -28,7 +28,11 @@ function systemFile({ GIT_EXEC_PATH = "" }: NodeJS.ProcessEnv): ByteString {
 function userFile({ config, launch: { env }, root }: Repository): ByteString {
   const home = fromText(env.HOME ?? "");
   const configured = config.get("core.attributesfile");
-  if (configured !== undefined) return joinPath(root, configured.replace(/^~(?=\/)/, () => home));
+  if (configured !== undefined)
+    return joinPath(
+      root,
+      configured.replace(/^~(?=\/)/, () => home),
+    );
   return `${env.XDG_CONFIG_HOME ? fromText(env.XDG_CONFIG_HOME) : `${home}/.config`}/git/attributes`;
 }
 

@@ -21,7 +21,7 @@ export class ChildReader {
   /** `endIn` says where in a chunk the wanted bytes end, or -1. */
   private async until(endIn: (chunk: Buffer, before: number) => number): Promise<Buffer | undefined> {
     const taken: Buffer[] = [];
-    for (let before = 0; ; ) {
+    for (let before = 0; ;) {
       const end = endIn(this.pending, before);
       taken.push(end < 0 ? this.pending : this.pending.subarray(0, end));
       if (end >= 0) {

@@ -26,7 +26,10 @@ export function readMail(mail: Buffer, folder: string, launch: Launch): Mail {
   const [message, patch] = [`${folder}/message`, `${folder}/patch`];
   const info = askGit(["mailinfo", "--quoted-cr=nowarn", message, patch], launch, mail).split("\n");
   const field = (name: string): ByteString =>
-    info.filter((line) => line.startsWith(`${name}: `)).map((line) => line.slice(name.length + 2)).join("\n");
+    info
+      .filter((line) => line.startsWith(`${name}: `))
+      .map((line) => line.slice(name.length + 2))
+      .join("\n");
   return {
     author: field("Author"),
     email: field("Email"),
@@ -57,10 +60,14 @@ export class Committer {
   checkReady(mails: readonly Mail[]): void {
     const { launch } = this.repository;
     const compare = ["diff-index", "--cached", "--name-only", "--ita-invisible-in-index", "--ignore-submodules=none"];
-    const staged = askGit([...compare, this.tree, "--"], launch).split("\n").filter(Boolean);
+    const staged = askGit([...compare, this.tree, "--"], launch)
+      .split("\n")
+      .filter(Boolean);
     if (staged.length > 0) {
       const more = staged.length > 1 ? ` and ${staged.length - 1} more` : "";
-      throw new Fatal(`--commit needs an index without staged changes (${staged[0]}${more})`, "fatal", ["Commit or stash them first."]);
+      throw new Fatal(`--commit needs an index without staged changes (${staged[0]}${more})`, "fatal", [
+        "Commit or stash them first.",
+      ]);
     }
     askGit(["var", "GIT_COMMITTER_IDENT"], launch);
     for (const mail of mails) askGit(["var", "GIT_AUTHOR_IDENT"], this.asAuthor(mail));
@@ -89,7 +96,11 @@ export class Committer {
 
   private asAuthor({ author, email, date }: Mail): Launch {
     const { launch } = this.repository;
-    const identity = { GIT_AUTHOR_NAME: toText(author), GIT_AUTHOR_EMAIL: toText(email), GIT_AUTHOR_DATE: toText(date) || undefined };
+    const identity = {
+      GIT_AUTHOR_NAME: toText(author),
+      GIT_AUTHOR_EMAIL: toText(email),
+      GIT_AUTHOR_DATE: toText(date) || undefined,
+    };
     return { ...launch, env: { ...launch.env, ...identity } };
   }
 }

@@ -9,11 +9,16 @@ import { joinPath } from "../text/paths";
 import type { IndexListing, IndexRecord } from "./index-listing";
 import type { Repository } from "./repository";
 import { compareStat, statData } from "./stat-data";
+import type { Stores } from "./stores";
 import { exactStat, systemPath } from "./system-path";
 
 /** Devices, pipes and sockets pass for regular files, as in git, until they are read. */
 function modeOf(stats: Stats): number {
-  return stats.isDirectory() ? FOLDER : stats.isSymbolicLink() ? SYMLINK : canonicalMode(0o100000 | (stats.mode & 0o777));
+  return stats.isDirectory()
+    ? FOLDER
+    : stats.isSymbolicLink()
+      ? SYMLINK
+      : canonicalMode(0o100000 | (stats.mode & 0o777));
 }
 
 /** The work tree and the index as they are. */
@@ -25,8 +30,7 @@ export class DiskSnapshot implements Snapshot {
 
   constructor(
     private readonly repository: Repository,
-    private readonly index: () => IndexListing | undefined,
-    private readonly outside: Pick<Surroundings, "findBlob" | "toRepository">,
+    private readonly outside: Surroundings & { index?: IndexListing; stores?: Stores },
   ) {}
 
   private locate(path: ByteString): string | Buffer {
@@ -52,15 +56,20 @@ export class DiskSnapshot implements Snapshot {
   }
 
   entry(path: ByteString): (Entry & IndexRecord) | undefined {
-    return this.index()?.merged(path);
+    return this.outside.index?.merged(path);
   }
 
   async readEntry(path: ByteString): Promise<Buffer | undefined> {
     const entry = this.entry(path);
     if (!entry || entry.mode === GITLINK) return entry && submoduleText(entry.id);
     // Reading and hashing the file is quicker than inflating its blob, and is as sure.
-    const matched = this.lastMatched?.path === path ? this.lastMatched : undefined;
-    return (matched && (matched.content ?? this.readIfBlob(path, entry))) ?? this.outside.findBlob(entry.id);
+    const matched =
+      this.lastMatched?.path === path && !this.outside.stores?.replacements.has(entry.id)
+        ? this.lastMatched
+        : undefined;
+    return (
+      (matched && (matched.content ?? this.readIfBlob(path, entry))) ?? (await this.outside.findBlob(entry.id))?.content
+    );
   }
 
   async matchesEntry(path: ByteString): Promise<boolean> {
@@ -73,7 +82,7 @@ export class DiskSnapshot implements Snapshot {
     const likeness = compareStat(entry.stat, statData(stats), config);
     if (likeness === "different") return false;
     // git marks an entry as changed by giving it a size of zero.
-    if (likeness === "same" && !this.index()?.isRacy(entry) && entry.stat.size > 0) {
+    if (likeness === "same" && !this.outside.index?.isRacy(entry) && entry.stat.size > 0) {
       this.lastMatched = { path };
       return true;
     }

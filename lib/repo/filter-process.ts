@@ -32,7 +32,8 @@ export class FilterProcess {
     if (!this.capabilities.includes(`capability=${direction}`)) return undefined;
     this.sendLines(`command=${direction}`, `pathname=${path}`);
     const packets: Buffer[] = [];
-    for (let at = 0; at < content.length; at += PACKET_DATA_LIMIT) packets.push(content.subarray(at, at + PACKET_DATA_LIMIT));
+    for (let at = 0; at < content.length; at += PACKET_DATA_LIMIT)
+      packets.push(content.subarray(at, at + PACKET_DATA_LIMIT));
     this.send(packets);
 
     // The status comes before the content, and may be taken back after it.
@@ -72,7 +73,7 @@ export class FilterProcess {
   }
 
   private async read(): Promise<Buffer[]> {
-    for (const packets: Buffer[] = []; ; ) {
+    for (const packets: Buffer[] = []; ;) {
       const header = (await this.reader.bytes(4))?.toString("latin1") ?? "";
       if (header === FLUSH) return packets;
       const length = /^[0-9a-f]{4}$/i.test(header) ? parseInt(header, 16) : 0;

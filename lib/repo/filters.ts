@@ -38,7 +38,9 @@ export class Filters {
   }
 
   private async runOnce(command: ByteString, path: ByteString, content: Buffer): Promise<Buffer | undefined> {
-    const { status, stdout, stderr } = await run("sh", shellCommand(command, { f: path }), this.repository.launch, [content]);
+    const { status, stdout, stderr } = await run("sh", shellCommand(command, { f: path }), this.repository.launch, [
+      content,
+    ]);
     this.diagnostics.relay(stderr);
     if (status === 0) return stdout;
     this.diagnostics.error(`external filter '${command}' failed ${status}`);
@@ -48,7 +50,8 @@ export class Filters {
 
   private async askProcess(command: ByteString, ...job: [Direction, ByteString, Buffer]): Promise<Buffer | undefined> {
     const { launch } = this.repository;
-    const filter = this.processes.get(command) ?? new FilterProcess(command, launch, (bytes) => this.diagnostics.relay(bytes));
+    const filter =
+      this.processes.get(command) ?? new FilterProcess(command, launch, (bytes) => this.diagnostics.relay(bytes));
     this.processes.set(command, filter);
     try {
       return await filter.filter(...job);

@@ -13,8 +13,12 @@ export function* foldersWith(start: ByteString, path: ByteString): Generator<Byt
     try {
       if (folder !== "" && statIfPresent(joinPath(start, `${folder}/${path}`))) yield folder;
       if (queue.length >= FOLDER_LIMIT) continue;
-      for (const entry of readdirSync(systemPath(joinPath(start, folder)), { withFileTypes: true, encoding: "latin1" })) {
-        if (entry.isDirectory() && entry.name !== ".git" && queue.length < FOLDER_LIMIT) queue.push(joinPath(folder, entry.name));
+      for (const entry of readdirSync(systemPath(joinPath(start, folder)), {
+        withFileTypes: true,
+        encoding: "latin1",
+      })) {
+        if (entry.isDirectory() && entry.name !== ".git" && queue.length < FOLDER_LIMIT)
+          queue.push(joinPath(folder, entry.name));
       }
     } catch {
       // A folder that can't be read has nothing to offer.

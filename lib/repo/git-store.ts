@@ -1,6 +1,7 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { createHash } from "node:crypto";
 import { deflateSync } from "node:zlib";
+import type { StoredBlob } from "../plan/snapshot";
 import { type ByteString, toBuffer } from "../text/bytes";
 import { GITLINK, octal } from "../text/mode";
 import { blobId, type HashName, idLength } from "../text/object-id";
@@ -22,7 +23,10 @@ function packEntryHeader(size: number): Buffer {
 function pack(contents: Buffer[], hash: HashName): Buffer[] {
   const header = toBuffer("PACK\0\0\0\x02\0\0\0\0");
   header.writeUInt32BE(contents.length, 8);
-  const chunks = [header, ...contents.flatMap((each) => [packEntryHeader(each.length), deflateSync(each, { level: 0 })])];
+  const chunks = [
+    header,
+    ...contents.flatMap((each) => [packEntryHeader(each.length), deflateSync(each, { level: 0 })]),
+  ];
   return [...chunks, chunks.reduce((digest, chunk) => digest.update(chunk), createHash(hash)).digest()];
 }
 
@@ -41,16 +45,19 @@ export class GitStore implements Store {
     const { launch, root } = repository;
     // Paths are always text, never patterns; and the tree is the one that is being patched.
     const pathspecs = { GIT_LITERAL_PATHSPECS: "1", GIT_GLOB_PATHSPECS: "0", GIT_ICASE_PATHSPECS: "0" };
-    this.launch = { ...launch, env: { ...launch.env, ...pathspecs, GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." } };
+    this.launch = {
+      ...launch,
+      env: { ...launch.env, ...pathspecs, GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." },
+    };
   }
 
-  readBlob(id: string): Promise<Buffer | undefined> {
+  readBlob(id: string): Promise<StoredBlob | undefined> {
     const answer = this.lastRead.then(() => this.readNext(id));
     this.lastRead = answer;
     return answer;
   }
 
-  private async readNext(id: string): Promise<Buffer | undefined> {
+  private async readNext(id: string): Promise<StoredBlob | undefined> {
     if (!this.catFile) {
       const child = start("git", ["cat-file", "--batch"], this.launch);
       child.stderr.resume();
@@ -61,9 +68,9 @@ export class GitStore implements Store {
     const header = await reader.line();
     // git gives up altogether when a promised object can't be fetched.
     if (header === undefined) this.catFile = undefined;
-    const [, type, size] = header?.split(" ") ?? [];
+    const [fullId, type, size] = header?.split(" ") ?? [];
     const content = size === undefined ? undefined : await reader.bytes(Number(size) + 1);
-    return type === "blob" ? content?.subarray(0, -1) : undefined;
+    return type === "blob" && content ? { id: fullId, content: content.subarray(0, -1) } : undefined;
   }
 
   async writeBlobs(contents: Buffer[]): Promise<string[]> {
@@ -85,16 +92,26 @@ export class GitStore implements Store {
 
     const removals = updates.filter(({ oldStages }) => oldStages.length > 0).map(({ path }) => `0 ${absent}\t${path}`);
     const additions = updates.flatMap(({ path, entries }) =>
-      entries.filter((entry) => !isIntent(entry)).map(({ mode, id, stage }) => `${octal(mode)} ${id} ${stage}\t${path}`),
+      entries
+        .filter((entry) => !isIntent(entry))
+        .map(({ mode, id, stage }) => `${octal(mode)} ${id} ${stage}\t${path}`),
     );
     await this.git(file, ["update-index", "--force-write-index", "-z", "--index-info"], [...removals, ...additions]);
     await this.add(file, "--intent-to-add", pathsWith(isIntent));
-    await this.add(file, "--refresh", pathsWith((entry) => entry.stat !== undefined && entry.mode !== GITLINK));
+    await this.add(
+      file,
+      "--refresh",
+      pathsWith((entry) => entry.stat !== undefined && entry.mode !== GITLINK),
+    );
   }
 
   private async add(file: ByteString, action: string, paths: ByteString[]): Promise<void> {
     if (paths.length === 0) return;
-    await this.git(file, ["add", action, "--force", "--sparse", "--pathspec-from-file=-", "--pathspec-file-nul"], paths);
+    await this.git(
+      file,
+      ["add", action, "--force", "--sparse", "--pathspec-from-file=-", "--pathspec-file-nul"],
+      paths,
+    );
   }
 
   private async git(file: ByteString, args: string[], records: ByteString[]): Promise<void> {

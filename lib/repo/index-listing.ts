@@ -72,7 +72,7 @@ export class IndexListing {
 
   private lowerBound(path: ByteString): number {
     let low = 0;
-    for (let high = this.records.count; low < high; ) {
+    for (let high = this.records.count; low < high;) {
       const middle = (low + high) >>> 1;
       if (this.records.pathAt(middle) < path) low = middle + 1;
       else high = middle;

@@ -11,7 +11,9 @@ export interface LineEndRule {
 /** Nothing if the path's line ends are never touched. */
 export function lineEndRule(attributes: AttributeMap, config: Config): LineEndRule | undefined {
   const known = [true, false, "input", "auto", undefined];
-  const text = [attributes.get("text"), attributes.get("crlf")].find((value) => value !== undefined && known.includes(value));
+  const text = [attributes.get("text"), attributes.get("crlf")].find(
+    (value) => value !== undefined && known.includes(value),
+  );
   if (text === false) return undefined;
   const eol = attributes.get("eol");
   if (eol === "lf" || eol === "crlf") return { guess: text === "auto", workTree: eol };

@@ -23,6 +23,7 @@ export interface Oid {
 }
 
 export interface Blob {
+  id(): Oid;
   rawsize(): number;
   rawcontent(): { toBuffer(length: number): Buffer };
 }

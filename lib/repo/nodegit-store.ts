@@ -1,3 +1,4 @@
+import type { StoredBlob } from "../plan/snapshot";
 import { type ByteString, fromText, toText } from "../text/bytes";
 import { describeError, Fatal } from "../text/fatal";
 import type { StatData } from "./index-listing";
@@ -16,6 +17,8 @@ import type { IndexEditor, IndexUpdate, NewEntry, Store } from "./store";
 import { statIfPresent } from "./system-path";
 
 const ID_LENGTH = 40;
+/** A replacement may itself be replaced, this many times. */
+const REPLACEMENT_DEPTH = 5;
 const STAGE_SHIFT = 12;
 const HAS_EXTENDED_FLAGS = 0x4000;
 const INTENT_TO_ADD = 1 << 13;
@@ -59,17 +62,26 @@ export class NodegitStore implements Store {
     private readonly addon: Addon,
     /** The repository's own object folder, then any alternates that only the environment names. */
     private readonly objectFolders: string[],
+    private readonly replacements: ReadonlyMap<string, string>,
     /** For an index that doesn't exist yet; any other keeps its version. */
     private readonly prefersVersion4: boolean,
   ) {}
 
-  async readBlob(id: string): Promise<Buffer | undefined> {
+  async readBlob(id: string, depth = 0): Promise<StoredBlob | undefined> {
     if (id.length > ID_LENGTH) return undefined;
     const [handle] = await this.open(1);
-    const lookup = call<Blob>((done) => this.addon.Blob.lookupPrefix(handle, id.padEnd(ID_LENGTH, "0"), id.length, done));
+    const lookup = call<Blob>((done) =>
+      this.addon.Blob.lookupPrefix(handle, id.padEnd(ID_LENGTH, "0"), id.length, done),
+    );
     // Missing, ambiguous, damaged or no blob: to git they all mean that the blob can't be had.
     const blob = await lookup.catch(() => undefined);
-    return blob && withoutDeprecationWarnings(() => blob.rawcontent().toBuffer(blob.rawsize()));
+    if (!blob) return undefined;
+    const fullId = blob.id().tostrS();
+    const replacement = this.replacements.get(fullId);
+    const content = replacement
+      ? depth < REPLACEMENT_DEPTH && (await this.readBlob(replacement, depth + 1))?.content
+      : withoutDeprecationWarnings(() => blob.rawcontent().toBuffer(blob.rawsize()));
+    return content ? { id: fullId, content } : undefined;
   }
 
   async writeBlobs(contents: Buffer[]): Promise<string[]> {

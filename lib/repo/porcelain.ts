@@ -15,7 +15,8 @@ function runAloud({ launch }: Repository, args: ByteString[], diagnostics: Diagn
 
 /** A file that was moved and moved back has a new ctime, which `--index` would take for a change. */
 export function refreshIndex({ git, launch }: Repository): void {
-  if (git && !git.bare) runSync("git", ["update-index", "-q", "--unmerged", "--ignore-submodules", "--refresh"], launch);
+  if (git && !git.bare)
+    runSync("git", ["update-index", "-q", "--unmerged", "--ignore-submodules", "--refresh"], launch);
 }
 
 /** Records new conflicts, and replays resolutions that were recorded before. */

@@ -68,7 +68,9 @@ export function outputOf({ status, stdout, stderr }: Finished): Buffer {
 
 /** Runs git and gives its output without the final newline. */
 export function askGit(args: string[], launch: Launch, input?: Buffer): ByteString {
-  return outputOf(runSync("git", args, launch, input)).toString("latin1").replace(/\n$/, "");
+  return outputOf(runSync("git", args, launch, input))
+    .toString("latin1")
+    .replace(/\n$/, "");
 }
 
 /** A path as one word of a shell command. Arguments can only be UTF-8, so the shell itself spells out other bytes. */

@@ -24,7 +24,9 @@ function listWithGit({ launch }: Repository): Records {
   const records: IndexRecord[] = [];
   const listing = askGit(["ls-files", "-z", "--stage", "--debug"], launch);
   for (const [, mode, id, stage, path, numbers, flags] of listing.matchAll(LISTED)) {
-    const [ctime, ctimeNs, mtime, mtimeNs, dev, ino, uid, gid, size] = (numbers.match(/-?\d+/g) ?? []).map((n) => +n >>> 0);
+    const [ctime, ctimeNs, mtime, mtimeNs, dev, ino, uid, gid, size] = (numbers.match(/-?\d+/g) ?? []).map(
+      (n) => +n >>> 0,
+    );
     paths.push(path);
     records.push({
       mode: parseInt(mode, 8),

@@ -29,7 +29,7 @@ export function readPatchFrom(descriptor: number): Buffer {
     if (size >= PATCH_LIMIT) throw tooLarge();
     const full: Buffer[] = [];
     let chunk = Buffer.allocUnsafe(size > 0 ? size + 1 : PIPE_CHUNK);
-    for (let filled = 0, total = 0; total < PATCH_LIMIT; ) {
+    for (let filled = 0, total = 0; total < PATCH_LIMIT;) {
       const count = whenReady(() => readSync(descriptor, chunk, filled, chunk.length - filled, null));
       if (count === 0) return full.length === 0 ? chunk.subarray(0, filled) : Buffer.concat([...full, chunk], total);
       total += count;

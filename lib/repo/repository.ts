@@ -63,10 +63,14 @@ export function pathForChild(root: ByteString, path: ByteString): string {
 export function discover(launch: Launch): Repository {
   const found = runSync("git", ["rev-parse", ...QUESTIONS.flatMap((question) => [...question, DIVIDER])], launch);
   // GIT_CONFIG redirects `git config` alone; every other command ignores it.
-  const listing = runSync("git", ["config", "--list", "-z"], { ...launch, env: { ...launch.env, GIT_CONFIG: undefined } });
+  const listing = runSync("git", ["config", "--list", "-z"], {
+    ...launch,
+    env: { ...launch.env, GIT_CONFIG: undefined },
+  });
   const config = new Config(outputOf(listing).toString("latin1"));
   const cwd = fromText(launch.cwd);
-  if (found.status !== 0) return { cwd, root: cwd, folder: "", config, settings: readSettings(config, undefined), launch };
+  if (found.status !== 0)
+    return { cwd, root: cwd, folder: "", config, settings: readSettings(config, undefined), launch };
 
   const [inside, bare, hash, prefix, ...paths] = found.stdout.toString("latin1").split(`\n${DIVIDER}\n`);
   const [dir, commonDir, objects, index] = paths.map((path) => joinPath(cwd, path));

@@ -1,3 +1,4 @@
+import type { StoredBlob } from "../plan/snapshot";
 import type { ByteString } from "../text/bytes";
 import type { StatData } from "./index-listing";
 
@@ -29,7 +30,7 @@ export interface Store {
   /** Whether, when it rewrites an index, it marks the entries whose files changed too recently for stat data to show. */
   readonly checksRacyEntries: boolean;
   /** The blob with this id, or the one blob whose id starts so. */
-  readBlob(id: string): Promise<Buffer | undefined>;
+  readBlob(id: string): Promise<StoredBlob | undefined>;
   /** Gives their ids. */
   writeBlobs(contents: Buffer[]): Promise<string[]>;
   /** `file` is a private copy of the index, or doesn't exist yet. Reading it may go on in the background. */

@@ -1,5 +1,5 @@
-import { readdirSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
+import { isSafePath } from "../plan/safe-path";
 import { type ByteString, fromText, isUtf8, toText } from "../text/bytes";
 import { Fatal } from "../text/fatal";
 import { parseBoolean } from "./config";
@@ -7,36 +7,42 @@ import { GitStore } from "./git-store";
 import type { IndexListing } from "./index-listing";
 import { loadAddon } from "./nodegit-addon";
 import { NodegitStore } from "./nodegit-store";
+import { readReplacements } from "./replacements";
 import type { GitFolders, Repository } from "./repository";
 import type { Store } from "./store";
-import { ifPresent, readIfPresent, realPath, systemPath } from "./system-path";
-
-function hasReplacements({ commonDir }: GitFolders, env: NodeJS.ProcessEnv): boolean {
-  if (env.GIT_REPLACE_REF_BASE) return true;
-  if (ifPresent(() => readdirSync(systemPath(`${commonDir}/refs/replace`)))?.length) return true;
-  return readIfPresent(`${commonDir}/packed-refs`)?.includes(" refs/replace/") ?? false;
-}
+import { realPath } from "./system-path";
 
 /** Why libgit2 can't be trusted with this repository, if it can't. */
 function repositoryObstacle({ config, settings, launch: { env } }: Repository, git: GitFolders): string | undefined {
-  const shared = config.get("core.sharedrepository") ?? "umask";
   const promised = config.keys().some((key) => /^remote\..*\.promisor$/.test(key) && config.flag(key));
   if (settings.hash !== "sha1") return "the repository uses SHA-256";
   if ((config.get("extensions.refstorage") ?? "files") !== "files") return "the repository uses reftable";
   if (promised || config.get("extensions.partialclone")) return "the repository is a partial clone";
   if (config.flag("extensions.relativeworktrees")) return "the repository has relative worktrees";
   if (config.get("extensions.compatobjectformat")) return "the repository keeps two kinds of object id";
-  if (shared !== "umask" && parseBoolean(shared) !== false) return "the repository is shared";
-  if (hasReplacements(git, env)) return "the repository has replaced objects";
   if (env.GIT_ALTERNATE_OBJECT_DIRECTORIES?.includes('"')) return "an alternate's path is quoted";
   return isUtf8(realPath(git.objects)) ? undefined : "the repository's path is not UTF-8";
 }
 
-function indexObstacle({ config }: Repository, file: ByteString, listing: IndexListing, paths: ByteString[]): string | undefined {
+function indexObstacle(
+  { config, settings }: Repository,
+  file: ByteString,
+  listing: IndexListing,
+  paths: ByteString[],
+): string | undefined {
   if (!listing.isPlain || config.flag("core.splitindex")) return "the index is split or sparse";
   if (!isUtf8(file) || !paths.every(isUtf8)) return "a path is not UTF-8";
-  // Without a repository's settings libgit2 refuses names that are special on NTFS only.
-  return config.flag("core.protectntfs", true) ? undefined : "core.protectNTFS is off";
+  // libgit2 is not shown the configuration, and so knows of no leave to use such names.
+  const strictly = { protectHfs: false, protectNtfs: true };
+  return settings.protectNtfs || paths.every((path) => isSafePath(path, true, strictly))
+    ? undefined
+    : "a path is special on NTFS";
+}
+
+/** libgit2 could write there, but its files would not get the permissions that the group needs. */
+function isShared({ config }: Repository): boolean {
+  const shared = config.get("core.sharedrepository") ?? "umask";
+  return shared !== "umask" && parseBoolean(shared) !== false;
 }
 
 function prefersVersion4({ config, launch: { env } }: Repository): boolean {
@@ -49,6 +55,7 @@ export class Stores {
   private gitStore: GitStore | undefined;
   /** The store, or why it can't be had. */
   private nodegit: NodegitStore | string | undefined;
+  private replaced: Map<string, string> | undefined;
   private readonly forced: string;
 
   constructor(
@@ -65,6 +72,10 @@ export class Stores {
     return (this.gitStore ??= new GitStore(this.repository, this.folders));
   }
 
+  get replacements(): ReadonlyMap<string, string> {
+    return (this.replaced ??= readReplacements(this.repository, this.folders));
+  }
+
   forBlobs(): Store {
     return this.choose(undefined);
   }
@@ -79,7 +90,7 @@ export class Stores {
   }
 
   private choose(obstacle: string | undefined): Store {
-    if (this.forced === "git") return this.git;
+    if (this.forced === "git" || (this.forced === "" && isShared(this.repository))) return this.git;
     const store = obstacle ?? (this.nodegit ??= this.openNodegit());
     if (typeof store !== "string") return store;
     if (this.forced === "nodegit") throw new Fatal(`TSAPPLY_STORE=nodegit can't be used: ${fromText(store)}`, "fatal");
@@ -93,6 +104,6 @@ export class Stores {
     const alternates = repository.launch.env.GIT_ALTERNATE_OBJECT_DIRECTORIES?.split(delimiter).filter(Boolean) ?? [];
     const own = toText(realPath(folders.objects));
     const objectFolders = [own, ...alternates.map((folder) => resolve(repository.launch.cwd, folder))];
-    return new NodegitStore(addon, objectFolders, prefersVersion4(repository));
+    return new NodegitStore(addon, objectFolders, this.replacements, prefersVersion4(repository));
   }
 }

@@ -1,4 +1,4 @@
-import type { MergeDriver, Settings, Snapshot, Surroundings } from "../plan/snapshot";
+import type { MergeDriver, Settings, Snapshot, StoredBlob, Surroundings } from "../plan/snapshot";
 import { type ByteString, fromText, toText } from "../text/bytes";
 import { isRegular } from "../text/mode";
 import type { AttributeValue } from "./attribute-file";
@@ -37,7 +37,7 @@ export class Workspace implements Surroundings {
     this.settings = repository.settings;
     this.stores = repository.git && new Stores(repository, repository.git);
     this.converter = new Converter(repository, diagnostics);
-    this.disk = new DiskSnapshot(repository, () => this.index, this);
+    this.disk = new DiskSnapshot(repository, this);
     this.readAttributesFrom(this.disk);
   }
 
@@ -53,7 +53,8 @@ export class Workspace implements Surroundings {
 
   /** From now on, attributes are those of `tree`. */
   readAttributesFrom(tree: Snapshot): void {
-    const fromWorkTree = (path: ByteString): Promise<Buffer | undefined> => Promise.resolve(this.attributeFile(tree, path));
+    const fromWorkTree = (path: ByteString): Promise<Buffer | undefined> =>
+      Promise.resolve(this.attributeFile(tree, path));
     const orFromIndex = async (path: ByteString): Promise<Buffer | undefined> =>
       this.attributeFile(tree, path) ?? (this.repository.git?.bare ? undefined : tree.readEntry(path));
     this.workTreeAttributes = new Attributes(this.repository, fromWorkTree);
@@ -74,7 +75,7 @@ export class Workspace implements Surroundings {
     }
   }
 
-  async findBlob(prefix: string): Promise<Buffer | undefined> {
+  async findBlob(prefix: string): Promise<StoredBlob | undefined> {
     return this.stores?.forBlobs().readBlob(prefix);
   }
 

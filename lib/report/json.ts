@@ -40,7 +40,8 @@ export function hunkSummary({ oldStart, oldCount, newStart, newCount }: Hunk): H
 export function hunkReport(hunk: Hunk, result: HunkResult | undefined): HunkReport {
   if (!result) return { ...hunkSummary(hunk), outcome: "untried", repairs: [] };
   const common = { ...hunkSummary(hunk), repairs: hunkRepairs(result) };
-  if (result.outcome === "merged") return { ...common, outcome: result.conflicts ? "conflict" : "merged", line: result.line };
+  if (result.outcome === "merged")
+    return { ...common, outcome: result.conflicts ? "conflict" : "merged", line: result.line };
   if (result.outcome === "applied") {
     const contextDropped = hunk.leading - result.leading + hunk.trailing - result.trailing;
     return { ...common, outcome: "applied", line: result.line, offset: result.offset, contextDropped };

@@ -39,7 +39,11 @@ function summaryOf(file: FilePatch): ByteString {
   const withMode = (mode: number): string => (mode ? ` mode ${sixDigits(mode)}` : "");
   if (file.creates !== false) return ` create${withMode(newMode)} ${newPath}\n`;
   if (file.deletes !== false) return ` delete${withMode(oldMode)} ${oldPath}\n`;
-  const heading = file.move ? ` ${file.move} ${move(oldPath, newPath)} (${score}%)\n` : score ? ` rewrite ${newPath} (${score}%)\n` : "";
+  const heading = file.move
+    ? ` ${file.move} ${move(oldPath, newPath)} (${score}%)\n`
+    : score
+      ? ` rewrite ${newPath} (${score}%)\n`
+      : "";
   if (!changesMode(file)) return heading;
   return `${heading} mode change ${sixDigits(oldMode)} => ${sixDigits(newMode)}${heading ? "" : ` ${newPath}`}\n`;
 }
@@ -62,7 +66,8 @@ export class Listing {
   stat(files: readonly FilePatch[]): ByteString {
     const width = Math.min(this.longestName, NAME_WIDTH);
     const graphWidth = Math.min(this.largestChange, LINE_WIDTH - width);
-    const scale = (lines: number): number => Math.floor((lines * graphWidth + (this.largestChange >> 1)) / (this.largestChange || 1));
+    const scale = (lines: number): number =>
+      Math.floor((lines * graphWidth + (this.largestChange >> 1)) / (this.largestChange || 1));
     const row = (file: FilePatch): ByteString => {
       const { added, removed } = countLines(file);
       const graph = "+".repeat(scale(added)).padEnd(scale(added + removed), "-");

@@ -43,7 +43,11 @@ export function differenceOf({ expected, found }: Mismatch): Difference {
 }
 
 /** Says where a hunk almost fits, and how the file differs there. */
-export function describeMismatch(label: ByteString, { anchor }: RejectedHunk, mismatch: Mismatch | undefined): ByteString[] {
+export function describeMismatch(
+  label: ByteString,
+  { anchor }: RejectedHunk,
+  mismatch: Mismatch | undefined,
+): ByteString[] {
   if (!mismatch) return [`${label} resembles nothing in the file.`];
   const { start, line, expected, found } = mismatch;
   if (!expected && !found) {

@@ -6,6 +6,7 @@ import { rejectPath } from "../plan/rejects";
 import type { FileResult, Plan } from "../plan/result";
 import type { Selected } from "../plan/select";
 import { type ByteString, plural } from "../text/bytes";
+import { describeCode } from "../text/fatal";
 import { quotePath } from "../text/quote";
 import type { Transcript } from "./transcript";
 import { blankAtEofError, WhitespaceTally } from "./whitespace";
@@ -47,7 +48,8 @@ export class Narrator {
         this.whitespace.add(input, error);
       }
       warnUpTo(selected[index + 1]?.file.inputLine ?? Infinity);
-      if (skipped && !(parsed.error && index === selected.length - 1)) transcript.detail(`Skipped patch '${this.name(file)}'.`);
+      if (skipped && !(parsed.unfinished && index === selected.length - 1))
+        transcript.detail(`Skipped patch '${this.name(file)}'.`);
     });
     const { error } = parsed;
     if (error) for (const message of [...error.before, error.message, ...error.after]) transcript.error(message);
@@ -89,9 +91,11 @@ export class Narrator {
       if (result.outcome === "applied") this.applied(input, result, index + 1);
       if (result.outcome === "merged") transcript.detail(`Hunk #${index + 1} merged at ${result.line}.`);
       if (result.outcome !== "rejected") continue;
-      if (transcript.display.verbosity === "verbose") transcript.error(`while searching for:\n${result.preimage.toString("latin1").split("\0", 1)[0]}`);
+      if (transcript.display.verbosity === "verbose")
+        transcript.error(`while searching for:\n${result.preimage.toString("latin1").split("\0", 1)[0]}`);
       transcript.error(`patch failed: ${sourceOf(file)}:${result.hunk.oldStart}`);
-      if (result.places) transcript.error(`hunk #${index + 1} fits both at line ${result.places.join(" and at line ")}`);
+      if (result.places)
+        transcript.error(`hunk #${index + 1} fits both at line ${result.places.join(" and at line ")}`);
       if (!appliesPartly(this.options)) break;
     }
   }
@@ -102,7 +106,8 @@ export class Narrator {
     if (blank) this.whitespace.add(input, blank);
     const offset = hunk.reversed ? -result.offset : result.offset;
     // git says "lines" of -1.
-    if (offset !== 0) this.transcript.detail(`Hunk #${number} succeeded at ${line} (offset ${plural(offset, "line")}).`);
+    if (offset !== 0)
+      this.transcript.detail(`Hunk #${number} succeeded at ${line} (offset ${plural(offset, "line")}).`);
     if (leading === hunk.leading && trailing === hunk.trailing) return;
     this.transcript.progress(`Context reduced to (${leading}/${trailing}) to apply fragment at ${line}`);
   }
@@ -111,7 +116,11 @@ export class Narrator {
     const { transcript } = this;
     const name = this.name(result.file);
     if (!result.hasRejects) return transcript.detail(`Applied patch ${name} cleanly.`, true);
-    transcript.progress(`Applying patch ${name} with ${plural(result.hunks.filter(isRejected).length, "reject")}...`, true);
+    transcript.progress(
+      `Applying patch ${name} with ${plural(result.hunks.filter(isRejected).length, "reject")}...`,
+      true,
+    );
+    if (result.rejectsLost) return transcript.error(`cannot open ${rejectPath(result)}: ${describeCode("ENOENT")}`);
     result.hunks.forEach(({ outcome }, index) => {
       const hunk = `Hunk #${index + 1} ${outcome === "applied" ? "applied cleanly" : "merged"}.`;
       transcript.progress(outcome === "rejected" ? `Rejected hunk #${index + 1}.` : hunk, true);

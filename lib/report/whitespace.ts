@@ -37,7 +37,8 @@ export class WhitespaceTally {
     if (errors > this.limit) transcript.warning(`squelched ${plural(errors - this.limit, "whitespace error")}`);
     const added = `${plural(errors, "line adds", "lines add")} whitespace errors.`;
     if (this.isFatal) transcript.error(added);
-    else if (fixedLines > 0 && applied) transcript.warning(`${plural(fixedLines, "line")} applied after fixing whitespace errors.`);
+    else if (fixedLines > 0 && applied)
+      transcript.warning(`${plural(fixedLines, "line")} applied after fixing whitespace errors.`);
     else transcript.warning(added);
   }
 

@@ -57,8 +57,12 @@ class Adviser {
     const what = this.context.plan.reverse ? "undone" : "applied";
     if (state === "applied") return [`The patch is already ${what}. --skip-applied passes over it.`];
 
-    const causes = [...(state === "partial" ? [`Part of the patch is already ${what}.`] : []), ...(await this.causes())];
-    const cure = (await this.otherPlace()) ?? (await this.otherFitting()) ?? (await this.repair(false)) ?? (await this.merge());
+    const causes = [
+      ...(state === "partial" ? [`Part of the patch is already ${what}.`] : []),
+      ...(await this.causes()),
+    ];
+    const cure =
+      (await this.otherPlace()) ?? (await this.otherFitting()) ?? (await this.repair(false)) ?? (await this.merge());
     return [...causes, ...(cure ?? [])];
   }
 
@@ -124,14 +128,16 @@ class Adviser {
       return ["The patch's paths start at the current folder: it applies with --relative."];
     }
     const strips = await otherStrips(failed, (each) => readPatch(this.bytes, each), context);
-    if (strips.length > 0) return strips.map(({ parsed }) => `The files are there with -p${parsed.strip}, and the patch applies.`);
+    if (strips.length > 0)
+      return strips.map(({ parsed }) => `The files are there with -p${parsed.strip}, and the patch applies.`);
 
     const base = missing.file.format === "traditional" || context.parse.relative ? repository.folder : "";
     const path = sourceOf(missing.file).slice(base.length + (context.parse.root ?? "").length);
     let tried = 0;
     for (const folder of foldersWith(joinPath(repository.root, base), path)) {
       const word = /^[\w./-]+$/.test(folder) ? folder : shellQuote(folder);
-      if (await this.works({}, { root: `${folder}/` })) return [`There is a ${folder}/${path}: the patch applies with --directory=${word}.`];
+      if (await this.works({}, { root: `${folder}/` }))
+        return [`There is a ${folder}/${path}: the patch applies with --directory=${word}.`];
       if (++tried === FOLDERS_TRIED) break;
     }
     return undefined;
@@ -144,7 +150,11 @@ class Adviser {
     if (hasNoContext && !plan.unidiffZero && (await this.works({ unidiffZero: true }))) {
       return ["The patch has no context: it applies with --unidiff-zero."];
     }
-    if (this.differences.has("whitespace") && !plan.ignoreWhitespace && (await this.works({ ignoreWhitespace: true }))) {
+    if (
+      this.differences.has("whitespace") &&
+      !plan.ignoreWhitespace &&
+      (await this.works({ ignoreWhitespace: true }))
+    ) {
       return ["The patch applies with --ignore-whitespace."];
     }
     return undefined;
@@ -163,27 +173,51 @@ class Adviser {
     if (!evenInVain) return undefined;
     const [result] = trial.plan?.files.filter((each) => fileTrouble(each) > 0) ?? [];
     const places = result?.hunks.find(isRejected)?.places;
-    if (places) return [cause, `A hunk of ${sourceOf(result.file)} fits both at line ${places.join(" and at line ")}: give it a line number.`];
-    return [cause, ...(result ? [`Even if that is mended, ${sourceOf(result.file)} doesn't fit.`, ...(await this.causeOf(result))] : [])];
+    if (places)
+      return [
+        cause,
+        `A hunk of ${sourceOf(result.file)} fits both at line ${places.join(" and at line ")}: give it a line number.`,
+      ];
+    return [
+      cause,
+      ...(result
+        ? [`Even if that is mended, ${sourceOf(result.file)} doesn't fit.`, ...(await this.causeOf(result))]
+        : []),
+    ];
   }
 
   private async merge(): Promise<ByteString[] | undefined> {
     const { plan } = this.context;
-    if (plan.misfit === "merge" || !plan.workTree || !this.troubled.some(({ hunks }) => hunks.some(isRejected))) return undefined;
+    if (plan.misfit === "merge" || !plan.workTree || !this.troubled.some(({ hunks }) => hunks.some(isRejected)))
+      return undefined;
     if (this.differences.has("encoding") || this.differences.has("line ends")) return undefined;
     // Without looking for the true base, which would load a store only to give a hint.
-    const outside = Object.assign(Object.create(this.context.outside) as Context["outside"], { findBlob: () => Promise.resolve(undefined) });
+    const outside = Object.assign(Object.create(this.context.outside) as Context["outside"], {
+      findBlob: () => Promise.resolve(undefined),
+    });
     const trial = await readPatch(this.bytes, { ...vary(this.context, { misfit: "merge", index: false }), outside });
     const files = trial.plan?.files ?? [];
     if (files.some(({ failure, hasRejects }) => failure ?? hasRejects)) return undefined;
-    const instead = plan.misfit === "three-way" ? ", in place of --3way, needs no blobs and" : plan.index ? ", without --index," : plan.misfit === "reject" ? ", in place of --reject," : "";
+    const instead =
+      plan.misfit === "three-way"
+        ? ", in place of --3way, needs no blobs and"
+        : plan.index
+          ? ", without --index,"
+          : plan.misfit === "reject"
+            ? ", in place of --reject,"
+            : "";
     const how = files.some(({ conflicts }) => conflicts > 0) ? "with conflict markers" : "without conflicts";
     return [`--merge${instead} applies the patch ${how}.`];
   }
 }
 
 /** The `hint:` lines for a patch that couldn't be read, or doesn't fit. */
-export async function advise(bytes: Buffer, failed: Attempt, context: Context, repository: Repository): Promise<ByteString[]> {
+export async function advise(
+  bytes: Buffer,
+  failed: Attempt,
+  context: Context,
+  repository: Repository,
+): Promise<ByteString[]> {
   const whitespace = context.plan.whitespace === "fix" ? "fix" : "nowarn";
   const trial = { ...vary(context, { whitespace }), mayPlan: () => !context.parse.listOnly };
   try {

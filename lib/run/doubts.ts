@@ -8,7 +8,9 @@ import type { Attempt } from "./attempt";
 /** Reasons to think that a patch doesn't mean what git makes of it, although git accepts it. */
 export function doubtsOf({ parsed, selected }: Attempt, name: ByteString): ByteString[] {
   const doubts = parsed.leftovers.slice(0, 1).map((line) => {
-    const what = parsed.lines.startsWith(line - 1, "@@") ? "a hunk with a malformed header is" : "lines past the hunk's count are";
+    const what = parsed.lines.startsWith(line - 1, "@@")
+      ? "a hunk with a malformed header is"
+      : "lines past the hunk's count are";
     return `${name}:${line}: ${what} left out; --repair reads the whole patch`;
   });
   // With no line of the file to compare, nothing shows whether these CRs were meant.
@@ -16,7 +18,8 @@ export function doubtsOf({ parsed, selected }: Attempt, name: ByteString): ByteS
     ({ file, skipped, whitespace }) =>
       !skipped && !whitespace.expectsCrlf && hasCrlfHeader(file, parsed.lines) && countLineEnds(file).addedCrlf > 0,
   );
-  if (uncertain) doubts.push(`${name} has CRLF line ends, and ${pathOf(uncertain.file)} gets them too; --repair gives it LF`);
+  if (uncertain)
+    doubts.push(`${name} has CRLF line ends, and ${pathOf(uncertain.file)} gets them too; --repair gives it LF`);
   return doubts;
 }
 

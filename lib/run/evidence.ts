@@ -23,7 +23,9 @@ function byFit(forward: boolean, backward: boolean, ifBoth: () => Verdict): Verd
 
 /** The side that is where it should be wins; failing that the nearer, and then the longer, as the less likely accident. */
 function weigh(forward: HunkResult, backward: HunkResult): Verdict {
-  const [ahead, back] = [forward, backward].map((result) => (result.outcome === "applied" ? Math.abs(result.offset) : 0));
+  const [ahead, back] = [forward, backward].map((result) =>
+    result.outcome === "applied" ? Math.abs(result.offset) : 0,
+  );
   const { oldCount, newCount } = forward.hunk;
   // An empty side fits anywhere, and so shows nothing.
   if (oldCount === 0) return back === 0 ? "done" : "likely done";
@@ -45,7 +47,8 @@ function verdictsOf(forward: FileResult, backward: FileResult, context: Context)
     !failure && hasId(content, newId, context.outside.settings.hash);
   let exact: Verdict | false | undefined;
   /** The blob ids, where they match, settle what fitting can't. */
-  const byId = (): Verdict | false => (exact ??= gives(forward) !== gives(backward) && (gives(forward) ? "to do" : "done"));
+  const byId = (): Verdict | false =>
+    (exact ??= gives(forward) !== gives(backward) && (gives(forward) ? "to do" : "done"));
   const whole = (): Verdict => byId() || "likely to do";
   if (file.creates || file.deletes || file.binary) return [byFit(!forward.failure, !backward.failure, whole)];
 

@@ -31,7 +31,13 @@ export function failure(error: unknown, transcript: Transcript): ApplyResult {
   const fatal = error instanceof Fatal ? error : new Fatal(fromText(describeError(error)), "fatal");
   transcript[fatal.label](fatal.message);
   for (const hint of fatal.advice) transcript.hint(hint);
-  return { version: 1, exitCode: fatal instanceof UsageError ? 129 : 128, ok: false, error: toText(fatal.message), patches: [] };
+  return {
+    version: 1,
+    exitCode: fatal instanceof UsageError ? 129 : 128,
+    ok: false,
+    error: toText(fatal.message),
+    patches: [],
+  };
 }
 
 async function gatherInputs(request: Request, repository: Repository): Promise<Input[]> {
@@ -82,5 +88,7 @@ export async function execute(request: Request): Promise<ApplyResult> {
     result = failure(error, request.transcript);
   }
   request.transcript.flush();
-  return request.observer.wantsDetails ? asJson({ ...result, patches: records.map((record) => record.toResult()) }) : result;
+  return request.observer.wantsDetails
+    ? asJson({ ...result, patches: records.map((record) => record.toResult()) })
+    : result;
 }

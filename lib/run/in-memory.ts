@@ -19,7 +19,9 @@ export interface ParsedFile extends Readonly<FileSummary> {
   readonly hunks: readonly Readonly<HunkSummary>[];
 }
 
-export type FileApplication = { hunks: HunkReport[] } & ({ ok: true; content: Buffer } | { ok: false; reason: FailureReport });
+export type FileApplication = { hunks: HunkReport[] } & (
+  { ok: true; content: Buffer } | { ok: false; reason: FailureReport }
+);
 
 /** Thrown by `parsePatch` for a corrupt patch. */
 export class PatchSyntaxError extends SyntaxError {
@@ -38,7 +40,9 @@ const parsedFiles = new WeakMap<ParsedFile, FilePatch>();
 
 /** Text is taken as UTF-8. Bytes are not copied. */
 export function bufferOf(content: string | Uint8Array): Buffer {
-  return typeof content === "string" ? Buffer.from(content) : Buffer.from(content.buffer, content.byteOffset, content.length);
+  return typeof content === "string"
+    ? Buffer.from(content)
+    : Buffer.from(content.buffer, content.byteOffset, content.length);
 }
 
 /** The files of a patch, in its order; none if it holds no patch. Reads nothing from disk. */
@@ -49,7 +53,10 @@ export function parsePatch(patch: string | Uint8Array, options: ReadOptions = {}
   const text = [decodeUtf16, dropUtf8Marks].reduce(mend, { bytes: bufferOf(patch), found: [] });
   let parsed = parse(text.bytes, settings);
   if (!isReadable(parsed)) {
-    const restored = parse([dropColour, convertLoneCrs, completeCheckedLine, completeBinaryData].reduce(mend, text).bytes, settings);
+    const restored = parse(
+      [dropColour, convertLoneCrs, completeCheckedLine, completeBinaryData].reduce(mend, text).bytes,
+      settings,
+    );
     if (isReadable(restored)) parsed = restored;
   }
   if (parsed.error) throw new PatchSyntaxError(toText(parsed.error.message), parsed.error.line);
@@ -61,7 +68,11 @@ export function parsePatch(patch: string | Uint8Array, options: ReadOptions = {}
 }
 
 /** Applies one file's patch to its content, which is left as it is. For a file that the patch creates, pass "". */
-export function applyFilePatch(content: string | Uint8Array, patch: ParsedFile, options: FitOptions = {}): FileApplication {
+export function applyFilePatch(
+  content: string | Uint8Array,
+  patch: ParsedFile,
+  options: FitOptions = {},
+): FileApplication {
   const written = parsedFiles.get(patch);
   if (!written) throw new TypeError("applyFilePatch needs a file that parsePatch returned");
   checkCount("context", options.context);
@@ -72,7 +83,9 @@ export function applyFilePatch(content: string | Uint8Array, patch: ParsedFile, 
   if (file.creates && content.length > 0) return refuse("exists", `${sourceOf(file)}: already exists`);
   if (file.binary) {
     const applied = applyBinary(bufferOf(content), file, file.newId.length === idLength("sha256") ? "sha256" : "sha1");
-    return "content" in applied ? { ok: true, content: applied.content, hunks: [] } : refuse("binary", applied.errors[0]);
+    return "content" in applied
+      ? { ok: true, content: applied.content, hunks: [] }
+      : refuse("binary", applied.errors[0]);
   }
 
   const { context: minimumContext, unidiffZero, allowOverlap, ignoreWhitespace, inaccurateEof, noAdd } = options;
@@ -80,6 +93,7 @@ export function applyFilePatch(content: string | Uint8Array, patch: ParsedFile, 
   const applied = applyHunks(bufferOf(content), file.hunks, fitting);
   const hunks = asJson(applied.results.map((result) => hunkReport(result.hunk, result)));
   if (applied.results.some(isRejected)) return refuse("hunks", `${sourceOf(file)}: patch does not apply`, hunks);
-  if (file.deletes && applied.content.length > 0) return refuse("not-empty", "removal patch leaves file contents", hunks);
+  if (file.deletes && applied.content.length > 0)
+    return refuse("not-empty", "removal patch leaves file contents", hunks);
   return { ok: true, content: Buffer.from(applied.content), hunks };
 }

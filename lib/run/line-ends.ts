@@ -21,7 +21,8 @@ function dropsCrs({ file, kept, dropped, ownHeader, anyHeader }: Choice, { outsi
   if (!kept || !dropped) return ownHeader;
   const ends = countLineEnds(file);
   const isMixed = ends.crlf > 0 && ends.lf > 0;
-  const isExact = (result: FileResult): boolean => !result.failure && hasId(result.content, result.file.newId, outside.settings.hash);
+  const isExact = (result: FileResult): boolean =>
+    !result.failure && hasId(result.content, result.file.newId, outside.settings.hash);
   if (ends.crlf === 0 || isExact(kept) || isExact(dropped)) return ends.crlf > 0 && !isExact(kept);
 
   const [withCrs, withoutCrs] = [fileTrouble(kept), fileTrouble(dropped)];
@@ -61,5 +62,9 @@ export async function attemptLineEnds(
   });
   if (!drops.includes(true)) return keeping;
   if (!drops.includes(false)) return dropping;
-  return attempt({ ...parsed, files: parsed.files.map((file, index) => (drops[index] ? file : verbatim[index])) }, found, context);
+  return attempt(
+    { ...parsed, files: parsed.files.map((file, index) => (drops[index] ? file : verbatim[index])) },
+    found,
+    context,
+  );
 }

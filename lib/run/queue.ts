@@ -39,7 +39,9 @@ export class Queue {
   private async evidence(index: number, tree: Snapshot): Promise<Evidence> {
     const patch = this.patches[index];
     const evidence = await gatherEvidence(patch.bytes, patch.contextFor(tree));
-    this.paths[index] ??= new Set(evidence.forward.parsed.files.flatMap(({ oldPath, newPath }) => [oldPath ?? [], newPath ?? []].flat()));
+    this.paths[index] ??= new Set(
+      evidence.forward.parsed.files.flatMap(({ oldPath, newPath }) => [oldPath ?? [], newPath ?? []].flat()),
+    );
     return evidence;
   }
 
@@ -53,7 +55,9 @@ export class Queue {
       while (applied.includes(gap)) gap++;
       this.appliedUpTo = Math.max(this.appliedUpTo, gap);
       // A patch that takes back part of an unapplied one looks applied, and undoing it hides what is really there.
-      end = applied.find((index) => index > gap && [...this.paths[index]].some((path) => this.paths[gap].has(path))) ?? first;
+      end =
+        applied.find((index) => index > gap && [...this.paths[index]].some((path) => this.paths[gap].has(path))) ??
+        first;
     }
   }
 

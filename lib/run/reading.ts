@@ -57,9 +57,14 @@ function isBetter(mended: Attempt, original: Attempt): boolean {
 }
 
 /** The readings under each other `-p` that fit the tree, leaving out any that name the same files. */
-export async function otherStrips(failed: Attempt, read: (context: Context) => Promise<Attempt>, context: Context): Promise<Attempt[]> {
+export async function otherStrips(
+  failed: Attempt,
+  read: (context: Context) => Promise<Attempt>,
+  context: Context,
+): Promise<Attempt[]> {
   const { parsed, plan } = failed;
-  const suspect = /filename/.test(parsed.error?.message ?? "") || plan?.files.some(({ failure }) => failure?.reason === "missing");
+  const suspect =
+    /filename/.test(parsed.error?.message ?? "") || plan?.files.some(({ failure }) => failure?.reason === "missing");
   const fitting = new Map<string, Attempt>();
   for (let strip = 0; suspect && strip <= DEEPEST_STRIP; strip++) {
     if (strip === (parsed.strip ?? 1)) continue;
@@ -72,17 +77,29 @@ export async function otherStrips(failed: Attempt, read: (context: Context) => P
 }
 
 async function repair(decoded: Mended, context: Context): Promise<Attempt> {
-  const steps = [dropColour, convertLoneCrs, unwrap, restoreSpaceMarkers, completeCheckedLine, completeAddedLine, completeBinaryData];
+  const steps = [
+    dropColour,
+    convertLoneCrs,
+    unwrap,
+    restoreSpaceMarkers,
+    completeCheckedLine,
+    completeAddedLine,
+    completeBinaryData,
+  ];
   const text = steps.reduce(mend, decoded);
   const read = (each: Context): Promise<Attempt> => attemptText(text, parseRecounted, each);
   const repaired = await read(context);
   const { interruption } = repaired.parsed;
-  if (interruption) return { ...repaired, refusal: `line ${interruption} breaks into a hunk, so its end can't be told` };
+  if (interruption)
+    return { ...repaired, refusal: `line ${interruption} breaks into a hunk, so its end can't be told` };
 
   const unprefixed = context.parse.strip === undefined && lacksPrefixes(repaired);
-  const others = unprefixed ? [await read(vary(context, {}, { strip: 0 }))] : await otherStrips(repaired, read, context);
+  const others = unprefixed
+    ? [await read(vary(context, {}, { strip: 0 }))]
+    : await otherStrips(repaired, read, context);
   const flags = others.map(({ parsed }) => `-p${parsed.strip}`);
-  if (others.length > 1) return { ...repaired, refusal: `it fits with ${flags.join(" and with ")}: say which is meant` };
+  if (others.length > 1)
+    return { ...repaired, refusal: `it fits with ${flags.join(" and with ")}: say which is meant` };
   return others.length === 1 ? { ...others[0], mended: [...others[0].mended, `needs ${flags[0]}`] } : repaired;
 }
 

@@ -17,7 +17,10 @@ export class PatchRecord {
 
   /** Keeps what the result needs of an attempt, and none of its contents. */
   describe({ mended, selected, plan }: Attempt): void {
-    this.details = { repairs: mended.map((damage) => toText(`the patch ${damage}`)), files: fileReports(selected, plan) };
+    this.details = {
+      repairs: mended.map((damage) => toText(`the patch ${damage}`)),
+      files: fileReports(selected, plan),
+    };
   }
 
   toResult(): PatchResult {

@@ -17,9 +17,15 @@ export function recoverRuns(
     if (run.outcome === "restored") transcript.progress("Restored the state from before the interrupted run.");
     if (run.outcome === "finished") transcript.progress("Finished the interrupted run: its patch is applied.");
     for (const file of edited) transcript.warning(describeEdited(file));
-    const files = edited.map(({ path, keptAs }) => ({ ...named("path", path), ...(keptAs && named("keptAs", keptAs)) }));
+    const files = edited.map(({ path, keptAs }) => ({
+      ...named("path", path),
+      ...(keptAs && named("keptAs", keptAs)),
+    }));
     return { pid: run.pid, outcome: run.outcome, edited: files };
   });
   if (recovered.length === 0) transcript.detail("Nothing to recover.");
-  return { exitCode: recovered.some(({ outcome, edited }) => outcome === "running" || edited.length > 0) ? 1 : 0, recovered };
+  return {
+    exitCode: recovered.some(({ outcome, edited }) => outcome === "running" || edited.length > 0) ? 1 : 0,
+    recovered,
+  };
 }

@@ -39,12 +39,21 @@ function toFilter(filter: { include: string } | { exclude: string }): PathFilter
 }
 
 function requireRepository(given: CommandOptions): void {
-  const needs = { "--3way": given.threeWay, "--index": given.index, "--cached": given.cached, "--commit": given.commit };
+  const needs = {
+    "--3way": given.threeWay,
+    "--index": given.index,
+    "--cached": given.cached,
+    "--commit": given.commit,
+  };
   const [flag] = Object.entries(needs).find(([, isSet]) => isSet) ?? [];
   if (flag) throw new Fatal(`'${flag}' outside a repository`);
 }
 
-export function resolveOptions(given: CommandOptions, repository: Repository, warn: (message: ByteString) => void): Resolved {
+export function resolveOptions(
+  given: CommandOptions,
+  repository: Repository,
+  warn: (message: ByteString) => void,
+): Resolved {
   const { config, folder, git, settings } = repository;
   const whitespaceRule = parseWhitespaceRule(config.get("core.whitespace") ?? "", warn);
   const configured = { whitespace: configuredWhitespace(repository), ignoreWhitespace: configuredIgnoring(repository) };
@@ -75,11 +84,23 @@ export function resolveOptions(given: CommandOptions, repository: Repository, wa
     repair: given.repair === true,
   };
   const { strip, relative, recount } = given;
-  const parse = { strip, root: rootOf(given.directory), folder, relative, recount, hash: settings.hash, listOnly: !plans };
+  const parse = {
+    strip,
+    root: rootOf(given.directory),
+    folder,
+    relative,
+    recount,
+    hash: settings.hash,
+    listOnly: !plans,
+  };
   return { given, applies, plans, plan, parse };
 }
 
-export function resolveDisplay(given: CommandOptions, { config, launch: { env } }: Repository, terminal: boolean): Display {
+export function resolveDisplay(
+  given: CommandOptions,
+  { config, launch: { env } }: Repository,
+  terminal: boolean,
+): Display {
   const when = config.get("color.advice") ?? config.get("color.ui") ?? "auto";
   const automatic = when !== "never" && parseBoolean(when) !== false && terminal && env.TERM !== "dumb";
   return {

@@ -93,9 +93,8 @@ export class Session {
       this.observer.progress?.(index + 1, records.length);
     }
     const { whitespace } = this.narrator;
+    await this.finish(last.stop || whitespace.isFatal, records);
     if (!last.stop) whitespace.summarise(this.options.applies);
-    const failed = last.stop || whitespace.isFatal;
-    await this.finish(failed, records);
     return whitespace.isFatal && !last.stop ? 128 : status;
   }
 
@@ -117,7 +116,9 @@ export class Session {
   }
 
   private queueOf(records: PatchRecord[]): Queue {
-    return new Queue(records.map(({ input }) => ({ bytes: input.load(), contextFor: (tree) => this.contextFor(input, tree) })));
+    return new Queue(
+      records.map(({ input }) => ({ bytes: input.load(), contextFor: (tree) => this.contextFor(input, tree) })),
+    );
   }
 
   private contextFor(input: Input, tree: Snapshot = this.writer.tree): Context {
@@ -129,7 +130,8 @@ export class Session {
       parse: { ...parse, name: input.name, strip: input.strip ?? parse.strip ?? this.guessedStrip },
       quietly: (trial) => this.transcript.quietly(trial),
       mayPlan: (selected) => {
-        const refused = plan.whitespace.startsWith("error") && selected.some(({ whitespace }) => whitespace.errors.length > 0);
+        const refused =
+          plan.whitespace.startsWith("error") && selected.some(({ whitespace }) => whitespace.errors.length > 0);
         if (refused || this.narrator.whitespace.isFatal) return given.check === true;
         if (applies) this.writer.prepare();
         return plans;
@@ -177,7 +179,8 @@ export class Session {
     const context = this.contextFor(input);
     const read = await readPatch(input.load(), context);
     if (this.observer.wantsDetails) record.describe(read);
-    const step = (await this.narrateReading(record, read, context)) ?? (await this.carryOut(record, read, context, moreFollow));
+    const step =
+      (await this.narrateReading(record, read, context)) ?? (await this.carryOut(record, read, context, moreFollow));
     if (step.stop && this.isQueue && !this.committer) this.transcript.error(`stopped at ${input.name}`);
     if (step === GO_ON) await this.list(read, context);
     return step;
@@ -193,7 +196,8 @@ export class Session {
     this.narrator.reading(input.name, parsed, selected);
     if (!this.isQueue && !mended.some((damage) => damage.startsWith("needs -p"))) this.guessedStrip = parsed.strip;
 
-    const mayBeEmpty = this.options.given.allowEmpty || (this.options.given.series !== undefined && isBlank(input.load()));
+    const mayBeEmpty =
+      this.options.given.allowEmpty || (this.options.given.series !== undefined && isBlank(input.load()));
     const isEmpty = !parsed.error && parsed.files.length === 0 && !mayBeEmpty;
     if (isEmpty) this.fail(record, NO_PATCHES, BAD_INPUT);
     if (refusal) this.fail(record, `cannot repair ${input.name}: ${refusal}`, BAD_INPUT);
@@ -213,11 +217,15 @@ export class Session {
     const { name } = record.input;
     record.warnings.push(...doubtsOf(read, name));
     if (read.selected.length > 0 && read.selected.every(({ skipped }) => skipped === "outside")) {
-      record.warnings.push(`every file of ${name} lies outside the current folder, and was skipped; --relative reads its paths from here`);
+      record.warnings.push(
+        `every file of ${name} lies outside the current folder, and was skipped; --relative reads its paths from here`,
+      );
     }
     for (const warning of record.warnings) this.transcript.warning(warning);
     if (context.parse.strip === undefined && read.parsed.strip === undefined && lacksPrefixes(read)) {
-      this.transcript.hint(`${name} has no a/ and b/ before its paths, so their first folder was dropped. -p0 keeps it.`);
+      this.transcript.hint(
+        `${name} has no a/ and b/ before its paths, so their first folder was dropped. -p0 keeps it.`,
+      );
     }
   }
 
@@ -269,7 +277,9 @@ export class Session {
     if (!committer || !mail) return;
     if (transcript.display.verbosity !== "quiet") transcript.output(`Applying: ${mail.subject}\n`);
     if (unfinished) {
-      record.warnings.push(`${name} has conflicts. Resolve them, 'git add' the files, and commit with:\n  ${committer.commandFor(mail)}`);
+      record.warnings.push(
+        `${name} has conflicts. Resolve them, 'git add' the files, and commit with:\n  ${committer.commandFor(mail)}`,
+      );
       transcript.relay(Buffer.from(`${record.warnings.at(-1)}\n`, "latin1"));
       return;
     }

@@ -12,7 +12,10 @@ const WRITING: Key[] = ["apply", "threeWay", "reject", "merge", "intentToAdd", "
 /** Each of our own options, and the options that make no sense with it. */
 const CLASHES: [Key, Key[]][] = [
   ["status", [...WRITING, ...LISTINGS, "commit", "skipApplied", "atomic"]],
-  ["commit", [...LISTINGS, "check", "cached", "reject", "merge", "reverse", "intentToAdd", "buildFakeAncestor", "atomic"]],
+  [
+    "commit",
+    [...LISTINGS, "check", "cached", "reject", "merge", "reverse", "intentToAdd", "buildFakeAncestor", "atomic"],
+  ],
   ["merge", ["index", "cached", "threeWay", "favour", "reject", "intentToAdd", "atomic"]],
   ["atomic", ["reject"]],
   ["json", LISTINGS],
@@ -56,7 +59,8 @@ export function validate(options: CommandOptions, hasPatches: boolean): void {
   const others = (Object.keys(options) as Key[]).filter((key) => !WITH_RECOVER.includes(key));
   for (const [key, clashing] of [["recover", others] as const, ...CLASHES]) {
     const other = isSet(key) ? clashing.find(isSet) : undefined;
-    if (other) throw new UsageError(`options '${flagOf(key, options)}' and '${flagOf(other, options)}' cannot be used together`);
+    if (other)
+      throw new UsageError(`options '${flagOf(key, options)}' and '${flagOf(other, options)}' cannot be used together`);
   }
   const ownInput = (["recover", "series"] as const).find(isSet);
   if (ownInput && hasPatches) throw new UsageError(`option '--${ownInput}' and a <patch> cannot be used together`);

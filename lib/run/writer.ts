@@ -51,7 +51,9 @@ export class Writer {
 
   /** Saves a plan's blobs ahead of the index, for a later patch to merge against. */
   async saveBlobs({ files }: Plan): Promise<void> {
-    const results = files.filter(({ file, failure }) => !failure && file.newPath !== undefined && file.newMode !== GITLINK);
+    const results = files.filter(
+      ({ file, failure }) => !failure && file.newPath !== undefined && file.newMode !== GITLINK,
+    );
     await this.workspace.stores?.forBlobs().writeBlobs(results.map(({ content }) => content));
   }
 
@@ -66,7 +68,8 @@ export class Writer {
     if (entries.size > 0 && this.hasConflicts && this.options.workTree) rerere(workspace.repository, transcript);
     if (entries.size > 0) announceIndexChange(workspace.repository, transcript);
     this.tree = new Overlay(workspace.disk, workspace);
-    if ([...tree.files.keys()].some((path) => baseName(path) === ATTRIBUTES_FILE)) workspace.readAttributesFrom(workspace.disk);
+    if ([...tree.files.keys()].some((path) => baseName(path) === ATTRIBUTES_FILE))
+      workspace.readAttributesFrom(workspace.disk);
   }
 
   /** Drops whatever was not written, and lets go of the index. */

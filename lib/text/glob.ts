@@ -111,7 +111,12 @@ function readStates(pattern: ByteString, { pathname = false, ignoreCase = false 
 /** Tracks every live state at once, as the bits of one number, so no pattern can make it backtrack. */
 function automaton(states: State[]): (text: ByteString) => boolean {
   const bitsWhere = (test: (state: State) => unknown): bigint =>
-    BigInt(`0b${states.map((state) => (test(state) ? 1 : 0)).reverse().join("")}`);
+    BigInt(
+      `0b${states
+        .map((state) => (test(state) ? 1 : 0))
+        .reverse()
+        .join("")}`,
+    );
   const skips = bitsWhere((state) => state.skips);
   const withSkips = (live: bigint): bigint => live | ((live & skips) << 1n) | ((live & skips) << 2n);
   const moves: { stay: bigint; advance: bigint }[] = [];

@@ -28,7 +28,7 @@ export class Lines {
   static of(bytes: Buffer): Lines {
     let starts = new Uint32Array((bytes.length >>> 5) + 8);
     let count = 0;
-    for (let at = 0; at < bytes.length; ) {
+    for (let at = 0; at < bytes.length;) {
       at = bytes.indexOf(LF, at) + 1 || bytes.length;
       if (++count === starts.length) {
         const grown = new Uint32Array(count * 2);

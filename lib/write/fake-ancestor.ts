@@ -11,7 +11,12 @@ import { type PlannedEntries, prepareUpdates } from "./index-updates";
 import { attempt } from "./swap";
 
 /** Replaces `file` with an index of just these entries. */
-export async function writeFakeAncestor(file: ByteString, entries: PlannedEntries, stores: Stores, hash: HashName): Promise<void> {
+export async function writeFakeAncestor(
+  file: ByteString,
+  entries: PlannedEntries,
+  stores: Stores,
+  hash: HashName,
+): Promise<void> {
   const { tmpNameSync } = await import("tmp");
   const target = resolveIndex(file);
   const draft = posix.join(posix.dirname(target), posix.basename(tmpNameSync({ prefix: OWN_FILE_PREFIX })));

@@ -17,13 +17,17 @@ export function checkFileFolderClashes(entries: PlannedEntries, listing: IndexLi
     if (!entry?.stages[0] || listing.merged(path)) continue;
     const underFile = [...ancestorsOf(path)].some((folder) => entries.get(folder) ?? remains(folder));
     if (underFile || [...listing.pathsBelow(path)].some(remains)) {
-      throw new Fatal(`'${path}' appears as both a file and as a directory\nerror: unable to add cache entry for ${path}`);
+      throw new Fatal(
+        `'${path}' appears as both a file and as a directory\nerror: unable to add cache entry for ${path}`,
+      );
     }
   }
 }
 
-export function blobsOf(entries: Iterable<PlannedEntry | null>): Buffer[] {
-  return [...entries].flatMap((entry) => (entry && entry.mode !== GITLINK ? entry.stages.filter((blob) => blob !== undefined) : []));
+function unsavedBlobs(entry: PlannedEntry | null): Buffer[] {
+  return entry && entry.mode !== GITLINK
+    ? entry.stages.flatMap((blob) => (blob && !blob.id ? [blob.content] : []))
+    : [];
 }
 
 /** Saves the entries' blobs, and gives the updates that refer to them. */
@@ -33,10 +37,10 @@ export async function prepareUpdates(
   store: Store,
   hash: HashName,
 ): Promise<IndexUpdate[]> {
-  const ids = (await store.writeBlobs(blobsOf(entries.values()))).values();
+  const ids = (await store.writeBlobs([...entries.values()].flatMap(unsavedBlobs))).values();
   const toEntries = ({ mode, intentToAdd, stages }: PlannedEntry): NewEntry[] =>
     stages.flatMap((blob, stage) => {
-      const id = blob && (mode === GITLINK ? submoduleId(blob, idLength(hash)) : ids.next().value);
+      const id = blob && (mode === GITLINK ? submoduleId(blob.content, idLength(hash)) : (blob.id ?? ids.next().value));
       return id ? [{ stage, mode, id, intentToAdd }] : [];
     });
   return [...entries].map(([path, entry]) => ({

@@ -113,7 +113,9 @@ function readLine(line: string): Record<string, unknown> {
 
 /** A last line without its newline was cut off by the kill, and what it announces had not begun. */
 export function parseJournal(text: string): JournalContent | undefined {
-  const [header, layout, ...states] = text.split("\n").slice(0, -1).map(readLine) as (Record<string, unknown> | undefined)[];
+  const [header, layout, ...states] = text.split("\n").slice(0, -1).map(readLine) as (
+    Record<string, unknown> | undefined
+  )[];
   if (!header) return undefined;
   expect(header.journal === SIGNATURE, "it is not a journal");
   expect(header.version === VERSION, `its version is not ${VERSION}: a newer git-tsapply may read it`);

@@ -70,10 +70,12 @@ class LayoutBuilder {
     if (kind !== "folder") this.folders.push(folder);
   }
 
-  private isEmptied(folder: ByteString): boolean {
-    const goes = (path: ByteString): boolean =>
-      this.kindOf(path) === "folder" ? this.isEmptied(path) : this.files.get(path) === null;
-    return this.tree.list(folder).every(goes);
+  /** A folder inside goes only because the patch empties it; one that was empty before stays, and is in the way. */
+  private isEmptied(folder: ByteString, inside = this.tree.list(folder)): boolean {
+    return inside.every((path) => {
+      const deeper = this.kindOf(path) === "folder" ? this.tree.list(path) : [];
+      return deeper.length > 0 ? this.isEmptied(path, deeper) : this.files.get(path) === null;
+    });
   }
 
   /** The innermost folder above `path` that is there both before and after the run. */

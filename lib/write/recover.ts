@@ -17,8 +17,7 @@ import { attempt } from "./swap";
 import { Tree } from "./tree";
 
 export type Recovery = { pid: number } & (
-  | { outcome: "running" | "finished" }
-  | { outcome: "restored"; edited: Edited[] }
+  { outcome: "running" | "finished" } | { outcome: "restored"; edited: Edited[] }
 );
 
 /** A journal may have come with the tree, so it gets no more trust than a patch. */
@@ -45,7 +44,8 @@ function checkPaths(content: JournalContent, tree: Tree, { settings }: Repositor
 function load(found: FoundJournal, repository: Repository, unsafePaths: boolean): JournalContent | undefined {
   try {
     const stats = statIfPresent(found.path);
-    if (!stats?.isFile() || stats.size >= PATCH_LIMIT / 4) throw new BadJournal("it is not a plain file of a likely size");
+    if (!stats?.isFile() || stats.size >= PATCH_LIMIT / 4)
+      throw new BadJournal("it is not a plain file of a likely size");
     const content = parseJournal(readFileSync(systemPath(found.path), "utf8"));
     if (!content || content.steps.length + content.folders.length + content.prune.length === 0) return content;
     const root = ifPresent(() => realPath(joinPath(found.folder, content.root)));

@@ -41,7 +41,11 @@ class Undoing {
     const found = reachable ? tree.stat(path) : undefined;
     if (kept && found && kept.ino === found.ino) return tree.removeFile(backup);
     const content = found && contentOf(tree, path, found);
-    const isOurs = swapped && content !== undefined && content.length === step.new?.size && fingerprint(content).crc32 === step.new.crc32;
+    const isOurs =
+      swapped &&
+      content !== undefined &&
+      content.length === step.new?.size &&
+      fingerprint(content).crc32 === step.new.crc32;
     if (!kept) {
       if (isOurs) tree.removeFile(path);
       else if (found) this.edited.push({ path });

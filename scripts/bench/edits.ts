@@ -38,16 +38,19 @@ export function edited(lines: string[], edits: Edit[]): string[] {
 function hunks(lines: string[], edits: Edit[]): string {
   const range = (start: number, count: number): string => `${count === 0 ? start : start + 1},${count}`;
   let growth = 0;
-  return edits.map(({ at, remove, insert }) => {
-    const start = Math.max(0, at - CONTEXT);
-    const leading = lines.slice(start, at);
-    const trailing = lines.slice(at + remove, at + remove + CONTEXT);
-    const context = leading.length + trailing.length;
-    const header = `@@ -${range(start, context + remove)} +${range(start + growth, context + insert.length)} @@\n`;
-    growth += insert.length - remove;
-    return header + text(leading, " ") + text(lines.slice(at, at + remove), "-") + text(insert, "+") +
-      text(trailing, " ");
-  }).join("");
+  return edits
+    .map(({ at, remove, insert }) => {
+      const start = Math.max(0, at - CONTEXT);
+      const leading = lines.slice(start, at);
+      const trailing = lines.slice(at + remove, at + remove + CONTEXT);
+      const context = leading.length + trailing.length;
+      const header = `@@ -${range(start, context + remove)} +${range(start + growth, context + insert.length)} @@\n`;
+      growth += insert.length - remove;
+      return (
+        header + text(leading, " ") + text(lines.slice(at, at + remove), "-") + text(insert, "+") + text(trailing, " ")
+      );
+    })
+    .join("");
 }
 
 function blobId(lines: string[]): string {

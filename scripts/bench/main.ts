@@ -42,7 +42,10 @@ const marked = (figure: string, holds: boolean): string => (holds ? figure : `**
 
 function onStage<T>(row: Row, name: string, { scale, keep }: Settings, work: (stage: Stage) => T): T {
   const workIn = (folder: string): T => {
-    const stage = new Stage(folder, row.workload((count) => Math.ceil(count * scale)));
+    const stage = new Stage(
+      folder,
+      row.workload((count) => Math.ceil(count * scale)),
+    );
     stage.saveCommand("product.sh", row.product);
     try {
       return work(stage);
@@ -70,7 +73,16 @@ function memoryCells(stage: Stage, { peakBytes }: Figures): string[] {
 }
 
 const COMPARED_COLUMNS = [
-  "workload", "patch", "peer", "product time", "peer time", "ratio", "target", "peer memory", "memory", "budget",
+  "workload",
+  "patch",
+  "peer",
+  "product time",
+  "peer time",
+  "ratio",
+  "target",
+  "peer memory",
+  "memory",
+  "budget",
 ];
 
 function compare(row: ComparedRow, settings: Settings): string[] {
@@ -91,14 +103,29 @@ function compare(row: ComparedRow, settings: Settings): string[] {
     const [ours, theirs] = [0, 1].map((side) => summarise(pairs.map((pair) => pair[side])));
     const ratio = ours.seconds / theirs.seconds;
     return [
-      row.title, megabytes(stage.patchBytes), peer.title, milliseconds(ours.seconds), milliseconds(theirs.seconds),
-      marked(multiple(ratio), ratio <= target), `${target}x`, megabytes(theirs.peakBytes), ...memoryCells(stage, ours),
+      row.title,
+      megabytes(stage.patchBytes),
+      peer.title,
+      milliseconds(ours.seconds),
+      milliseconds(theirs.seconds),
+      marked(multiple(ratio), ratio <= target),
+      `${target}x`,
+      megabytes(theirs.peakBytes),
+      ...memoryCells(stage, ours),
     ];
   });
 }
 
 const TENFOLD_COLUMNS = [
-  "workload", "time, 1x", "time, 10x", "growth", "memory, 1x", "budget, 1x", "memory, 10x", "budget, 10x", "growth",
+  "workload",
+  "time, 1x",
+  "time, 10x",
+  "growth",
+  "memory, 1x",
+  "budget, 1x",
+  "memory, 10x",
+  "budget, 10x",
+  "growth",
 ];
 
 function grow(row: Row, settings: Settings): string[] {
@@ -111,8 +138,13 @@ function grow(row: Row, settings: Settings): string[] {
   const growth = (figure: keyof Figures): string =>
     marked(multiple(large[figure] / small[figure]), large[figure] <= 10 * small[figure]);
   return [
-    row.title, milliseconds(small.seconds), milliseconds(large.seconds), growth("seconds"),
-    ...small.memory, ...large.memory, growth("peakBytes"),
+    row.title,
+    milliseconds(small.seconds),
+    milliseconds(large.seconds),
+    growth("seconds"),
+    ...small.memory,
+    ...large.memory,
+    growth("peakBytes"),
   ];
 }
 

@@ -1,6 +1,16 @@
 /** What is measured. Commands are shell lines, run at the top of the work tree. */
 import {
-  amongFiles, type BigFile, bigFile, conflicted, PATCH, queue, refused, rejected, release, withBareHeaders, withBase,
+  amongFiles,
+  type BigFile,
+  bigFile,
+  conflicted,
+  PATCH,
+  queue,
+  refused,
+  rejected,
+  release,
+  withBareHeaders,
+  withBase,
   type Workload,
 } from "./workloads";
 

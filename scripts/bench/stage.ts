@@ -44,7 +44,10 @@ export class Stage {
   /** The size of the files that the patch touches, before the run. */
   readonly touchedBytes: number;
 
-  constructor(private readonly folder: string, private readonly workload: Workload) {
+  constructor(
+    private readonly folder: string,
+    private readonly workload: Workload,
+  ) {
     const { files, inputs, expected, blobs } = workload;
     const touched = [...files].filter(([path]) => expected.has(path));
     this.tree = join(folder, "tree");

@@ -14,7 +14,10 @@ function describeFile(root: string, name: string): string {
 
 /** One line for each index entry and each file, tracked or not. */
 export function checkoutState(root: string): string[] {
-  const list = (...options: string[]): string[] => git(root, "ls-files", "-z", ...options).split("\0").slice(0, -1);
+  const list = (...options: string[]): string[] =>
+    git(root, "ls-files", "-z", ...options)
+      .split("\0")
+      .slice(0, -1);
   return [
     ...list("--stage").map((entry) => `index ${entry}`),
     ...list("--cached", "--others").map((name) => `file ${describeFile(root, name)}\t${name}`),
@@ -24,6 +27,9 @@ export function checkoutState(root: string): string[] {
 /** The first few lines that only one of the states has. Empty when they are equal. */
 export function stateDifferences(product: string[], peer: string[]): string[] {
   const only = (label: string, lines: string[], others: Set<string>): string[] =>
-    lines.filter((line) => !others.has(line)).slice(0, 5).map((line) => `  ${label} ${line}`);
+    lines
+      .filter((line) => !others.has(line))
+      .slice(0, 5)
+      .map((line) => `  ${label} ${line}`);
   return [...only("product:", product, new Set(peer)), ...only("peer:   ", peer, new Set(product))];
 }

@@ -71,6 +71,11 @@ describe("places to run in", () => {
       },
       "an alternates file": { setup: afterGit("clone -q --shared . ../borrower"), cwd: "../borrower" },
       "packed objects": { setup: afterGit("repack -adq") },
+      "a blob replaced through refs/replace": {
+        drift: clashing,
+        setup: afterGit("replace HEAD:f HEAD~:f"),
+        args: ["--cached"],
+      },
       "git -C": { ...withOptions("-C", "../work"), cwd: "../home", inspect: readIndex },
       "git -c": { ...withOptions("-c", "merge.conflictStyle=diff3"), drift: clashing, status: 1 },
     },
@@ -80,11 +85,6 @@ describe("places to run in", () => {
   sameAsGit(
     {
       "a bare repository, without --cached": { ...bare, patch: creation("n"), inspect: (box) => box.read("../bare/n") },
-      "a blob replaced through refs/replace": {
-        drift: clashing,
-        setup: afterGit("replace HEAD:f HEAD~:f"),
-        args: ["--cached"],
-      },
       "git -C into a subfolder": {
         ...withOptions("-C", "d"),
         dirty: { "d/": "" },

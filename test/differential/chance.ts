@@ -9,10 +9,12 @@ export function weighted<T>(...choices: [number, fc.Arbitrary<T>][]): fc.Arbitra
 
 /** One of the keys, by its weight. */
 export function oneKey<K extends string>(weights: Record<K, number>): fc.Arbitrary<K> {
-  return weighted(...Object.entries<number>(weights).map(([key, weight]): [number, fc.Arbitrary<K>] => [
-    weight,
-    fc.constant(key as K),
-  ]));
+  return weighted(
+    ...Object.entries<number>(weights).map(([key, weight]): [number, fc.Arbitrary<K>] => [
+      weight,
+      fc.constant(key as K),
+    ]),
+  );
 }
 
 /** One of the values in `percent` cases of a hundred, and otherwise `undefined`. */

@@ -33,11 +33,13 @@ export const edit = fc.record({
 });
 
 export function spell({ kind, lines, incomplete }: ValueOf<typeof content>, style: Style): string {
-  const text = lines.map((number, at) => {
-    const line = styles[style](kind === "periodic" ? lines[at % 4] : number);
-    if (kind === "binary") return `${line}\0${String.fromCharCode(number % 256, number >> 6)}${number}\n`;
-    return line + (kind === "crlf" || (kind === "mixedEnds" && number % 2) ? "\r\n" : "\n");
-  }).join("");
+  const text = lines
+    .map((number, at) => {
+      const line = styles[style](kind === "periodic" ? lines[at % 4] : number);
+      if (kind === "binary") return `${line}\0${String.fromCharCode(number % 256, number >> 6)}${number}\n`;
+      return line + (kind === "crlf" || (kind === "mixedEnds" && number % 2) ? "\r\n" : "\n");
+    })
+    .join("");
   return incomplete ? text.replace(/\r?\n$/, "") : text;
 }
 

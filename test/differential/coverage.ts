@@ -13,26 +13,49 @@ interface Seen extends Case, Outcome {
 
 type Test = (seen: Seen) => unknown;
 
-const said = (pattern: RegExp): Test => ({ stderr }) => pattern.test(stderr);
-const printed = (pattern: RegExp): Test => ({ stdout }) => pattern.test(stdout);
-const given = (pattern: RegExp): Test => ({ line }) => pattern.test(line);
-const set = (pattern: RegExp): Test => ({ settings }) => pattern.test(settings);
-const has = (pattern: RegExp): Test => ({ patch }) => pattern.test(patch);
-const left = (pattern: RegExp): Test => ({ files }) => Object.values(files).some((file) => pattern.test(file));
-const all = (...tests: Test[]): Test => (seen) => tests.every((test) => test(seen));
+const said =
+  (pattern: RegExp): Test =>
+  ({ stderr }) =>
+    pattern.test(stderr);
+const printed =
+  (pattern: RegExp): Test =>
+  ({ stdout }) =>
+    pattern.test(stdout);
+const given =
+  (pattern: RegExp): Test =>
+  ({ line }) =>
+    pattern.test(line);
+const set =
+  (pattern: RegExp): Test =>
+  ({ settings }) =>
+    pattern.test(settings);
+const has =
+  (pattern: RegExp): Test =>
+  ({ patch }) =>
+    pattern.test(patch);
+const left =
+  (pattern: RegExp): Test =>
+  ({ files }) =>
+    Object.values(files).some((file) => pattern.test(file));
+const all =
+  (...tests: Test[]): Test =>
+  (seen) =>
+    tests.every((test) => test(seen));
 const applied = (...tests: Test[]) => all((seen) => seen.applied, has(/^(@@|diff --git) /m), ...tests);
 const traditional = has(/^diff -r/m);
 const reversed: Test = ({ reverse }) => reverse;
 const conflict: Test = ({ index }) => index.some((entry) => / 3\t/.test(entry));
-const flagged = (flag: string): Test => ({ repository, target }) =>
-  target !== "workTree" && Object.values<string>(repository?.flags ?? {}).includes(flag);
+const flagged =
+  (flag: string): Test =>
+  ({ repository, target }) =>
+    target !== "workTree" && Object.values<string>(repository?.flags ?? {}).includes(flag);
 const merged = said(/Applied patch to '.*' cleanly/);
 const fixed = said(/applied after fixing whitespace/);
 const samePathTwice = has(/^(diff --git [^\n]*\n)[^]*\n\1/m);
 
 /** Each group's key says how rare its members may be: at least one case in so many must reach each. */
 const goals: Record<number, Record<string, Test>> = {
-  5: { "applied": applied(), "exit 1": ({ status }) => status === 1, "three-way": isThreeWay },
+  5: { applied: applied(), "exit 1": ({ status }) => status === 1, "three-way": isThreeWay },
   50: {
     "three-way: clean": merged,
     "three-way: conflict": conflict,
@@ -40,20 +63,20 @@ const goals: Record<number, Record<string, Test>> = {
     "the nodegit store": ({ store }) => store === "nodegit",
     "the git store": ({ store }) => store === "git",
     "a hunk failed": said(/patch failed:/),
-    "reversed": applied(reversed),
+    reversed: applied(reversed),
     "traditional diff": applied(traditional),
     "whitespace errors": said(/whitespace errors?\./),
     "no last newline": applied(has(/^\\ /m)),
-    "creation": applied(has(/^new file/m)),
+    creation: applied(has(/^new file/m)),
   },
   200: {
     "exit 128": ({ status }) => status === 128,
-    "offset": said(/\(offset -?\d+ lines?\)/),
+    offset: said(/\(offset -?\d+ lines?\)/),
     ".rej file": ({ files }) => Object.keys(files).some((name) => name.endsWith(".rej")),
     "whitespace fixed": fixed,
     "CRLF lines": applied(has(/\r\n/)),
-    "deletion": applied(has(/^deleted file/m)),
-    "rename": applied(has(/^rename from/m)),
+    deletion: applied(has(/^deleted file/m)),
+    rename: applied(has(/^rename from/m)),
     "--unidiff-zero": applied(given(/--unidiff-zero/), has(/^@@ -\d+,0 \+[^\n]*\n\+/m)),
     "one path twice": applied(samePathTwice),
     "conflict with its base shown": left(/\n\|{7}/),
@@ -61,7 +84,7 @@ const goals: Record<number, Record<string, Test>> = {
     "outside a repository": applied(({ repository }) => !repository),
     "--directory": applied(given(/--directory/)),
     "options after operands, or --": applied(given(/\.patch -| -- /)),
-    "reports": ({ stdout, status }) => stdout !== "" && status === 0,
+    reports: ({ stdout, status }) => stdout !== "" && status === 0,
   },
   5000: {
     "exit 129": ({ status }) => status === 129,
@@ -94,7 +117,7 @@ const goals: Record<number, Record<string, Test>> = {
     "translated no-newline line": applied(has(/^\\ Kein/m)),
     "empty context line": applied(has(/\n[ +-][^\n]*\n\n[ +-]/)),
     "in a mail": applied(has(/^Subject: /m)),
-    "copy": applied(has(/^copy from/m)),
+    copy: applied(has(/^copy from/m)),
     "mode change": applied(has(/^old mode/m)),
     "unexpected mode": said(/has type \d+, expected/),
     "binary literal": applied(has(/^literal /m)),
@@ -108,7 +131,7 @@ const goals: Record<number, Record<string, Test>> = {
     "one path twice, reversed": applied(samePathTwice, reversed),
     "a folder becomes a file or link": applied(has(/^diff --git a\/(\w+) .*\nnew file[^]*^diff --git a\/\1\//m)),
     "whitespace attribute": all(said(/whitespace error/), set(/\* whitespace|c whitespace=/)),
-    "tabwidth": all(fixed, set(/tabwidth/)),
+    tabwidth: all(fixed, set(/tabwidth/)),
     "blank at the end": said(/new blank line at EOF/),
     "fix, ignoring whitespace": all(fixed, given(/--ignore-/)),
     "errors squelched": said(/squelched \d+/),
@@ -121,18 +144,23 @@ const goals: Record<number, Record<string, Test>> = {
     "--numstat -z": printed(/\0/),
     "core.quotePath off": printed(/[\x80-\xff]/),
     "skipped by a filter or folder": said(/Skipped patch/),
-    "emptied folder": applied(({ disk, files }) =>
-      Object.keys(disk).some((name) => name.startsWith("doc/")) && !/(^|,)doc/.test(Object.keys(files).join())),
-    "emptied current folder": applied(({ cwd, disk, files }) =>
-      files[cwd] === "empty folder" && Object.keys(disk).some((name) => name.startsWith("src/"))),
-    "umask": applied(left(/^(600|664|640) /)),
+    "emptied folder": applied(
+      ({ disk, files }) =>
+        Object.keys(disk).some((name) => name.startsWith("doc/")) && !/(^|,)doc/.test(Object.keys(files).join()),
+    ),
+    "emptied current folder": applied(
+      ({ cwd, disk, files }) =>
+        files[cwd] === "empty folder" && Object.keys(disk).some((name) => name.startsWith("src/")),
+    ),
+    umask: applied(left(/^(600|664|640) /)),
     "core.sharedRepository": applied(set(/sharedRepository/), has(/^new file/m)),
     "core.symlinks off": applied(set(/symlinks/), has(/ 120000\n/)),
     "skip-worktree entry": flagged("skip-worktree"),
     "intent-to-add entry": flagged("intent-to-add"),
     "file differs from the index": said(/does not match index/),
-    "--index with a file missing": applied(({ target, dirty, disk, files }) =>
-      target === "index" && dirty.some((name) => !(name in disk) && name in files)),
+    "--index with a file missing": applied(
+      ({ target, dirty, disk, files }) => target === "index" && dirty.some((name) => !(name in disk) && name in files),
+    ),
     "bare repository": applied(set(/bare":"true/)),
     "inside .git": applied(set(/bare":"false/), ({ cwd }) => cwd === ".git"),
   },

@@ -47,8 +47,13 @@ function gitDiff(studio: Sandbox, from: Tree, to: Tree, format: Format): string 
   });
   const [oldPrefix, newPrefix] = prefixes[format.prefix];
   return studio.git(
-    "diff-tree", `-U${format.context ?? 3}`, `--src-prefix=${oldPrefix}`, `--dst-prefix=${newPrefix}`,
-    ...format.gitOptions.flatMap((option) => option.split(" ")), writeTree(studio, from), writeTree(studio, to),
+    "diff-tree",
+    `-U${format.context ?? 3}`,
+    `--src-prefix=${oldPrefix}`,
+    `--dst-prefix=${newPrefix}`,
+    ...format.gitOptions.flatMap((option) => option.split(" ")),
+    writeTree(studio, from),
+    writeTree(studio, to),
   );
 }
 
@@ -64,9 +69,8 @@ function traditionalDiff(studio: Sandbox, from: Tree, to: Tree, format: Format):
   return stdout.replace(nameLine, (_, mark, quote, name, year) => {
     const absent = year === "1970";
     if (absent && format.stamp === "devNull") return `${mark} /dev/null`;
-    const [prefix, suffix] = mark === "---"
-      ? [prefixes[format.prefix][0], format.backupSuffix ?? ""]
-      : [prefixes[format.prefix][1], ""];
+    const [prefix, suffix] =
+      mark === "---" ? [prefixes[format.prefix][0], format.backupSuffix ?? ""] : [prefixes[format.prefix][1], ""];
     const stamp = format.stamp === "devNull" ? "" : stamps[format.stamp][Number(absent)];
     return `${mark} ${quote}${prefix}${name}${suffix}${quote}${stamp}`;
   });

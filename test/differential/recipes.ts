@@ -54,7 +54,11 @@ const direct = oneKey({ workTree: 6, index: 1, cached: 1 });
 const placing = fc.record({
   style: oneKey({ repetitive: 3, nearlyUniform: 3, code: 2, distinct: 1 }),
   steps: onlyEdits,
-  drift: listOf(anEdit.map((one) => ({ ...one, edits: one.edits.slice(0, 2) })), 1, 1),
+  drift: listOf(
+    anEdit.map((one) => ({ ...one, edits: one.edits.slice(0, 2) })),
+    1,
+    1,
+  ),
   drifts: fc.constant("always" as const),
   options: fc.record({
     target: direct,

@@ -46,9 +46,10 @@ export function writeTree(box: Sandbox, tree: Tree): string {
   const children = [...new Set(Object.keys(tree).map((name) => name.replace(/\/.*/, "/")))].sort();
   const entries = children.map((child) => {
     const inside = Object.entries(tree).filter(([name]) => name.startsWith(child));
-    const [mode, id] = child in tree
-      ? [tree[child].mode, writeItem(box, tree[child])]
-      : ["40000", writeTree(box, Object.fromEntries(inside.map(([name, item]) => [name.slice(child.length), item])))];
+    const [mode, id] =
+      child in tree
+        ? [tree[child].mode, writeItem(box, tree[child])]
+        : ["40000", writeTree(box, Object.fromEntries(inside.map(([name, item]) => [name.slice(child.length), item])))];
     return `${mode} ${child.replace("/", "")}\0${Buffer.from(id, "hex").toString("latin1")}`;
   });
   return writeObject(box, "tree", entries.join(""));

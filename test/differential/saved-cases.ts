@@ -62,5 +62,8 @@ export function saveCase(box: Sandbox, parent: string, id: string, one: Case, gi
 
 export function loadCases(parent: string): [string, Case][] {
   const read = (name: string) => JSON.parse(fs.readFileSync(path.join(parent, name, "case.json"), "utf8")) as Case;
-  return fs.readdirSync(parent).sort().map((name) => [name, read(name)]);
+  return fs
+    .readdirSync(parent)
+    .sort()
+    .map((name) => [name, read(name)]);
 }

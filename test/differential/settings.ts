@@ -7,12 +7,22 @@ import fc from "fast-check";
 import { flag, oneKey, someOf, sometimes, type ValueOf } from "./chance";
 
 export const WHITESPACE_RULES = [
-  "-trailing-space", "-blank-at-eof", "-blank-at-eol", "cr-at-eol", "tab-in-indent", "indent-with-non-tab",
-  "indent-with-non-tab,tabwidth=4", "tab-in-indent,tabwidth=2", "-space-before-tab,cr-at-eol",
+  "-trailing-space",
+  "-blank-at-eof",
+  "-blank-at-eol",
+  "cr-at-eol",
+  "tab-in-indent",
+  "indent-with-non-tab",
+  "indent-with-non-tab,tabwidth=4",
+  "tab-in-indent,tabwidth=2",
+  "-space-before-tab,cr-at-eol",
 ];
 
 const FILTERS = [
-  "--exclude=*.c", "--include=src/*", "--exclude=src/lib/* --include=*.c", "--include=[ab].* --exclude=*",
+  "--exclude=*.c",
+  "--include=src/*",
+  "--exclude=src/lib/* --include=*.c",
+  "--include=[ab].* --exclude=*",
 ];
 
 export const options = fc.record({
@@ -27,9 +37,12 @@ export const options = fc.record({
   fakeAncestor: flag(2),
   intentToAdd: flag(3),
   others: someOf(
-    sometimes(32, ...["fix", "fix", "fix", "fix", "strip", "nowarn", "warn", "error", "error-all"].map(
-      (action) => `--whitespace=${action}`,
-    )),
+    sometimes(
+      32,
+      ...["fix", "fix", "fix", "fix", "strip", "nowarn", "warn", "error", "error-all"].map(
+        (action) => `--whitespace=${action}`,
+      ),
+    ),
     sometimes(14, "--ignore-whitespace", "--ignore-space-change"),
     sometimes(16, "-C0", "-C1", "-C 1", "-C2"),
     sometimes(13, "--stat", "--numstat", "--numstat -z", "--summary", "--stat --summary --apply", "--summary --apply"),

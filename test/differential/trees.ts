@@ -17,10 +17,19 @@ export type Tree = Record<string, Item>;
 /** Few names, so that changes meet at one path, and at a path that is a folder elsewhere. */
 const path = weighted(
   [85, fc.constantFrom("a.txt", "b.c", "c", "src/a.txt", "src/d.c", "src/lib/e.c", "doc/f.txt", "doc/old/g", "c/h")],
-  [15, fc.constantFrom(
-    "with space.txt", "src/two  spaces/i", utf8("src/naïve.c"), "caf\xe9.txt", 'quo"te', "tab\there", "-dash",
-    "src/a-folder-with-a-rather-long-name/and-another-one-below-it/then-a-long-file-name.txt",
-  )],
+  [
+    15,
+    fc.constantFrom(
+      "with space.txt",
+      "src/two  spaces/i",
+      utf8("src/naïve.c"),
+      "caf\xe9.txt",
+      'quo"te',
+      "tab\there",
+      "-dash",
+      "src/a-folder-with-a-rather-long-name/and-another-one-below-it/then-a-long-file-name.txt",
+    ),
+  ],
 );
 
 const newItem = fc.record({ type: oneKey({ file: 84, executable: 9, link: 5, submodule: 2 }), content });
@@ -65,8 +74,19 @@ export function firstTree(files: ValueOf<typeof firstFiles>, style: Style): Tree
 }
 
 type Kind =
-  | "edit" | "create" | "delete" | "rename" | "copy" | "chmod" | "rewrite" | "swap" | "toLink" | "toFolder"
-  | "replaceFolder" | "reformat" | "anticipate";
+  | "edit"
+  | "create"
+  | "delete"
+  | "rename"
+  | "copy"
+  | "chmod"
+  | "rewrite"
+  | "swap"
+  | "toLink"
+  | "toFolder"
+  | "replaceFolder"
+  | "reformat"
+  | "anticipate";
 
 export const change = (weights: Partial<Record<Kind, number>>) =>
   fc.record({
@@ -79,11 +99,29 @@ export const change = (weights: Partial<Record<Kind, number>>) =>
   });
 
 export const patchChange = change({
-  edit: 56, create: 9, delete: 6, rename: 9, copy: 4, chmod: 4, rewrite: 3, swap: 3, toLink: 2, toFolder: 2,
-  replaceFolder: 2, reformat: 1,
+  edit: 56,
+  create: 9,
+  delete: 6,
+  rename: 9,
+  copy: 4,
+  chmod: 4,
+  rewrite: 3,
+  swap: 3,
+  toLink: 2,
+  toFolder: 2,
+  replaceFolder: 2,
+  reformat: 1,
 });
 export const driftChange = change({
-  edit: 66, reformat: 11, anticipate: 12, create: 2, delete: 2, chmod: 3, toLink: 1, toFolder: 1, replaceFolder: 1,
+  edit: 66,
+  reformat: 11,
+  anticipate: 12,
+  create: 2,
+  delete: 2,
+  chmod: 3,
+  toLink: 1,
+  toFolder: 1,
+  replaceFolder: 1,
 });
 export const diskChange = change({ edit: 3, delete: 4, anticipate: 3, create: 1, chmod: 1, toLink: 1 });
 

@@ -24,6 +24,15 @@ export function differingFields(git: Outcome, product: Outcome): (keyof Outcome)
   return fields.filter((field) => !isDeepStrictEqual(expected[field], actual[field]));
 }
 
+/** git 2.39 counts lines on from one input to the next, and fails to count a "\\ No newline" that ends a hunk. */
+function oldGitMiscounts({ patches }: Case): boolean {
+  return patches.length > 1 || /^\\ /m.test(patches[0]);
+}
+
+function withoutLineNumbers(outcome: Outcome): Outcome {
+  return { ...outcome, stderr: outcome.stderr.replace(/^(<stdin>|\S+\.patch):\d+: /gm, "$1: ") };
+}
+
 /** Each input is its own transaction, so those before the one that failed may stand. */
 function changedNothing(product: Outcome, states: Outcome[]): boolean {
   const isOneOf = (field: "files" | "index") => states.some((state) => isDeepStrictEqual(state[field], product[field]));
@@ -79,7 +88,9 @@ export async function judge(
   earlierStates: () => Promise<Outcome[]>,
 ): Promise<Verdict> {
   if (product.status === null) return "different";
-  if (git.status === null) return "git crashed, so there is nothing to compare";
+  if (git.status === null || git.stderr.endsWith("fatal: internal error\n"))
+    return "git crashed, so there is nothing to compare";
+  if (git.stderr !== product.stderr && oldGitMiscounts(one)) [git, product] = [git, product].map(withoutLineNumbers);
   if (differingFields(git, product).length === 0) return "same";
   if (differsOnlyByRestoredFiles(one, git, product)) {
     return "deliberate: a missing file is restored only by a patch that is applied";

@@ -87,7 +87,10 @@ export function withoutAdvice(stderr: string): string {
 /** Older gits give only a line number for a parse error, where 2.55 names the input too. */
 function withInputNamed(stderr: string, input: string): string {
   return stderr
-    .replace(/^(error: (?:corrupt|unrecognized|patch fragment|patch with only|unable to find)[a-z ]* at) line /gm, `$1 ${input}:`)
+    .replace(
+      /^(error: (?:corrupt|unrecognized|patch fragment|patch with only|unable to find)[a-z ]* at) line /gm,
+      `$1 ${input}:`,
+    )
     .replace(/^(error: git diff header lacks .*) \(line (\d+)\)$/gm, `$1 at ${input}:$2`)
     .replace(/^(error: (?:invalid mode|git apply: bad git-diff.*)) on line /gm, `$1 at ${input}:`);
 }
