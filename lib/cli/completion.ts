@@ -2,10 +2,9 @@ import { OPTIONS, type OptionSpec } from "./option-table";
 
 const offered = OPTIONS.filter(({ summary }) => summary !== undefined);
 
+/** With nothing offered, the shell goes on to complete a file name. */
 function bashValues({ long, completes }: OptionSpec): string[] {
-  if (completes === undefined) return [];
-  const source = typeof completes === "string" ? (completes === "folder" ? "-d" : "-f") : `-W "${completes.join(" ")}"`;
-  return [`\t--${long}=*) mapfile -t COMPREPLY < <(compgen ${source} -- "\${cur#*=}") ;;`];
+  return typeof completes === "object" ? [`\t--${long}=*) __gitcomp "${completes.join(" ")}" "" "\${cur#*=}" ;;`] : [];
 }
 
 /** git's bash completion calls `_git_<command>`, with the current word in `$cur`. Its zsh port does the same. */
@@ -16,6 +15,7 @@ function bash(): string[] {
     "_git_tsapply() {",
     '\tcase "$cur" in',
     ...offered.flatMap(bashValues),
+    "\t--*=*) ;;",
     `\t--*) __gitcomp "${words.join(" ")}" ;;`,
     "\tesac",
     "}",

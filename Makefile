@@ -1,0 +1,50 @@
+PREFIX ?= /usr/local
+# NODEGIT=no skips compiling nodegit; git's plumbing then serves in its place.
+NODEGIT ?= yes
+export NODEGIT
+
+SOURCES := $(shell find lib scripts/build -type f) package.json tsconfig.json
+TEST_TOOLS := git-lfs:git-lfs guilt:guilt stg:stgit quilt:quilt zsh:zsh man:man-db script:bsdutils diff:diffutils \
+	/usr/share/bash-completion/bash_completion:bash-completion
+
+.PHONY: build nodegit test demo bench install uninstall clean
+.NOTPARALLEL:
+
+build: nodegit dist/cli.cache
+
+# Not `npm ci`, which would delete the compiled addon whenever any dependency changes.
+node_modules/.installed: package-lock.json
+	npm install --no-save --ignore-scripts --include=dev
+	@touch $@
+
+nodegit: node_modules/.installed
+ifneq ($(NODEGIT),no)
+	@scripts/build-nodegit.sh || echo "Going on without nodegit: git's plumbing serves in its place."
+endif
+
+# The code cache is the last thing that the build writes.
+dist/cli.cache: node_modules/.installed $(SOURCES)
+	npm run --silent build
+
+test: build
+	@scripts/system-packages.sh $(TEST_TOOLS)
+	@bin/git-tsapply --version | grep '^libgit2 [0-9]' || { echo "The tests need nodegit, and it did not load." >&2; exit 1; }
+	npm run --silent lint
+	npm run --silent typecheck
+	npm test --silent
+
+demo: build
+	@scripts/demo.sh
+
+bench: build
+	@scripts/system-packages.sh /usr/bin/time:time patch:patch
+	npx tsx scripts/bench/main.ts $(ARGS)
+
+install: build
+	@scripts/install.sh install "$(DESTDIR)$(PREFIX)"
+
+uninstall:
+	@scripts/install.sh uninstall "$(DESTDIR)$(PREFIX)"
+
+clean:
+	rm -rf dist
