@@ -14,7 +14,7 @@ fail() {
 }
 
 quietly() {
-	"$@" >"$scratch/log" 2>&1 || { cat "$scratch/log" >&2 && fail "failed: $*"; }
+	"$@" >"$scratch/log" 2>&1 || { tail -n 30 "$scratch/log" >&2 && fail "failed: $*"; }
 }
 
 if [ "${1:-}" = --with-nodegit ]; then
