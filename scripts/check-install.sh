@@ -1,7 +1,7 @@
 #!/bin/sh
 # Usage: check-install.sh [--with-nodegit]
 # Installs HEAD into scratch prefixes, from a tarball, from a git URL and with make, removes the checkout, and tries
-# each install. Without the option, nodegit is left out. With it, npm compiles nodegit three times.
+# each install. Without the option, nodegit is left out. With it, npm compiles nodegit twice.
 set -eu
 source=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
