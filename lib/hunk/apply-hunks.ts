@@ -1,11 +1,13 @@
 import type { MergeOptions } from "../merge/merge";
 import type { Hunk } from "../patch/model";
+import { Lines } from "../text/lines";
 import { Image } from "./image";
 import { ADOPTING_LINE_ENDS, fixingWhitespace, IGNORING_WHITESPACE, type MatchRules } from "./match";
 import { mergeHunk } from "./merge-hunk";
 import { findMismatch, type Mismatch } from "./nearest";
 import { type Found, type PlaceOptions, Placer } from "./place";
-import { type SideOptions, Sides } from "./sides";
+import { applyPlainly } from "./plain";
+import { addedBlankTail, type SideOptions, Sides } from "./sides";
 import { NO_CHECKS, type WhitespaceRule } from "./whitespace-rule";
 
 export interface HunkOptions extends PlaceOptions, SideOptions {
@@ -84,7 +86,7 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
   }
 
   const end = Math.min(at + matcher.preimage.count, image.count);
-  const blanks = end === image.count && options.rule?.blankAtEof ? sides.addedBlankTail() : undefined;
+  const blanks = end === image.count && options.rule?.blankAtEof && !options.noAdd ? addedBlankTail(hunk) : undefined;
   if (blanks && options.fixWhitespace) postimage = postimage.range(0, Math.max(0, postimage.count - blanks.count));
   image.replace(at, end, postimage);
   return {
@@ -95,7 +97,7 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
     offset,
     leading: hunk.leading - shedLeading,
     trailing: hunk.trailing - shedTrailing,
-    blankAtEof: blanks?.count ? blanks.line : undefined,
+    blankAtEof: blanks?.line,
     relocated: options.repair === true && (offset !== 0 || found.repaired === true),
     adoptedLineEnds: lenient && leniency === ADOPTING_LINE_ENDS,
   };
@@ -108,7 +110,10 @@ export function applyHunks(
   options: HunkOptions,
 ): { content: Buffer; results: HunkResult[] } {
   if (hunks.length === 0) return { content, results: [] };
-  const image = new Image(content);
+  const lines = Lines.of(content);
+  const plain = applyPlainly(lines, hunks, options);
+  if (plain) return plain;
+  const image = new Image(lines);
   const placer = new Placer(image, matchRules(options), options);
 
   const apply = (hunk: Hunk): HunkResult => {

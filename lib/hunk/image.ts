@@ -1,4 +1,4 @@
-import { Lines } from "../text/lines";
+import type { Lines } from "../text/lines";
 import { LineIndex } from "./line-index";
 
 /** A run of lines that is still the file's own, or that a hunk wrote. */
@@ -28,15 +28,13 @@ function part(piece: Piece, skip: number, count: number): Piece {
 
 /** A file part-way through its hunks, kept as pieces and joined once at the end. Lines are numbered from 0. */
 export class Image {
-  readonly original: Lines;
   readonly pieces: Piece[];
   count: number;
   /** Some hunk left nothing in its place, so lines are neighbours that were not in the original. */
   hasSeams = false;
   private lineIndex: LineIndex | undefined;
 
-  constructor(content: Buffer) {
-    this.original = Lines.of(content);
+  constructor(readonly original: Lines) {
     this.count = this.original.count;
     this.pieces = [{ kind: "original", source: this.original, from: 0, count: this.count, at: 0, origin: 0 }];
   }

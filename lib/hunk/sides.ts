@@ -79,20 +79,6 @@ export class Sides {
     return origins.slice(0, this.postimage.count);
   }
 
-  /** The blank lines added at the hunk's end, blank context aside, and the input line of the first. */
-  addedBlankTail(): { count: number; line: number } {
-    const { lines, inputLine } = this.hunk;
-    const added = this.options.noAdd ? NO_MARKER : addedMarker(this.hunk);
-    const tail = { count: 0, line: 0 };
-    for (let index = lines.count - 1; index > 0; index--) {
-      if (lines.isBlank(index)) continue;
-      if (lines.first(index) !== added || !isBlank(lines.line(index), 1)) break;
-      tail.count++;
-      tail.line = inputLine + index;
-    }
-    return tail;
-  }
-
   private withAddedFixed(rule: WhitespaceRule): Lines {
     const fix = (origin: number, index: number): Buffer => {
       if (origin >= 0) return this.postimage.line(index);
@@ -103,4 +89,17 @@ export class Sides {
     };
     return Lines.join(this.origins().map(fix));
   }
+}
+
+/** The blank lines that a hunk adds at its end, blank context aside, and the input line of the first; if any. */
+export function addedBlankTail(hunk: Hunk): { count: number; line: number } | undefined {
+  const { lines, inputLine } = hunk;
+  const tail = { count: 0, line: 0 };
+  for (let index = lines.count - 1; index > 0; index--) {
+    if (lines.isBlank(index)) continue;
+    if (lines.first(index) !== addedMarker(hunk) || !isBlank(lines.line(index), 1)) break;
+    tail.count++;
+    tail.line = inputLine + index;
+  }
+  return tail.count > 0 ? tail : undefined;
 }
