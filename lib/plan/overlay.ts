@@ -1,6 +1,7 @@
 import { pathOf } from "../patch/model";
 import type { ByteString } from "../text/bytes";
 import { Fatal } from "../text/fatal";
+import { PATH_LIMIT } from "../text/limits";
 import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../text/mode";
 import { idLength } from "../text/object-id";
 import { ancestorsOf } from "../text/paths";
@@ -40,7 +41,7 @@ export class Overlay implements Snapshot {
     if (this.folders.has(path)) return { mode: FOLDER };
     if (planned === null) return { code: "ENOENT" };
     if (this.files.size > 0)
-      for (const above of ancestorsOf(path)) if (this.files.has(above)) return { code: "ENOENT" };
+      for (const above of ancestorsOf(path.slice(0, PATH_LIMIT))) if (this.files.has(above)) return { code: "ENOENT" };
     return this.below.probe(path);
   }
 
@@ -94,8 +95,11 @@ export class Overlay implements Snapshot {
   }
 
   private async put(path: ByteString, mode: number, content: Buffer): Promise<void> {
-    if (mode === GITLINK || (mode === SYMLINK && this.outside.settings.symlinks)) {
+    if (mode === GITLINK) {
       this.setFile(path, { mode, content });
+    } else if (mode === SYMLINK && this.outside.settings.symlinks) {
+      // A link's target ends at its first NUL, as it would in the system call.
+      this.setFile(path, { mode, content: content.includes(0) ? content.subarray(0, content.indexOf(0)) : content });
     } else {
       this.setFile(path, {
         mode: mode & 0o100 ? mode : REGULAR,
@@ -106,7 +110,7 @@ export class Overlay implements Snapshot {
 
   private setFile(path: ByteString, file: PlannedFile): void {
     this.files.set(path, file);
-    for (const folder of ancestorsOf(path)) {
+    for (const folder of ancestorsOf(path.slice(0, PATH_LIMIT))) {
       if (this.folders.has(folder)) break;
       this.folders.add(folder);
     }

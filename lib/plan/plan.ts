@@ -2,12 +2,12 @@ import { type FilePatch, pathOf } from "../patch/model";
 import type { ByteString } from "../text/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../text/mode";
 import { ContentPlanner, EMPTY, isMergeable } from "./content";
-import type { PlanOptions } from "./options";
+import { appliesPartly, type PlanOptions } from "./options";
 import { type FileResult, type Plan, Refusal } from "./result";
 import { isOwnFile, isSafePath } from "./safe-path";
 import { inOrder, type Selected } from "./select";
 import type { Snapshot, Surroundings } from "./snapshot";
-import { type Source, TreeView } from "./tree-view";
+import { type Source, TreeView, vacatedBy } from "./tree-view";
 
 /** Runs every check on the files of one patch, in the order in which git reports them. */
 class Planner {
@@ -27,14 +27,45 @@ class Planner {
       if (result.hasRejects && !this.options.workTree) result.rejectsLost = !this.view.hasFolderOnDisk(pathOf(written));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      const { file } = result;
-      result.failure = { reason: error.reason, message: error.message };
-      for (const text of [...error.causes, error.message]) result.remarks.push({ kind: "error", text });
-      // `--merge` drops no hunk in silence, even one for a file that is gone.
-      const keepsHunks = this.options.misfit === "merge" && file.hunks.length > 0;
-      result.hasRejects = keepsHunks && this.unsafePathOf(file) === undefined && !this.view.isBeyondLink(pathOf(file));
+      this.refuse(result, error);
     }
     return result;
+  }
+
+  /**
+   * A path counts as free if the patch vacates it anywhere. Where that change has failed and the others go ahead, the
+   * file is still there, and nothing may be written over it. A rename that is refused for this keeps its source in turn.
+   */
+  protectUnvacated(results: FileResult[]): void {
+    const kept = results.flatMap(({ file, failure }) => (failure && vacatedBy(file)) ?? []);
+    if (kept.length === 0) return;
+    const vacated = new Set<ByteString | undefined>();
+    const writers = new Map<ByteString | undefined, FileResult[]>();
+    for (const result of results.filter(({ failure }) => !failure)) {
+      const { file } = result;
+      vacated.add(vacatedBy(file));
+      if (!writers.has(file.newPath) && (file.creates || file.move)) writers.set(file.newPath, []);
+      writers.get(file.newPath)?.push(result);
+    }
+    for (const path of kept) {
+      const obstacle = writers.has(path) && !vacated.has(path) && this.view.obstacle(path, false);
+      if (!obstacle) continue;
+      for (const result of writers.get(path) ?? []) {
+        this.refuse(Object.assign(result, { hunks: [], conflicts: 0, restore: undefined }), obstacle);
+        const source = vacatedBy(result.file);
+        if (source !== undefined && vacated.delete(source)) kept.push(source);
+      }
+      writers.delete(path);
+    }
+  }
+
+  private refuse(result: FileResult, error: Refusal): void {
+    const { file } = result;
+    result.failure = { reason: error.reason, message: error.message };
+    for (const text of [...error.causes, error.message]) result.remarks.push({ kind: "error", text });
+    // `--merge` drops no hunk in silence, even one for a file that is gone.
+    const keepsHunks = this.options.misfit === "merge" && file.hunks.length > 0;
+    result.hasRejects = keepsHunks && this.unsafePathOf(file) === undefined && !this.view.isBeyondLink(pathOf(file));
   }
 
   private async check(result: FileResult, selected: Selected): Promise<void> {
@@ -151,5 +182,6 @@ export async function planPatch(
     files.push(result);
     if (result.failure?.reason === "unsafe-path") return { files, aborted: true };
   }
+  if (appliesPartly(options)) planner.protectUnvacated(files);
   return { files, aborted: false };
 }

@@ -1,6 +1,7 @@
 import { type FilePatch, pathOf } from "../patch/model";
 import type { ByteString } from "../text/bytes";
 import { describeCode } from "../text/fatal";
+import { PATH_LIMIT } from "../text/limits";
 import { FOLDER, GITLINK, isRegular, REGULAR, SYMLINK } from "../text/mode";
 import { ancestorsOf, parentOf } from "../text/paths";
 import type { PlanOptions } from "./options";
@@ -16,8 +17,9 @@ export interface Source {
   load(keepCrlf: boolean): Promise<Buffer | undefined>;
 }
 
-function vacates(file: FilePatch): boolean {
-  return file.newPath === undefined || file.move === "rename";
+/** The path that a deletion or a rename leaves empty. */
+export function vacatedBy(file: FilePatch): ByteString | undefined {
+  return file.newPath === undefined || file.move === "rename" ? file.oldPath : undefined;
 }
 
 /**
@@ -37,9 +39,10 @@ export class TreeView {
     private readonly options: PlanOptions,
   ) {
     for (const file of files) {
-      if (file.oldPath === undefined || !vacates(file)) continue;
-      this.earlier.set(file.oldPath, "going");
-      if (file.oldMode === SYMLINK) this.links.set(file.oldPath, false);
+      const path = vacatedBy(file);
+      if (path === undefined) continue;
+      this.earlier.set(path, "going");
+      if (file.oldMode === SYMLINK) this.links.set(path, false);
     }
     for (const { newPath, newMode } of files) if (newPath && newMode === SYMLINK) this.links.set(newPath, true);
   }
@@ -47,7 +50,8 @@ export class TreeView {
   record(result: FileResult): void {
     const { file } = result;
     if (file.newPath !== undefined) this.earlier.set(file.newPath, result);
-    if (file.oldPath !== undefined && vacates(file)) this.earlier.set(file.oldPath, "gone");
+    const vacated = vacatedBy(file);
+    if (vacated !== undefined) this.earlier.set(vacated, "gone");
   }
 
   /** Nothing if there is no such file and the patch allows for that. */
@@ -118,9 +122,8 @@ export class TreeView {
   }
 
   /** Why a new file can't be put at `path`. A folder is no obstacle yet: the patch may empty it. */
-  obstacle(path: ByteString): Refusal | undefined {
+  obstacle(path: ByteString, isFree = typeof this.earlier.get(path) === "string"): Refusal | undefined {
     const { snapshot, options } = this;
-    const isFree = typeof this.earlier.get(path) === "string";
     const entry = options.index ? snapshot.entry(path) : undefined;
     if (entry?.intentToAdd && options.workTree) return new Refusal("index-mismatch", `${path}: does not match index`);
     if (entry && !entry.intentToAdd && !isFree) return new Refusal("exists", `${path}: already exists in index`);
@@ -145,7 +148,7 @@ export class TreeView {
 
   /** Whether a folder above `path` will be a symbolic link once the patch is applied. */
   isBeyondLink(path: ByteString): boolean {
-    for (const folder of ancestorsOf(path)) {
+    for (const folder of ancestorsOf(path.slice(0, PATH_LIMIT))) {
       const isLink = (): boolean =>
         this.options.index ? this.snapshot.entry(folder)?.mode === SYMLINK : this.isLinkOnDisk(folder);
       if (this.links.get(folder) ?? isLink()) return true;
@@ -154,7 +157,7 @@ export class TreeView {
   }
 
   private isUnderLinkOnDisk(path: ByteString): boolean {
-    for (const folder of ancestorsOf(path)) if (this.isLinkOnDisk(folder)) return true;
+    for (const folder of ancestorsOf(path.slice(0, PATH_LIMIT))) if (this.isLinkOnDisk(folder)) return true;
     return false;
   }
 
