@@ -1,9 +1,10 @@
-import { copyFileSync, linkSync, renameSync, statSync, unlinkSync, utimesSync, writeFileSync } from "node:fs";
+import { closeSync, copyFileSync, linkSync, openSync, renameSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { posix } from "node:path";
 import { ifPresent, readIfPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
 import type { ByteString } from "../text/bytes";
 import { codeOf, describeError, Fatal } from "../text/fatal";
 import { besideIndex } from "./journal-format";
+import { Tree } from "./tree";
 
 const HELD = `
 
@@ -27,9 +28,7 @@ export function resolveIndex(index: ByteString): ByteString {
   }
 }
 
-function remove(path: ByteString): void {
-  ifPresent(() => unlinkSync(systemPath(path)));
-}
+const ANYWHERE = new Tree(".");
 
 /** git's `index.lock`, with the id of the run inside it, so that recovery never takes another's for its own. */
 export class IndexLock {
@@ -54,11 +53,25 @@ export class IndexLock {
       writeFileSync(systemPath(prepared), this.token, { flag: "wx" });
       try {
         linkSync(systemPath(prepared), systemPath(this.lock));
-      } catch {
-        writeFileSync(systemPath(this.lock), this.token, { flag: "wx" });
+      } catch (error) {
+        if (codeOf(error) === "EEXIST") throw error;
+        this.acquireByWriting();
       }
     } catch (error) {
       throw unableToLock(this.index, error);
+    }
+  }
+
+  /** A lock that didn't get its token would never be recognised, so it goes at once. */
+  private acquireByWriting(): void {
+    const descriptor = openSync(systemPath(this.lock), "wx");
+    try {
+      writeFileSync(descriptor, this.token);
+    } catch (error) {
+      ANYWHERE.removeFile(this.lock);
+      throw error;
+    } finally {
+      closeSync(descriptor);
     }
   }
 
@@ -79,7 +92,7 @@ export class IndexLock {
   }
 
   hasDraft(): boolean {
-    return statIfPresent(this.draft) !== undefined;
+    return ANYWHERE.stat(this.draft) !== undefined;
   }
 
   publishDraft(): void {
@@ -87,8 +100,10 @@ export class IndexLock {
   }
 
   release(): void {
-    for (const suffix of ["index.lock", "index", "token"]) remove(besideIndex(this.index, this.id, suffix));
-    const size = statIfPresent(this.lock)?.size;
-    if (size === this.token.length && readIfPresent(this.lock)?.toString() === this.token) remove(this.lock);
+    for (const suffix of ["index.lock", "index", "token"])
+      ANYWHERE.removeFile(besideIndex(this.index, this.id, suffix));
+    const size = ANYWHERE.stat(this.lock)?.size;
+    if (size === this.token.length && readIfPresent(this.lock)?.toString() === this.token)
+      ANYWHERE.removeFile(this.lock);
   }
 }

@@ -1,4 +1,4 @@
-import { closeSync, openSync, readdirSync, unlinkSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readFileSync, truncateSync, unlinkSync, writeFileSync } from "node:fs";
 import { posix } from "node:path";
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
 import type { Repository } from "../repo/repository";
@@ -51,10 +51,19 @@ export function refuseAfterDeadRun(repository: Repository): void {
   throw new Fatal(`an earlier run was cut short (${dead.path}); run 'git tsapply --recover' first`, "fatal");
 }
 
+/**
+ * Takes back the state `placed`, which reads as committed once the draft index is gone. Cutting the line off, unlike
+ * adding another, works on a full disk.
+ */
+export function withdrawPlaced(path: ByteString): void {
+  const bytes = readFileSync(systemPath(path));
+  truncateSync(systemPath(path), bytes.lastIndexOf("\n", bytes.lastIndexOf("\n") - 1) + 1);
+}
+
 /** The journal of this run. Every record is in it before what it announces is begun. */
 export class Journal {
   private constructor(
-    private readonly path: ByteString,
+    readonly path: ByteString,
     private descriptor: number | undefined,
   ) {}
 

@@ -2,6 +2,7 @@ import { crc32 } from "node:zlib";
 import type { Overlay, PlannedFile } from "../plan/overlay";
 import type { ByteString } from "../text/bytes";
 import { describeCode, describeError, Fatal } from "../text/fatal";
+import { PATH_LIMIT } from "../text/limits";
 import { GITLINK, octal, SYMLINK } from "../text/mode";
 import { ancestorsOf, parentOf } from "../text/paths";
 import type { Layout, Step } from "./journal-format";
@@ -41,6 +42,7 @@ class LayoutBuilder {
   }
 
   add(path: ByteString, file: PlannedFile | null): void {
+    if (file && path.length >= PATH_LIMIT) throw unableToWrite(path, file, describeCode("ENAMETOOLONG"));
     const old = this.kindOf(path);
     if (file && file.mode !== GITLINK) {
       this.needFolder(parentOf(path), path, file);

@@ -1,16 +1,16 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { isSafePath } from "../plan/safe-path";
-import { refreshIndex } from "../repo/porcelain";
 import type { Repository } from "../repo/repository";
-import { ifPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
+import { realPath, statIfPresent, systemPath } from "../repo/system-path";
 import type { ByteString } from "../text/bytes";
 import { Fatal } from "../text/fatal";
-import { PATCH_LIMIT } from "../text/limits";
+import { PATCH_LIMIT, PATH_LIMIT } from "../text/limits";
 import { ancestorsOf, joinPath } from "../text/paths";
 import { IndexLock } from "./index-lock";
-import { findJournals, type FoundJournal } from "./journal";
+import { findJournals, type FoundJournal, withdrawPlaced } from "./journal";
 import { BadJournal, type JournalContent, parseJournal } from "./journal-format";
+import { refreshAfterUndo } from "./refresh";
 import { pidOf } from "./run-id";
 import { type Edited, finish, undo } from "./settle";
 import { attempt } from "./swap";
@@ -27,6 +27,7 @@ function checkPaths(content: JournalContent, tree: Tree, { settings }: Repositor
   const checked = new Set<ByteString>();
   const isLink = (folder: ByteString): boolean => tree.stat(folder)?.isSymbolicLink() ?? false;
   for (const path of [...own, ...folders, ...prune]) {
+    if (path.length >= PATH_LIMIT) throw new BadJournal("a path is too long");
     if (!isSafePath(path, false, settings)) throw new BadJournal(`'${path}' is outside the tree`);
     // A link that the run itself replaces is never followed; what lies beyond it doesn't matter.
     for (const folder of [...ancestorsOf(path)].reverse()) {
@@ -41,6 +42,14 @@ function checkPaths(content: JournalContent, tree: Tree, { settings }: Repositor
   }
 }
 
+function existingPath(path: ByteString): ByteString | undefined {
+  try {
+    return realPath(path);
+  } catch {
+    return undefined;
+  }
+}
+
 function load(found: FoundJournal, repository: Repository, unsafePaths: boolean): JournalContent | undefined {
   try {
     const stats = statIfPresent(found.path);
@@ -48,7 +57,7 @@ function load(found: FoundJournal, repository: Repository, unsafePaths: boolean)
       throw new BadJournal("it is not a plain file of a likely size");
     const content = parseJournal(readFileSync(systemPath(found.path), "utf8"));
     if (!content || content.steps.length + content.folders.length + content.prune.length === 0) return content;
-    const root = ifPresent(() => realPath(joinPath(found.folder, content.root)));
+    const root = existingPath(joinPath(found.folder, content.root));
     if (root !== realPath(repository.root)) throw new BadJournal(`it is for the tree at '${root ?? content.root}'`);
     if (!unsafePaths) checkPaths(content, new Tree(repository.root), repository);
     return content;
@@ -68,10 +77,11 @@ function recoverRun(found: FoundJournal, repository: Repository, unsafePaths: bo
   const lock = content?.index ? new IndexLock(posix.resolve(realPath(found.folder), content.index), id) : undefined;
   const committed = content?.state === "committed" || (content?.state === "placed" && !lock?.hasDraft());
   if (committed) finish(tree, id, content);
+  else if (content?.state === "placed") withdrawPlaced(found.path);
   const edited = content && !committed ? undo(tree, id, content, content.state) : [];
   lock?.release();
+  if (!committed && content && content.state !== "begun") refreshAfterUndo(repository, id);
   new Tree(".").removeFile(found.path);
-  if (!committed && content && content.state !== "begun") refreshIndex(repository);
   return committed ? { pid: pidOf(id), outcome: "finished" } : { pid: pidOf(id), outcome: "restored", edited };
 }
 

@@ -1,14 +1,18 @@
 import { readFileSync, readlinkSync, type Stats } from "node:fs";
 import type { ByteString } from "../text/bytes";
-import { baseName, joinPath } from "../text/paths";
+import { FILE_LIMIT } from "../text/limits";
+import { baseName, joinPath, parentOf } from "../text/paths";
 import { backupPath, type Layout, stagedPath, type State, type Step } from "./journal-format";
 import { fingerprint } from "./layout";
+import { pidOf } from "./run-id";
 import type { Tree } from "./tree";
 
 /*
  * The two ways in which a run ends. Both go by what they find on disk and not by what they remember, so they serve
  * a failing run and `--recover` alike, and can be cut short and started again.
  */
+
+const LONGEST_STEM = 200;
 
 /** A file that someone changed after the run had replaced it. `keptAs` is where its old content now is. */
 export interface Edited {
@@ -18,7 +22,7 @@ export interface Edited {
 
 function contentOf(tree: Tree, path: ByteString, stats: Stats): Buffer | undefined {
   if (stats.isSymbolicLink()) return readlinkSync(tree.locate(path), "buffer");
-  return stats.isFile() ? readFileSync(tree.locate(path)) : undefined;
+  return stats.isFile() && stats.size <= FILE_LIMIT ? readFileSync(tree.locate(path)) : undefined;
 }
 
 class Undoing {
@@ -33,13 +37,15 @@ class Undoing {
     const { tree } = this;
     const { path } = step;
     const backup = backupPath(this.id, step, number);
+    if (!tree.isReachable(backup)) return;
     const kept = step.old && tree.stat(backup);
     const swapped = step.new !== undefined && !tree.stat(stagedPath(this.id, step, number));
-    if (step.old ? !kept : !swapped) return;
+    if (step.old && !kept) return this.recallKept(step, number);
+    if (!step.old && !swapped) return;
 
     const reachable = tree.isReachable(path);
     const found = reachable ? tree.stat(path) : undefined;
-    if (kept && found && kept.ino === found.ino) return tree.removeFile(backup);
+    if (kept && found && tree.isSameFile(backup, path)) return tree.removeFile(backup);
     const content = found && contentOf(tree, path, found);
     const isOurs =
       swapped &&
@@ -55,16 +61,29 @@ class Undoing {
     } else if (content && contentOf(tree, backup, kept)?.equals(content)) {
       tree.removeFile(backup);
     } else {
-      this.keepBoth(step, backup, reachable);
+      this.keepBoth(step, number);
     }
   }
 
-  private keepBoth({ path, holder }: Step, backup: ByteString, reachable: boolean): void {
-    const stem = `${reachable ? path : joinPath(holder, baseName(path))}.before-tsapply`;
+  /** Beside the path if its folder is still there. The name is the run's own, and fits however long the file's is. */
+  private keptName({ path, holder }: Step, number: number): ByteString {
+    const name = baseName(path).length > LONGEST_STEM ? "file" : baseName(path);
+    const folder = this.tree.isReachable(path) ? parentOf(path) : holder;
+    return joinPath(folder, `${name}.before-tsapply-${pidOf(this.id)}-${number}`);
+  }
+
+  private keepBoth(step: Step, number: number): void {
+    const stem = this.keptName(step, number);
     let keptAs = stem;
     for (let copy = 2; this.tree.stat(keptAs); copy++) keptAs = `${stem}-${copy}`;
-    this.tree.rename(backup, keptAs);
-    this.edited.push({ path, keptAs });
+    this.tree.rename(backupPath(this.id, step, number), keptAs);
+    this.edited.push({ path: step.path, keptAs });
+  }
+
+  /** A recovery that was killed may have kept both versions without living to say so. */
+  private recallKept(step: Step, number: number): void {
+    const keptAs = this.keptName(step, number);
+    if (this.tree.stat(keptAs)) this.edited.push({ path: step.path, keptAs });
   }
 }
 
@@ -77,7 +96,10 @@ export function undo(tree: Tree, id: string, { steps, folders }: Layout, state: 
     for (const folder of folders.toReversed()) tree.removeFolder(folder);
     for (const [number, step] of lastFirst) if (!step.new) undoing.step(step, number);
   }
-  steps.forEach((step, number) => step.new && tree.removeFile(stagedPath(id, step, number)));
+  for (const [number, step] of steps.entries()) {
+    const staged = stagedPath(id, step, number);
+    if (step.new && tree.isReachable(staged)) tree.removeFile(staged);
+  }
   return undoing.edited;
 }
 

@@ -1,4 +1,4 @@
-import { closeSync, linkSync, mkdirSync, openSync, symlinkSync, writeFileSync } from "node:fs";
+import { closeSync, linkSync, openSync, symlinkSync, writeFileSync } from "node:fs";
 import type { PlannedFile } from "../plan/overlay";
 import type { ByteString } from "../text/bytes";
 import { describeError, Fatal } from "../text/fatal";
@@ -51,7 +51,7 @@ export function swap(tree: Tree, id: string, { steps, folders }: Layout): void {
   steps.forEach((step, number) => {
     if (!step.new) attempt(`unable to remove '${step.path}'`, () => keepOld(tree, step, backupPath(id, step, number)));
   });
-  for (const folder of folders) attempt(`unable to create directory '${folder}'`, () => mkdirSync(tree.locate(folder)));
+  for (const folder of folders) attempt(`unable to create directory '${folder}'`, () => tree.makeFolder(folder));
   steps.forEach((step, number) => {
     if (!step.new) return;
     attempt(`unable to write file '${step.path}'`, () => {

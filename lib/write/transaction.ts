@@ -1,6 +1,5 @@
 import type { Overlay } from "../plan/overlay";
 import type { Diagnostics } from "../repo/filters";
-import { refreshIndex } from "../repo/porcelain";
 import { statData } from "../repo/stat-data";
 import type { IndexUpdate } from "../repo/store";
 import { exactStat } from "../repo/system-path";
@@ -9,9 +8,10 @@ import { describeError, Fatal } from "../text/fatal";
 import { joinPath } from "../text/paths";
 import { IndexLock, resolveIndex } from "./index-lock";
 import { checkFileFolderClashes, type PlannedEntries, prepareUpdates } from "./index-updates";
-import { Journal } from "./journal";
+import { Journal, withdrawPlaced } from "./journal";
 import { type Layout, layoutRecord, stagedPath, type State, stateRecord } from "./journal-format";
 import { layOut } from "./layout";
+import { refreshAfterUndo } from "./refresh";
 import { newRunId } from "./run-id";
 import { describeEdited, finish, undo } from "./settle";
 import { attempt, stage, swap } from "./swap";
@@ -47,6 +47,7 @@ export class Transaction {
     this.journal = attempt(JOURNAL_FAILURE, () => Journal.create(repository, this.id, index));
     this.lock = index === undefined ? undefined : new IndexLock(index, this.id);
     this.lock?.acquire();
+    if (this.lock) this.workspace.forgetIndex();
     if (!this.journal) this.diagnostics.warning("no place for a recovery journal: this run must not be killed");
   }
 
@@ -120,9 +121,11 @@ export class Transaction {
     const { tree, id, layout, state } = this;
     await this.background?.catch(() => {});
     try {
+      if (state === "placed" && this.journal) withdrawPlaced(this.journal.path);
       if (state === "committed") finish(tree, id, layout);
       else for (const edited of undo(tree, id, layout, state)) this.diagnostics.warning(describeEdited(edited));
       this.lock?.release();
+      if (state === "staged" || state === "placed") refreshAfterUndo(this.workspace.repository, id);
       this.journal?.remove();
     } catch (error) {
       const what = state === "committed" ? "clean up" : "put everything back";
@@ -131,6 +134,5 @@ export class Transaction {
       if (state !== "committed") throw new Fatal(message);
       this.diagnostics.warning(message);
     }
-    if (state === "staged" || state === "placed") refreshIndex(this.workspace.repository);
   }
 }

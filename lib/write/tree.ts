@@ -1,11 +1,24 @@
-import { readdirSync, renameSync, rmdirSync, type Stats, unlinkSync } from "node:fs";
-import { ifPresent, statIfPresent, systemPath } from "../repo/system-path";
+import { mkdirSync, readdirSync, renameSync, rmdirSync, type Stats, unlinkSync } from "node:fs";
+import { exactStat, ifPresent, statIfPresent, systemPath } from "../repo/system-path";
 import type { ByteString } from "../text/bytes";
 import { codeOf } from "../text/fatal";
 import { ancestorsOf, joinPath } from "../text/paths";
 
+/** A name that is too long can't be there either: a run that failed to make one must still be undone. */
+function ifThere<T>(action: () => T): T | undefined {
+  try {
+    return ifPresent(action);
+  } catch (error) {
+    if (codeOf(error) === "ENAMETOOLONG") return undefined;
+    throw error;
+  }
+}
+
 /** The file operations of a transaction, on paths from the top of the tree. */
 export class Tree {
+  /** Folders known to be real, with all above them. Without this, clearing a deep path takes cubic time. */
+  private readonly reachable = new Set<ByteString>();
+
   constructor(readonly root: ByteString) {}
 
   locate(path: ByteString): string | Buffer {
@@ -13,12 +26,22 @@ export class Tree {
   }
 
   stat(path: ByteString): Stats | undefined {
-    return statIfPresent(joinPath(this.root, path));
+    return ifThere(() => statIfPresent(joinPath(this.root, path)));
+  }
+
+  /** Inode numbers can be too large for a JavaScript number to tell apart. */
+  isSameFile(one: ByteString, other: ByteString): boolean {
+    return exactStat(joinPath(this.root, one)).ino === exactStat(joinPath(this.root, other)).ino;
   }
 
   /** Whether every folder above `path` is one, and no link. */
   isReachable(path: ByteString): boolean {
-    return [...ancestorsOf(path)].every((folder) => this.stat(folder)?.isDirectory());
+    const unknown: ByteString[] = [];
+    for (const folder of ancestorsOf(path)) {
+      if (this.reachable.has(folder)) break;
+      unknown.push(folder);
+    }
+    return unknown.reverse().every((folder) => this.stat(folder)?.isDirectory() && this.reachable.add(folder));
   }
 
   /** The paths in a folder. */
@@ -28,18 +51,35 @@ export class Tree {
 
   rename(from: ByteString, to: ByteString): void {
     renameSync(this.locate(from), this.locate(to));
+    if (this.reachable.has(from)) this.reachable.clear();
   }
 
   removeFile(path: ByteString): void {
-    ifPresent(() => unlinkSync(this.locate(path)));
+    try {
+      unlinkSync(this.locate(path));
+    } catch (error) {
+      // A read-only file system refuses even to remove what isn't there.
+      if (codeOf(error) !== "ENOENT" && this.stat(path)) throw error;
+    }
+  }
+
+  /** Another run may have made the same folder meanwhile. */
+  makeFolder(path: ByteString): void {
+    try {
+      mkdirSync(this.locate(path));
+    } catch (error) {
+      if (codeOf(error) !== "EEXIST" || !this.stat(path)?.isDirectory()) throw error;
+    }
   }
 
   /** A folder that isn't empty, or isn't ours to remove, stays. */
   removeFolder(path: ByteString): void {
     try {
-      if (this.isReachable(path)) ifPresent(() => rmdirSync(this.locate(path)));
+      if (this.isReachable(path)) ifThere(() => rmdirSync(this.locate(path)));
+      this.reachable.delete(path);
     } catch (error) {
-      if (!["ENOTEMPTY", "EEXIST", "EACCES", "EPERM", "EBUSY", "EINVAL"].includes(codeOf(error) ?? "")) throw error;
+      if (!["ENOTEMPTY", "EEXIST", "EACCES", "EPERM", "EROFS", "EBUSY", "EINVAL"].includes(codeOf(error) ?? ""))
+        throw error;
     }
   }
 
