@@ -26,23 +26,26 @@ class DeltaReader {
     return value;
   }
 
-  /** Calls `emit` for each run of the result. False at the first instruction that is not sound. */
-  run(base: Buffer, emit: (source: Buffer, start: number, length: number) => void): boolean {
+  /** Calls `emit` for each run of the result. Whether the instructions are sound, and make exactly `size` bytes. */
+  run(base: Buffer, size: number, emit?: (source: Buffer, start: number, length: number) => void): boolean {
     const { delta } = this;
-    while (this.at < delta.length) {
+    let left = size;
+    while (this.at < delta.length && left >= 0) {
       const instruction = delta[this.at++];
       if (instruction & 0x80) {
         const start = this.sparse(instruction & 0x0f);
         const length = this.sparse((instruction >> 4) & 0x07) || 0x10000;
         if (this.at > delta.length || start + length > base.length) return false;
-        emit(base, start, length);
+        emit?.(base, start, length);
+        left -= length;
       } else {
         if (instruction === 0 || this.at + instruction > delta.length) return false;
-        emit(delta, this.at, instruction);
+        emit?.(delta, this.at, instruction);
+        left -= instruction;
         this.at += instruction;
       }
     }
-    return true;
+    return left === 0;
   }
 }
 
@@ -50,15 +53,13 @@ class DeltaReader {
 export function applyDelta(base: Buffer, delta: Buffer): Buffer | undefined {
   const reader = new DeltaReader(delta);
   if (reader.size() !== base.length) return undefined;
-  const declared = reader.size();
+  const size = reader.size();
   const instructions = reader.at;
-  let size = 0;
-  if (!reader.run(base, (_source, _start, length) => (size += length))) return undefined;
-  if (size !== declared || size > FILE_LIMIT) return undefined;
+  if (size > FILE_LIMIT || !reader.run(base, size)) return undefined;
 
   const result = Buffer.allocUnsafe(size);
   let filled = 0;
   reader.at = instructions;
-  reader.run(base, (source, start, length) => (filled += source.copy(result, filled, start, start + length)));
+  reader.run(base, size, (source, start, length) => (filled += source.copy(result, filled, start, start + length)));
   return result;
 }

@@ -7,8 +7,10 @@ import type { Cursor } from "./cursor";
 import { inflatesTo } from "./inflated-size";
 import { type BinaryHunk, type FilePatch, NO_PATCHES, PatchError } from "./model";
 
-/** Up to this size a claim is verified by inflating; above it, by measuring. */
+/** A claim up to this much more than the hunk itself takes up is verified by inflating; a larger one, by measuring. */
 const CHEAP_TO_INFLATE = 16 * 1024 * 1024;
+/** Deflate needs at least two bits for 258 bytes. */
+const BEST_COMPRESSION = 1032;
 /** The letter that opens a data line gives the number of bytes on it. */
 const LENGTH_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
@@ -26,10 +28,11 @@ function corrupt(cursor: Cursor, ...causes: ByteString[]): PatchError {
 }
 
 function verifySize(cursor: Cursor, hunk: BinaryHunk): void {
+  if (hunk.size > Math.min(FILE_LIMIT, hunk.deflated.length * BEST_COMPRESSION)) throw corrupt(cursor);
   let honest = false;
   try {
-    if (hunk.size <= CHEAP_TO_INFLATE) honest = inflateHunk(hunk).length === hunk.size;
-    else honest = hunk.size <= FILE_LIMIT && inflatesTo(hunk.deflated, hunk.size);
+    if (hunk.size <= hunk.deflated.length + CHEAP_TO_INFLATE) honest = inflateHunk(hunk).length === hunk.size;
+    else honest = inflatesTo(hunk.deflated, hunk.size);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === "Z_DATA_ERROR") throw corrupt(cursor, `inflate: data stream error (${message})`);

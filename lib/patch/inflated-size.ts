@@ -5,17 +5,23 @@
 
 /** A canonical Huffman code: how many codes have each length, and the symbols in code order. */
 interface Code {
-  counts: Uint16Array;
+  counts: number[];
   symbols: number[];
 }
 
+const LONGEST_CODE = 15;
 const END_OF_BLOCK = 256;
 const CODE_LENGTH_ORDER = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
-function buildCode(lengths: number[]): Code {
-  const byLength = Array.from({ length: 16 }, (): number[] => []);
-  lengths.forEach((length, symbol) => length && byLength[length].push(symbol));
-  return { counts: Uint16Array.from(byLength, (symbols) => symbols.length), symbols: byLength.flat() };
+/** The code of the symbols from `start` to `end`. A stream may bring new codes every few bytes, so this is kept cheap. */
+function buildCode(lengths: number[], start = 0, end = lengths.length): Code {
+  const counts = repeated(LONGEST_CODE + 1, 0);
+  for (let at = start; at < end; at++) if (lengths[at]) counts[lengths[at]]++;
+  let used = 0;
+  const next = counts.map((count) => (used += count) - count);
+  const symbols = new Array<number>(used);
+  for (let at = start; at < end; at++) if (lengths[at]) symbols[next[lengths[at]]++] = at - start;
+  return { counts, symbols };
 }
 
 function repeated(count: number, value: number): number[] {
@@ -59,14 +65,14 @@ function readCodes(reader: BitReader): [Code, Code] {
   const lengthsOfLengths = repeated(19, 0);
   for (const symbol of CODE_LENGTH_ORDER.slice(0, reader.bits(4) + 4)) lengthsOfLengths[symbol] = reader.bits(3);
   const code = buildCode(lengthsOfLengths);
-  const lengths: number[] = [];
-  while (lengths.length < total) {
+  const lengths = repeated(total, 0);
+  for (let at = 0; at < total;) {
     const symbol = reader.symbol(code);
-    if (symbol < 16) lengths.push(symbol);
-    else if (symbol === 16) lengths.push(...repeated(3 + reader.bits(2), lengths.at(-1) ?? 0));
-    else lengths.push(...repeated(symbol === 17 ? 3 + reader.bits(3) : 11 + reader.bits(7), 0));
+    if (symbol < 16) lengths[at++] = symbol;
+    else if (symbol === 16) lengths.fill(lengths[at - 1] ?? 0, at, (at += 3 + reader.bits(2)));
+    else at += symbol === 17 ? 3 + reader.bits(3) : 11 + reader.bits(7);
   }
-  return [buildCode(lengths.slice(0, literalCount)), buildCode(lengths.slice(literalCount))];
+  return [buildCode(lengths, 0, literalCount), buildCode(lengths, literalCount)];
 }
 
 function matchLength(reader: BitReader, symbol: number): number {
@@ -116,5 +122,5 @@ export function inflatesTo(deflated: Buffer, expected: number): boolean {
     if (error instanceof RangeError) return false;
     throw error;
   }
-  return size === expected;
+  return size === expected && reader.position <= deflated.length * 8;
 }

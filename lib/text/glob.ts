@@ -46,6 +46,10 @@ function readSet(pattern: ByteString, open: number, foldCase: boolean): { accept
   const negated = pattern[open + 1] === "!" || pattern[open + 1] === "^";
   const first = open + (negated ? 2 : 1);
   const members: Accepts[] = [];
+  const folding =
+    (accepts: Accepts): Accepts =>
+    (byte) =>
+      accepts(byte) || (foldCase && /[a-z]/.test(byte) && accepts(byte.toUpperCase()));
   let at = first;
   const literal = (): string => pattern[pattern[at] === "\\" ? ++at : at];
   for (; at < pattern.length && (at === first || pattern[at] !== "]"); at++) {
@@ -53,20 +57,20 @@ function readSet(pattern: ByteString, open: number, foldCase: boolean): { accept
     if (named) {
       const known = CLASSES.get(named[1]);
       if (!known) return undefined;
-      members.push((byte) => known.test(byte));
+      members.push(folding((byte) => known.test(byte)));
       at += named[0].length - 1;
       continue;
     }
     const low = literal();
-    let high = low;
+    members.push((byte) => byte === low);
     if (pattern[at + 1] === "-" && at + 2 < pattern.length && pattern[at + 2] !== "]") {
       at += 2;
-      high = literal();
+      const high = literal();
+      members.push(folding((byte) => byte >= low && byte <= high));
     }
-    members.push((byte) => byte === low || (byte >= low && byte <= high));
   }
   if (at >= pattern.length) return undefined;
-  const has: Accepts = (byte) => members.some((member) => member(byte) || (foldCase && member(byte.toUpperCase())));
+  const has: Accepts = (byte) => members.some((member) => member(byte));
   return { accepts: (byte) => has(byte) !== negated, end: at };
 }
 
@@ -99,8 +103,10 @@ function readStates(pattern: ByteString, { pathname = false, ignoreCase = false 
       step((byte) => wild(byte) && set.accepts(byte));
       at = set.end;
     } else {
-      if (pattern[at] === "\\" && ++at === pattern.length) return undefined;
-      const expected = ignoreCase ? lowerAscii(pattern[at]) : pattern[at];
+      const escaped = pattern[at] === "\\";
+      if (escaped && ++at === pattern.length) return undefined;
+      // git folds the text, but not a letter that is escaped or alone in a set: such a capital then matches nothing.
+      const expected = ignoreCase && !escaped ? lowerAscii(pattern[at]) : pattern[at];
       step((byte) => byte === expected);
     }
   }
