@@ -1,9 +1,10 @@
 import type { ApplyResult } from "./report/document";
 import { Transcript } from "./report/transcript";
-import { execute } from "./run/execute";
-import { bufferOf } from "./run/in-memory";
-import type { Source } from "./run/inputs";
+import { execute, failure, type Request } from "./run/execute";
+import { APPLY_OPTIONS, checkOptions, folderOf, sourceOf } from "./run/library-arguments";
 import type { ApplyOptions } from "./run/options";
+import { fromText } from "./text/bytes";
+import { describeError, UsageError } from "./text/fatal";
 
 export type { ApplyResult, FileReport, HunkReport, PatchResult } from "./report/document";
 export { applyFilePatch, type FileApplication, type ParsedFile, parsePatch, PatchSyntaxError } from "./run/in-memory";
@@ -12,9 +13,17 @@ export type { ApplyOptions, FitOptions, ReadOptions } from "./run/options";
 /** A patch's text or bytes, the same with a name for the result, or a file relative to `cwd`. */
 export type Patch = string | Uint8Array | { name: string; content: string | Uint8Array } | { path: string };
 
-function toSource(patch: Patch): Source {
-  if (typeof patch === "string" || patch instanceof Uint8Array) return { name: "<patch>", content: bufferOf(patch) };
-  return "content" in patch ? { name: patch.name, content: bufferOf(patch.content) } : { path: patch.path };
+/** Takes all that it needs now: the caller may change its options, its environment or its folder while we wait. */
+function requestFor(patches: unknown, options: ApplyOptions): Request {
+  checkOptions(options, APPLY_OPTIONS);
+  const sources = Array.from(Array.isArray(patches) ? patches : [patches], sourceOf);
+  return {
+    options: { ...options, cwd: folderOf(options.cwd), env: { ...(options.env ?? process.env) }, verbosity: "quiet" },
+    hasPatches: sources.length > 0,
+    sources: () => sources,
+    transcript: new Transcript(() => {}),
+    observer: { wantsDetails: true },
+  };
 }
 
 /**
@@ -22,12 +31,9 @@ function toSource(patch: Patch): Source {
  * never rejected. Nothing is printed, and the process's folder and signal handlers are left alone.
  */
 export function apply(patches: Patch | readonly Patch[], options: ApplyOptions = {}): Promise<ApplyResult> {
-  const list = [patches].flat();
-  return execute({
-    options: { ...options, verbosity: "quiet" },
-    hasPatches: list.length > 0,
-    sources: () => list.map(toSource),
-    transcript: new Transcript(() => {}),
-    observer: { wantsDetails: true },
-  });
+  try {
+    return execute(requestFor(patches, options));
+  } catch (error) {
+    return Promise.resolve(failure(new UsageError(fromText(describeError(error)))));
+  }
 }

@@ -44,6 +44,19 @@ async function aboutText({ help, version, completion }: Arguments): Promise<stri
   return script;
 }
 
+/** For arguments that can't be parsed as a whole: each is read alone. */
+function asksForJson(args: readonly string[]): boolean {
+  let json = false;
+  for (const word of args.slice(0, args.includes("--") ? args.indexOf("--") : undefined)) {
+    try {
+      json = parseArguments([word]).json ?? json;
+    } catch {
+      // This is the word at fault, or one that needs a value.
+    }
+  }
+  return json;
+}
+
 function conclude(result: ApplyResult, json: boolean, io: CommandIo): number {
   if (result.exitCode === USAGE_STATUS)
     io.stderr(Buffer.from(`usage: ${USAGE}\n'git tsapply -h' lists the options.\n`));
@@ -69,13 +82,13 @@ export async function runCommand(args: readonly string[], io: CommandIo): Promis
   } catch (error) {
     const result = failure(error, transcript);
     transcript.flush();
-    return conclude(result, args.includes("--json"), io);
+    return conclude(result, asksForJson(args), io);
   }
 
   const { operands, ...options } = parsed;
   const terminal = io.isTerminal?.(2) ?? false;
   const json = options.json === true;
-  const showsProgress = terminal && options.verbosity !== "quiet" && options.series !== undefined;
+  const showsProgress = terminal && options.verbosity !== "quiet" && (options.series !== undefined || options.commit);
   const result = await execute({
     options: { ...options, cwd: io.cwd, env: io.env, signal: io.signal },
     hasPatches: operands.length > 0,

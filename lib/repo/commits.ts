@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { type ByteString, toBuffer, toText, trimEnd } from "../text/bytes";
+import { type ByteString, isUtf8, toBuffer, toText, trimEnd } from "../text/bytes";
 import { Fatal } from "../text/fatal";
 import { shellQuote } from "../text/quote";
-import { askGit, type Launch, runSync } from "./process";
+import { askGit, type Launch, outputOf, runSync, shellCommand } from "./process";
 import type { GitFolders, Repository } from "./repository";
 import { realPath, systemPath } from "./system-path";
 
@@ -44,6 +44,8 @@ export function readMail(mail: Buffer, folder: string, launch: Launch): Mail {
 export class Committer {
   private head: string | undefined;
   private tree: string;
+  /** Each mail's author as a commit has it: cleaned up, with the date in seconds. */
+  private readonly authors = new Map<Mail, ByteString>();
 
   constructor(
     private readonly repository: Repository,
@@ -70,7 +72,25 @@ export class Committer {
       ]);
     }
     askGit(["var", "GIT_COMMITTER_IDENT"], launch);
-    for (const mail of mails) askGit(["var", "GIT_AUTHOR_IDENT"], this.asAuthor(mail));
+    for (const mail of mails) this.authors.set(mail, this.askAsAuthor(mail, ["var", "GIT_AUTHOR_IDENT"]));
+  }
+
+  /** The checked mails whose author, date and message one of the latest commits has, and how far below HEAD it is. */
+  findCommitted(count: number): Map<Mail, number> {
+    const { launch, config } = this.repository;
+    const encoding = `--encoding=${config.get("i18n.commitencoding") ?? "UTF-8"}`;
+    const format = ["--no-commit-header", "--format=%an <%ae> %ad%n%B%x00", "--date=raw", encoding];
+    const log = this.head ? askGit(["rev-list", "--first-parent", `-${count}`, ...format, this.head, "--"], launch) : "";
+    const commits = `${log}\n`.split("\0\n");
+    const found = new Map<Mail, number>();
+    for (const [mail, author] of this.authors) {
+      const start = mail.date ? `${author}\n` : author.slice(0, author.lastIndexOf(">") + 1);
+      const depth = commits.findIndex(
+        (commit) => commit.startsWith(start) && commit.slice(commit.indexOf("\n") + 1) === mail.message,
+      );
+      if (depth >= 0) found.set(mail, depth);
+    }
+    return found;
   }
 
   /** The new commit's id; nothing if the index holds no change. */
@@ -79,7 +99,7 @@ export class Committer {
     const tree = askGit(["write-tree"], launch);
     if (tree === this.tree) return undefined;
     const options = [...(this.head ? ["-p", this.head] : []), ...(config.flag("commit.gpgsign") ? ["-S"] : [])];
-    const id = askGit(["commit-tree", ...options, tree], this.asAuthor(mail), toBuffer(mail.message));
+    const id = this.askAsAuthor(mail, ["commit-tree", ...options, tree], toBuffer(mail.message));
     askGit(["update-ref", "-m", `tsapply: ${toText(mail.subject)}`, "HEAD", id, this.head ?? ""], launch);
     [this.head, this.tree] = [id, tree];
     return id;
@@ -94,13 +114,16 @@ export class Committer {
     return `git commit ${words.join(" ")} --cleanup=whitespace`;
   }
 
-  private asAuthor({ author, email, date }: Mail): Launch {
-    const { launch } = this.repository;
+  private askAsAuthor({ author, email, date }: Mail, args: string[], input?: Buffer): ByteString {
     const identity = {
       GIT_AUTHOR_NAME: toText(author),
       GIT_AUTHOR_EMAIL: toText(email),
       GIT_AUTHOR_DATE: toText(date) || undefined,
     };
-    return { ...launch, env: { ...launch.env, ...identity } };
+    const launch = { ...this.repository.launch, env: { ...this.repository.launch.env, ...identity } };
+    if (isUtf8(author + email)) return askGit(args, launch, input);
+    // Node can put only UTF-8 in an environment, and `i18n.commitEncoding` may ask for other bytes.
+    const script = shellCommand('GIT_AUTHOR_NAME=%P GIT_AUTHOR_EMAIL=%S git "$@"', { P: author, S: email });
+    return trimEnd(outputOf(runSync("sh", [...script, "sh", ...args], launch, input)).toString("latin1"), "\n");
   }
 }

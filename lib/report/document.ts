@@ -8,7 +8,7 @@ export interface ApplyResult {
   /** The command's exit status: 0 done, 1 doesn't apply or has conflicts, 128 bad input or a failure, 129 bad options. */
   exitCode: number;
   ok: boolean;
-  /** What ended the run early, unless it was a patch that doesn't fit. */
+  /** Why, if `exitCode` is 128 or 129. */
   error?: string;
   /** One for each patch, in the order of applying, whether it was reached or not. */
   patches: PatchResult[];
@@ -21,7 +21,7 @@ export type PatchOutcome =
   | "applied"
   /** It was written, with conflict markers or `.rej` files left to resolve. */
   | "unresolved"
-  /** `skipApplied` found it in the tree already. */
+  /** There is nothing to do: it is in the tree already, or is empty. */
   | "skipped"
   /** It fits, but nothing was to be written, or nothing could be. */
   | "fits"
@@ -41,11 +41,21 @@ export interface PatchResult {
   /** Damage that was undone to read the patch, with or without `repair`. */
   repairs: string[];
   warnings: string[];
-  /** Why the patch as a whole failed. `line` is in the patch. */
-  error?: { message: string; line?: number };
+  /** Why, if the outcome is "failed". */
+  error?: PatchFailure;
   /** With `commit`: the id of the commit that was made. */
   commit?: string;
+  /** With `commit`, for the mail that stopped the run: the shell command that commits its resolution. */
+  commitCommand?: string;
   files: FileReport[];
+}
+
+export interface PatchFailure {
+  /** For "misfit", the patch's files and hunks have the reasons. */
+  code: "misfit" | "partial" | "unreadable" | "empty" | "corrupt" | "unrepairable" | "whitespace" | "unsafe-path";
+  message: string;
+  /** In the patch, from 1. */
+  line?: number;
 }
 
 /** What a patch says about one file. */

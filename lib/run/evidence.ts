@@ -1,19 +1,25 @@
 import type { HunkResult } from "../hunk/apply-hunks";
 import { changesMode, pathOf } from "../patch/model";
-import type { FileResult } from "../plan/result";
+import type { PlanOptions } from "../plan/options";
+import { type FileResult, isUnfinished } from "../plan/result";
 import type { PatchState } from "../report/document";
-import { hasId } from "../text/object-id";
+import { isBlank } from "../text/lines";
+import { hasId, isAbbreviatedId } from "../text/object-id";
 import { type Attempt, type Context, isReadable, resultsByLine, trouble, vary } from "./attempt";
 import { readPatch } from "./reading";
 
 /** What one part of a patch says about it. A part that fits both ways can at most lean to one. */
 type Verdict = "done" | "to do" | "stuck" | "likely done" | "likely to do";
 
-/** How a patch stands in a tree, and the two trials that show it. */
+export type Direction = "forward" | "backward";
+
+/** How a patch stands in a tree. */
 export interface Evidence {
   state: PatchState;
-  forward: Attempt;
-  backward: Attempt;
+  /** Not so if the state rests only on parts that fit both ways. */
+  certain: boolean;
+  /** The input lines of the files that are not seen to be patched. */
+  openFiles: number[];
 }
 
 function byFit(forward: boolean, backward: boolean, ifBoth: () => Verdict): Verdict {
@@ -21,17 +27,20 @@ function byFit(forward: boolean, backward: boolean, ifBoth: () => Verdict): Verd
   return forward ? "to do" : backward ? "done" : "stuck";
 }
 
-/** The side that is where it should be wins; failing that the nearer, and then the longer, as the less likely accident. */
+/** For a hunk that fits both ways. The side that is where it should be wins. */
 function weigh(forward: HunkResult, backward: HunkResult): Verdict {
-  const [ahead, back] = [forward, backward].map((result) =>
-    result.outcome === "applied" ? Math.abs(result.offset) : 0,
-  );
-  const { oldCount, newCount } = forward.hunk;
+  const [ahead, back] = [forward, backward].map((result) => (result.outcome === "applied" ? result.offset : 0));
+  const { oldCount, newCount, leading, trailing } = forward.hunk;
   // An empty side fits anywhere, and so shows nothing.
   if (oldCount === 0) return back === 0 ? "done" : "likely done";
   if (newCount === 0) return ahead === 0 ? "to do" : "likely to do";
-  if (ahead !== back && Math.min(ahead, back) === 0) return back === 0 ? "done" : "to do";
-  return (ahead - back || newCount - oldCount) > 0 ? "likely done" : "likely to do";
+  if ((ahead === 0) !== (back === 0)) return back === 0 ? "done" : "to do";
+  const overlap = Math.abs(ahead - back) < Math.max(oldCount, newCount);
+  if (!overlap) return Math.abs(back) <= Math.abs(ahead) ? "likely done" : "likely to do";
+  // Without context at one end, the shorter side is just a part of the longer.
+  if (leading === 0 || trailing === 0) return newCount >= oldCount ? "likely done" : "likely to do";
+  // In repeated lines it would fit again after each run. Only passing over it can be repeated safely.
+  return "likely done";
 }
 
 function modeVerdict({ written, file }: FileResult, { tree, plan, outside }: Context): Verdict {
@@ -72,20 +81,79 @@ function stateOf(verdicts: Verdict[], forward: Attempt, backward: Attempt): Patc
   return trouble(forward) === 0 ? "unapplied" : "conflict";
 }
 
-/** Tries a patch both ways. Nothing is merged: a patch that needs a merge is in conflict. */
-export function gatherEvidence(bytes: Buffer, context: Context): Promise<Evidence> {
-  return context.quietly(async () => {
-    // A patch that was applied with its whitespace fixed is only found again that way.
-    const whitespace = context.plan.whitespace === "fix" ? "fix" : "nowarn";
-    const plain = { ...vary(context, { misfit: "fail", whitespace }), mayPlan: () => true };
-    const forward = await readPatch(bytes, plain);
-    const backward = await readPatch(bytes, vary(plain, { reverse: !plain.plan.reverse, undoCopies: true }));
-    if (!isReadable(forward.parsed)) return { state: "unapplied", forward, backward };
-    const undone = resultsByLine(backward);
-    const verdicts = (forward.plan?.files ?? []).flatMap((result) => {
-      const reversed = undone.get(result.file.inputLine);
-      return reversed ? verdictsOf(result, reversed, plain) : byFit(!result.failure, false, () => "to do");
-    });
-    return { state: stateOf(verdicts, forward, backward), forward, backward };
+/** A context in which any patch is planned, and nothing is merged or refused for its white space. */
+export function plainly(context: Context, misfit: PlanOptions["misfit"] = "fail"): Context {
+  // A patch that was applied with its whitespace fixed is only found again that way.
+  const whitespace = context.plan.whitespace === "fix" ? "fix" : "nowarn";
+  return { ...vary(context, { misfit, whitespace }), mayPlan: () => true };
+}
+
+export function tryPatch(
+  bytes: Buffer,
+  context: Context,
+  direction: Direction,
+  misfit?: PlanOptions["misfit"],
+): Promise<Attempt> {
+  const turn = direction === "backward" ? { reverse: !context.plan.reverse, undoCopies: true } : {};
+  return context.quietly(() => readPatch(bytes, vary(plainly(context, misfit), turn)));
+}
+
+/** An empty file is as much applied as not. */
+export function isEmpty(bytes: Buffer, { parsed }: Attempt): boolean {
+  return !isReadable(parsed) && isBlank(bytes);
+}
+
+/** Whether a patch that fits does so as in the tree that it was made from, so that the other way need not be tried. */
+export function fitsExactly({ plan }: Attempt, context: Context): boolean {
+  const isExact = (result: FileResult): boolean => {
+    const { file, written, content, hunks } = result;
+    if (changesMode(written) && modeVerdict(result, context) !== "to do") return false;
+    if (file.creates || file.deletes) return true;
+    if (isAbbreviatedId(file.newId)) return hasId(content, file.newId, context.outside.settings.hash);
+    return hunks.every(
+      (each) => each.outcome === "applied" && each.offset === 0 && each.leading > 0 && each.trailing > 0,
+    );
+  };
+  return plan?.files.every(isExact) ?? false;
+}
+
+/** Tries a patch both ways, but for any trial that has been `made`. A patch that needs a merge is in conflict. */
+export async function gatherEvidence(
+  bytes: Buffer,
+  context: Context,
+  made: Partial<Record<Direction, Attempt>> = {},
+): Promise<Evidence> {
+  const forward = made.forward ?? (await tryPatch(bytes, context, "forward"));
+  if (!isReadable(forward.parsed)) return { state: "unapplied", certain: true, openFiles: [] };
+  const backward = made.backward ?? (await tryPatch(bytes, context, "backward"));
+  const undone = resultsByLine(backward);
+  const files = (forward.plan?.files ?? []).map((result) => {
+    const line = result.file.inputLine;
+    const reversed = undone.get(line);
+    const verdicts = reversed ? verdictsOf(result, reversed, context) : [byFit(!result.failure, false, () => "to do")];
+    return { line, verdicts };
   });
+  const verdicts = files.flatMap((file) => file.verdicts);
+  return {
+    state: stateOf(verdicts, forward, backward),
+    certain: verdicts.length === 0 || verdicts.some((verdict) => !verdict.startsWith("likely")),
+    openFiles: files.flatMap(({ line, verdicts }) => (verdicts.every((each) => each.endsWith("done")) ? [] : line)),
+  };
+}
+
+/** A patch that was merged fits neither way. It shows in that merging it again changes nothing. */
+export async function isMergedIn(bytes: Buffer, context: Context, { openFiles }: Evidence): Promise<boolean> {
+  const { tree, outside, plan } = context;
+  if (plan.misfit !== "three-way" && plan.misfit !== "merge") return false;
+  const merged = resultsByLine(await tryPatch(bytes, context, "forward", plan.misfit));
+  for (const line of openFiles) {
+    const result = merged.get(line);
+    if (!result || isUnfinished(result) || result.file.move || result.file.deletes) return false;
+    const path = pathOf(result.file);
+    const mode = (plan.index ? tree.entry(path) : tree.probe(path))?.mode;
+    if (mode === undefined || (changesMode(result.written) && mode !== result.written.newMode)) return false;
+    const current = plan.index ? await tree.readEntry(path) : await outside.toRepository(path, tree.read(path), false);
+    if (!current?.equals(result.content)) return false;
+  }
+  return openFiles.length > 0;
 }

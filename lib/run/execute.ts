@@ -1,18 +1,20 @@
-import { Committer } from "../repo/commits";
-import { refreshIndex } from "../repo/porcelain";
 import { discover, type Repository } from "../repo/repository";
+import { realPath } from "../repo/system-path";
 import { Workspace } from "../repo/workspace";
 import type { ApplyResult } from "../report/document";
 import { asJson } from "../report/json";
 import type { Transcript } from "../report/transcript";
 import { fromText, toText } from "../text/bytes";
 import { describeError, Fatal, UsageError } from "../text/fatal";
+import { takePatches } from "./all-patches";
 import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type Source } from "./inputs";
+import { MailCommits } from "./mail-commits";
 import type { CommandOptions } from "./options";
 import { PatchRecord } from "./record";
 import { recoverRuns } from "./recovery";
 import { resolveDisplay, resolveOptions } from "./resolve";
-import { type Observer, Session } from "./session";
+import { type Observer, Run } from "./run";
+import { inTurn } from "./turns";
 import { validate } from "./validate";
 
 export interface Request {
@@ -27,10 +29,10 @@ export interface Request {
 }
 
 /** The result of a run that an error ended. Nothing, not even a bug, gets past as an exception. */
-export function failure(error: unknown, transcript: Transcript): ApplyResult {
+export function failure(error: unknown, transcript?: Transcript): ApplyResult {
   const fatal = error instanceof Fatal ? error : new Fatal(fromText(describeError(error)), "fatal");
-  transcript[fatal.label](fatal.message);
-  for (const hint of fatal.advice) transcript.hint(hint);
+  transcript?.[fatal.label](fatal.message);
+  for (const hint of fatal.advice) transcript?.hint(hint);
   return {
     version: 1,
     exitCode: fatal instanceof UsageError ? 129 : 128,
@@ -49,31 +51,34 @@ async function gatherInputs(request: Request, repository: Repository): Promise<I
   return commit ? inputsFromMails(inputs, repository) : inputs;
 }
 
-function prepareCommits(inputs: Input[], repository: Repository): Committer | undefined {
-  if (!repository.git) return undefined;
-  const committer = new Committer(repository, repository.git);
-  committer.checkReady(inputs.flatMap(({ mail }) => mail ?? []));
-  refreshIndex(repository);
-  return committer;
-}
+type Ending = Pick<ApplyResult, "exitCode" | "recovered">;
 
-async function run(request: Request, records: PatchRecord[]): Promise<Pick<ApplyResult, "exitCode" | "recovered">> {
+async function runIn(repository: Repository, request: Request, records: PatchRecord[]): Promise<Ending> {
   const { options, transcript } = request;
-  validate(options, request.hasPatches);
-  const repository = discover({ cwd: options.cwd ?? ".", env: options.env ?? process.env, signal: options.signal });
+  options.signal?.throwIfAborted();
   const resolved = resolveOptions(options, repository, (message) => transcript.warning(message));
   transcript.display = resolveDisplay(options, repository, request.terminal ?? false);
   if (options.recover) return recoverRuns(repository, options.unsafePaths ?? false, transcript);
 
-  const inputs = await gatherInputs(request, repository);
-  for (const input of inputs) records.push(new PatchRecord(input));
-  const committer = options.commit ? prepareCommits(inputs, repository) : undefined;
+  for (const input of await gatherInputs(request, repository)) records.push(new PatchRecord(input));
+  const commits = options.commit && repository.git ? new MailCommits(repository, repository.git, records) : undefined;
   const workspace = new Workspace(repository, resolved.plan.index, transcript);
   try {
-    return { exitCode: await new Session(workspace, resolved, transcript, request.observer, committer).run(records) };
+    return { exitCode: await takePatches(new Run(workspace, resolved, transcript, request.observer), records, commits) };
   } finally {
     await workspace.close();
   }
+}
+
+function run(request: Request, records: PatchRecord[]): Promise<Ending> {
+  const { options } = request;
+  validate(options, request.hasPatches);
+  const repository = discover({ cwd: options.cwd ?? ".", env: options.env ?? process.env, signal: options.signal });
+  return inTurn(realPath(repository.root), () => runIn(repository, request, records));
+}
+
+function isBadInput({ error }: PatchRecord): boolean {
+  return error !== undefined && error.code !== "misfit" && error.code !== "partial";
 }
 
 /** One whole run, for the command and the library alike. */
@@ -82,7 +87,7 @@ export async function execute(request: Request): Promise<ApplyResult> {
   let result: ApplyResult;
   try {
     const { exitCode, recovered } = await run(request, records);
-    const error = exitCode === 128 ? records.find((record) => record.error)?.toResult().error?.message : undefined;
+    const error = exitCode === 128 ? records.findLast(isBadInput)?.error?.message : undefined;
     result = { version: 1, exitCode, ok: exitCode === 0, error, patches: [], recovered };
   } catch (error) {
     result = failure(error, request.transcript);

@@ -2,17 +2,20 @@ import { applyBinary } from "../hunk/apply-binary";
 import { applyHunks, isRejected } from "../hunk/apply-hunks";
 import { dropColour } from "../patch/colour";
 import { completeBinaryData, completeCheckedLine, decodeUtf16, dropUtf8Marks, mend } from "../patch/decode";
-import { convertLoneCrs } from "../patch/line-ends";
+import { convertLoneCrs, dropCrs, hasCrlfHeader, withHunksFrom } from "../patch/line-ends";
 import { type FilePatch, sourceOf } from "../patch/model";
-import { parse } from "../patch/parse";
+import { parse, type Parsed, type ParseOptions } from "../patch/parse";
 import { reverseFile } from "../patch/reverse";
 import type { FailureReport, FileSummary, HunkReport, HunkSummary } from "../report/document";
 import { asJson, fileSummary, hunkReport, hunkSummary } from "../report/json";
 import { toText } from "../text/bytes";
-import { idLength } from "../text/object-id";
+import { UsageError } from "../text/fatal";
+import { Lines } from "../text/lines";
+import { hasId, idLength } from "../text/object-id";
 import { isReadable } from "./attempt";
+import { bufferOf, checkOptions, FIT_OPTIONS, READ_OPTIONS } from "./library-arguments";
 import type { FitOptions, ReadOptions } from "./options";
-import { checkCount, rootOf } from "./validate";
+import { rootOf } from "./validate";
 
 /** One file's part of a patch. Only the object itself, not a copy of it, can be given to `applyFilePatch`. */
 export interface ParsedFile extends Readonly<FileSummary> {
@@ -36,33 +39,46 @@ export class PatchSyntaxError extends SyntaxError {
   }
 }
 
-const parsedFiles = new WeakMap<ParsedFile, FilePatch>();
+/** The ways to read each file's patch, the likelier first: a patch with CRLF headers may or may not mean its CRs. */
+const readings = new WeakMap<ParsedFile, FilePatch[]>();
 
-/** Text is taken as UTF-8. Bytes are not copied. */
-export function bufferOf(content: string | Uint8Array): Buffer {
-  return typeof content === "string"
-    ? Buffer.from(content)
-    : Buffer.from(content.buffer, content.byteOffset, content.length);
+function parseMended(bytes: Buffer, settings: ParseOptions): { parsed: Parsed; files: FilePatch[][] } {
+  const text = [decodeUtf16, dropUtf8Marks].reduce(mend, { bytes, found: [] });
+  const plain = parse(text.bytes, settings);
+  const steps = isReadable(plain) ? [] : [dropColour, convertLoneCrs, completeCheckedLine, completeBinaryData];
+  const restored = steps.reduce(mend, text).bytes;
+
+  const stripped = dropCrs(restored);
+  const withoutCrs = stripped && parse(stripped.bytes, settings);
+  const lines = Lines.of(restored);
+  if (withoutCrs && isReadable(withoutCrs) && withoutCrs.files.some((file) => hasCrlfHeader(file, lines))) {
+    const files = withoutCrs.files.map((file) => [withHunksFrom(file, lines), file]);
+    return { parsed: withoutCrs, files: isReadable(plain) ? files : files.map((both) => both.reverse()) };
+  }
+  const mended = restored === text.bytes ? plain : parse(restored, settings);
+  const parsed = isReadable(mended) ? mended : plain;
+  return { parsed, files: parsed.files.map((file) => [file]) };
+}
+
+function rootFor(directory: string | undefined): string {
+  try {
+    return rootOf(directory);
+  } catch (error) {
+    throw error instanceof UsageError ? new TypeError(toText(error.message)) : error;
+  }
 }
 
 /** The files of a patch, in its order; none if it holds no patch. Reads nothing from disk. */
 export function parsePatch(patch: string | Uint8Array, options: ReadOptions = {}): ParsedFile[] {
-  checkCount("strip", options.strip);
-  const { strip, recount } = options;
-  const settings = { name: "<patch>", strip, recount, root: rootOf(options.directory), hash: "sha256" } as const;
-  const text = [decodeUtf16, dropUtf8Marks].reduce(mend, { bytes: bufferOf(patch), found: [] });
-  let parsed = parse(text.bytes, settings);
-  if (!isReadable(parsed)) {
-    const restored = parse(
-      [dropColour, convertLoneCrs, completeCheckedLine, completeBinaryData].reduce(mend, text).bytes,
-      settings,
-    );
-    if (isReadable(restored)) parsed = restored;
-  }
+  checkOptions(options, READ_OPTIONS);
+  const { strip, recount, directory } = options;
+  // Hunks are views of these bytes, and the caller is free to reuse its own.
+  const bytes = Buffer.from(bufferOf(patch, "the patch"));
+  const { parsed, files } = parseMended(bytes, { name: "<patch>", strip, recount, root: rootFor(directory), hash: "sha256" });
   if (parsed.error) throw new PatchSyntaxError(toText(parsed.error.message), parsed.error.line);
-  return parsed.files.map((file) => {
-    const summary = asJson({ ...fileSummary(file), hunks: file.hunks.map(hunkSummary) });
-    parsedFiles.set(summary, file);
+  return files.map((ways) => {
+    const summary = asJson({ ...fileSummary(ways[0]), hunks: ways[0].hunks.map(hunkSummary) });
+    readings.set(summary, ways);
     return summary;
   });
 }
@@ -73,16 +89,26 @@ export function applyFilePatch(
   patch: ParsedFile,
   options: FitOptions = {},
 ): FileApplication {
-  const written = parsedFiles.get(patch);
-  if (!written) throw new TypeError("applyFilePatch needs a file that parsePatch returned");
-  checkCount("context", options.context);
-  const file = options.reverse ? reverseFile(written) : written;
+  const bytes = bufferOf(content, "the content");
+  const ways = readings.get(patch)?.map((file) => (options?.reverse ? reverseFile(file) : file));
+  if (!ways) throw new TypeError("applyFilePatch needs a file that parsePatch returned");
+  checkOptions(options, FIT_OPTIONS);
+  const results = ways.map((file) => applyReading(bytes, file, options));
+  if (results.length === 1) return results[0];
+  const isExact = (content: Buffer): boolean =>
+    (["sha1", "sha256"] as const).some((hash) => hasId(content, ways[0].newId, hash));
+  const trouble = (result: FileApplication): number =>
+    result.ok ? (isExact(result.content) ? -1 : 0) : 1 + result.hunks.filter(({ reason }) => reason).length;
+  return results.reduce((best, result) => (trouble(result) < trouble(best) ? result : best));
+}
+
+function applyReading(content: Buffer, file: FilePatch, options: FitOptions): FileApplication {
   const refuse = (code: FailureReport["code"], message: string, hunks: HunkReport[] = []): FileApplication => {
     return { ok: false, reason: { code, message: toText(message) }, hunks };
   };
   if (file.creates && content.length > 0) return refuse("exists", `${sourceOf(file)}: already exists`);
   if (file.binary) {
-    const applied = applyBinary(bufferOf(content), file, file.newId.length === idLength("sha256") ? "sha256" : "sha1");
+    const applied = applyBinary(content, file, file.newId.length === idLength("sha256") ? "sha256" : "sha1");
     return "content" in applied
       ? { ok: true, content: applied.content, hunks: [] }
       : refuse("binary", applied.errors[0]);
@@ -90,7 +116,7 @@ export function applyFilePatch(
 
   const { context: minimumContext, unidiffZero, allowOverlap, ignoreWhitespace, inaccurateEof, noAdd } = options;
   const fitting = { minimumContext, unidiffZero, allowOverlap, ignoreWhitespace, inaccurateEof, noAdd };
-  const applied = applyHunks(bufferOf(content), file.hunks, fitting);
+  const applied = applyHunks(content, file.hunks, fitting);
   const hunks = asJson(applied.results.map((result) => hunkReport(result.hunk, result)));
   if (applied.results.some(isRejected)) return refuse("hunks", `${sourceOf(file)}: patch does not apply`, hunks);
   if (file.deletes && applied.content.length > 0)

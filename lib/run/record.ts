@@ -1,39 +1,61 @@
-import type { PatchOutcome, PatchResult, PatchState } from "../report/document";
+import type { PatchFailure, PatchOutcome, PatchResult, PatchState } from "../report/document";
 import { fileReports, named } from "../report/json";
 import { type ByteString, toText } from "../text/bytes";
-import type { Attempt } from "./attempt";
+import { type Attempt, type Context, isReadable } from "./attempt";
 import type { Input } from "./inputs";
+import { readPatch } from "./reading";
 
 /** What has become of one patch of a run. */
 export class PatchRecord {
   outcome: PatchOutcome = "untried";
   state: PatchState | undefined;
   commit: string | undefined;
-  error: { message: ByteString; line?: number } | undefined;
+  commitCommand: ByteString | undefined;
+  error: PatchFailure | undefined;
   readonly warnings: ByteString[] = [];
-  private details: Pick<PatchResult, "repairs" | "files"> = { repairs: [], files: [] };
+  private details: Pick<PatchResult, "repairs" | "warnings" | "files"> = { repairs: [], warnings: [], files: [] };
 
   constructor(readonly input: Input) {}
 
+  fail(code: PatchFailure["code"], message: ByteString, line?: number): void {
+    this.outcome = "failed";
+    this.error = { code, message: toText(message), line };
+  }
+
+  failToFit(): void {
+    this.fail("misfit", `${this.input.name}: patch does not apply`);
+  }
+
   /** Keeps what the result needs of an attempt, and none of its contents. */
-  describe({ mended, selected, plan }: Attempt): void {
+  describe({ parsed, mended, selected, plan }: Attempt): void {
+    const remarks = plan?.files.flatMap(({ remarks }) => remarks) ?? [];
+    const warnings = [...parsed.warnings, ...remarks.flatMap((remark) => (remark.kind === "warning" ? remark : []))];
     this.details = {
       repairs: mended.map((damage) => toText(`the patch ${damage}`)),
+      warnings: warnings.map(({ text }) => toText(text)),
       files: fileReports(selected, plan),
     };
   }
 
+  /** Lists the files of a patch that is passed over, and gives whether it has any. */
+  async describeUntried(context: Context): Promise<boolean> {
+    const read = await readPatch(this.input.load(), { ...context, mayPlan: () => false });
+    this.describe(read);
+    return isReadable(read.parsed);
+  }
+
   toResult(): PatchResult {
-    const { outcome, state, commit, error } = this;
+    const { outcome, state, commit, commitCommand, error, details } = this;
     return {
       ...named("name", this.input.name),
       outcome,
       state,
-      repairs: this.details.repairs,
-      warnings: this.warnings.map(toText),
-      error: error && { ...error, message: toText(error.message) },
+      error: outcome === "failed" ? error : undefined,
+      repairs: details.repairs,
+      warnings: [...details.warnings, ...this.warnings.map(toText)],
       commit,
-      files: this.details.files,
+      commitCommand: commitCommand && toText(commitCommand),
+      files: details.files,
     };
   }
 }

@@ -16,6 +16,8 @@ export interface Resolved {
   /** Whether results are written, and whether they are worked out at all. */
   applies: boolean;
   plans: boolean;
+  /** A queue's patches build on one another even when nothing is written, and the first that fails stops it. */
+  isQueue: boolean;
   plan: PlanOptions;
   parse: Omit<ParseOptions, "name">;
 }
@@ -54,7 +56,9 @@ export function resolveOptions(
   repository: Repository,
   warn: (message: ByteString) => void,
 ): Resolved {
-  const { config, folder, git, settings } = repository;
+  const { config, git, settings } = repository;
+  // A commit must hold the whole of its mail, wherever the command is run.
+  const folder = given.commit && !given.relative ? "" : repository.folder;
   const whitespaceRule = parseWhitespaceRule(config.get("core.whitespace") ?? "", warn);
   const configured = { whitespace: configuredWhitespace(repository), ignoreWhitespace: configuredIgnoring(repository) };
   if (!git) requireRepository(given);
@@ -93,7 +97,8 @@ export function resolveOptions(
     hash: settings.hash,
     listOnly: !plans,
   };
-  return { given, applies, plans, plan, parse };
+  const isQueue = given.series !== undefined || Boolean(given.atomic || status || given.skipApplied || given.commit);
+  return { given, applies, plans, isQueue, plan, parse };
 }
 
 export function resolveDisplay(

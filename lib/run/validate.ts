@@ -11,7 +11,8 @@ const WRITING: Key[] = ["apply", "threeWay", "reject", "merge", "intentToAdd", "
 
 /** Each of our own options, and the options that make no sense with it. */
 const CLASHES: [Key, Key[]][] = [
-  ["status", [...WRITING, ...LISTINGS, "commit", "skipApplied", "atomic"]],
+  ["status", [...WRITING, ...LISTINGS, "commit", "skipApplied", "atomic", "noAdd"]],
+  ["skipApplied", ["noAdd"]],
   [
     "commit",
     [...LISTINGS, "check", "cached", "reject", "merge", "reverse", "intentToAdd", "buildFakeAncestor", "atomic"],
@@ -48,11 +49,6 @@ export function rootOf(directory: string | undefined): ByteString {
   return folder === "./" ? "" : folder;
 }
 
-export function checkCount(name: string, value: number | undefined): void {
-  if (value === undefined || (Number.isInteger(value) && value >= 0)) return;
-  throw new UsageError(`option '${name}' expects a non-negative integer`);
-}
-
 /** Refuses options that are wrong wherever they are run. */
 export function validate(options: CommandOptions, hasPatches: boolean): void {
   const isSet = (key: Key): boolean => options[key] !== undefined && options[key] !== false;
@@ -65,8 +61,6 @@ export function validate(options: CommandOptions, hasPatches: boolean): void {
   const ownInput = (["recover", "series"] as const).find(isSet);
   if (ownInput && hasPatches) throw new UsageError(`option '--${ownInput}' and a <patch> cannot be used together`);
 
-  checkCount("strip", options.strip);
-  checkCount("context", options.context);
   rootOf(options.directory);
   if (options.whitespace !== undefined && !whitespaceAction(options.whitespace)) {
     throw new UsageError(`unrecognized whitespace option '${fromText(options.whitespace)}'`);

@@ -1,0 +1,83 @@
+import type { MailCommits } from "./mail-commits";
+import { Listings } from "./listings";
+import { takePatch } from "./one-patch";
+import { Queue } from "./queue";
+import type { PatchRecord } from "./record";
+import { GO_ON, type Run } from "./run";
+import { reportState } from "./status";
+
+/** Gives the function that notes, for each patch in turn, whether it is in the tree. */
+function stateFinder(run: Run, records: PatchRecord[], commits?: MailCommits): (index: number) => Promise<void> {
+  const { applies } = run.options;
+  const queue = new Queue(
+    records.map(({ input }) => ({ bytes: input.load(), contextFor: (tree) => run.contextFor(input, tree) })),
+  );
+  const committed = commits?.countCommitted(records) ?? 0;
+  return async (index) => {
+    const record = records[index];
+    if (applies) run.writer.prepare();
+    const { state, guessed } =
+      index < committed ? ({ state: "applied", guessed: false } as const) : await queue.find(index, run.writer.tree);
+    const wasResolved = (state === "conflict" || state === "partial") && commits?.hasCommitted(record);
+    record.state = wasResolved ? "applied" : state;
+    if (!guessed) return;
+    const warning = `${record.input.name} fits both as it is and reversed, and is taken to be applied`;
+    record.warnings.push(warning);
+    run.transcript.warning(warning);
+  };
+}
+
+async function writeRest(run: Run, failed: boolean): Promise<void> {
+  const { transcript, unwritten, options } = run;
+  if (options.given.atomic && failed) {
+    transcript.retract();
+    if (options.applies) transcript.hint("Nothing was changed, because of --atomic.");
+    return;
+  }
+  // git writes the index only at the end of a call that got that far. A queue is many calls in one.
+  const withIndex = !failed || options.isQueue;
+  const someFit = [...unwritten.values()].includes("applied");
+  if (unwritten.size > 0 && (withIndex || options.plan.workTree)) await run.write(withIndex);
+  if (!withIndex && options.plan.index && someFit) {
+    transcript.hint("As with git apply, the index has none of this call's patches, even those that fit.");
+  }
+}
+
+async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits): Promise<number> {
+  const { given, isQueue, applies } = run.options;
+  const { whitespace } = run.narrator;
+  const findState = given.status || given.skipApplied ? stateFinder(run, records, commits) : undefined;
+  const listings = new Listings(run);
+  let last = GO_ON;
+  let status = 0;
+  for (const [index, record] of records.entries()) {
+    const moreFollow = index < records.length - 1;
+    await findState?.(index);
+    last = given.status ? await reportState(run, record) : await takePatch(run, record, listings, moreFollow);
+    status = Math.max(status, last.status);
+    if (isQueue && whitespace.isFatal && !last.stop) {
+      whitespace.summarise(applies);
+      last = { status: (status = 128), stop: true };
+    }
+    if (last.stop && isQueue) run.transcript.error(`stopped at ${record.input.name}`);
+    await commits?.conclude(run, record, moreFollow);
+    if (last.stop) break;
+    run.observer.progress?.(index + 1, records.length);
+  }
+  await writeRest(run, last.stop || whitespace.isFatal);
+  if (last.stop) return status;
+  whitespace.summarise(applies);
+  return whitespace.isFatal ? 128 : status;
+}
+
+/** Takes the patches of one call in turn, and gives the exit status. */
+export async function takePatches(run: Run, records: PatchRecord[], commits?: MailCommits): Promise<number> {
+  try {
+    return await takeEach(run, records, commits);
+  } catch (error) {
+    run.transcript.retract();
+    throw error;
+  } finally {
+    await run.writer.close();
+  }
+}

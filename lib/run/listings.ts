@@ -1,0 +1,37 @@
+import { fakeAncestor } from "../plan/fake-ancestor";
+import { inOrder } from "../plan/select";
+import { Listing } from "../report/listing";
+import { fromText } from "../text/bytes";
+import { Fatal } from "../text/fatal";
+import { joinPath } from "../text/paths";
+import { writeFakeAncestor } from "../write/fake-ancestor";
+import type { Attempt, Context } from "./attempt";
+import type { Run } from "./run";
+
+/** `--stat`, `--numstat`, `--summary` and `--build-fake-ancestor`: what describes a patch rather than applies it. */
+export class Listings {
+  private readonly listing: Listing;
+
+  constructor(private readonly run: Run) {
+    this.listing = new Listing(run.quotesHighBytes);
+  }
+
+  async add({ selected, plan }: Attempt, context: Context): Promise<void> {
+    const { listing } = this;
+    const { transcript, workspace, options } = this.run;
+    const { stat, numstat, summary, nulTerminated = false, buildFakeAncestor } = options.given;
+    if (!stat && !numstat && !summary && !buildFakeAncestor) return;
+    const files = (plan?.files ?? inOrder(selected, context.plan.reverse)).map(({ file }) => file);
+    if (buildFakeAncestor) {
+      const entries = await fakeAncestor(files, workspace.disk, workspace);
+      if (!workspace.stores) throw new Fatal("'--build-fake-ancestor' outside a repository");
+      const file = joinPath(workspace.repository.cwd, fromText(buildFakeAncestor));
+      await writeFakeAncestor(file, entries, workspace.stores, workspace.settings.hash);
+    }
+    listing.measure(files);
+    if (transcript.display.verbosity === "quiet") return;
+    if (stat) transcript.output(listing.stat(files));
+    if (numstat) transcript.output(listing.numstat(files, nulTerminated));
+    if (summary) transcript.output(listing.summary(files));
+  }
+}
