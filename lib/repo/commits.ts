@@ -80,7 +80,9 @@ export class Committer {
     const { launch, config } = this.repository;
     const encoding = `--encoding=${config.get("i18n.commitencoding") ?? "UTF-8"}`;
     const format = ["--no-commit-header", "--format=%an <%ae> %ad%n%B%x00", "--date=raw", encoding];
-    const log = this.head ? askGit(["rev-list", "--first-parent", `-${count}`, ...format, this.head, "--"], launch) : "";
+    const log = this.head
+      ? askGit(["rev-list", "--first-parent", `-${count}`, ...format, this.head, "--"], launch)
+      : "";
     const commits = `${log}\n`.split("\0\n");
     const found = new Map<Mail, number>();
     for (const [mail, author] of this.authors) {

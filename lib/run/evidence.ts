@@ -123,9 +123,12 @@ export async function gatherEvidence(
   context: Context,
   made: Partial<Record<Direction, Attempt>> = {},
 ): Promise<Evidence> {
+  const backward = made.backward ?? (await tryPatch(bytes, context, "backward"));
+  // A trial that fails costs a search of the file, so it is spared where it can't change the answer.
+  if (trouble(backward) === 0 && fitsExactly(backward, context))
+    return { state: "applied", certain: true, openFiles: [] };
   const forward = made.forward ?? (await tryPatch(bytes, context, "forward"));
   if (!isReadable(forward.parsed)) return { state: "unapplied", certain: true, openFiles: [] };
-  const backward = made.backward ?? (await tryPatch(bytes, context, "backward"));
   const undone = resultsByLine(backward);
   const files = (forward.plan?.files ?? []).map((result) => {
     const line = result.file.inputLine;

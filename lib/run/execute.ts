@@ -64,7 +64,9 @@ async function runIn(repository: Repository, request: Request, records: PatchRec
   const commits = options.commit && repository.git ? new MailCommits(repository, repository.git, records) : undefined;
   const workspace = new Workspace(repository, resolved.plan.index, transcript);
   try {
-    return { exitCode: await takePatches(new Run(workspace, resolved, transcript, request.observer), records, commits) };
+    return {
+      exitCode: await takePatches(new Run(workspace, resolved, transcript, request.observer), records, commits),
+    };
   } finally {
     await workspace.close();
   }

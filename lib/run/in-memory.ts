@@ -74,7 +74,13 @@ export function parsePatch(patch: string | Uint8Array, options: ReadOptions = {}
   const { strip, recount, directory } = options;
   // Hunks are views of these bytes, and the caller is free to reuse its own.
   const bytes = Buffer.from(bufferOf(patch, "the patch"));
-  const { parsed, files } = parseMended(bytes, { name: "<patch>", strip, recount, root: rootFor(directory), hash: "sha256" });
+  const { parsed, files } = parseMended(bytes, {
+    name: "<patch>",
+    strip,
+    recount,
+    root: rootFor(directory),
+    hash: "sha256",
+  });
   if (parsed.error) throw new PatchSyntaxError(toText(parsed.error.message), parsed.error.line);
   return files.map((ways) => {
     const summary = asJson({ ...fileSummary(ways[0]), hunks: ways[0].hunks.map(hunkSummary) });

@@ -1,4 +1,5 @@
 import { NO_PATCHES } from "../patch/model";
+import { parse } from "../patch/parse";
 import { appliesPartly } from "../plan/options";
 import { hasFailures, isUnfinished, type Plan } from "../plan/result";
 import type { PatchFailure } from "../report/document";
@@ -6,8 +7,10 @@ import type { ByteString } from "../text/bytes";
 import { Fatal } from "../text/fatal";
 import { isBlank } from "../text/lines";
 import { advise } from "./advice";
-import type { Attempt, Context } from "./attempt";
+import { type Attempt, type Context, trouble } from "./attempt";
 import { doubtsOf, lacksPrefixes } from "./doubts";
+import type { Input } from "./inputs";
+import { attemptLineEnds } from "./line-ends";
 import type { Listings } from "./listings";
 import { readPatch } from "./reading";
 import type { PatchRecord } from "./record";
@@ -23,6 +26,14 @@ export interface Tried {
 function refuse({ transcript }: Run, record: PatchRecord, code: PatchFailure["code"], message: ByteString): void {
   transcript.error(message);
   record.fail(code, message);
+}
+
+/** Mail is sent with CRLF line ends, so those of a file that a mail creates are its own only if its id says so. */
+async function readInput(input: Input, context: Context): Promise<Attempt> {
+  const read = await readPatch(input.load(), context);
+  if (!input.mail || trouble(read) > 0 || doubtsOf(read, "").length === 0) return read;
+  const decided = await attemptLineEnds(input.load(), [], (bytes) => parse(bytes, context.parse), context);
+  return decided && trouble(decided) === 0 ? decided : read;
 }
 
 /** To be asked for before the patch's plan is laid over the tree. */
@@ -131,7 +142,7 @@ export async function takePatch(run: Run, record: PatchRecord, listings: Listing
   }
 
   const context = run.contextFor(input);
-  const read = await readPatch(input.load(), context);
+  const read = await readInput(input, context);
   const tried = { record, read, context };
   if (run.observer.wantsDetails) record.describe(read);
   if (record.state === "partial") {

@@ -102,16 +102,16 @@ export class Queue {
   private async search(tree: Snapshot): Promise<Account> {
     const { length } = this.patches;
     let best: Account = { top: 0, reach: 0, doubt: Infinity };
-    let nextUndoes = false;
+    let topDoubt: number | undefined;
     for (let top = length; top >= 0 && (best.reach < length || best.doubt > 0); top--) {
-      if (this.trialsLeft <= 0) top = 0;
+      if (this.trialsLeft <= 0) [top, topDoubt] = [0, undefined];
       const earlier = this.over(tree);
-      const topDoubt: number | undefined = top === 0 ? 0 : await this.step(top - 1, "backward", earlier);
-      const isWithinRun = nextUndoes;
-      nextUndoes = topDoubt !== undefined;
-      if (topDoubt === undefined) continue;
+      const nextDoubt = topDoubt;
+      topDoubt = top === 0 ? 0 : await this.step(top - 1, "backward", earlier);
+      // The applied patches don't end just below one that is plainly applied too.
+      if (topDoubt === undefined || nextDoubt === 0) continue;
       const ahead = await this.walk(top, length, this.over(tree));
-      if (ahead.end < best.reach || (isWithinRun && ahead.end === top)) continue;
+      if (ahead.end < best.reach || (nextDoubt !== undefined && ahead.end === top)) continue;
       const back = await this.walk(Math.max(top - 2, -1), -1, earlier);
       const doubt = topDoubt + ahead.doubt + back.doubt;
       if (back.end < 0 && (ahead.end > best.reach || doubt < best.doubt)) best = { top, reach: ahead.end, doubt };
