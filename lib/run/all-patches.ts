@@ -37,7 +37,10 @@ async function writeRest(run: Run, failed: boolean): Promise<void> {
   // git writes the index only at the end of a call that got that far. A queue is many calls in one.
   const withIndex = !failed || options.isQueue;
   const someFit = [...unwritten.values()].includes("applied");
-  if (unwritten.size > 0 && (withIndex || options.plan.workTree)) await run.write(withIndex);
+  const hasPlans = unwritten.size > 0;
+  // Under `--cached`, all that is then written is `.rej` files.
+  if (!withIndex && !options.plan.workTree) unwritten.clear();
+  if (hasPlans) await run.write(withIndex);
   if (!withIndex && options.plan.index && someFit) {
     transcript.hint("As with git apply, the index has none of this call's patches, even those that fit.");
   }
