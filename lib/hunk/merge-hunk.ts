@@ -1,8 +1,29 @@
 import { type MergeOptions, mergeText } from "../merge/merge";
+import { toBuffer } from "../text/bytes";
 import { LF, Lines } from "../text/lines";
 import type { Image } from "./image";
-import { findResemblance, isBelievable } from "./nearest";
+import { findResemblance, isBelievable, type Resemblance } from "./nearest";
 import type { Sides } from "./sides";
+
+type Stretch = Pick<Resemblance, "from" | "to" | "witness">;
+
+function findStretch(image: Image, { hunk, preimage, postimage }: Sides, near: number): Stretch | undefined {
+  // The file may already have some of the change, and so look more like the result.
+  const [best] = [preimage, postimage]
+    .flatMap((side) => findResemblance(image, side, near) ?? [])
+    .filter(isBelievable)
+    .sort((a, b) => b.shared - a.shared);
+  if (best) return best;
+  // A hunk that replaces a whole file, such as a version number, belongs to a file of that size whatever it holds.
+  const { count } = image.original;
+  const replacesAll = hunk.oldStart === 1 && hunk.leading + hunk.trailing === 0 && count <= preimage.count;
+  return replacesAll ? { from: 0, to: count, witness: 0 } : undefined;
+}
+
+/** Whether one text has only CRLF line ends and the other only LF, so that no line of them would match. */
+export function differInLineEnds(crlf: Buffer, lf: Buffer): boolean {
+  return crlf.includes("\r\n") && !lf.includes("\r\n") && !/(?<!\r)\n/.test(crlf.toString("latin1"));
+}
 
 /**
  * Merges a hunk that fits nowhere into the stretch of the file that most resembles it, with its own preimage as the
@@ -10,23 +31,21 @@ import type { Sides } from "./sides";
  */
 export function mergeHunk(
   image: Image,
-  { preimage, postimage }: Sides,
+  sides: Sides,
   near: number,
   options: MergeOptions,
 ): { at: number; conflicts: number } | undefined {
-  // The file may already have some of the change, and so look more like the result.
-  const [place] = [preimage, postimage]
-    .flatMap((side) => findResemblance(image, side, near) ?? [])
-    .filter(isBelievable)
-    .sort((a, b) => b.shared - a.shared);
+  const place = findStretch(image, sides, near);
   const piece = place && image.pieceOfOriginal(place.witness);
   if (!piece) return undefined;
 
   const from = Math.max(place.from, piece.origin);
   const to = Math.min(place.to, piece.origin + piece.count);
-  const base = preimage.slice(0, preimage.count);
-  const theirs = postimage.slice(0, postimage.count);
-  const { content, conflicts } = mergeText(base, image.original.slice(from, to), theirs, options);
+  const ours = image.original.slice(from, to);
+  let [base, theirs] = [sides.preimage, sides.postimage].map((side) => side.slice(0, side.count));
+  if (differInLineEnds(ours, base))
+    [base, theirs] = [base, theirs].map((text) => toBuffer(text.toString("latin1").replace(/\r?\n/g, "\r\n")));
+  const { content, conflicts } = mergeText(base, ours, theirs, options);
   const at = piece.at + from - piece.origin;
   const end = at + to - from;
   // A hunk that ended the file without a newline must not glue its last line to lines that now follow.

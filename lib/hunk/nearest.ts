@@ -7,7 +7,7 @@ import { BLANK_HASH, countBelow, hashLines } from "./line-index";
 export interface Resemblance {
   from: number;
   to: number;
-  /** How many of the lines sought are there, and out of how many. Blank lines prove nothing, and don't count. */
+  /** How many of the lines sought are there, and out of how many. Only telling lines count. */
   shared: number;
   total: number;
   /** A line of the file that is one of the lines sought. */
@@ -27,11 +27,17 @@ export interface Mismatch {
 const CLUES = 8;
 const PLACES = 3;
 
+/** The lines that can show a place. Blank lines never do, and punctuation only if there is nothing else. */
+function tellingLines(lines: Lines, hashes: Int32Array): number[] {
+  const filled = [...hashes.keys()].filter((line) => hashes[line] !== BLANK_HASH);
+  const worded = filled.filter((line) => /[\w\x80-\xff]/.test(lines.string(line)));
+  return worded.length > 0 ? worded : filled;
+}
+
 /** The best of the places that the rarest lines point to, comparing line for line. */
-function bestAligned(image: Image, sought: Int32Array, near: number): Resemblance | undefined {
+function bestAligned(image: Image, sought: Int32Array, telling: number[], near: number): Resemblance | undefined {
   const { index } = image;
   const { hashes } = index;
-  const telling = [...sought.keys()].filter((line) => sought[line] !== BLANK_HASH);
   const clues = telling
     .map((line) => ({ line, positions: index.withHash(sought[line]) }))
     .filter(({ positions }) => positions.length > 0)
@@ -54,7 +60,7 @@ function bestAligned(image: Image, sought: Int32Array, near: number): Resemblanc
 }
 
 /** Widens or narrows a place by a diff, which sees past lines that were inserted or removed since. */
-function realigned(original: Lines, lines: Lines, place: Resemblance): Resemblance {
+function realigned(original: Lines, lines: Lines, telling: Set<number>, place: Resemblance): Resemblance {
   const slack = Math.max(lines.count, 20);
   const base = Math.max(0, place.from - slack);
   const window = original.range(base, Math.min(original.count, place.to + slack));
@@ -63,7 +69,7 @@ function realigned(original: Lines, lines: Lines, place: Resemblance): Resemblan
   const end = { oldStart: lines.count, oldCount: 0, newStart: window.count };
   for (const change of [...diffLines(lines, window), end]) {
     for (; line < change.oldStart; line++) {
-      if (!lines.isBlank(line)) pairs.push([line, base + change.newStart - (change.oldStart - line)]);
+      if (telling.has(line)) pairs.push([line, base + change.newStart - (change.oldStart - line)]);
     }
     line += change.oldCount;
   }
@@ -74,9 +80,12 @@ function realigned(original: Lines, lines: Lines, place: Resemblance): Resemblan
 }
 
 export function findResemblance(image: Image, lines: Lines, near: number): Resemblance | undefined {
-  const aligned = bestAligned(image, hashLines(lines), near);
+  const sought = hashLines(lines);
+  const telling = tellingLines(lines, sought);
+  const aligned = bestAligned(image, sought, telling, near);
   if (!aligned) return undefined;
-  const place = aligned.shared === aligned.total ? aligned : realigned(image.original, lines, aligned);
+  const place =
+    aligned.shared === aligned.total ? aligned : realigned(image.original, lines, new Set(telling), aligned);
   return { ...place, from: Math.max(0, place.from), to: Math.min(image.original.count, place.to) };
 }
 
@@ -88,9 +97,10 @@ export function isBelievable({ shared, total }: Resemblance): boolean {
 export function findMismatch(image: Image, preimage: Lines, near: number): Mismatch | undefined {
   const { original } = image;
   const place = findResemblance(image, preimage, near);
-  const small = original.count <= preimage.count;
-  const { from, to } = place && place.shared * 3 >= place.total ? place : { from: 0, to: small ? original.count : -1 };
-  if (to < 0) return undefined;
+  const isClose = place !== undefined && place.shared * 3 >= place.total;
+  // A file no longer than the hunk has only one place for it.
+  if (!isClose && original.count > preimage.count) return undefined;
+  const { from, to } = isClose ? place : { from: 0, to: original.count };
   const [change] = diffLines(preimage, original.range(from, to));
   if (!change) return { start: from + 1, line: from + 1 };
   return {

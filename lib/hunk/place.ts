@@ -1,4 +1,4 @@
-import type { Hunk } from "../patch/model";
+import { BACKSLASH, type Hunk } from "../patch/model";
 import type { Image } from "./image";
 import { ADOPTING_LINE_ENDS, Matcher, type MatchRules } from "./match";
 import { Searcher } from "./search";
@@ -34,11 +34,19 @@ interface Anchors {
 
 const UNANCHORED: Anchors = { start: false, end: false };
 
+/** A remark that a line has no newline shows that the hunk ends the file, whatever its header says. */
+function endsFile({ lines }: Hunk): boolean {
+  for (let index = 1; index < lines.count; index++) if (lines.first(index) === BACKSLASH) return true;
+  return false;
+}
+
 /** Decides where the hunks of one file go. */
 export class Placer {
   private readonly searcher: Searcher;
   /** Where the last hunk went: the best guess for one that gives no line number. */
   private previous = 0;
+  /** Whether a hunk was recounted. Editing it has put out the new line numbers of all after it, but not the old. */
+  private edited = false;
 
   constructor(
     private readonly image: Image,
@@ -49,7 +57,14 @@ export class Placer {
   }
 
   expectedLine(hunk: Hunk): number {
-    return hunk.header === "unnumbered" ? this.previous : Math.max(0, hunk.newStart - 1);
+    if (hunk.header === "unnumbered") return this.previous;
+    return this.edited && !hunk.reversed ? this.byOldNumber(hunk) : Math.max(0, hunk.newStart - 1);
+  }
+
+  /** An empty side is numbered by the line before it. */
+  private byOldNumber({ oldStart, oldCount }: Hunk): number {
+    const { count, original } = this.image;
+    return Math.max(0, oldStart - Math.min(oldCount, 1) + count - original.count);
   }
 
   /** A hunk at the first line was cut at the start of the file, and one with no trailing context at its end. */
@@ -63,6 +78,7 @@ export class Placer {
   }
 
   place(sides: Sides): Placement {
+    this.edited ||= sides.hunk.header === "miscounted";
     const placement = this.options.repair ? this.placeRepairing(sides) : this.placeAsGit(sides, this.rules);
     if (placement.kind === "found") this.previous = placement.at;
     return placement;
@@ -112,23 +128,39 @@ export class Placer {
   }
 
   private placeRepairing(sides: Sides): Placement {
+    const { hunk } = sides;
     const ways = [this.rules, { overlap: this.rules.overlap, leniency: ADOPTING_LINE_ENDS }];
-    if (sides.hunk.header !== "unnumbered") {
+    // git's rules would put a hunk without context at the end of the file, whatever its number.
+    const isBare = hunk.leading + hunk.trailing === 0 && hunk.oldStart > 0 && !this.options.unidiffZero;
+    const strategies = [this.placeAsGit.bind(this), this.placeIfCertain.bind(this)];
+    if (hunk.header || isBare) strategies.reverse();
+    if (hunk.header === "unnumbered") strategies.pop();
+    for (const strategy of strategies) {
       for (const rules of ways) {
-        const placement = this.placeAsGit(sides, rules);
-        if (placement.kind !== "found") continue;
-        return sides.hunk.header ? this.ifCertain(placement, sides.hunk, this.anchorsOf(sides.hunk)) : placement;
+        const placement = strategy(sides, rules);
+        if (placement.kind !== "missing") return placement;
       }
     }
-    for (const rules of ways) {
-      const matcher = new Matcher(this.image, sides.preimage, rules, false);
-      const expected = this.expectedLine(sides.hunk);
-      const at = this.find(matcher, expected, UNANCHORED);
-      if (at === undefined || this.isAlreadyExtended(sides, at, rules)) continue;
-      const found: Found = { kind: "found", at, offset: at - expected, matcher, shedLeading: 0, shedTrailing: 0 };
-      return this.ifCertain({ ...found, repaired: true }, sides.hunk, UNANCHORED);
-    }
     return { kind: "missing" };
+  }
+
+  /** Anywhere in the file. A place that the hunk's line number doesn't confirm must be the only one. */
+  private placeIfCertain(sides: Sides, rules: MatchRules): Placement {
+    const { hunk, preimage } = sides;
+    const isNumbered = hunk.header !== "unnumbered";
+    // A whole new file is no insertion into one that is already there.
+    if (isNumbered && hunk.oldStart === 0 && preimage.count === 0) return { kind: "missing" };
+    const anchors = { start: false, end: endsFile(hunk) };
+    const matcher = new Matcher(this.image, preimage, rules, anchors.end);
+    const expected = isNumbered && hunk.newCount === 0 ? this.byOldNumber(hunk) : this.expectedLine(hunk);
+    const at = this.find(matcher, expected, anchors);
+    if (at === undefined || this.isAlreadyExtended(sides, at, rules)) return { kind: "missing" };
+
+    const other = isNumbered && at === expected ? undefined : this.find(matcher, at, anchors, at);
+    if (other !== undefined) return { kind: "ambiguous", places: [Math.min(at, other), Math.max(at, other)] };
+    const ties = this.anchorsOf(hunk);
+    const repaired = (ties.start && at > 0) || (ties.end && at + preimage.count < this.image.count);
+    return { kind: "found", at, offset: at - expected, matcher, shedLeading: 0, shedTrailing: 0, repaired };
   }
 
   /** Set free from the start or end of the file, an insertion there would fit again after it has been applied. */
@@ -136,13 +168,5 @@ export class Placer {
     if (hunk.removed > 0 || hunk.added === 0 || (hunk.leading === 0) === (hunk.trailing === 0)) return false;
     const result = new Matcher(this.image, postimage, rules, false);
     return result.test(hunk.leading === 0 ? at - hunk.added : at) !== undefined;
-  }
-
-  /** A place that the hunk's line number doesn't confirm must be the only one. */
-  private ifCertain(found: Found, hunk: Hunk, anchors: Anchors): Placement {
-    if (found.offset === 0 && hunk.header !== "unnumbered") return found;
-    const other = this.find(found.matcher, found.at, anchors, found.at);
-    if (other === undefined) return found;
-    return { kind: "ambiguous", places: [Math.min(found.at, other), Math.max(found.at, other)] };
   }
 }

@@ -2,7 +2,7 @@ import type { ByteString } from "../text/bytes";
 import { type Mended, rewrite } from "./decode";
 
 const CODE = /(\x1b\[[\d;]*[mK])/;
-const COLOURED_HEADER = /^[> \t]*(?:\x1b\[[\d;]*[mK]){1,4}(?:diff --git|@@ )/m;
+const COLOURED_HEADER = /^([> \t]*)(?:\x1b\[[\d;]*[mK]){1,4}(?:diff --git|@@ )/m;
 
 function isReset(code: string): boolean {
   return code === "\x1b[m" || code === "\x1b[0m";
@@ -40,7 +40,12 @@ function uncolourLine(line: ByteString): ByteString {
 
 export function dropColour(bytes: Buffer): Mended | undefined {
   if (!bytes.includes("\x1b[")) return undefined;
-  return rewrite(bytes, "has colour codes", (text) =>
-    COLOURED_HEADER.test(text) ? text.split("\n").map(uncolourLine).join("\n") : text,
-  );
+  return rewrite(bytes, "has colour codes", (text) => {
+    const margin = COLOURED_HEADER.exec(text)?.[1];
+    if (margin === undefined) return text;
+    // The margin of a quoted or indented patch must not pass for a marker.
+    const uncolour = (line: ByteString): ByteString =>
+      line.startsWith(margin) ? margin + uncolourLine(line.slice(margin.length)) : uncolourLine(line);
+    return text.split("\n").map(uncolour).join("\n");
+  });
 }

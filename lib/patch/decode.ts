@@ -1,4 +1,5 @@
 import { type ByteString, toBuffer } from "../text/bytes";
+import { CR } from "../text/lines";
 import { UTF8_MARK } from "./parse";
 
 /** A patch's bytes after some damage has been undone, and what the damage was. */
@@ -46,9 +47,10 @@ export function dropUtf8Marks(bytes: Buffer): Mended | undefined {
 
 function completeLastLine(bytes: Buffer, lastLine: RegExp, found: ByteString): Mended | undefined {
   if (bytes.length === 0 || bytes.toString("latin1", bytes.length - 1) === "\n") return undefined;
-  const [before = "", last = ""] = bytes.toString("latin1").split("\n").slice(-2);
+  const start = bytes.lastIndexOf("\n") + 1;
+  const last = bytes.toString("latin1", start);
   if (!lastLine.test(last)) return undefined;
-  const newline = before.endsWith("\r") && !last.endsWith("\r") ? "\r\n" : "\n";
+  const newline = bytes[start - 2] === CR && !last.endsWith("\r") ? "\r\n" : "\n";
   return { bytes: Buffer.concat([bytes, toBuffer(newline)]), found: [found] };
 }
 
@@ -64,9 +66,9 @@ export function completeCheckedLine(bytes: Buffer): Mended | undefined {
   );
 }
 
-/** Nothing can show that an added line is whole. */
-export function completeAddedLine(bytes: Buffer): Mended | undefined {
-  return completeLastLine(bytes, /^\+/, "lacks the newline after its last added line");
+/** Nothing can show that an added line, or a new name, is whole. */
+export function completeUncheckedLine(bytes: Buffer): Mended | undefined {
+  return completeLastLine(bytes, /^(\+|(rename|copy) to )/, "lacks its last newline, and may be cut short");
 }
 
 /** Binary data ends with an empty line, which is easily trimmed. The blob's id vouches for the rest. */

@@ -1,4 +1,5 @@
 import type { ByteString } from "../text/bytes";
+import { decodeUtf16 } from "./decode";
 
 const SNIFFED = 64 * 1024;
 
@@ -16,6 +17,8 @@ const OTHER_KINDS: [RegExp, ByteString][] = [
     "a combined diff of a merge. Diff against one parent: git diff <merge>^ <merge>",
   ],
   [/^\*{15}.*\r?\n\*\*\* \d/m, "a context diff. Only unified diffs apply: make it again with 'diff -u'"],
+  [/^\*\*\* (?:Begin Patch|(?:Update|Add) File: )/m, "a '*** Begin Patch' script. Ask for a unified diff instead"],
+  [/^<{7} SEARCH\r?$/m, "a list of SEARCH and REPLACE blocks. Ask for a unified diff instead"],
   [/<!doctype html|<html[\s>]/i, "an HTML page. Download the raw patch rather than the page that shows it"],
   [/^\d+(?:,\d+)?[acd]\d+(?:,\d+)?\r?\n[<>] /m, "a plain diff, which has no context. Make it again with 'diff -u'"],
   [
@@ -26,8 +29,11 @@ const OTHER_KINDS: [RegExp, ByteString][] = [
 
 /** What input that isn't a unified diff is instead, and what to do about it, if it can be told. */
 export function describeForeign(bytes: Buffer): ByteString | undefined {
-  const start = bytes.toString("latin1", 0, SNIFFED);
+  const head = bytes.subarray(0, SNIFFED);
+  const start = (decodeUtf16(head)?.bytes ?? head).toString("latin1");
   const [, format, command] = COMPRESSED.find(([magic]) => magic.test(start)) ?? [];
   if (format) return `compressed with ${format}. Pipe it through '${command}' first`;
-  return OTHER_KINDS.find(([pattern]) => pattern.test(start))?.[1];
+  const kind = OTHER_KINDS.find(([pattern]) => pattern.test(start))?.[1];
+  if (kind || !/^@@/m.test(start) || start.includes("+++ ")) return kind;
+  return "a hunk that names no file. Put '--- a/<path>' and '+++ b/<path>' lines above it";
 }

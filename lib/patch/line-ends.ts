@@ -1,4 +1,4 @@
-import type { Lines } from "../text/lines";
+import { Lines } from "../text/lines";
 import { type Mended, rewrite } from "./decode";
 import { addedMarker, type FilePatch } from "./model";
 
@@ -7,11 +7,40 @@ import { addedMarker, type FilePatch } from "./model";
  * both readings of such a hunk are offered, and the file decides.
  */
 
+const ENDS_IN_LONE_CR = /\r[> \t]*(?:@@[ \r]|\+\+\+ |index [0-9a-f]|new mode \d|rename to )/;
+
 /** A patch whose lines end in CR alone. */
 export function convertLoneCrs(bytes: Buffer): Mended | undefined {
   if (!bytes.includes("\r")) return undefined;
-  const endsHeader = /\r(?:@@ -\d|\+\+\+ |index [0-9a-f]|new mode \d|rename to )/;
-  return rewrite(bytes, "has CR line ends", (text) => (endsHeader.test(text) ? text.replace(/\r(?!\n)/g, "\n") : text));
+  return rewrite(bytes, "has CR line ends", (text) =>
+    ENDS_IN_LONE_CR.test(text) ? text.replace(/\r(?!\n)/g, "\n") : text,
+  );
+}
+
+/** The same, where a hunk's line that ends in two CRs is from a CRLF file, and not followed by an empty line. */
+export function convertDoubledCrs(bytes: Buffer): Mended | undefined {
+  if (!bytes.includes("\r\r")) return undefined;
+  const converted = convertLoneCrs(bytes);
+  const restore = (text: string): string => text.replace(/^([> \t+-].*)\n\n/gm, "$1\r\n");
+  return converted && rewrite(converted.bytes, converted.found[0], restore);
+}
+
+/** The lines with the CRs that may be their files' own. That leaves out those of a line with no newline in its file. */
+export function linesWithCrs(bytes: Buffer): Lines {
+  const trimmed = rewrite(bytes, "", (text) => text.replace(/\r\n(?=\\ )/g, "\n"));
+  return Lines.of(trimmed?.bytes ?? bytes);
+}
+
+/** Whether a hunk adds a last line that has no newline, and was given a CR all the same. */
+export function addsStrayCr({ hunks }: FilePatch): boolean {
+  const hunk = hunks.at(-1);
+  if (!hunk) return false;
+  const { lines } = hunk;
+  for (let index = 2; index < lines.count; index++) {
+    const isRemark = lines.startsWith(index, "\\");
+    if (isRemark && lines.first(index - 1) === addedMarker(hunk) && lines.endsInCrlf(index - 1)) return true;
+  }
+  return false;
 }
 
 /** The same lines, each with one CR fewer. */

@@ -1,98 +1,130 @@
 import { type ByteString, toBuffer } from "../text/bytes";
+import { Lines } from "../text/lines";
+import type { Mended } from "./decode";
+import {
+  apparentEnd,
+  endOfRun,
+  firstChange,
+  hasMarker,
+  isChange,
+  isEmptyLine,
+  isHunkHeader,
+  MESSAGE_START,
+} from "./hunk-end";
 import { BACKSLASH, type Hunk, MINUS, PLUS } from "./model";
-import { LF, Lines } from "../text/lines";
-import { countBody, type HunkRanges, parseHunkHeader } from "./text-hunk";
+import { type HunkRanges, parseHunkHeader } from "./text-hunk";
 
-export interface Recounted {
-  /** Has the same number of lines. */
-  bytes: Buffer;
-  /** The repaired `@@` lines, by their number. */
+export interface Recounted extends Mended {
+  /** The repaired `@@` lines, by their number in `bytes`. */
   headers: Map<number, NonNullable<Hunk["header"]>>;
-  /** The number of a line that breaks into a hunk, whose end then can't be known. */
-  interruption?: number;
+  /** The first line without a marker that has changes after it. It was taken for context, which the file must confirm. */
+  interruption?: ByteString;
 }
 
-function startsFile(lines: Lines, index: number): boolean {
-  return lines.startsWith(index, "diff ") || (lines.startsWith(index, "--- ") && lines.startsWith(index + 1, "+++ "));
+type Counts = Pick<HunkRanges, "oldCount" | "newCount">;
+
+function tally(counts: Counts, marker: number): void {
+  if (marker !== PLUS && marker !== BACKSLASH) counts.oldCount++;
+  if (marker !== MINUS && marker !== BACKSLASH) counts.newCount++;
 }
 
-function isSignature(lines: Lines, index: number): boolean {
-  return /^-- ?\n/.test(lines.string(index));
+/** Where the hunk ends by its own counts, if they come out even and what follows is not more of it. */
+function statedEnd(lines: Lines, from: number, stated: Counts): number | undefined {
+  const limit = endOfRun(lines, from);
+  const counts = { oldCount: 0, newCount: 0 };
+  const isShort = (): boolean => counts.oldCount < stated.oldCount || counts.newCount < stated.newCount;
+  let end = from;
+  for (; end < limit && (isShort() || lines.first(end) === BACKSLASH); end++) tally(counts, lines.first(end));
+  if (isShort() || counts.oldCount > stated.oldCount || counts.newCount > stated.newCount) return undefined;
+  const goesOn = (end < limit && !isEmptyLine(lines, end)) || firstChange(lines, end, limit) !== undefined;
+  return goesOn ? undefined : end;
 }
 
-/** Where the hunk would end by its own counts, if they come out even before `limit`. */
-function statedEnd(lines: Lines, from: number, limit: number, { oldCount, newCount }: HunkRanges): number | undefined {
-  let [oldLeft, newLeft, at] = [oldCount, newCount, from];
-  for (; at < limit && (oldLeft > 0 || newLeft > 0 || lines.first(at) === BACKSLASH); at++) {
-    const line = countBody(lines, at, at + 1);
-    oldLeft -= line.old;
-    newLeft -= line.new;
-  }
-  return oldLeft === 0 && newLeft === 0 ? at : undefined;
-}
-
-/** Whether what follows the stated end is something other than more of the hunk. */
-function isBelievableEnd(lines: Lines, stated: number, runEnd: number): boolean {
-  let next = stated;
-  while (next < runEnd && lines.first(next) === LF) next++;
-  if (next === runEnd || startsFile(lines, next) || (isSignature(lines, next) && next + 1 === runEnd)) return true;
-  // After an empty line, prose may well be indented or start with a dash.
-  if (next === stated || lines.startsWith(runEnd, "@@")) return false;
-  for (; next < runEnd; next++) if (lines.first(next) === PLUS) return false;
-  return true;
-}
-
-/** Where the hunk ends by its looks: before the next file's header, a mail signature, and empty lines. */
-function apparentEnd(lines: Lines, from: number, runEnd: number): number {
-  let end = runEnd;
-  const moreFollows = runEnd === lines.count || lines.startsWith(runEnd, "@@") || startsFile(lines, runEnd);
-  if (end - 2 >= from && lines.startsWith(end, "@@") && startsFile(lines, end - 2)) end -= 2;
-  else if (end > from && !moreFollows && isSignature(lines, end - 1)) end--;
-  while (end > from && lines.first(end - 1) === LF) end--;
-  return end;
-}
-
-/** Whether changes go on after a line that is no part of a hunk, such as context that lost its space. */
-function isInterrupted(lines: Lines, runEnd: number): boolean {
-  const ends = (at: number): boolean => startsFile(lines, at) || /^(@@|```|~~~|From )/.test(lines.string(at));
-  let afterEmptyLine = lines.first(runEnd - 1) === LF;
-  for (let at = runEnd; at < lines.count && !ends(at); at++) {
-    const isBullet = afterEmptyLine && /^-[ -]/.test(lines.string(at));
-    if (lines.first(at) === PLUS || (lines.first(at) === MINUS && !isBullet && !isSignature(lines, at))) return true;
-    afterEmptyLine ||= lines.first(at) === LF;
-  }
-  return false;
-}
-
-function headerFor(line: ByteString, counts: { old: number; new: number }): { text: ByteString; numbered: boolean } {
-  const [, oldStart, newStart = oldStart] = /^@@ *-(\d{1,15})(?:,\d*)?(?: *\+(\d{1,15}))?/.exec(line) ?? [];
+function headerFor(line: ByteString, { oldCount, newCount }: Counts): { text: ByteString; numbered: boolean } {
+  const [, oldStart, newStart = oldStart] = /^@@ *-(\d{1,15})(?:,\w*)?(?: *\+(\d{1,15}))?/.exec(line) ?? [];
   const range = (start: string | undefined, count: number): string => `${start ?? Math.min(count, 1)},${count}`;
   return {
-    text: `@@ -${range(oldStart, counts.old)} +${range(newStart, counts.new)} @@\n`,
+    text: `@@ -${range(oldStart, oldCount)} +${range(newStart, newCount)} @@${line.endsWith("\r\n") ? "\r\n" : "\n"}`,
     numbered: oldStart !== undefined,
   };
 }
 
-/** Rewrites each `@@` line that doesn't describe the lines below it. */
-export function recountHunks(bytes: Buffer): Recounted {
-  const lines = Lines.of(bytes);
-  const headers: Recounted["headers"] = new Map();
-  const chunks: Buffer[] = [];
-  let copied = 0;
-  let inFile = false;
-  for (let index = 0; index < lines.count; index++) {
-    inFile ||= lines.startsWith(index, "+++ ");
-    if (!inFile || !lines.startsWith(index, "@@") || lines.startsWith(index, "@@@")) continue;
-    const runEnd = countBody(lines, index + 1).end;
-    const ranges = parseHunkHeader(lines.string(index));
-    const stated = ranges && statedEnd(lines, index + 1, runEnd, ranges);
-    if (stated !== undefined && isBelievableEnd(lines, stated, runEnd)) continue;
-    if (isInterrupted(lines, runEnd)) return { bytes, headers, interruption: runEnd + 1 };
+class Recounter {
+  private readonly kept: ByteString[] = [];
+  private readonly found = new Set<ByteString>();
+  private readonly headers: Recounted["headers"] = new Map();
+  private interruption: ByteString | undefined;
 
-    const header = headerFor(lines.string(index), countBody(lines, index + 1, apparentEnd(lines, index + 1, runEnd)));
-    headers.set(index + 1, header.numbered ? "miscounted" : "unnumbered");
-    chunks.push(lines.slice(copied, index), toBuffer(header.text));
-    copied = index + 1;
+  constructor(
+    private readonly lines: Lines,
+    private readonly trustsCounts: boolean,
+  ) {}
+
+  run(previous: ByteString[]): Recounted {
+    const { lines, kept, headers } = this;
+    /** Where the current file's header or latest hunk ended. */
+    let joint: number | undefined;
+    for (let at = 0; at < lines.count;) {
+      if (joint !== undefined && isHunkHeader(lines, at)) {
+        this.closeGap(joint, at);
+        joint = at = this.takeHunk(at);
+        continue;
+      }
+      const line = lines.string(at++);
+      kept.push(line);
+      if (line.startsWith("+++ ")) joint = at;
+      else if (line.startsWith("diff ") || MESSAGE_START.test(line)) joint = undefined;
+    }
+    const found = [...previous, ...this.found];
+    return { bytes: toBuffer(kept.join("")), found, headers, interruption: this.interruption };
   }
-  return { bytes: copied === 0 ? bytes : Buffer.concat([...chunks, lines.slice(copied, lines.count)]), headers };
+
+  /** Drops the prose before a hunk. If it holds changes it stays, and the patch will be refused. */
+  private closeGap(from: number, to: number): void {
+    if (from === to || firstChange(this.lines, from, to) !== undefined) return;
+    this.kept.length -= to - from;
+    this.found.add("has other lines between its hunks");
+  }
+
+  /** Gives the line after the hunk. */
+  private takeHunk(header: number): number {
+    const { lines, kept } = this;
+    const stated = parseHunkHeader(lines.string(header));
+    const trusted = stated && this.trustsCounts ? statedEnd(lines, header + 1, stated) : undefined;
+    const end = trusted ?? apparentEnd(lines, header + 1);
+    const position = kept.push(lines.string(header)) - 1;
+    const counts = { oldCount: 0, newCount: 0 };
+    let changes = false;
+    for (let at = header + 1; at < end; at++) {
+      tally(counts, lines.first(at));
+      changes ||= isChange(lines, at);
+      kept.push(this.withMarker(at));
+    }
+    // At the end of the input, such a hunk was more likely cut off.
+    if (!changes && end < lines.count) {
+      kept.length = position;
+      this.found.add("has a hunk that changes nothing");
+    } else if (stated?.oldCount !== counts.oldCount || stated.newCount !== counts.newCount) {
+      const { text, numbered } = headerFor(kept[position], counts);
+      kept[position] = text;
+      this.headers.set(position + 1, numbered ? "miscounted" : "unnumbered");
+    }
+    return end;
+  }
+
+  private withMarker(at: number): ByteString {
+    const line = this.lines.string(at);
+    if (hasMarker(this.lines, at) || isEmptyLine(this.lines, at)) return line;
+    this.interruption ??= line;
+    this.found.add("has context lines without their leading space");
+    return ` ${line}`;
+  }
+}
+
+/**
+ * Makes each `@@` line describe the lines below it, and joins up the hunks of a file. Counts that come out even are
+ * believed if `trustsCounts`; they may still have taken in an empty line that only separates.
+ */
+export function recountHunks({ bytes, found }: Mended, trustsCounts: boolean): Recounted {
+  return new Recounter(Lines.of(bytes), trustsCounts).run(found);
 }

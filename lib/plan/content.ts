@@ -1,5 +1,6 @@
 import { applyBinary } from "../hunk/apply-binary";
 import { applyHunks, type HunkOptions, isRejected } from "../hunk/apply-hunks";
+import { differInLineEnds } from "../hunk/merge-hunk";
 import { countLines, type FilePatch, pathOf, sourceOf } from "../patch/model";
 import { type ByteString, looksBinary } from "../text/bytes";
 import { FILE_LIMIT } from "../text/limits";
@@ -160,8 +161,10 @@ export class ContentPlanner {
 
     result.remarks.length = silence;
     const base = await this.findBase();
-    const theirs = base && (await this.direct(base.content));
-    if (base && theirs && fits()) return this.merge({ base: base.content, ours, theirs }, asText);
+    if (base && !differInLineEnds(ours, base.content)) {
+      const theirs = await this.direct(base.content);
+      if (theirs && fits()) return this.merge({ base: base.content, ours, theirs }, asText);
+    }
 
     result.remarks.length = silence;
     const content = await this.direct(current, { merge: await asText() });

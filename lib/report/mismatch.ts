@@ -15,7 +15,7 @@ function escapeCharacter(character: string): string {
 }
 
 /** A line in quotes, so that spaces at its ends show, with all else that doesn't show spelled out. */
-function visible(line: ByteString, differsAt: number): ByteString {
+export function visible(line: ByteString, differsAt = 0): ByteString {
   const text = line.replace(/\n$/, "");
   let start = Math.max(0, text.length > SHOWN ? differsAt - SHOWN_BEFORE : 0);
   let end = start + SHOWN;
@@ -37,9 +37,9 @@ export function differenceOf({ expected, found }: Mismatch): Difference {
   const alike = (ignored: RegExp): boolean => one.replace(ignored, "") === other.replace(ignored, "");
   if (alike(/\r(?=\n$)/)) return "line ends";
   if (alike(/[ \t\r]+/g)) return "whitespace";
-  const recoded = !isAscii(one + other) && alike(/[\x80-\xff]+/g);
-  const twice = fromText(one) === other || fromText(other) === one;
-  return recoded && (isUtf8(one) !== isUtf8(other) || twice || alike(/^\xef\xbb\xbf/)) ? "encoding" : "text";
+  if (isAscii(one + other) || !alike(/[\x80-\xff]+/g)) return "text";
+  const encodedTwice = fromText(one) === other || fromText(other) === one;
+  return isUtf8(one) !== isUtf8(other) || encodedTwice || alike(/^\xef\xbb\xbf/) ? "encoding" : "text";
 }
 
 /** Says where a hunk almost fits, and how the file differs there. */
@@ -54,7 +54,7 @@ export function describeMismatch(
     const why = {
       start: "it starts at line 1, so it may only apply at the start of the file",
       end: "it has no context after its change, so it may only apply at the end of the file",
-      none: "an earlier hunk has changed those lines",
+      none: "it overlaps an earlier hunk",
     }[anchor ?? "none"];
     return [`${label} matches at line ${start}, but ${why}.`];
   }

@@ -3,39 +3,34 @@ import { describeForeign } from "../patch/foreign";
 import { sourceOf } from "../patch/model";
 import type { ParseOptions } from "../patch/parse";
 import type { PlanOptions } from "../plan/options";
-import type { FailureReason, FileResult } from "../plan/result";
+import type { FileResult } from "../plan/result";
 import { foldersWith } from "../repo/find-folder";
 import type { Repository } from "../repo/repository";
-import { describeMismatch, type Difference, differenceOf } from "../report/mismatch";
 import type { ByteString } from "../text/bytes";
 import { Fatal } from "../text/fatal";
 import { joinPath } from "../text/paths";
 import { shellQuote } from "../text/quote";
 import { type Attempt, type Context, fileTrouble, isReadable, trouble, vary } from "./attempt";
+import { otherStrips } from "./candidates";
+import { type Cause, causeOf, damageOf } from "./causes";
 import { gatherEvidence } from "./evidence";
-import { otherStrips, readPatch } from "./reading";
+import { readPatch } from "./reading";
 
 const FILES_EXPLAINED = 3;
 const FOLDERS_TRIED = 5;
 
-/** What a reading under `--repair` had to mend, to complete "the patch ...". */
-function damageOf({ mended, parsed, plan }: Attempt): ByteString[] {
-  const headers = new Set(parsed.files.flatMap((file) => file.hunks.map((hunk) => hunk.header)));
-  const applied = (plan?.files ?? []).flatMap(({ hunks }) => hunks.filter((hunk) => hunk.outcome === "applied"));
-  const moved = applied.some(({ relocated, hunk }) => relocated && !hunk.header);
-  return [
-    ...mended,
-    headers.has("miscounted") && "has wrong line counts in a hunk header",
-    headers.has("unnumbered") && "has hunk headers without line numbers",
-    applied.some(({ adoptedLineEnds }) => adoptedLineEnds) && "has other line ends (LF, CRLF) than the file",
-    moved && headers.size === 1 && headers.has(undefined) && "has line numbers that don't match the file",
-  ].filter((damage) => typeof damage === "string");
+/** How `--merge` is named to someone who gave an option that it can't be used with. */
+function mergeInstead({ misfit, index }: PlanOptions): string {
+  if (misfit === "three-way") return "--merge, in place of --3way, needs no blobs and";
+  if (misfit === "reject") return "--merge, in place of --reject,";
+  return index ? "--merge, without --index," : "--merge";
 }
 
 /** Works out why a patch failed. An option is named only after a trial with it has succeeded. */
 class Adviser {
   private readonly troubled: FileResult[];
-  private readonly differences = new Set<Difference>();
+  private readonly differences = new Set<Cause["difference"]>();
+  private repairTrial: Promise<Attempt> | undefined;
 
   constructor(
     private readonly bytes: Buffer,
@@ -49,25 +44,51 @@ class Adviser {
   async advise(): Promise<ByteString[]> {
     const { failed } = this;
     if (failed.plan?.aborted) return [];
-    if (!isReadable(failed.parsed)) {
-      const foreign = describeForeign(this.bytes);
-      return (await this.repair(!foreign)) ?? (foreign ? [`This is ${foreign}.`] : []);
-    }
+    if (!isReadable(failed.parsed)) return this.unreadable();
     const { state } = await gatherEvidence(this.bytes, this.context);
     const what = this.context.plan.reverse ? "undone" : "applied";
     if (state === "applied") return [`The patch is already ${what}. --skip-applied passes over it.`];
 
-    const causes = [
-      ...(state === "partial" ? [`Part of the patch is already ${what}.`] : []),
-      ...(await this.causes()),
-    ];
+    const hints = state === "partial" ? [`Part of the patch is already ${what}.`] : [];
+    for (const result of this.troubled.slice(0, FILES_EXPLAINED)) {
+      const cause = await causeOf(result, this.context);
+      this.differences.add(cause.difference);
+      hints.push(...cause.hints);
+    }
     const cure =
-      (await this.otherPlace()) ?? (await this.otherFitting()) ?? (await this.repair(false)) ?? (await this.merge());
-    return [...causes, ...(cure ?? [])];
+      (await this.otherPlace()) ?? (await this.otherFitting()) ?? (await this.repair()) ?? (await this.merge());
+    return [...hints, ...(cure ?? [])];
   }
 
-  private fails(reason: FailureReason): FileResult | undefined {
-    return this.troubled.find(({ failure }) => failure?.reason === reason);
+  /** The damage is named even if undoing it would not be enough, since git's error says so little. */
+  private async unreadable(): Promise<ByteString[]> {
+    const cure = await this.repair();
+    const { error, lines } = this.failed.parsed;
+    const endsEarly = error !== undefined && error.line > lines.count;
+    if (cure) return endsEarly ? ["The input ends inside a hunk: check that it is complete.", ...cure] : cure;
+    const foreign = describeForeign(this.bytes);
+    if (foreign) return [`This is ${foreign}.`];
+    if (this.context.plan.repair) return [];
+    const trial = await this.repaired();
+    if (trial.refusal) return [`The patch is damaged: ${trial.refusal}.`];
+    const damage = this.furtherDamage(trial);
+    if (!damage) return [];
+    const { state } = await gatherEvidence(this.bytes, vary(this.context, { repair: true }));
+    if (state === "applied") return [damage, "Its changes are already there."];
+    const result = trial.plan?.files.find((each) => fileTrouble(each) > 0);
+    if (!result) return [damage];
+    const { hints } = await causeOf(result, this.context);
+    return [damage, `That is not all: ${result.failure?.message ?? `${sourceOf(result.file)} doesn't fit`}.`, ...hints];
+  }
+
+  private repaired(): Promise<Attempt> {
+    return (this.repairTrial ??= readPatch(this.bytes, vary(this.context, { repair: true })));
+  }
+
+  /** A sentence on what a trial had to mend, beyond what has been noted already. */
+  private furtherDamage(trial: Attempt): ByteString | undefined {
+    const damage = damageOf(trial).filter((each) => !this.failed.mended.includes(each));
+    return damage.length > 0 ? `The patch ${damage.join(", and ")}.` : undefined;
   }
 
   private async works(plan: Partial<PlanOptions>, parse?: Partial<ParseOptions>): Promise<boolean> {
@@ -75,54 +96,9 @@ class Adviser {
     return trouble(trial) === 0 && trial.selected.some(({ skipped }) => !skipped);
   }
 
-  private async causes(): Promise<ByteString[]> {
-    const lines: ByteString[] = [];
-    for (const result of this.troubled.slice(0, FILES_EXPLAINED)) lines.push(...(await this.causeOf(result)));
-    return lines;
-  }
-
-  private async causeOf({ file, hunks, failure }: FileResult): Promise<ByteString[]> {
-    const path = sourceOf(file);
-    if (failure?.reason === "index-mismatch") return [await this.indexMismatch(path)];
-    const number = hunks.findIndex(isRejected) + 1;
-    const hunk = hunks.find(isRejected);
-    if (!hunk || hunk.places) return [];
-    if (/^(\xff\xfe|\xfe\xff)/.test(this.onDisk(path)?.toString("latin1", 0, 2) ?? "")) {
-      return [`${path} is in UTF-16, and the patch is in another encoding.`];
-    }
-    const mismatch = hunk.nearest();
-    const difference = mismatch ? differenceOf(mismatch) : "text";
-    this.differences.add(difference);
-    const summary = {
-      "line ends": ["Only the line ends differ there."],
-      whitespace: ["Only whitespace differs there."],
-      encoding: ["The patch is in another encoding than the file. Convert one of them, with iconv for example."],
-      text: [],
-    }[difference];
-    return [...describeMismatch(`Hunk #${number} of ${path}`, hunk, mismatch), ...summary];
-  }
-
-  private onDisk(path: ByteString): Buffer | undefined {
-    try {
-      return this.context.tree.read(path);
-    } catch {
-      return undefined;
-    }
-  }
-
-  private async indexMismatch(path: ByteString): Promise<ByteString> {
-    const { tree, outside } = this.context;
-    const [staged, found] = [await tree.readEntry(path), this.onDisk(path)];
-    const sameMode = tree.entry(path)?.mode === tree.probe(path).mode;
-    if (staged && found && sameMode && staged.equals(await outside.toRepository(path, found, false))) {
-      return `${path} was only touched since it was staged. 'git update-index --refresh' lets git see that.`;
-    }
-    return `${path} has changes that are not staged. Stage or stash them first.`;
-  }
-
   private async otherPlace(): Promise<ByteString[] | undefined> {
     const { context, failed, repository } = this;
-    const missing = this.fails("missing");
+    const missing = this.troubled.find(({ failure }) => failure?.reason === "missing");
     if (!missing) return undefined;
     if (repository.folder && !context.parse.relative && (await this.works({}, { relative: true }))) {
       return ["The patch's paths start at the current folder: it applies with --relative."];
@@ -150,64 +126,35 @@ class Adviser {
     if (hasNoContext && !plan.unidiffZero && (await this.works({ unidiffZero: true }))) {
       return ["The patch has no context: it applies with --unidiff-zero."];
     }
-    if (
-      this.differences.has("whitespace") &&
-      !plan.ignoreWhitespace &&
-      (await this.works({ ignoreWhitespace: true }))
-    ) {
+    const { differences } = this;
+    if (differences.has("whitespace") && !plan.ignoreWhitespace && (await this.works({ ignoreWhitespace: true })))
       return ["The patch applies with --ignore-whitespace."];
-    }
+    if (differences.has("none") && !plan.allowOverlap && (await this.works({ allowOverlap: true })))
+      return ["The patch applies with --allow-overlap."];
     return undefined;
   }
 
-  /** With `evenInVain`, the damage is named although undoing it would not be enough. */
-  private async repair(evenInVain: boolean): Promise<ByteString[] | undefined> {
-    const { context } = this;
-    const trial = context.plan.repair ? undefined : await readPatch(this.bytes, vary(context, { repair: true }));
-    if (!trial) return undefined;
-    if (trial.refusal) return evenInVain ? [`The patch is damaged: ${trial.refusal}.`] : undefined;
-    const damage = damageOf(trial).filter((each) => !this.failed.mended.includes(each));
-    if (damage.length === 0) return undefined;
-    const cause = `The patch ${damage.join(", and ")}.`;
-    if (trouble(trial) === 0) return [`${cause} It applies with --repair.`];
-    if (!evenInVain) return undefined;
-    const [result] = trial.plan?.files.filter((each) => fileTrouble(each) > 0) ?? [];
-    const places = result?.hunks.find(isRejected)?.places;
-    if (places)
-      return [
-        cause,
-        `A hunk of ${sourceOf(result.file)} fits both at line ${places.join(" and at line ")}: give it a line number.`,
-      ];
-    return [
-      cause,
-      ...(result
-        ? [`Even if that is mended, ${sourceOf(result.file)} doesn't fit.`, ...(await this.causeOf(result))]
-        : []),
-    ];
+  private async repair(): Promise<ByteString[] | undefined> {
+    if (this.context.plan.repair) return undefined;
+    const trial = await this.repaired();
+    const damage = this.furtherDamage(trial);
+    return damage && !trial.refusal && trouble(trial) === 0 ? [`${damage} It applies with --repair.`] : undefined;
   }
 
   private async merge(): Promise<ByteString[] | undefined> {
     const { plan } = this.context;
     if (plan.misfit === "merge" || !plan.workTree || !this.troubled.some(({ hunks }) => hunks.some(isRejected)))
       return undefined;
-    if (this.differences.has("encoding") || this.differences.has("line ends")) return undefined;
+    if (this.differences.has("encoding")) return undefined;
     // Without looking for the true base, which would load a store only to give a hint.
     const outside = Object.assign(Object.create(this.context.outside) as Context["outside"], {
       findBlob: () => Promise.resolve(undefined),
     });
     const trial = await readPatch(this.bytes, { ...vary(this.context, { misfit: "merge", index: false }), outside });
     const files = trial.plan?.files ?? [];
-    if (files.some(({ failure, hasRejects }) => failure ?? hasRejects)) return undefined;
-    const instead =
-      plan.misfit === "three-way"
-        ? ", in place of --3way, needs no blobs and"
-        : plan.index
-          ? ", without --index,"
-          : plan.misfit === "reject"
-            ? ", in place of --reject,"
-            : "";
+    if (files.length === 0 || files.some(({ failure, hasRejects }) => failure ?? hasRejects)) return undefined;
     const how = files.some(({ conflicts }) => conflicts > 0) ? "with conflict markers" : "without conflicts";
-    return [`--merge${instead} applies the patch ${how}.`];
+    return [`${mergeInstead(plan)} applies the patch ${how}.`];
   }
 }
 

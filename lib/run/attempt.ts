@@ -5,6 +5,7 @@ import type { FileResult, Plan } from "../plan/result";
 import { select, type Selected } from "../plan/select";
 import type { Snapshot, Surroundings } from "../plan/snapshot";
 import type { ByteString } from "../text/bytes";
+import type { HashName } from "../text/object-id";
 
 /** Everything that trying a patch depends on. Trials vary one part of it. */
 export interface Context {
@@ -25,6 +26,10 @@ export interface Attempt {
   plan?: Plan;
   /** The damage that this reading undoes; each completes "the patch ...". */
   mended: ByteString[];
+  /** Whether `--repair` chose the `-p`, which then holds for this patch alone. */
+  choseStrip?: boolean;
+  /** What the ids on `index` lines can be checked with. Unset where options change what the patch adds. */
+  hash?: HashName;
   /** Why `--repair` gave up, if it did. */
   refusal?: ByteString;
 }
@@ -37,7 +42,10 @@ export async function attempt(parsed: Parsed, mended: ByteString[], context: Con
   const { tree, outside } = context;
   const selected = await select(parsed.files, outside, context.plan);
   const plans = isReadable(parsed) && context.mayPlan(selected);
-  return { parsed, selected, mended, plan: plans ? await planPatch(selected, tree, outside, context.plan) : undefined };
+  const plan = plans ? await planPatch(selected, tree, outside, context.plan) : undefined;
+  const { noAdd, inaccurateEof, whitespace } = context.plan;
+  const altersLines = noAdd || inaccurateEof || whitespace === "fix";
+  return { parsed, selected, mended, plan, hash: altersLines ? undefined : outside.settings.hash };
 }
 
 export function isReadable(parsed: Parsed): boolean {

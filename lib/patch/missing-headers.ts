@@ -1,0 +1,22 @@
+import { type Mended, rewrite } from "./decode";
+
+const UNDECLARED =
+  /^(diff --git [^\r\n]*(\r?\n))(?=(?:index .*\r?\n)?(?:(--- \/dev\/null)|--- .*\r?\n\+\+\+ \/dev\/null)\s)/gm;
+
+/** In a git diff, `/dev/null` is an ordinary name unless a line says that the file is new or deleted. */
+export function declareNewAndDeleted(bytes: Buffer): Mended | undefined {
+  return rewrite(bytes, "lacks a 'new file' or 'deleted file' line", (text) =>
+    text.replace(
+      UNDECLARED,
+      (_all, header: string, newline: string, isNew?: string) =>
+        `${header}${isNew ? "new" : "deleted"} file mode 100644${newline}`,
+    ),
+  );
+}
+
+const WITHOUT_HUNK_HEADER = /^--- (?:a\/|\/dev\/null).*\r?\n\+\+\+ (?:b\/|\/dev\/null).*(\r?\n)(?=[ +-])/gm;
+
+/** Gives a bare `@@` to a hunk that follows the file's names directly. */
+export function addHunkHeaders(bytes: Buffer): Mended | undefined {
+  return rewrite(bytes, "lacks an @@ line", (text) => text.replace(WITHOUT_HUNK_HEADER, "$&@@$1"));
+}

@@ -1,0 +1,44 @@
+import { type Lines, SPACE } from "../text/lines";
+import { endOfRun, FENCE, firstChange, isFileHeader, isHunkHeader, MESSAGE_START } from "./hunk-end";
+import type { Hunk } from "./model";
+import type { Parsed } from "./parse";
+
+/** Something that looks like part of the patch, and that git passes over in silence. */
+export interface Skipped {
+  kind: "lines" | "hunk" | "block";
+  /** From 1. */
+  line: number;
+}
+
+function pastCount(lines: Lines, hunk: Hunk, end: number): number | undefined {
+  // Without its last context, a hunk is tied to the end of the file.
+  if (hunk.trailing === 0 && hunk.leading > 0 && lines.first(end) === SPACE) return end;
+  return firstChange(lines, end, endOfRun(lines, end));
+}
+
+function inGap(lines: Lines, from: number, to: number): Skipped | undefined {
+  let inFile = from > 0;
+  for (let at = from; at < to; at++) {
+    const text = lines.string(at);
+    inFile = isFileHeader(lines, at) || (inFile && !MESSAGE_START.test(text));
+    if (inFile && isHunkHeader(lines, at)) return { kind: "hunk", line: at + 1 };
+    if (FENCE.test(text) && /^[ \t]+(diff --git |--- |@@)/.test(lines.string(at + 1)))
+      return { kind: "block", line: at + 2 };
+  }
+  return undefined;
+}
+
+/** Looks only at the text between the files' patches, of which a clean patch has little or none. */
+export function findSkipped({ lines, files }: Parsed): Skipped | undefined {
+  let skipped = files.length > 0 ? inGap(lines, 0, files[0].inputLine - 1) : undefined;
+  for (let index = 0; index < files.length && !skipped; index++) {
+    const { hunks, inputLine, binary } = files[index];
+    const last = hunks.at(-1);
+    const end = last ? last.inputLine - 1 + last.lines.count : inputLine;
+    const next = index + 1 < files.length ? files[index + 1].inputLine - 1 : lines.count;
+    if (end === next || binary) continue;
+    const stray = last && pastCount(lines, last, end);
+    skipped = stray === undefined ? inGap(lines, end, next) : { kind: "lines", line: stray + 1 };
+  }
+  return skipped;
+}
