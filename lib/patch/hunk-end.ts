@@ -74,3 +74,25 @@ export function apparentEnd(lines: Lines, from: number): number {
   while (end > from && isEmptyLine(lines, end - 1)) end--;
   return end;
 }
+
+/** The end of a hunk without its last paragraph, if that could as well be a list in the prose that follows. */
+export function endBeforeList(lines: Lines, from: number, end: number): number {
+  let start = end;
+  while (start > from && DASHED_PROSE.test(lines.string(start - 1))) start--;
+  const isFollowedByPatch = end < lines.count && isBoundary(lines, end);
+  if (start === from || !isEmptyLine(lines, start - 1) || isFollowedByPatch) return end;
+  while (start > from && isEmptyLine(lines, start - 1)) start--;
+  return start;
+}
+
+/** Whether the text between two hunks holds changes. Outside a fenced block, only another block of diff can. */
+export function holdsChanges(lines: Lines, from: number, to: number): boolean {
+  let fenced = false;
+  for (let at = from; at < to; at++) {
+    if (!FENCE.test(lines.string(at))) continue;
+    if (!fenced && firstChange(lines, from, at) !== undefined) return true;
+    fenced = true;
+    if (/diff|patch/.test(lines.string(at)) && hasMarker(lines, at + 1)) return true;
+  }
+  return !fenced && firstChange(lines, from, to) !== undefined;
+}

@@ -20,3 +20,12 @@ const WITHOUT_HUNK_HEADER = /^--- (?:a\/|\/dev\/null).*\r?\n\+\+\+ (?:b\/|\/dev\
 export function addHunkHeaders(bytes: Buffer): Mended | undefined {
   return rewrite(bytes, "lacks an @@ line", (text) => text.replace(WITHOUT_HUNK_HEADER, "$&@@$1"));
 }
+
+const WITHOUT_NAMES = /^diff --git a\/(\S+) b\/\1(\r?\n)(?:index .*\r?\n)?(?=@@)/gm;
+
+/** Repeats the name from a `diff --git` line that a hunk follows directly. */
+export function addNames(bytes: Buffer): Mended | undefined {
+  return rewrite(bytes, "lacks its '---' and '+++' lines", (text) =>
+    text.replace(WITHOUT_NAMES, "$&--- a/$1$2+++ b/$1$2"),
+  );
+}

@@ -3,9 +3,11 @@ import { Lines } from "../text/lines";
 import type { Mended } from "./decode";
 import {
   apparentEnd,
+  endBeforeList,
   endOfRun,
   firstChange,
   hasMarker,
+  holdsChanges,
   isChange,
   isEmptyLine,
   isHunkHeader,
@@ -53,11 +55,13 @@ class Recounter {
   private readonly kept: ByteString[] = [];
   private readonly found = new Set<ByteString>();
   private readonly headers: Recounted["headers"] = new Map();
+  /** How many lines have been left out so far. */
+  private dropped = 0;
   private interruption: ByteString | undefined;
 
   constructor(
     private readonly lines: Lines,
-    private readonly trustsCounts: boolean,
+    private readonly trusting: boolean,
   ) {}
 
   run(previous: ByteString[]): Recounted {
@@ -81,40 +85,59 @@ class Recounter {
 
   /** Drops the prose before a hunk. If it holds changes it stays, and the patch will be refused. */
   private closeGap(from: number, to: number): void {
-    if (from === to || firstChange(this.lines, from, to) !== undefined) return;
+    if (from === to || holdsChanges(this.lines, from, to)) return;
     this.kept.length -= to - from;
+    this.dropped += to - from;
     this.found.add("has other lines between its hunks");
+  }
+
+  private endOf(header: number, stated: Counts | undefined): number {
+    const { lines, trusting } = this;
+    if (trusting) return (stated && statedEnd(lines, header + 1, stated)) ?? apparentEnd(lines, header + 1);
+    const end = apparentEnd(lines, header + 1);
+    const earlier = endBeforeList(lines, header + 1, end);
+    if (earlier < end) this.found.add("is followed by a list");
+    return earlier;
   }
 
   /** Gives the line after the hunk. */
   private takeHunk(header: number): number {
-    const { lines, kept } = this;
-    const stated = parseHunkHeader(lines.string(header));
-    const trusted = stated && this.trustsCounts ? statedEnd(lines, header + 1, stated) : undefined;
-    const end = trusted ?? apparentEnd(lines, header + 1);
-    const position = kept.push(lines.string(header)) - 1;
+    const { lines } = this;
+    let heading = lines.string(header);
+    const stated = parseHunkHeader(heading);
+    const end = this.endOf(header, stated);
+    const createsFile = lines.startsWith(header - 2, "--- /dev/null");
     const counts = { oldCount: 0, newCount: 0 };
+    const body: ByteString[] = [];
     let changes = false;
     for (let at = header + 1; at < end; at++) {
-      tally(counts, lines.first(at));
+      const line = this.withMarker(at, createsFile);
+      tally(counts, line.charCodeAt(0));
       changes ||= isChange(lines, at);
-      kept.push(this.withMarker(at));
+      body.push(line);
     }
     // At the end of the input, such a hunk was more likely cut off.
     if (!changes && end < lines.count) {
-      kept.length = position;
+      this.dropped += end - header;
       this.found.add("has a hunk that changes nothing");
-    } else if (stated?.oldCount !== counts.oldCount || stated.newCount !== counts.newCount) {
-      const { text, numbered } = headerFor(kept[position], counts);
-      kept[position] = text;
-      this.headers.set(position + 1, numbered ? "miscounted" : "unnumbered");
+      return end;
     }
+    if (stated?.oldCount !== counts.oldCount || stated.newCount !== counts.newCount) {
+      const { text, numbered } = headerFor(heading, counts);
+      heading = text;
+      this.headers.set(header + 1 - this.dropped, numbered ? "miscounted" : "unnumbered");
+    }
+    this.kept.push(heading, body.join(""));
     return end;
   }
 
-  private withMarker(at: number): ByteString {
+  private withMarker(at: number, createsFile: boolean): ByteString {
     const line = this.lines.string(at);
-    if (hasMarker(this.lines, at) || isEmptyLine(this.lines, at)) return line;
+    if (hasMarker(this.lines, at)) return line;
+    if (isEmptyLine(this.lines, at)) {
+      if (createsFile) this.found.add("has empty lines without their '+'");
+      return createsFile ? `+${line}` : line;
+    }
     this.interruption ??= line;
     this.found.add("has context lines without their leading space");
     return ` ${line}`;
@@ -122,9 +145,9 @@ class Recounter {
 }
 
 /**
- * Makes each `@@` line describe the lines below it, and joins up the hunks of a file. Counts that come out even are
- * believed if `trustsCounts`; they may still have taken in an empty line that only separates.
+ * Makes each `@@` line describe the lines below it, and joins up the hunks of a file. A `trusting` reading believes
+ * counts that come out even, and takes all that looks like part of a hunk; the other leaves out what may be prose.
  */
-export function recountHunks({ bytes, found }: Mended, trustsCounts: boolean): Recounted {
-  return new Recounter(Lines.of(bytes), trustsCounts).run(found);
+export function recountHunks({ bytes, found }: Mended, trusting: boolean): Recounted {
+  return new Recounter(Lines.of(bytes), trusting).run(found);
 }

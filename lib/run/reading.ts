@@ -57,7 +57,7 @@ async function readDecoded(text: Mended, context: Context): Promise<Attempt> {
   const best = isFinal ? original : await context.quietly(() => restore(text, original, context));
   if (!context.plan.repair) return best;
   if (trouble(best) === 0 && doubtsOf(best, "").length === 0 && !lacksPrefixes(best)) return best;
-  const repaired = await context.quietly(() => repair(text, context));
+  const repaired = await context.quietly(() => repair(text, original, context));
   return repaired.refusal ? { ...best, refusal: repaired.refusal } : repaired;
 }
 

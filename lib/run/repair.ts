@@ -1,5 +1,5 @@
 import { completeBinaryData, completeCheckedLine, completeUncheckedLine, mend, type Mended } from "../patch/decode";
-import { addHunkHeaders, declareNewAndDeleted } from "../patch/missing-headers";
+import { addHunkHeaders, addNames, declareNewAndDeleted } from "../patch/missing-headers";
 import { parse, type Parsed } from "../patch/parse";
 import { type Recounted, recountHunks } from "../patch/recount";
 import { restoreAllSpaces, restoreSpaceMarkers, unwrap } from "../patch/unwrap";
@@ -13,6 +13,7 @@ const STEPS = [
   unwrap,
   restoreSpaceMarkers,
   declareNewAndDeleted,
+  addNames,
   addHunkHeaders,
   completeCheckedLine,
   completeUncheckedLine,
@@ -46,10 +47,13 @@ async function attemptRecounted(
   return { ...result, refusal: `a hunk has a line with no ' ', '+' or '-' before it: ${visible(interruption)}` };
 }
 
-/** Reads a patch as `--repair` does. */
-export async function repair(decoded: Mended, context: Context): Promise<Attempt> {
+/** Reads a patch as `--repair` does. `original` is what came of it unrepaired. */
+export async function repair(decoded: Mended, original: Attempt, context: Context): Promise<Attempt> {
+  const isIntact = ({ bytes }: Mended): boolean => bytes.equals(decoded.bytes) && !bytes.includes("\r\n");
   const read = (each: Context): Promise<Attempt> =>
-    bestOf(repairedTexts(decoded), (text) => attemptRecounted(text, each));
+    bestOf(repairedTexts(decoded), async (text) =>
+      each === context && isIntact(text) ? original : attemptRecounted(text, each),
+    );
   const repaired = await read(context);
   const unprefixed = context.parse.strip === undefined && lacksPrefixes(repaired);
   const others = unprefixed

@@ -77,6 +77,11 @@ describe("--repair", () => {
         },
         "empty lines around hunks": { patch: `${header}\n${first}\n${second}\n`, says: /between its hunks/ },
         "bare headers and prose": { patch: `${bare}\nThat should do.\n\n- one\n- two\n`, says: /no line number/ },
+        "bare headers and a list": { patch: `${bare}\n- one\n- two\n`, says: /is followed by a list/ },
+        "other blocks between the hunks": {
+          patch: `${fenced(header + first)}Run:\n~~~sh\n+ make\n~~~\n+ and then\n${fenced(second)}`,
+          says: /between its hunks/,
+        },
         "bare headers and a signature": { patch: `${bare}-- \n2.55.0\n`, says: /no line number/ },
         "a reply with remarks in between": {
           patch: `Pat wrote:\n${quoted(header + first)}\n+1, nice\n\n${quoted(second)}\n-- \nSam\n`,
@@ -147,6 +152,13 @@ describe("--repair", () => {
           after: { new: "y\n" },
           says: /lacks a 'new file' or 'deleted file' line/,
         },
+        "an empty line in a new file": {
+          before: {},
+          patch: lines("--- /dev/null", "+++ b/f", "@@ -0,0 +1,3 @@", "+a", "", "+b"),
+          after: { f: "a\n\nb\n" },
+          says: /empty lines without their '\+'/,
+        },
+        "no names after the diff line": { patch: `diff --git a/f b/f\n${first}${second}`, says: /lacks its '---'/ },
         "a longer prefix": { patch: patch.replaceAll("/f", "/top/f"), says: /needs -p2/ },
         "no prefix, and a namesake at the top": {
           before: { f: "other\n", "src/f": original },
@@ -179,6 +191,11 @@ describe("--repair", () => {
           patch: patch.replaceAll("/f", "/x/y/f"),
           status: 128,
           says: /it fits with -p2 and with -p3/,
+        },
+        "where a block of changes with no header goes": {
+          patch: fenced(header + first) + fenced("-line 9\n+nine\n") + fenced(second),
+          status: 128,
+          says: /patch fragment without header/,
         },
         "what an ellipsis stands for": {
           patch: `${header}@@\n${firstBody}...\n${secondBody}`,
