@@ -70,14 +70,16 @@ export function doubtsOf(read: Attempt, name: ByteString): ByteString[] {
   return doubts;
 }
 
-/** Whether the first file has the very same name twice, as it has without `a/` and `b/`. */
+/** Whether the first file that stays in place has the very same name twice, as it has without `a/` and `b/`. */
 export function isUnprefixed({ parsed: { files, lines } }: Attempt): boolean {
-  const [first] = files;
+  const first = files.find(({ move }) => !move);
   if (first?.format !== "git") return false;
   return commonName(lines.string(first.inputLine - 1).slice(GIT_HEADER.length), 0) !== undefined;
 }
 
-/** Such a diff that only creates files fits under any `-p`, and the default puts them in the wrong place. */
+/** Such a diff that only creates and moves files fits as it is, but its new files land in the wrong place. */
 export function lacksPrefixes(read: Attempt): boolean {
-  return read.selected.every(({ file }) => file.creates) && isUnprefixed(read);
+  return (
+    read.selected.every(({ file }) => file.creates || (file.move && file.hunks.length === 0)) && isUnprefixed(read)
+  );
 }

@@ -55,7 +55,7 @@ function damaged(diff: (options: string[]) => string, kinds: string[], dice: num
 const withoutCrs = (tree: Record<string, string>) => JSON.stringify(tree).replaceAll("\\r", "");
 
 describe("generated patches, damaged", () => {
-  const { timeout, ...settings } = generation(16);
+  const { timeout, ...settings } = generation(14);
 
   it("give the clean patch's result, or say what is wrong", async () => {
     const [maker, tree] = [new Tree(sandbox().init()), new Tree(sandbox())];

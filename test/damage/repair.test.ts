@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { repository, utf8 } from "../support/sandbox";
-import { crlf, edit, lines, noNewline, numbered } from "../support/text";
+import { creation, crlf, edit, lines, move, noNewline, numbered } from "../support/text";
 import { fenced, quoted } from "./damages";
 import { cases, contents, run } from "./run";
 import { first, firstBody, header, original, patch, patched, second, secondBody } from "./sample";
@@ -159,6 +159,12 @@ describe("--repair", () => {
           says: /empty lines without their '\+'/,
         },
         "no names after the diff line": { patch: `diff --git a/f b/f\n${first}${second}`, says: /lacks its '---'/ },
+        "no prefix, with only a move and a new file": {
+          before: { old: "x\n" },
+          patch: (move("rename", "old", "moved") + creation("src/f")).replace(/ [ab]\//g, " "),
+          after: { moved: "x\n", "src/f": "new\n" },
+          says: /needs -p0/,
+        },
         "a longer prefix": { patch: patch.replaceAll("/f", "/top/f"), says: /needs -p2/ },
         "no prefix, and a namesake at the top": {
           before: { f: "other\n", "src/f": original },
