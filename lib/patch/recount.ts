@@ -105,8 +105,9 @@ class Recounter {
     const { lines } = this;
     let heading = lines.string(header);
     const stated = parseHunkHeader(heading);
-    const end = this.endOf(header, stated);
     const createsFile = lines.startsWith(header - 2, "--- /dev/null");
+    // A new file has no old lines, so counts that say otherwise can only come out even by chance.
+    const end = this.endOf(header, createsFile && stated?.oldCount ? undefined : stated);
     const counts = { oldCount: 0, newCount: 0 };
     const body: ByteString[] = [];
     let changes = false;

@@ -165,6 +165,12 @@ describe("--repair", () => {
           after: { moved: "x\n", "src/f": "new\n" },
           says: /needs -p0/,
         },
+        "an empty line after a new file": {
+          before: {},
+          patch: lines("--- /dev/null", "+++ b/f", "@@ -0,1 +1,2 @@", "+a", "", "Done."),
+          after: { f: "a\n" },
+          says: /recounted/,
+        },
         "a longer prefix": { patch: patch.replaceAll("/f", "/top/f"), says: /needs -p2/ },
         "no prefix, and a namesake at the top": {
           before: { f: "other\n", "src/f": original },
