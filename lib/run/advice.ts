@@ -2,6 +2,7 @@ import { isRejected } from "../hunk/apply-hunks";
 import { describeForeign } from "../patch/foreign";
 import { sourceOf } from "../patch/model";
 import type { ParseOptions } from "../patch/parse";
+import { findSkipped } from "../patch/skipped";
 import type { PlanOptions } from "../plan/options";
 import type { FileResult } from "../plan/result";
 import { foldersWith } from "../repo/find-folder";
@@ -44,7 +45,10 @@ class Adviser {
   async advise(): Promise<ByteString[]> {
     const { failed } = this;
     if (failed.plan?.aborted) return [];
-    if (!isReadable(failed.parsed)) return this.unreadable();
+    if (!isReadable(failed.parsed)) return this.damaged();
+    // What git passed over may be the very reason why the rest doesn't fit.
+    const damage = findSkipped(failed.parsed) ? await this.damaged() : [];
+    if (damage.length > 0) return damage;
     const { state } = await gatherEvidence(this.bytes, this.context);
     const what = this.context.plan.reverse ? "undone" : "applied";
     if (state === "applied") return [`The patch is already ${what}. --skip-applied passes over it.`];
@@ -61,12 +65,12 @@ class Adviser {
   }
 
   /** The damage is named even if undoing it would not be enough, since git's error says so little. */
-  private async unreadable(): Promise<ByteString[]> {
+  private async damaged(): Promise<ByteString[]> {
     const cure = await this.repair();
     const { error, lines } = this.failed.parsed;
     const endsEarly = error !== undefined && error.line > lines.count;
     if (cure) return endsEarly ? ["The input ends inside a hunk: check that it is complete.", ...cure] : cure;
-    const foreign = describeForeign(this.bytes);
+    const foreign = isReadable(this.failed.parsed) ? undefined : describeForeign(this.bytes);
     if (foreign) return [`This is ${foreign}.`];
     if (this.context.plan.repair) return [];
     const trial = await this.repaired();
