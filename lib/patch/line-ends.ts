@@ -21,7 +21,7 @@ export function convertLoneCrs(bytes: Buffer): Mended | undefined {
 export function convertDoubledCrs(bytes: Buffer): Mended | undefined {
   if (!bytes.includes("\r\r")) return undefined;
   const converted = convertLoneCrs(bytes);
-  const restore = (text: string): string => text.replace(/^([> \t+-].*)\n\n/gm, "$1\r\n");
+  const restore = (text: string): string => text.replace(/^([> \t\xc2\xa0+-].*)\n\n/gm, "$1\r\n");
   return converted && rewrite(converted.bytes, converted.found[0], restore);
 }
 
