@@ -51,7 +51,7 @@ const reports: OptionSpec[] = [
     short: "z",
     key: "nulTerminated",
     summary: "end --numstat lines with NUL",
-    manual: "End each line of `--numstat` with NUL, and never quote its path.",
+    manual: "End each line of `--numstat` or `--status` with NUL, and never quote its name.",
   },
   {
     long: "summary",
@@ -322,7 +322,7 @@ const queues: OptionSpec[] = [
     key: "status",
     summary: "only print the state of each patch",
     manual:
-      "Print `applied`, `unapplied`, `partial` or `conflict`, a tab and the name for each patch, and change nothing. Exits with 1 if any is `partial` or `conflict`.",
+      "Print `applied`, `unapplied`, `partial` or `conflict`, a tab and the name for each patch, and change nothing. Exits with 1 if any is `partial` or `conflict`, and with 128 if any is corrupt.",
   },
   {
     long: "atomic",

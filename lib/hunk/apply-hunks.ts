@@ -1,6 +1,7 @@
 import type { MergeOptions } from "../merge/merge";
 import type { Hunk } from "../patch/model";
 import { Lines } from "../text/lines";
+import { anchorsOf } from "./anchors";
 import { Image } from "./image";
 import { ADOPTING_LINE_ENDS, fixingWhitespace, IGNORING_WHITESPACE, type MatchRules } from "./match";
 import { mergeHunk } from "./merge-hunk";
@@ -125,7 +126,7 @@ export function applyHunks(
     const near = hunk.header === "unnumbered" ? image.originOf(placer.expectedLine(hunk)) : hunk.oldStart - 1;
     const merged = options.merge && placement.kind === "missing" && mergeHunk(image, sides, near, options.merge);
     if (merged) return { outcome: "merged", hunk, fixedLines, line: merged.at + 1, conflicts: merged.conflicts };
-    const anchors = placer.anchorsOf(hunk);
+    const anchors = anchorsOf(hunk, options.unidiffZero);
     return {
       outcome: "rejected",
       hunk,

@@ -1,4 +1,5 @@
 import { BACKSLASH, type Hunk } from "../patch/model";
+import { type Anchors, anchorsOf } from "./anchors";
 import type { Image } from "./image";
 import { ADOPTING_LINE_ENDS, Matcher, type MatchRules } from "./match";
 import { Searcher } from "./search";
@@ -26,11 +27,6 @@ export interface Found {
 }
 
 export type Placement = Found | { kind: "ambiguous"; places: [number, number] } | { kind: "missing" };
-
-interface Anchors {
-  start: boolean;
-  end: boolean;
-}
 
 const UNANCHORED: Anchors = { start: false, end: false };
 
@@ -67,16 +63,6 @@ export class Placer {
     return Math.max(0, oldStart - Math.min(oldCount, 1) + count - original.count);
   }
 
-  /** A hunk at the first line was cut at the start of the file, and one with no trailing context at its end. */
-  anchorsOf(hunk: Hunk): Anchors {
-    if (hunk.header === "unnumbered") return UNANCHORED;
-    const { unidiffZero } = this.options;
-    return {
-      start: hunk.oldStart === 0 || (hunk.oldStart === 1 && !unidiffZero),
-      end: hunk.trailing === 0 && !unidiffZero,
-    };
-  }
-
   place(sides: Sides): Placement {
     this.edited ||= sides.hunk.header === "miscounted";
     const placement = this.options.repair ? this.placeRepairing(sides) : this.placeAsGit(sides, this.rules);
@@ -98,7 +84,7 @@ export class Placer {
 
   private placeAsGit({ hunk, preimage }: Sides, rules: MatchRules): Placement {
     const { minimumContext = Infinity } = this.options;
-    let anchors = this.anchorsOf(hunk);
+    let anchors = anchorsOf(hunk, this.options.unidiffZero);
     let { leading, trailing } = hunk;
     for (let wanted = preimage; ;) {
       const shedLeading = hunk.leading - leading;
@@ -158,7 +144,7 @@ export class Placer {
 
     const other = isNumbered && at === expected ? undefined : this.find(matcher, at, anchors, at);
     if (other !== undefined) return { kind: "ambiguous", places: [Math.min(at, other), Math.max(at, other)] };
-    const ties = this.anchorsOf(hunk);
+    const ties = anchorsOf(hunk, this.options.unidiffZero);
     const repaired = (ties.start && at > 0) || (ties.end && at + preimage.count < this.image.count);
     return { kind: "found", at, offset: at - expected, matcher, shedLeading: 0, shedTrailing: 0, repaired };
   }

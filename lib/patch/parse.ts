@@ -5,9 +5,9 @@ import { joinPath } from "../text/paths";
 import { readBinary } from "./binary-hunk";
 import { Cursor } from "./cursor";
 import { GIT_HEADER, readGitHeader } from "./git-header";
-import { changesMode, type FilePatch, PatchError, PLUS } from "./model";
+import { changesMode, type FilePatch, PatchError } from "./model";
 import type { Naming } from "./names";
-import { countBody, parseHunkHeader, readHunk } from "./text-hunk";
+import { parseHunkHeader, readHunk } from "./text-hunk";
 import { guessStrip, readTraditionalHeader, seesTraditionalHeader } from "./traditional-header";
 
 export interface ParseOptions {
@@ -34,13 +34,9 @@ export interface Parsed {
   error?: PatchError;
   /** Whether the error is in the last of `files`, and not after it. */
   unfinished?: boolean;
-  /** Set by `--repair`: a line that breaks into a hunk, whose end then can't be told. */
-  interruption?: number;
   warnings: { line: number; text: ByteString }[];
   /** The `-p` that was given or guessed. A guess holds for later inputs too. */
   strip?: number;
-  /** Lines that look like more of a hunk, but come after its counts ran out. git skips them in silence. */
-  leftovers: number[];
   /** A header is hidden behind a byte-order mark. git skips that too. */
   marked: boolean;
 }
@@ -54,7 +50,7 @@ class Parser {
     private readonly cursor: Cursor,
     private readonly options: ParseOptions,
   ) {
-    this.parsed = { lines: cursor.lines, files: [], warnings: [], strip: options.strip, leftovers: [], marked: false };
+    this.parsed = { lines: cursor.lines, files: [], warnings: [], strip: options.strip, marked: false };
   }
 
   readAll(): void {
@@ -103,7 +99,6 @@ class Parser {
     while (cursor.sees("@@ -") && cursor.bytesLeft > 4)
       readHunk(cursor, file.hunks, options.recount ? warn : undefined);
     this.settleKind(file);
-    this.noteLeftovers();
     if (file.hunks.length > 0) return;
     file.binary = readBinary(cursor);
     const changesSomething = file.binary || file.move || file.creates || file.deletes || changesMode(file);
@@ -119,15 +114,6 @@ class Parser {
     const line = file.inputLine;
     if (file.creates && hasOld) throw new PatchError(`new file ${file.newPath} depends on old contents`, line);
     if (file.deletes && hasNew) throw new PatchError(`deleted file ${file.oldPath} still has contents`, line);
-  }
-
-  private noteLeftovers(): void {
-    const { lines, at } = this.cursor;
-    const { end } = countBody(lines, at);
-    let line = at;
-    while (line < end && lines.first(line) !== PLUS && !lines.startsWith(line, "-- \n")) line++;
-    const added = lines.first(line) === PLUS && !(lines.startsWith(line, "+++ ") && lines.startsWith(line - 1, "--- "));
-    if (added || lines.startsWith(line, "@@")) this.parsed.leftovers.push(line + 1);
   }
 }
 

@@ -2,6 +2,7 @@ import { delimiter, resolve } from "node:path";
 import { isSafePath } from "../plan/safe-path";
 import { type ByteString, fromText, isUtf8, toText } from "../text/bytes";
 import { Fatal } from "../text/fatal";
+import { PATH_LIMIT } from "../text/limits";
 import { parseBoolean } from "./config";
 import { GitStore } from "./git-store";
 import type { IndexListing } from "./index-listing";
@@ -32,6 +33,7 @@ function indexObstacle(
 ): string | undefined {
   if (!listing.isPlain || config.flag("core.splitindex")) return "the index is split or sparse";
   if (!isUtf8(file) || !paths.every(isUtf8)) return "a path is not UTF-8";
+  if (paths.some((path) => path.length >= PATH_LIMIT - 1)) return "a path is too long";
   // libgit2 is not shown the configuration, and so knows of no leave to use such names.
   const strictly = { protectHfs: false, protectNtfs: true };
   return settings.protectNtfs || paths.every((path) => isSafePath(path, true, strictly))

@@ -5,7 +5,7 @@ import type { ApplyResult } from "../report/document";
 import { asJson } from "../report/json";
 import type { Transcript } from "../report/transcript";
 import { fromText, toText } from "../text/bytes";
-import { describeError, Fatal, UsageError } from "../text/fatal";
+import { codeOf, describeError, Fatal, UsageError } from "../text/fatal";
 import { takePatches } from "./all-patches";
 import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type Source } from "./inputs";
 import { MailCommits } from "./mail-commits";
@@ -30,7 +30,8 @@ export interface Request {
 
 /** The result of a run that an error ended. Nothing, not even a bug, gets past as an exception. */
 export function failure(error: unknown, transcript?: Transcript): ApplyResult {
-  const fatal = error instanceof Fatal ? error : new Fatal(fromText(describeError(error)), "fatal");
+  const label = codeOf(error) === undefined ? "unexpected error: " : "";
+  const fatal = error instanceof Fatal ? error : new Fatal(label + fromText(describeError(error)), "fatal");
   transcript?.[fatal.label](fatal.message);
   for (const hint of fatal.advice) transcript?.hint(hint);
   return {

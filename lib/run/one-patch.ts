@@ -54,7 +54,7 @@ export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
   const verb = context.plan.repair ? "repaired" : "read as if it were intact";
   if (mended.length > 0) run.transcript.note(`${input.name} ${mended.join(", and ")}: ${verb}`);
   run.narrator.reading(input.name, parsed, selected);
-  if (!isQueue && !mended.some((damage) => damage.startsWith("needs -p"))) run.guessedStrip = parsed.strip;
+  if (!isQueue && !read.choseStrip) run.guessedStrip = parsed.strip;
 
   const mayBeEmpty = given.allowEmpty || (given.series !== undefined && isBlank(input.load()));
   if (!parsed.error && parsed.files.length === 0 && !mayBeEmpty) refuse(run, record, "empty", NO_PATCHES);

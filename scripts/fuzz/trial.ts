@@ -1,25 +1,13 @@
 import { runCommand } from "../../lib/cli/command";
-import { Session } from "../../lib/run/session";
-import { Fatal } from "../../lib/text/fatal";
 import type { Arena } from "./arena";
 import type { Case } from "./cases";
 
 const STACK_FRAME = /^\s+at .*:\d+:\d+\)?$/m;
 /** The wording of V8 and Node, for exceptions that were given a prefix on their way out. */
 const JAVASCRIPT_ERROR =
-  /^(?:fatal|error|warning): .*(?:Cannot (?:read|set|create|convert)|is not (?:a function|iterable)|Maximum call|Invalid \w+ length|out of range|Received |\bE[A-Z]{3,}: )/m;
+  /^(?:fatal|error|warning): .*(?:unexpected error|Cannot (?:read|set|create|convert)|is not (?:a function|iterable)|Maximum call|Invalid \w+ length|out of range|Received |\bE[A-Z]{3,}: )/m;
 /** With these, exit status 1 means that part of the patch was applied. */
 const PARTIAL = ["--merge", "-3", "--reject"];
-
-/** The command reports every exception as `fatal:`, so bugs are caught on their way there. */
-const bugs: unknown[] = [];
-const sessionRun = Reflect.get(Session.prototype, "run");
-Session.prototype.run = function (records) {
-  return sessionRun.call(this, records).catch((error: unknown) => {
-    if (!(error instanceof Fatal)) bugs.push(error);
-    throw error;
-  });
-};
 
 function isJson(text: string): boolean {
   try {
@@ -46,7 +34,7 @@ export async function trial(arena: Arena, each: Case): Promise<{ status: number;
     stderr: (bytes) => (stderr += bytes.toString()),
   });
 
-  const faults = bugs.splice(0).map((bug) => `an exception: ${bug instanceof Error ? bug.stack : String(bug)}`);
+  const faults: string[] = [];
   if (STACK_FRAME.test(stderr) || JAVASCRIPT_ERROR.test(stderr)) faults.push("a JavaScript error was printed");
   if (![0, 1, 128, 129].includes(status)) faults.push(`exit status ${status}`);
   if (args.includes("--json") && !isJson(stdout)) faults.push("the output is not JSON");
