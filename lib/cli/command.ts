@@ -1,3 +1,4 @@
+import type { StopSignal } from "../repo/interrupt";
 import type { ApplyResult } from "../report/document";
 import { Transcript } from "../report/transcript";
 import { execute, failure } from "../run/execute";
@@ -20,7 +21,7 @@ export interface CommandIo {
   stderr(bytes: Buffer): void;
   isTerminal?(descriptor: 0 | 2): boolean;
   /** Signals abort `signal` from the moment `catchSignals` is called. Until then there is nothing to put back. */
-  signal?: AbortSignal;
+  signal?: StopSignal;
   catchSignals?(): void;
 }
 
@@ -86,15 +87,16 @@ export async function runCommand(args: readonly string[], io: CommandIo): Promis
   }
 
   const { operands, ...options } = parsed;
-  const terminal = io.isTerminal?.(2) ?? false;
+  const isTerminal = (): boolean => io.isTerminal?.(2) ?? false;
   const json = options.json === true;
-  const showsProgress = terminal && options.verbosity !== "quiet" && (options.series !== undefined || options.commit);
+  const showsProgress =
+    options.verbosity !== "quiet" && (options.series !== undefined || options.commit) && isTerminal();
   const result = await execute({
     options: { ...options, cwd: io.cwd, env: io.env, signal: io.signal },
     hasPatches: operands.length > 0,
     sources: () => sourcesOf(operands, io),
     transcript,
-    terminal,
+    isTerminal,
     observer: {
       wantsDetails: json,
       beforeWriting: () => io.catchSignals?.(),

@@ -1,5 +1,6 @@
 import { fstatSync, readFileSync, writeSync } from "node:fs";
 import { isatty } from "node:tty";
+import { Interrupt } from "../repo/interrupt";
 import { readPatchFrom, whenReady } from "../repo/read-input";
 import { toEscapedText } from "../text/bytes";
 import { codeOf, describeError, Fatal } from "../text/fatal";
@@ -34,12 +35,12 @@ function writeAll(descriptor: number, bytes: Buffer): unknown {
 }
 
 export async function main(): Promise<void> {
-  const controller = new AbortController();
+  const interrupt = new Interrupt();
   let caught: NodeJS.Signals | undefined;
   let outputError: unknown;
   const onSignal = (signal: NodeJS.Signals): void => {
     caught ??= signal;
-    controller.abort(new Fatal(`interrupted by ${signal}`, "fatal"));
+    interrupt.abort(new Fatal(`interrupted by ${signal}`, "fatal"));
   };
 
   let status = await runCommand(exactArguments(), {
@@ -49,7 +50,7 @@ export async function main(): Promise<void> {
     stdout: (bytes) => void (outputError ??= writeAll(1, bytes)),
     stderr: (bytes) => void writeAll(2, bytes),
     isTerminal: (descriptor) => fstatSync(descriptor).isCharacterDevice() && isatty(descriptor),
-    signal: controller.signal,
+    signal: interrupt,
     catchSignals: () => {
       for (const signal of STOPPING_SIGNALS) if (process.listenerCount(signal) === 0) process.on(signal, onSignal);
     },

@@ -111,10 +111,9 @@ export function applyHunks(
   options: HunkOptions,
 ): { content: Buffer; results: HunkResult[] } {
   if (hunks.length === 0) return { content, results: [] };
-  const lines = Lines.of(content);
-  const plain = applyPlainly(lines, hunks, options);
+  const plain = applyPlainly(content, hunks, options);
   if (plain) return plain;
-  const image = new Image(lines);
+  const image = new Image(Lines.of(content));
   const placer = new Placer(image, matchRules(options), options);
 
   const apply = (hunk: Hunk): HunkResult => {

@@ -1,4 +1,5 @@
 import { addedMarker, BACKSLASH, type Hunk } from "../patch/model";
+import type { Lines } from "../text/lines";
 import { type PlainText, textEnd, textStart } from "./plain-text";
 
 /** A hunk is known by the first lines of its preimage. */
@@ -36,7 +37,11 @@ function keyOf({ patchView }: PlainText, hunk: Hunk): number | undefined {
  * For each hunk, the one line of the file at which it matches; negative if there is none, or more than one. It takes
  * one pass over the file for all hunks together, and gives up if the lines are too much alike for that to be cheap.
  */
-export function findOnlyPlaces(text: PlainText, hunks: readonly Hunk[]): Int32Array | undefined {
+export function findOnlyPlaces(
+  text: PlainText,
+  { starts, count }: Lines,
+  hunks: readonly Hunk[],
+): Int32Array | undefined {
   // Chains of hunks by key, numbered from 1.
   const shift = Math.clz32(hunks.length * 8);
   const heads = new Int32Array(2 ** (32 - shift));
@@ -51,7 +56,6 @@ export function findOnlyPlaces(text: PlainText, hunks: readonly Hunk[]): Int32Ar
     heads[slotOf(key)] = number + 1;
   });
 
-  const { starts, count } = text.file;
   const places = new Int32Array(hunks.length).fill(NOWHERE);
   let budget = count + hunks.length * 64;
   for (let line = 0, key = 0; line < count; line++) {
@@ -62,7 +66,8 @@ export function findOnlyPlaces(text: PlainText, hunks: readonly Hunk[]): Int32Ar
       const hunk = hunks[link - 1];
       budget -= Math.min(hunk.oldCount, count >> 4);
       const first = line + 1 - KEY_LINES;
-      if (text.has(hunk, first)) places[link - 1] = places[link - 1] === NOWHERE ? first : SEVERAL;
+      if (first >= 0 && text.match(hunk, starts[first]) >= 0)
+        places[link - 1] = places[link - 1] === NOWHERE ? first : SEVERAL;
     }
   }
   return places;

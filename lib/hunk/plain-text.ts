@@ -1,27 +1,19 @@
 import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../patch/model";
-import { type Lines, SPACE } from "../text/lines";
+import { LF, type Lines, SPACE } from "../text/lines";
 
 /*
- * Compares and copies lines straight between a patch and a file, four bytes at a time. Lines are short, so a call
- * into Node for each would cost more than the work itself.
+ * Counts, compares and copies lines straight between a patch and a file, four bytes at a time. Lines are short, so a
+ * call into Node for each would cost more than the work itself.
  */
 
-export function viewOf(bytes: Buffer): DataView {
+function viewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-function areEqual(one: DataView, from: number, other: DataView, otherFrom: number, length: number): boolean {
-  let at = 0;
-  for (; at + 4 <= length; at += 4)
-    if (one.getInt32(from + at, true) !== other.getInt32(otherFrom + at, true)) return false;
-  for (; at < length; at++) if (one.getUint8(from + at) !== other.getUint8(otherFrom + at)) return false;
-  return true;
-}
-
-function copy(source: DataView, from: number, target: DataView, to: number, length: number): void {
-  let at = 0;
-  for (; at + 4 <= length; at += 4) target.setInt32(to + at, source.getInt32(from + at, true), true);
-  for (; at < length; at++) target.setUint8(to + at, source.getUint8(from + at));
+function newlinesIn(word: number): number {
+  const zeroIfNewline = word ^ 0x0a0a0a0a;
+  const topBits = ~(((zeroIfNewline & 0x7f7f7f7f) + 0x7f7f7f7f) | 0 | zeroIfNewline) & 0x80808080;
+  return Math.imul(topBits >>> 7, 0x01010101) >>> 24;
 }
 
 /** Where the text of a hunk's line starts: after its marker, if an editor has left it one. */
@@ -36,71 +28,6 @@ export function textEnd({ bytes, starts, count }: Lines, index: number): number 
   return index + 1 < count && bytes[end] === BACKSLASH ? end - 1 : end;
 }
 
-/** A file, and the patch whose hunks are for it. */
-export class PlainText {
-  readonly fileView: DataView;
-  readonly patchView: DataView;
-
-  constructor(
-    readonly file: Lines,
-    patch: Buffer,
-  ) {
-    this.fileView = viewOf(file.bytes);
-    this.patchView = viewOf(patch);
-  }
-
-  /** Whether the file has the hunk's preimage, byte for byte, at `line`. */
-  has(hunk: Hunk, line: number): boolean {
-    const { starts, count } = this.file;
-    if (line < 0 || line + hunk.oldCount > count) return false;
-    const { lines } = hunk;
-    const added = addedMarker(hunk);
-    for (let index = 1, next = line; index < lines.count; index++) {
-      const marker = lines.bytes[lines.starts[index]];
-      if (marker === added || marker === BACKSLASH) continue;
-      const start = textStart(lines, index);
-      const length = textEnd(lines, index) - start;
-      if (length !== starts[next + 1] - starts[next]) return false;
-      if (!areEqual(this.patchView, start, this.fileView, starts[next++], length)) return false;
-    }
-    return true;
-  }
-
-  /** The file with each hunk applied at its line of `places`, which are in order and don't overlap. */
-  splice(hunks: readonly Hunk[], places: readonly number[]): Buffer {
-    const { bytes, starts, count } = this.file;
-    const result = Buffer.allocUnsafe(hunks.reduce((size, hunk) => size + growthOf(hunk), bytes.length));
-    const resultView = viewOf(result);
-    let size = 0;
-    /** The file's lines before this one are dealt with. */
-    let done = 0;
-    const keepUpTo = (line: number): void => {
-      if (line > done) size += bytes.copy(result, size, starts[done], starts[line]);
-      done = line;
-    };
-    hunks.forEach((hunk, number) => {
-      const { lines } = hunk;
-      const added = addedMarker(hunk);
-      for (let index = 1, line = places[number]; index < lines.count; index++) {
-        const marker = lines.bytes[lines.starts[index]];
-        if (marker === added) {
-          keepUpTo(line);
-          const length = textEnd(lines, index) - lines.starts[index] - 1;
-          copy(this.patchView, lines.starts[index] + 1, resultView, size, length);
-          size += length;
-        } else if (marker === PLUS || marker === MINUS) {
-          keepUpTo(line);
-          done = ++line;
-        } else if (marker !== BACKSLASH) {
-          line++;
-        }
-      }
-    });
-    keepUpTo(count);
-    return result;
-  }
-}
-
 /** How many bytes longer a hunk makes its file. */
 function growthOf(hunk: Hunk): number {
   const { lines } = hunk;
@@ -113,4 +40,84 @@ function growthOf(hunk: Hunk): number {
     growth += marker === added ? length : -length;
   }
   return growth;
+}
+
+/** A file, and the patch whose hunks are for it. Places in the file are byte offsets, and -1 is none. */
+export class PlainText {
+  readonly fileView: DataView;
+  readonly patchView: DataView;
+
+  constructor(
+    readonly file: Buffer,
+    patch: Buffer,
+  ) {
+    this.fileView = viewOf(file);
+    this.patchView = viewOf(patch);
+  }
+
+  /** The start of the line that is `count` lines after the one at `from`. */
+  skipLines(from: number, count: number): number {
+    const { file, fileView } = this;
+    const size = file.length;
+    let at = from;
+    let left = count;
+    for (; at + 4 <= size; at += 4) {
+      const found = newlinesIn(fileView.getInt32(at, true));
+      if (found >= left) break;
+      left -= found;
+    }
+    while (left > 0 && at < size) if (file[at++] === LF) left--;
+    return left === 0 ? at : -1;
+  }
+
+  /** Where the hunk's preimage ends, if the file has it byte for byte at `from`. */
+  match(hunk: Hunk, from: number): number {
+    const { fileView, patchView } = this;
+    const size = this.file.length;
+    const { lines } = hunk;
+    const added = addedMarker(hunk);
+    let at = from;
+    for (let index = 1; index < lines.count; index++) {
+      const marker = lines.bytes[lines.starts[index]];
+      if (marker === added || marker === BACKSLASH) continue;
+      let next = textStart(lines, index);
+      const end = textEnd(lines, index);
+      const lacksNewline = end < lines.starts[index + 1];
+      if (at + end - next > size || (lacksNewline && (end === next || at + end - next < size))) return -1;
+      for (; next + 4 <= end; next += 4, at += 4)
+        if (patchView.getInt32(next, true) !== fileView.getInt32(at, true)) return -1;
+      for (; next < end; next++, at++) if (patchView.getUint8(next) !== fileView.getUint8(at)) return -1;
+    }
+    return at;
+  }
+
+  /** The file with each hunk applied at its place. The places are in order, and don't overlap. */
+  splice(hunks: readonly Hunk[], places: readonly number[]): Buffer {
+    const { file, patchView } = this;
+    const result = Buffer.allocUnsafe(hunks.reduce((size, hunk) => size + growthOf(hunk), file.length));
+    const resultView = viewOf(result);
+    let size = 0;
+    /** The file's bytes before this one are dealt with. */
+    let done = 0;
+    for (let number = 0; number < hunks.length; number++) {
+      const { lines } = hunks[number];
+      const added = addedMarker(hunks[number]);
+      for (let index = 1, at = places[number]; index < lines.count; index++) {
+        const marker = lines.bytes[lines.starts[index]];
+        if (marker === BACKSLASH) continue;
+        let next = textStart(lines, index);
+        const end = textEnd(lines, index);
+        const isChange = marker === PLUS || marker === MINUS;
+        if (isChange && at > done) size += file.copy(result, size, done, at);
+        if (marker === added) {
+          for (; next + 4 <= end; next += 4, size += 4) resultView.setInt32(size, patchView.getInt32(next, true), true);
+          for (; next < end; next++, size++) resultView.setUint8(size, patchView.getUint8(next));
+        }
+        at += end - next;
+        if (isChange) done = at;
+      }
+    }
+    file.copy(result, size, done);
+    return result;
+  }
 }

@@ -1,8 +1,8 @@
 import type { Hunk } from "../patch/model";
-import type { Lines } from "../text/lines";
+import { Lines } from "../text/lines";
+import { anchorsOf } from "./anchors";
 import type { AppliedHunk, HunkOptions } from "./apply-hunks";
 import { findOnlyPlaces } from "./only-places";
-import { anchorsOf } from "./anchors";
 import { PlainText } from "./plain-text";
 import { addedBlankTail } from "./sides";
 
@@ -12,48 +12,61 @@ import { addedBlankTail } from "./sides";
  * any other case.
  */
 export function applyPlainly(
-  file: Lines,
+  content: Buffer,
   hunks: readonly Hunk[],
   options: HunkOptions,
 ): { content: Buffer; results: AppliedHunk[] } | undefined {
   if (options.noAdd || options.inaccurateEof || options.fixWhitespace || options.repair) return undefined;
-  const text = new PlainText(file, hunks[0].lines.bytes);
+  const text = new PlainText(content, hunks[0].lines.bytes);
   // Lenient matching, overlaps, and lines that a deletion has joined can each make a second, nearer place.
   let maySearch = !options.ignoreWhitespace && !options.allowOverlap;
+  let lines: Lines | undefined;
   let onlyPlaces: Int32Array | undefined;
   const places: number[] = [];
   const results: AppliedHunk[] = [];
   let growth = 0;
-  let done = 0;
+  /** Where the last hunk ended in the file, as a line and as a byte. */
+  let doneLines = 0;
+  let doneBytes = 0;
+  const startOf = (line: number): number => {
+    if (line < doneLines) return -1;
+    return lines ? (lines.starts.at(line) ?? -1) : text.skipLines(doneBytes, line - doneLines);
+  };
 
-  for (const [number, hunk] of hunks.entries()) {
-    const expected = Math.max(0, hunk.newStart - 1) - growth;
+  for (const hunk of hunks) {
     const anchors = anchorsOf(hunk, options.unidiffZero);
-    const flushWithEnd = file.count - hunk.oldCount;
-    let place = anchors.start ? -growth : anchors.end ? flushWithEnd : expected;
-    if ((anchors.start && number > 0) || (anchors.end && place !== flushWithEnd)) return undefined;
-    if (!text.has(hunk, place)) {
-      if (anchors.start || anchors.end || !maySearch) return undefined;
-      place = (onlyPlaces ??= findOnlyPlaces(text, hunks))?.[number] ?? -1;
+    if (anchors.start && results.length > 0) return undefined;
+    const expected = Math.max(0, hunk.newStart - 1) - growth;
+    let line = anchors.start ? 0 : expected;
+    let start = startOf(line);
+    let end = start < 0 ? -1 : text.match(hunk, start);
+    if (end < 0 || (anchors.end && end < content.length)) {
+      if (anchors.start || !(anchors.end || maySearch)) return undefined;
+      lines ??= Lines.of(content);
+      line = anchors.end
+        ? lines.count - hunk.oldCount
+        : ((onlyPlaces ??= findOnlyPlaces(text, lines, hunks))?.[results.length] ?? -1);
+      start = startOf(line);
+      end = start < 0 ? -1 : text.match(hunk, start);
+      if (end < 0) return undefined;
     }
-    if (place < done) return undefined;
 
-    const blanks = place === flushWithEnd && options.rule?.blankAtEof ? addedBlankTail(hunk) : undefined;
-    places.push(place);
+    places.push(start);
     results.push({
       outcome: "applied",
       hunk,
       fixedLines: 0,
-      line: place + growth + 1,
-      offset: place - expected,
+      line: line + growth + 1,
+      offset: line - expected,
       leading: hunk.leading,
       trailing: hunk.trailing,
-      blankAtEof: blanks?.line,
+      blankAtEof: end === content.length && options.rule?.blankAtEof ? addedBlankTail(hunk)?.line : undefined,
       relocated: false,
       adoptedLineEnds: false,
     });
     growth += hunk.newCount - hunk.oldCount;
-    done = place + hunk.oldCount;
+    doneLines = line + hunk.oldCount;
+    doneBytes = end;
     maySearch &&= hunk.newCount > 0;
   }
   return { content: text.splice(hunks, places), results };

@@ -57,6 +57,7 @@ export function withHunksFrom(file: FilePatch, lines: Lines): FilePatch {
 }
 
 export function hasCrlfHeader(file: FilePatch, lines: Lines): boolean {
+  if (!lines.hasCr) return false;
   const end = Math.min(file.hunks[0]?.inputLine ?? file.inputLine + 1, lines.count);
   for (let index = file.inputLine - 1; index < end; index++) if (lines.endsInCrlf(index)) return true;
   return file.hunks.some((hunk) => lines.endsInCrlf(hunk.inputLine - 1));

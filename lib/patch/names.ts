@@ -84,6 +84,8 @@ function stripSide(name: ByteString, strip: number): ByteString | undefined {
 
 /** Finds the one space at which `names` (its first name already stripped) divides into the same name twice. */
 function repeatedName(names: ByteString, strip: number): ByteString | undefined {
+  const space = names.indexOf(" ");
+  if (space >= 0 && stripSide(names.slice(space + 1), strip) === names.slice(0, space)) return names.slice(0, space);
   const slashes = [...names.matchAll(/\//g)].map((match) => match.index);
   let nextSlash = 0;
   for (const { index: gap } of names.matchAll(/[ \t]/g)) {

@@ -19,6 +19,10 @@ function isNtfsGitmodules(name: ByteString): boolean {
   return NTFS_GITMODULES.test(name) || (stem !== undefined && GITMODULES_HASH.startsWith(stem.toLowerCase()));
 }
 
+/** Every name that is refused is empty, starts with a dot, or has a character that is not among these. */
+const ORDINARY = /^[\w@+./-]+$/;
+const ODD_COMPONENT = /(?:^|\/)(?:[./]|$)/;
+
 type Protections = Pick<Settings, "protectHfs" | "protectNtfs">;
 
 function isForbidden(name: ByteString, isLink: boolean, { protectHfs, protectNtfs }: Protections): boolean {
@@ -34,5 +38,6 @@ export function isOwnFile(path: ByteString): boolean {
 
 /** Whether a path stays inside the tree and out of the repository, on any file system. */
 export function isSafePath(path: ByteString, isLink: boolean, protections: Protections): boolean {
+  if (ORDINARY.test(path) && !ODD_COMPONENT.test(path)) return true;
   return !isOwnFile(path) && !path.split("/").some((name) => isForbidden(name, isLink, protections));
 }

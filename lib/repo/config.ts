@@ -9,15 +9,11 @@ export function parseBoolean(value: ByteString): boolean | undefined {
 
 /** git's configuration. Keys are as `git config --list` prints them: lower case but for a subsection. */
 export class Config {
-  private readonly values = new Map<ByteString, ByteString>();
+  private readonly values: Map<ByteString, ByteString>;
 
-  /** `listing` is the output of `git config --list -z`; the last value of a key wins. */
-  constructor(listing: ByteString) {
-    for (const item of listing.split("\0")) {
-      const gap = item.indexOf("\n");
-      if (gap >= 0) this.values.set(item.slice(0, gap), item.slice(gap + 1));
-      else if (item !== "") this.values.set(item, "true");
-    }
+  /** The last value of a key wins. */
+  constructor(entries: [key: ByteString, value: ByteString][]) {
+    this.values = new Map(entries);
   }
 
   get(key: ByteString): ByteString | undefined {

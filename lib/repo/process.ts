@@ -2,13 +2,14 @@ import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from "node:chil
 import { type ByteString, isUtf8, toText, trimEnd } from "../text/bytes";
 import { describeError, Fatal } from "../text/fatal";
 import { octalEscape, shellQuote } from "../text/quote";
+import type { StopSignal } from "./interrupt";
 
 /** Where and how other programs are started. */
 export interface Launch {
   cwd: string;
   env: NodeJS.ProcessEnv;
   /** Stops a program that is still running. */
-  signal?: AbortSignal;
+  signal?: StopSignal;
 }
 
 export interface Finished {

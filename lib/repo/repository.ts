@@ -1,9 +1,12 @@
 import { posix } from "node:path";
 import type { Settings } from "../plan/snapshot";
 import { type ByteString, fromText, isUtf8, toText } from "../text/bytes";
+import type { HashName } from "../text/object-id";
 import { baseName, joinPath } from "../text/paths";
-import { Config } from "./config";
-import { type Launch, outputOf, runSync } from "./process";
+import { askLocation } from "./ask-git";
+import type { Config } from "./config";
+import { recogniseOrdinary } from "./ordinary";
+import type { Launch } from "./process";
 import { realPath } from "./system-path";
 
 export interface GitFolders {
@@ -29,22 +32,12 @@ export interface Repository {
   launch: Launch;
 }
 
-/** rev-parse echoes an option that it doesn't know, which divides answers that may hold newlines. */
-const DIVIDER = "--tsapply-divider";
-const QUESTIONS = [
-  ["--is-inside-work-tree"],
-  ["--is-bare-repository"],
-  ["--show-object-format"],
-  ["--show-prefix"],
-  ["--git-dir"],
-  ["--git-common-dir"],
-  ["--git-path", "objects"],
-  ["--git-path", "index"],
-];
+/** What discovery finds. */
+export type Location = Pick<Repository, "folder" | "git" | "config"> & { hash: HashName };
 
-function readSettings(config: Config, hash: string | undefined): Settings {
+function readSettings(config: Config, hash: HashName): Settings {
   return {
-    hash: hash === "sha256" ? hash : "sha1",
+    hash,
     fileMode: config.flag("core.filemode", true),
     symlinks: config.flag("core.symlinks", true),
     protectHfs: config.flag("core.protecthfs", true),
@@ -59,34 +52,12 @@ export function pathForChild(root: ByteString, path: ByteString): string {
   return toText(isUtf8(absolute) ? absolute : posix.relative(realPath(root), absolute) || ".");
 }
 
-/** Asks git where we are and how it is configured, so that `safe.directory`, includes and `-c` all hold. */
 export function discover(launch: Launch): Repository {
-  const found = runSync("git", ["rev-parse", ...QUESTIONS.flatMap((question) => [...question, DIVIDER])], launch);
-  // GIT_CONFIG redirects `git config` alone; every other command ignores it.
-  const listing = runSync("git", ["config", "--list", "-z"], {
-    ...launch,
-    env: { ...launch.env, GIT_CONFIG: undefined },
-  });
-  const config = new Config(outputOf(listing).toString("latin1"));
+  const { folder, git, config, hash } = recogniseOrdinary(launch) ?? askLocation(launch);
   const cwd = fromText(launch.cwd);
-  if (found.status !== 0)
-    return { cwd, root: cwd, folder: "", config, settings: readSettings(config, undefined), launch };
-
-  const [inside, bare, hash, prefix, ...paths] = found.stdout.toString("latin1").split(`\n${DIVIDER}\n`);
-  const [dir, commonDir, objects, index] = paths.map((path) => joinPath(cwd, path));
-  const folder = inside === "true" ? prefix : "";
   const root = joinPath(cwd, folder.replace(/[^/]+/g, "..").slice(0, -1)) || ".";
-  const env = { ...launch.env };
-  if (folder !== "" && (env.GIT_DIR || env.GIT_WORK_TREE)) {
-    Object.assign(env, { GIT_DIR: pathForChild(root, dir), GIT_WORK_TREE: "." });
-  }
-  return {
-    cwd,
-    root,
-    folder,
-    git: { dir, commonDir, objects, index, bare: bare === "true" },
-    config,
-    settings: readSettings(config, hash),
-    launch: { cwd: toText(root), env, signal: launch.signal },
-  };
+  const isRedirected = git && folder !== "" && (launch.env.GIT_DIR ?? launch.env.GIT_WORK_TREE);
+  const env = isRedirected ? { ...launch.env, GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." } : launch.env;
+  const settings = readSettings(config, hash);
+  return { cwd, root, folder, git, config, settings, launch: { cwd: toText(root), env, signal: launch.signal } };
 }

@@ -57,12 +57,12 @@ export class Narrator {
 
   checking(input: ByteString, plan: Plan): void {
     for (const result of plan.files) {
-      this.transcript.detail(`Checking patch ${this.name(result.written)}...`);
+      if (this.transcript.isVerbose) this.transcript.detail(`Checking patch ${this.name(result.written)}...`);
       for (const remark of result.remarks) {
         if (remark.kind === "hunks") this.hunks(input, result.file, remark.results);
         else this.transcript[remark.kind](remark.text);
       }
-      if (result.failure) continue;
+      if (result.failure || !this.options.repair) continue;
       result.hunks.forEach((hunk, index) => {
         const repairs = hunkRepairs(hunk).join("; ");
         if (repairs) this.transcript.note(`repaired hunk #${index + 1} of ${pathOf(result.file)}: ${repairs}`);
@@ -91,7 +91,7 @@ export class Narrator {
       if (result.outcome === "applied") this.applied(input, result, index + 1);
       if (result.outcome === "merged") transcript.detail(`Hunk #${index + 1} merged at ${result.line}.`);
       if (result.outcome !== "rejected") continue;
-      if (transcript.display.verbosity === "verbose")
+      if (transcript.isVerbose)
         transcript.error(`while searching for:\n${result.preimage.toString("latin1").split("\0", 1)[0]}`);
       transcript.error(`patch failed: ${sourceOf(file)}:${result.hunk.oldStart}`);
       if (result.places)
@@ -106,7 +106,7 @@ export class Narrator {
     if (blank) this.whitespace.add(input, blank);
     const offset = hunk.reversed ? -result.offset : result.offset;
     // git says "lines" of -1.
-    if (offset !== 0)
+    if (offset !== 0 && this.transcript.isVerbose)
       this.transcript.detail(`Hunk #${number} succeeded at ${line} (offset ${plural(offset, "line")}).`);
     if (leading === hunk.leading && trailing === hunk.trailing) return;
     this.transcript.progress(`Context reduced to (${leading}/${trailing}) to apply fragment at ${line}`);
@@ -114,6 +114,7 @@ export class Narrator {
 
   private written(result: FileResult): void {
     const { transcript } = this;
+    if (!result.hasRejects && !transcript.isVerbose) return;
     const name = this.name(result.file);
     if (!result.hasRejects) return transcript.detail(`Applied patch ${name} cleanly.`, true);
     transcript.progress(

@@ -6,7 +6,8 @@ export type Verbosity = "quiet" | "normal" | "verbose";
 export interface Display {
   verbosity: Verbosity;
   hints: boolean;
-  colour: boolean;
+  /** Asked only when there is a hint, since finding out about a terminal takes Node some milliseconds. */
+  colour(): boolean;
   /** Standard output is kept for the JSON document. */
   json: boolean;
 }
@@ -21,7 +22,7 @@ function sanitised(message: ByteString): ByteString {
 
 /** What a run has to say, held back until it is known to be true. */
 export class Transcript {
-  display: Display = { verbosity: "normal", hints: true, colour: false, json: false };
+  display: Display = { verbosity: "normal", hints: true, colour: () => false, json: false };
   private pending: { stream: Stream; text: ByteString; ifWritten: boolean }[] = [];
   private muted = 0;
 
@@ -29,6 +30,10 @@ export class Transcript {
 
   get showsHints(): boolean {
     return this.display.hints && this.display.verbosity !== "quiet";
+  }
+
+  get isVerbose(): boolean {
+    return this.display.verbosity === "verbose";
   }
 
   fatal(message: ByteString): void {
@@ -49,7 +54,7 @@ export class Transcript {
 
   hint(message: ByteString): void {
     const line = sanitised(`hint: ${message}`);
-    if (this.showsHints) this.progress(this.display.colour ? `\x1b[33m${line}\x1b[m` : line);
+    if (this.showsHints) this.progress(this.display.colour() ? `\x1b[33m${line}\x1b[m` : line);
   }
 
   /** `ifWritten` marks a line that speaks of a result, and is dropped if that can't be written. */
@@ -58,7 +63,7 @@ export class Transcript {
   }
 
   detail(line: ByteString, ifWritten = false): void {
-    if (this.display.verbosity === "verbose") this.progress(line, ifWritten);
+    if (this.isVerbose) this.progress(line, ifWritten);
   }
 
   output(text: ByteString): void {

@@ -25,7 +25,7 @@ export interface Request {
   transcript: Transcript;
   observer: Observer;
   /** Whether messages go to a terminal. */
-  terminal?: boolean;
+  isTerminal?(): boolean;
 }
 
 /** The result of a run that an error ended. Nothing, not even a bug, gets past as an exception. */
@@ -58,7 +58,7 @@ async function runIn(repository: Repository, request: Request, records: PatchRec
   const { options, transcript } = request;
   options.signal?.throwIfAborted();
   const resolved = resolveOptions(options, repository, (message) => transcript.warning(message));
-  transcript.display = resolveDisplay(options, repository, request.terminal ?? false);
+  transcript.display = resolveDisplay(options, repository, () => request.isTerminal?.() ?? false);
   if (options.recover) return recoverRuns(repository, options.unsafePaths ?? false, transcript);
 
   for (const input of await gatherInputs(request, repository)) records.push(new PatchRecord(input));

@@ -1,3 +1,5 @@
+import type { StopSignal } from "../repo/interrupt";
+
 /** Options that decide how hunks find their place. Each is the command's option of the same name. */
 export interface FitOptions {
   /** Undo the patch. */
@@ -84,7 +86,8 @@ export interface ApplyOptions extends FitOptions, ReadOptions {
 }
 
 /** What only the command has: the options that print. */
-export interface CommandOptions extends ApplyOptions {
+export interface CommandOptions extends Omit<ApplyOptions, "signal"> {
+  signal?: StopSignal;
   stat?: boolean;
   numstat?: boolean;
   summary?: boolean;

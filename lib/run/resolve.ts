@@ -104,14 +104,14 @@ export function resolveOptions(
 export function resolveDisplay(
   given: CommandOptions,
   { config, launch: { env } }: Repository,
-  terminal: boolean,
+  isTerminal: () => boolean,
 ): Display {
   const when = config.get("color.advice") ?? config.get("color.ui") ?? "auto";
-  const automatic = when !== "never" && parseBoolean(when) !== false && terminal && env.TERM !== "dumb";
+  const automatic = when !== "never" && parseBoolean(when) !== false && env.TERM !== "dumb";
   return {
     verbosity: given.verbosity ?? (given.reject ? "verbose" : "normal"),
     hints: parseBoolean(env.GIT_ADVICE ?? "1") !== false && config.flag("advice.tsapply", true),
-    colour: !env.NO_COLOR && (when === "always" || automatic),
+    colour: () => !env.NO_COLOR && (when === "always" || (automatic && isTerminal())),
     json: given.json === true,
   };
 }

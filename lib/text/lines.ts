@@ -16,6 +16,7 @@ export function isBlank(bytes: Buffer, start = 0, end = bytes.length): boolean {
 /** Bytes with a table of where their lines start. A line includes its newline. */
 export class Lines {
   readonly count: number;
+  private anyCr: boolean | undefined;
 
   /** `starts` has one more element than there are lines: where the last line ends. */
   constructor(
@@ -45,6 +46,11 @@ export class Lines {
     const starts = new Uint32Array(lines.length + 1);
     lines.forEach((line, index) => (starts[index + 1] = starts[index] + line.length));
     return new Lines(Buffer.concat(lines), starts);
+  }
+
+  /** Whether `bytes` has a CR anywhere. */
+  get hasCr(): boolean {
+    return (this.anyCr ??= this.bytes.includes(CR));
   }
 
   line(index: number): Buffer {

@@ -1,16 +1,12 @@
-import { crc32 } from "node:zlib";
 import type { Overlay, PlannedFile } from "../plan/overlay";
 import type { ByteString } from "../text/bytes";
 import { describeCode, describeError, Fatal } from "../text/fatal";
 import { PATH_LIMIT } from "../text/limits";
 import { GITLINK, octal, SYMLINK } from "../text/mode";
 import { ancestorsOf, parentOf } from "../text/paths";
+import { fingerprint } from "./fingerprint";
 import type { Layout, Step } from "./journal-format";
 import type { Tree } from "./tree";
-
-export function fingerprint(content: Buffer): NonNullable<Step["new"]> {
-  return { size: content.length, crc32: crc32(content) };
-}
 
 export function unableToWrite(path: ByteString, { mode }: PlannedFile, reason: string): Fatal {
   return new Fatal(`unable to write file '${path}' mode ${octal(mode)}: ${reason}`);

@@ -2,8 +2,8 @@ import { readFileSync, readlinkSync, type Stats } from "node:fs";
 import type { ByteString } from "../text/bytes";
 import { FILE_LIMIT } from "../text/limits";
 import { baseName, joinPath, parentOf } from "../text/paths";
+import { fingerprint } from "./fingerprint";
 import { backupPath, type Layout, stagedPath, type State, type Step } from "./journal-format";
-import { fingerprint } from "./layout";
 import { pidOf } from "./run-id";
 import type { Tree } from "./tree";
 

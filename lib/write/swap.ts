@@ -7,6 +7,8 @@ import { backupPath, type Layout, stagedPath, type Step } from "./journal-format
 import { unableToWrite } from "./layout";
 import type { Tree } from "./tree";
 
+const MANY_STEPS = 1000;
+
 export function attempt<T>(what: ByteString, action: () => T): T {
   try {
     return action();
@@ -33,10 +35,13 @@ export function stage(tree: Tree, temporary: ByteString, path: ByteString, file:
   });
 }
 
-/** A second name keeps the old file, so that its path is never empty. Without hard links it is moved instead. */
-function keepOld(tree: Tree, step: Step, backup: ByteString): void {
+/**
+ * A second name keeps the old file, so that its path is never empty. Without hard links it is moved instead, and so it
+ * is among many files: ext4 starts writing a file out when it is renamed over another, which doubles the cost.
+ */
+function keepOld(tree: Tree, step: Step, backup: ByteString, byLink = false): void {
   // Only Linux makes a hard link to a symbolic link itself.
-  if (step.new && (step.old === "file" || (step.old === "link" && process.platform === "linux"))) {
+  if (byLink && (step.old === "file" || (step.old === "link" && process.platform === "linux"))) {
     try {
       return linkSync(tree.locate(step.path), tree.locate(backup));
     } catch {
@@ -55,7 +60,7 @@ export function swap(tree: Tree, id: string, { steps, folders }: Layout): void {
   steps.forEach((step, number) => {
     if (!step.new) return;
     attempt(`unable to write file '${step.path}'`, () => {
-      if (step.old) keepOld(tree, step, backupPath(id, step, number));
+      if (step.old) keepOld(tree, step, backupPath(id, step, number), steps.length <= MANY_STEPS);
       tree.rename(stagedPath(id, step, number), step.path);
     });
   });

@@ -3,15 +3,19 @@ import { writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { dirSync } from "tmp";
 
+const CACHE = "dist/cli.cache";
 const PATCH = "diff --git a/f b/f\nindex 7898192..6178079 100644\n--- a/f\n+++ b/f\n@@ -1 +1 @@\n-a\n+b\n";
 
 /** V8 caches only functions that have run. So each run here adds those of one common use to the cache so far. */
 const WARM_UP = `
-  const fs = require("node:fs");
-  const { CACHE_FILE, load } = require(${JSON.stringify(resolve("dist/launch.js"))});
-  const { script, program } = load(fs.existsSync(CACHE_FILE) ? fs.readFileSync(CACHE_FILE) : undefined);
-  process.on("exit", () => fs.writeFileSync(CACHE_FILE, script.createCachedData()));
-  program.main();
+  const vm = require("node:vm");
+  vm.Script = class extends vm.Script {
+    constructor(...args) {
+      super(...args);
+      process.on("exit", () => require("node:fs").writeFileSync(${JSON.stringify(resolve(CACHE))}, this.createCachedData()));
+    }
+  };
+  require(${JSON.stringify(resolve("bin/git-tsapply"))});
 `;
 
 export function writeCodeCache(): void {
@@ -20,6 +24,7 @@ export function writeCodeCache(): void {
   const run = (program: string, ...args: string[]): unknown =>
     execFileSync(program, args, { cwd: folder.name, env, stdio: "pipe" });
   try {
+    writeFileSync(CACHE, "");
     for (const [name, text] of Object.entries({ f: "a\n", patch: PATCH, "warm-up.js": WARM_UP })) {
       writeFileSync(`${folder.name}/${name}`, text);
     }

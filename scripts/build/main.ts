@@ -1,7 +1,9 @@
 /** Builds dist/: the command, the library, its types, the manual and the code cache. */
 import { rmSync, writeFileSync } from "node:fs";
-import { type BuildOptions, buildSync } from "esbuild";
+import { build, type BuildOptions } from "esbuild";
+import { reportFailure } from "../process";
 import { writeCodeCache } from "./code-cache";
+import { lateBuiltins } from "./late-builtins";
 import { manualPage } from "./manual";
 import { writeTypes } from "./types";
 
@@ -13,18 +15,27 @@ const shared: BuildOptions = {
   // These two are loaded only when needed. yargs' parser is needed by every run, and is bundled.
   external: ["yargs", "tmp"],
   supported: { "dynamic-import": false },
-  define: { "import.meta.url": "__filename" },
   logLevel: "warning",
 };
 
-rmSync("dist", { recursive: true, force: true });
-buildSync({ ...shared, entryPoints: { index: "lib/index.ts", launch: "lib/cli/launch.ts" } });
-buildSync({
-  ...shared,
+/** The command is a function of `require`, for bin/git-tsapply to call. */
+const command: BuildOptions = {
   entryPoints: { cli: "lib/cli/main.ts" },
-  banner: { js: "(function (module, require, __filename) {" },
-  footer: { js: "})" },
-});
-writeFileSync("dist/git-tsapply.1", manualPage());
-writeTypes();
-writeCodeCache();
+  plugins: [lateBuiltins],
+  minifyWhitespace: true,
+  minifySyntax: true,
+  define: { "import.meta.url": '""', __filename: '""' },
+  banner: { js: "(function (require) { const launcherRequire = require, module = {};" },
+  footer: { js: "return module.exports; })" },
+};
+
+async function main(): Promise<void> {
+  rmSync("dist", { recursive: true, force: true });
+  await build({ ...shared, entryPoints: { index: "lib/index.ts" } });
+  await build({ ...shared, ...command });
+  writeFileSync("dist/git-tsapply.1", manualPage());
+  writeTypes();
+  writeCodeCache();
+}
+
+main().catch(reportFailure);

@@ -1,5 +1,5 @@
 import { headerRecord, layoutRecord, stateRecord } from "../../lib/write/journal-format";
-import { fingerprint } from "../../lib/write/layout";
+import { fingerprint } from "../../lib/write/fingerprint";
 import { mutant } from "./mutate";
 import type { Random } from "./random";
 
