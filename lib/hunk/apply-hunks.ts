@@ -1,6 +1,5 @@
 import type { MergeOptions } from "../merge/merge";
 import type { Hunk } from "../patch/model";
-import { Lines } from "../text/lines";
 import { anchorsOf } from "./anchors";
 import { Image } from "./image";
 import { ADOPTING_LINE_ENDS, fixingWhitespace, IGNORING_WHITESPACE, type MatchRules } from "./match";
@@ -113,7 +112,7 @@ export function applyHunks(
   if (hunks.length === 0) return { content, results: [] };
   const plain = applyPlainly(content, hunks, options);
   if (plain) return plain;
-  const image = new Image(Lines.of(content));
+  const image = new Image(content);
   const placer = new Placer(image, matchRules(options), options);
 
   const apply = (hunk: Hunk): HunkResult => {
@@ -137,7 +136,14 @@ export function applyHunks(
     };
   };
   const results = hunks.map(apply);
-  return { content: image.toBuffer(), results };
+  let joined: Buffer | undefined;
+  return {
+    results,
+    // Where a hunk has failed, it is seldom wanted.
+    get content(): Buffer {
+      return (joined ??= image.toBuffer());
+    },
+  };
 }
 
 export function isRejected(result: HunkResult): result is RejectedHunk {

@@ -1,4 +1,4 @@
-import type { Lines } from "../text/lines";
+import { Lines } from "../text/lines";
 import { LineIndex } from "./line-index";
 
 /** A run of lines that is still the file's own, or that a hunk wrote. */
@@ -26,22 +26,34 @@ function part(piece: Piece, skip: number, count: number): Piece {
   };
 }
 
+interface Study {
+  lines: Lines;
+  index?: LineIndex;
+}
+
+/** The trials behind hints and `--status` go over the same content again and again, and share what is known of it. */
+const studies = new WeakMap<Buffer, Study>();
+
 /** A file part-way through its hunks, kept as pieces and joined once at the end. Lines are numbered from 0. */
 export class Image {
+  readonly original: Lines;
   readonly pieces: Piece[];
+  private readonly study: Study;
   count: number;
   /** Some hunk left nothing in its place, so lines are neighbours that were not in the original. */
   hasSeams = false;
-  private lineIndex: LineIndex | undefined;
 
-  constructor(readonly original: Lines) {
+  constructor(content: Buffer) {
+    this.study = studies.get(content) ?? { lines: Lines.of(content) };
+    studies.set(content, this.study);
+    this.original = this.study.lines;
     this.count = this.original.count;
     this.pieces = [{ kind: "original", source: this.original, from: 0, count: this.count, at: 0, origin: 0 }];
   }
 
   /** Built on first use: hunks that fit where they say never need it. */
   get index(): LineIndex {
-    return (this.lineIndex ??= new LineIndex(this.original));
+    return (this.study.index ??= new LineIndex(this.original));
   }
 
   /** The number of the last piece that starts at or before `line`, in the image or in the original. */

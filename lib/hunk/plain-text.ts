@@ -93,31 +93,58 @@ export class PlainText {
 
   /** The file with each hunk applied at its place. The places are in order, and don't overlap. */
   splice(hunks: readonly Hunk[], places: readonly number[]): Buffer {
-    const { file, patchView } = this;
-    const result = Buffer.allocUnsafe(hunks.reduce((size, hunk) => size + growthOf(hunk), file.length));
-    const resultView = viewOf(result);
-    let size = 0;
-    /** The file's bytes before this one are dealt with. */
-    let done = 0;
-    for (let number = 0; number < hunks.length; number++) {
-      const { lines } = hunks[number];
-      const added = addedMarker(hunks[number]);
-      for (let index = 1, at = places[number]; index < lines.count; index++) {
-        const marker = lines.bytes[lines.starts[index]];
-        if (marker === BACKSLASH) continue;
-        let next = textStart(lines, index);
-        const end = textEnd(lines, index);
-        const isChange = marker === PLUS || marker === MINUS;
-        if (isChange && at > done) size += file.copy(result, size, done, at);
-        if (marker === added) {
-          for (; next + 4 <= end; next += 4, size += 4) resultView.setInt32(size, patchView.getInt32(next, true), true);
-          for (; next < end; next++, size++) resultView.setUint8(size, patchView.getUint8(next));
-        }
-        at += end - next;
-        if (isChange) done = at;
+    const splicer = new Splicer(
+      this,
+      hunks.reduce((size, hunk) => size + growthOf(hunk), this.file.length),
+    );
+    hunks.forEach((hunk, number) => splicer.apply(hunk, places[number]));
+    splicer.keepUpTo(this.file.length);
+    return splicer.result;
+  }
+}
+
+/** Fills the result from front to back. */
+class Splicer {
+  readonly result: Buffer;
+  private readonly view: DataView;
+  private filled = 0;
+  /** The file's bytes before this one are dealt with. */
+  private done = 0;
+
+  constructor(
+    private readonly text: PlainText,
+    size: number,
+  ) {
+    this.result = Buffer.allocUnsafe(size);
+    this.view = viewOf(this.result);
+  }
+
+  apply(hunk: Hunk, place: number): void {
+    const { lines } = hunk;
+    const added = addedMarker(hunk);
+    for (let index = 1, at = place; index < lines.count; index++) {
+      const marker = lines.bytes[lines.starts[index]];
+      const start = textStart(lines, index);
+      const length = marker === BACKSLASH ? 0 : textEnd(lines, index) - start;
+      if (marker === PLUS || marker === MINUS) {
+        this.keepUpTo(at);
+        this.done += marker === added ? 0 : length;
+        this.add(start, marker === added ? length : 0);
       }
+      at += marker === added ? 0 : length;
     }
-    file.copy(result, size, done);
-    return result;
+  }
+
+  keepUpTo(end: number): void {
+    if (end > this.done) this.filled += this.text.file.copy(this.result, this.filled, this.done, end);
+    this.done = end;
+  }
+
+  private add(start: number, length: number): void {
+    const { view, filled, text } = this;
+    let at = 0;
+    for (; at + 4 <= length; at += 4) view.setInt32(filled + at, text.patchView.getInt32(start + at, true), true);
+    for (; at < length; at++) view.setUint8(filled + at, text.patchView.getUint8(start + at));
+    this.filled += length;
   }
 }

@@ -1,4 +1,4 @@
-import { addedMarker, BACKSLASH, type FilePatch, MINUS, PLUS } from "../patch/model";
+import { addedMarker, BACKSLASH, type FilePatch, type Hunk, MINUS, PLUS } from "../patch/model";
 import type { ByteString } from "../text/bytes";
 import { CR, isSpace, SPACE, TAB } from "../text/lines";
 import type { WhitespaceRule } from "./whitespace-rule";
@@ -44,34 +44,38 @@ function problemsOf(bytes: Buffer, start: number, end: number, rule: WhitespaceR
   ].filter((problem) => typeof problem === "string");
 }
 
-/** Checks the lines that `scope` names. Context counts when errors are being fixed, as it may be fixed too. */
-export function checkWhitespace(
-  file: FilePatch,
-  rule: WhitespaceRule,
-  scope: "nothing" | "added" | "added and context",
-): WhitespaceFindings {
-  const errors: WhitespaceError[] = [];
-  let expectsCrlf = false;
-  for (const hunk of file.hunks) {
-    const { bytes, starts, count } = hunk.lines;
-    const added = addedMarker(hunk);
-    const checksContext = scope === "added and context" && !hunk.reversed;
-    for (let index = 1; index < count; index++) {
-      const start = starts[index];
-      const marker = bytes[start];
-      if (marker !== SPACE && marker !== PLUS && marker !== MINUS) continue;
-      const newline = starts[index + 1] - 1;
-      const hasCr = bytes[newline - 1] === CR;
-      if (hasCr && marker !== added) expectsCrlf = true;
-      if (marker === added ? scope === "nothing" : marker !== SPACE || !checksContext) continue;
-      const end = hasCr && (expectsCrlf || rule.crAtEol) ? newline - 1 : newline;
-      let problems = problemsOf(bytes, start + 1, end, rule);
-      if (rule.incompleteLine && marker === added && hunk.lines.first(index + 1) === BACKSLASH) {
-        problems = [...(problems ?? []), "no newline at the end of file"];
-      }
-      if (!problems) continue;
-      errors.push({ line: hunk.inputLine + index, problems, text: bytes.toString("latin1", start + 1, newline) });
+type Scope = "nothing" | "added" | "added and context";
+
+function checkHunk(hunk: Hunk, rule: WhitespaceRule, scope: Scope, findings: WhitespaceFindings): void {
+  const { bytes, starts, count } = hunk.lines;
+  const added = addedMarker(hunk);
+  const checksAdded = scope !== "nothing";
+  const checksContext = scope === "added and context" && !hunk.reversed;
+  for (let index = 1; index < count; index++) {
+    const start = starts[index];
+    const marker = bytes[start];
+    if (marker !== SPACE && marker !== PLUS && marker !== MINUS) continue;
+    const newline = starts[index + 1] - 1;
+    const hasCr = bytes[newline - 1] === CR;
+    if (hasCr && marker !== added) findings.expectsCrlf = true;
+    if (marker === added ? !checksAdded : marker !== SPACE || !checksContext) continue;
+    const end = hasCr && (findings.expectsCrlf || rule.crAtEol) ? newline - 1 : newline;
+    let problems = problemsOf(bytes, start + 1, end, rule);
+    if (rule.incompleteLine && marker === added && hunk.lines.first(index + 1) === BACKSLASH) {
+      problems = [...(problems ?? []), "no newline at the end of file"];
     }
+    if (!problems) continue;
+    findings.errors.push({
+      line: hunk.inputLine + index,
+      problems,
+      text: bytes.toString("latin1", start + 1, newline),
+    });
   }
-  return { errors, expectsCrlf };
+}
+
+/** Checks the lines that `scope` names. Context counts when errors are being fixed, as it may be fixed too. */
+export function checkWhitespace(file: FilePatch, rule: WhitespaceRule, scope: Scope): WhitespaceFindings {
+  const findings: WhitespaceFindings = { errors: [], expectsCrlf: false };
+  for (const hunk of file.hunks) checkHunk(hunk, rule, scope, findings);
+  return findings;
 }

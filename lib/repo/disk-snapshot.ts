@@ -25,6 +25,8 @@ function modeOf(stats: Stats): number {
 export class DiskSnapshot implements Snapshot {
   /** A file is probed and then read; this saves asking twice. */
   private lastProbed: { path: ByteString; stats: Stats } | undefined;
+  /** Trials read a file again and again; they get one copy of it. */
+  private lastRead: { path: ByteString; content: Buffer } | undefined;
   /** The file last found to match its entry, with its content if that has been read and is the entry's blob. */
   private lastMatched: { path: ByteString; content?: Buffer } | undefined;
 
@@ -32,6 +34,11 @@ export class DiskSnapshot implements Snapshot {
     private readonly repository: Repository,
     private readonly outside: Surroundings & { index?: IndexListing; stores?: Stores },
   ) {}
+
+  /** Called once files have been written. */
+  forget(): void {
+    this.lastProbed = this.lastRead = this.lastMatched = undefined;
+  }
 
   private locate(path: ByteString): string | Buffer {
     return systemPath(joinPath(this.repository.root, path));
@@ -52,7 +59,8 @@ export class DiskSnapshot implements Snapshot {
     const stats = this.lastProbed?.path === path ? this.lastProbed.stats : lstatSync(this.locate(path));
     if (stats.isSymbolicLink()) return readlinkSync(this.locate(path), "buffer");
     if (!stats.isFile() || stats.size > FILE_LIMIT) throw new Error("not a file that can be patched");
-    return readFileSync(this.locate(path));
+    if (this.lastRead?.path !== path) this.lastRead = { path, content: readFileSync(this.locate(path)) };
+    return this.lastRead.content;
   }
 
   entry(path: ByteString): (Entry & IndexRecord) | undefined {

@@ -56,6 +56,7 @@ function indexEntry(path: ByteString, { stage, mode, id, intentToAdd, stat = NO_
 /** The store made of libgit2, through nodegit. It opens the object folders alone; git has found them already. */
 export class NodegitStore implements Store {
   readonly checksRacyEntries = false;
+  private lastOpening: Promise<Index> | undefined;
   private readonly handles: Promise<RepositoryHandle>[] = [];
 
   constructor(
@@ -93,9 +94,15 @@ export class NodegitStore implements Store {
 
   editIndex(file: ByteString): IndexEditor {
     const opening = call<Index>((done) => this.addon.Index.open(toText(file), done));
+    this.lastOpening = opening;
     const compress = this.prefersVersion4 && !statIfPresent(file);
     opening.then((index) => compress && index.setVersion(4)).catch(() => {});
     return { write: (updates) => this.writeIndex(opening, updates) };
+  }
+
+  /** Waits for an index that is still being read. */
+  async close(): Promise<void> {
+    await Promise.allSettled([this.lastOpening]);
   }
 
   private async writeIndex(opening: Promise<Index>, updates: IndexUpdate[]): Promise<void> {

@@ -35,4 +35,5 @@ export interface Store {
   writeBlobs(contents: Buffer[]): Promise<string[]>;
   /** `file` is a private copy of the index, or doesn't exist yet. Reading it may go on in the background. */
   editIndex(file: ByteString): IndexEditor;
+  close(): Promise<void>;
 }

@@ -89,6 +89,7 @@ export class Stores {
 
   async close(): Promise<void> {
     await this.gitStore?.close();
+    if (typeof this.nodegit === "object") await this.nodegit.close();
   }
 
   private choose(obstacle: string | undefined): Store {

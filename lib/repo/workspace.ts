@@ -19,7 +19,7 @@ const TURN_MS = 50;
 /** A repository, or a plain folder, opened for one run. Everything in it is loaded on first use. */
 export class Workspace implements Surroundings {
   readonly settings: Settings;
-  readonly disk: Snapshot;
+  readonly disk: DiskSnapshot;
   /** Missing outside a repository. */
   readonly stores: Stores | undefined;
   private readonly converter: Converter;

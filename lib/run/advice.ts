@@ -19,6 +19,8 @@ import { readPatch } from "./reading";
 
 const FILES_EXPLAINED = 3;
 const FOLDERS_TRIED = 5;
+/** Merging more hunks than this, only to say that it can be done, would take longer than all the rest. */
+const HUNKS_MERGED = 200;
 
 /** How `--merge` is named to someone who gave an option that it can't be used with. */
 function mergeInstead({ misfit, index }: PlanOptions): string {
@@ -147,8 +149,8 @@ class Adviser {
 
   private async merge(): Promise<ByteString[] | undefined> {
     const { plan } = this.context;
-    if (plan.misfit === "merge" || !plan.workTree || !this.troubled.some(({ hunks }) => hunks.some(isRejected)))
-      return undefined;
+    const misfits = this.troubled.flatMap(({ hunks }) => hunks.filter(isRejected)).length;
+    if (plan.misfit === "merge" || !plan.workTree || misfits === 0 || misfits > HUNKS_MERGED) return undefined;
     if (this.differences.has("encoding")) return undefined;
     // Without looking for the true base, which would load a store only to give a hint.
     const outside = Object.assign(Object.create(this.context.outside) as Context["outside"], {

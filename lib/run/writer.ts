@@ -67,6 +67,7 @@ export class Writer {
     }
     if (entries.size > 0 && this.hasConflicts && this.options.workTree) rerere(workspace.repository, transcript);
     if (entries.size > 0) announceIndexChange(workspace.repository, transcript);
+    workspace.disk.forget();
     this.tree = new Overlay(workspace.disk, workspace);
     if ([...tree.files.keys()].some((path) => baseName(path) === ATTRIBUTES_FILE))
       workspace.readAttributesFrom(workspace.disk);

@@ -4,7 +4,7 @@ import type { Step } from "./journal-format";
 /** Loading zlib takes longer than summing this many bytes by hand. */
 let bytesLeftByHand = 16 * 1024;
 
-function crc32ByHand(content: Buffer): number {
+export function crc32ByHand(content: Buffer): number {
   const byNibble = Array.from({ length: 16 }, (_value, nibble) =>
     [0, 1, 2, 3].reduce((sum) => (sum >>> 1) ^ (sum & 1 ? 0xedb88320 : 0), nibble),
   );

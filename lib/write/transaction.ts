@@ -17,6 +17,7 @@ import { describeEdited, finish, undo } from "./settle";
 import { attempt, stage, swap } from "./swap";
 import { Tree } from "./tree";
 
+const INDEX_FAILURE = "Unable to write new index file";
 const JOURNAL_FAILURE = "unable to write the recovery journal";
 
 /**
@@ -86,7 +87,7 @@ export class Transaction {
     if (!stores || !listing) return undefined;
     checkFileFolderClashes(entries, listing);
     const store = stores.forIndex(lock.draft, listing, [...entries.keys()]);
-    attempt("Unable to write new index file", () => lock.startDraft());
+    attempt(INDEX_FAILURE, () => lock.startDraft());
     const editor = store.editIndex(lock.draft);
     const preparing = prepareUpdates(entries, listing, store, settings.hash);
     this.background = preparing;
@@ -99,9 +100,9 @@ export class Transaction {
       await workspace.takeTurn();
       // An entry as new as the old index was suspect because of that. A later timestamp would clear it unchecked.
       const backdate = !store.checksRacyEntries && listing.hasRacyEntries((path) => entries.has(path));
-      if (backdate) attempt("Unable to write new index file", () => lock.backdateDraft());
+      if (backdate) attempt(INDEX_FAILURE, () => lock.backdateDraft());
       this.enter("placed");
-      attempt("Unable to write new index file", () => lock.publishDraft());
+      attempt(INDEX_FAILURE, () => lock.publishDraft());
       this.state = "committed";
       workspace.forgetIndex();
     };

@@ -1,0 +1,59 @@
+/** Differences from git that the generated cases once showed. */
+import { sameAsGit, sameAsGitInEachStore } from "../support/oracle";
+import { creation, edit, lines, move, numbered } from "../support/text";
+
+const file = { f: numbered(12) };
+const conflicting = {
+  files: file,
+  change: { f: numbered(12, { 6: "theirs " }) },
+  drift: { f: numbered(12, { 6: "ours" }) },
+};
+
+/** Makes git see other content in the blob that `revision` names. */
+const replacing = (revision, content) => (box) => {
+  const replacement = box.must("git", ["hash-object", "-w", "--stdin"], { input: content }).trim();
+  box.git("replace", revision, replacement);
+};
+
+describe("cases found by generation", () => {
+  sameAsGit({
+    "an empty folder inside the folder that a new file would replace": {
+      dirty: { "d/empty/": "" },
+      patch: creation("d"),
+      status: 128,
+    },
+    "a skipped file just before a header that can't be read": {
+      files: file,
+      patch: creation("skipped") + lines("diff --git x y", "index 1..2"),
+      args: ["-v", "--exclude=skipped"],
+      status: 128,
+    },
+    "a .rej file under --cached, whose folder is not on disk": {
+      files: { "d/f": "a\n" },
+      dirty: { d: null },
+      patch: edit("d/f", "@@ -1 +1 @@", "-b", "+c"),
+      args: ["--cached", "--reject"],
+      status: 1,
+    },
+  });
+
+  sameAsGitInEachStore(
+    {
+      "a pure rename onto an untracked file": { files: file, dirty: { g: "mine\n" }, patch: move("rename", "f", "g") },
+      "rerere speaks before the count of whitespace errors": { ...conflicting, config: { "rerere.enabled": "true" } },
+      "a shared repository": { ...conflicting, config: { "core.sharedRepository": "group" } },
+      "a replaced base keeps its own id at stage 1": {
+        ...conflicting,
+        setup: replacing("HEAD~:f", numbered(12, { 12: "replaced" })),
+      },
+      "--index reads the replacement of a clean file's blob": {
+        files: file,
+        change: conflicting.change,
+        setup: replacing("HEAD:f", numbered(12, { 12: "replaced" })),
+        args: ["--index"],
+        status: 0,
+      },
+    },
+    { args: ["-3"], status: 1 },
+  );
+});
