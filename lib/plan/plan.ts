@@ -182,6 +182,6 @@ export async function planPatch(
     files.push(result);
     if (result.failure?.reason === "unsafe-path") return { files, aborted: true };
   }
-  if (appliesPartly(options)) planner.protectUnvacated(files);
+  if (appliesPartly(options) && options.workTree) planner.protectUnvacated(files);
   return { files, aborted: false };
 }

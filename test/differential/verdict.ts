@@ -9,7 +9,8 @@ export type Verdict =
   | "git crashed, so there is nothing to compare"
   | "deliberate: a failed write changes nothing"
   | "deliberate: a missing file is restored only by a patch that is applied"
-  | "deliberate: -3 does not rename or copy over unstaged work";
+  | "deliberate: -3 does not rename or copy over unstaged work"
+  | "deliberate: --reject does not overwrite a file that it failed to remove";
 
 /** Versions of git word the place of a parse error differently, and the usage text is our own. */
 function comparable(outcome: Outcome): Outcome {
@@ -80,6 +81,16 @@ function movesOntoUnstagedWork(one: Case): boolean {
   });
 }
 
+/** Both failed on a path, and only the product then also refused to put another file there. */
+function overwroteWhatItFailedToRemove(git: Outcome, product: Outcome): boolean {
+  const refusals = [...product.stderr.matchAll(/^error: (.*): (?:already exists in .*|does not match index)\n/gm)];
+  const count = ({ stderr }: Outcome, line: string) => stderr.split(line).length;
+  const onlyOurs = refusals.filter(([line]) => count(product, line) > count(git, line));
+  const failedInGit = ([, name]: string[]) => git.stderr.includes(`error: ${name}: `);
+  const wentOn = git.status === 1 && product.status === 1 && git.stderr.includes("Applied patch ");
+  return wentOn && onlyOurs.length > 0 && onlyOurs.some(failedInGit);
+}
+
 /** `earlierStates` is called only when it is needed, since it runs git again. */
 export async function judge(
   one: Case,
@@ -94,6 +105,9 @@ export async function judge(
   if (differingFields(git, product).length === 0) return "same";
   if (differsOnlyByRestoredFiles(one, git, product)) {
     return "deliberate: a missing file is restored only by a patch that is applied";
+  }
+  if (overwroteWhatItFailedToRemove(git, product)) {
+    return "deliberate: --reject does not overwrite a file that it failed to remove";
   }
   const states = await earlierStates();
   if (!changedNothing(product, states)) return "different";

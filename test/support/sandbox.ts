@@ -103,10 +103,14 @@ export class Sandbox {
         fs.writeFileSync(target, toBuffer(entry.content));
         fs.chmodSync(target, entry.mode);
       }
-      this.clock++;
-      fs.lutimesSync(target, this.clock, this.clock);
+      this.backdate(target);
     }
     return this;
+  }
+
+  private backdate(target: Buffer): void {
+    this.clock++;
+    if (exists(target)) fs.lutimesSync(target, this.clock, this.clock);
   }
 
   read(name: string): string {
@@ -168,6 +172,8 @@ export class Sandbox {
   makePatch(changes: Files, diffOptions: string[] = []): string {
     const patch = this.stage(changes).git("diff", "--cached", "--binary", ...diffOptions);
     this.git("reset", "--quiet", "--hard");
+    for (const name of Object.keys(changes)) this.backdate(toBuffer(this.path(name)));
+    this.run("git", ["update-index", "-q", "--refresh"]);
     return patch;
   }
 

@@ -74,8 +74,9 @@ describe("a run that fails leaves everything as it was", () => {
   describe("without permission", () => {
     /** Root may write anywhere, so the command becomes another user once it is loaded. */
     function runAsUser(box: Sandbox, readOnly: string, args: string[], input: string): Result {
-      const cli = JSON.stringify(path.join(binFolder, "../dist/cli.js"));
-      const script = `const { main } = require(${cli}); if (process.getuid() === 0) process.setuid(65534); main();`;
+      // Up to its first pause, the command only loads itself and reads its arguments.
+      const command = JSON.stringify(path.join(binFolder, "git-tsapply"));
+      const script = `require(${command}); if (process.getuid() === 0) process.setuid(65534);`;
       box.config({ "safe.directory": "*", "core.checkStat": "minimal", "core.trustctime": "false" }, "--global");
       if (process.getuid?.() === 0) box.must("chown", ["-R", "65534", box.root]);
       fs.chmodSync(box.path(readOnly), 0o555);
