@@ -33,7 +33,9 @@ function canonical(option: OptionSpec, negated: boolean, value = ""): string[] {
   return [`--${key}=${JSON.stringify([meaning])}`];
 }
 
-/** Rewrites git's syntax (bundles, abbreviations, `-p1`, `--no-add`) as the plain `--key=value` that yargs reads right. */
+/**
+ * Rewrites git's syntax (bundles, abbreviations, `-p1`, `--no-add`) as the plain `--key=value` that yargs reads right.
+ */
 function normalise(args: readonly string[]): { words: string[]; operands: string[] } {
   const words: string[] = [];
   const operands: string[] = [];

@@ -1,7 +1,9 @@
 import { OPTION_GROUPS, type OptionSpec, USAGE } from "./option-table";
 
 const WIDTH = 88;
-/** yargs would write `-3` as `--3`. So it is given each option as typed, behind this mark, and its own dashes are cut. */
+/**
+ * yargs would write `-3` as `--3`. So it is given each option as typed, behind this mark, and its own dashes are cut.
+ */
 const LITERAL = "=";
 
 /** An option as it is typed: `-3, --3way`, or `--series <file>`. */

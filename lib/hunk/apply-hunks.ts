@@ -103,15 +103,19 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
   };
 }
 
+export interface Applied {
+  content: Buffer;
+  results: HunkResult[];
+}
+
 /** Applies every hunk that fits, in order, and says what became of each. */
-export function applyHunks(
-  content: Buffer,
-  hunks: readonly Hunk[],
-  options: HunkOptions,
-): { content: Buffer; results: HunkResult[] } {
+export function applyHunks(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied {
   if (hunks.length === 0) return { content, results: [] };
-  const plain = applyPlainly(content, hunks, options);
-  if (plain) return plain;
+  return applyPlainly(content, hunks, options) ?? applyToImage(content, hunks, options);
+}
+
+/** The way that serves every case. */
+export function applyToImage(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied {
   const image = new Image(content);
   const placer = new Placer(image, matchRules(options), options);
 

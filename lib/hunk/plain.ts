@@ -1,7 +1,7 @@
 import type { Hunk } from "../patch/model";
 import { Lines } from "../text/lines";
 import { anchorsOf } from "./anchors";
-import type { AppliedHunk, HunkOptions } from "./apply-hunks";
+import type { Applied, AppliedHunk, HunkOptions } from "./apply-hunks";
 import { findOnlyPlaces } from "./only-places";
 import { PlainText } from "./plain-text";
 import { addedBlankTail } from "./sides";
@@ -11,11 +11,7 @@ import { addedBlankTail } from "./sides";
  * only one place. Then git's search can have no other outcome, and no image of the file need be kept. Gives nothing in
  * any other case.
  */
-export function applyPlainly(
-  content: Buffer,
-  hunks: readonly Hunk[],
-  options: HunkOptions,
-): { content: Buffer; results: AppliedHunk[] } | undefined {
+export function applyPlainly(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied | undefined {
   if (options.noAdd || options.inaccurateEof || options.fixWhitespace || options.repair) return undefined;
   const text = new PlainText(content, hunks[0].lines.bytes);
   // Lenient matching, overlaps, and lines that a deletion has joined can each make a second, nearer place.

@@ -1,6 +1,7 @@
 import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../patch/model";
 import { toBuffer } from "../text/bytes";
-import { isBlank, LF, Lines, SPACE } from "../text/lines";
+import { isBlank, LF, Lines } from "../text/lines";
+import { textEnd, textStart } from "./plain-text";
 import { fixWhitespace } from "./whitespace-fix";
 import type { WhitespaceRule } from "./whitespace-rule";
 
@@ -23,12 +24,10 @@ function extract({ lines }: Hunk, own: number, count: number): Lines {
   let kept = 0;
   let size = 0;
   for (let index = 1; index < lines.count; index++) {
-    let start = lines.starts[index];
-    let end = lines.starts[index + 1];
-    const marker = lines.bytes[start];
-    if (marker === SPACE || marker === own) start++;
-    else if (marker === PLUS || marker === MINUS || marker === BACKSLASH) continue;
-    if (lines.first(index + 1) === BACKSLASH) end--;
+    const marker = lines.first(index);
+    if (marker === BACKSLASH || (marker !== own && (marker === PLUS || marker === MINUS))) continue;
+    const start = textStart(lines, index);
+    const end = textEnd(lines, index);
     if (end === start && marker === LF) continue;
     bytes.copyWithin(size, start - base, end - base);
     starts[++kept] = size += end - start;

@@ -13,7 +13,9 @@ const LONGEST_CODE = 15;
 const END_OF_BLOCK = 256;
 const CODE_LENGTH_ORDER = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
-/** The code of the symbols from `start` to `end`. A stream may bring new codes every few bytes, so this is kept cheap. */
+/**
+ * The code of the symbols from `start` to `end`. A stream may bring new codes every few bytes, so this is kept cheap.
+ */
 function buildCode(lengths: number[], start = 0, end = lengths.length): Code {
   const counts = repeated(LONGEST_CODE + 1, 0);
   for (let at = start; at < end; at++) if (lengths[at]) counts[lengths[at]]++;

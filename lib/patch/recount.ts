@@ -19,7 +19,9 @@ import { type HunkRanges, parseHunkHeader } from "./text-hunk";
 export interface Recounted extends Mended {
   /** The repaired `@@` lines, by their number in `bytes`. */
   headers: Map<number, NonNullable<Hunk["header"]>>;
-  /** The first line without a marker that has changes after it. It was taken for context, which the file must confirm. */
+  /**
+   * The first line without a marker that has changes after it. It was taken for context, which the file must confirm.
+   */
   interruption?: ByteString;
 }
 

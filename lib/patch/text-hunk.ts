@@ -28,7 +28,7 @@ export function parseHunkHeader(line: ByteString): HunkRanges | undefined {
 }
 
 /** Counts the old and new lines from `from` on. `end` is the first line that can't be part of a hunk, or `limit`. */
-export function countBody(lines: Lines, from: number, limit = lines.count): { end: number; old: number; new: number } {
+function countBody(lines: Lines, from: number, limit = lines.count): { end: number; old: number; new: number } {
   const counts = { end: from, old: 0, new: 0 };
   for (; counts.end < limit; counts.end++) {
     const marker = lines.first(counts.end);

@@ -97,7 +97,7 @@ class Planner {
 
     const current = source && (await explained(() => source.load(expectsCrlf)));
     // Outside the index a submodule is just a folder, and its commits are not looked at.
-    if (source && !current && file.oldMode === GITLINK) file.hunks = [];
+    if (source && !current && file.oldMode === GITLINK) return;
     const cannotRead = `cannot read the current contents of '${file.newPath}'`;
     await planner.plan(current ?? EMPTY, obstacle && (() => explained(loadOccupant, cannotRead)));
     if (source?.missingOnDisk && file.move === "copy")

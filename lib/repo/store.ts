@@ -27,7 +27,9 @@ export interface IndexEditor {
 
 /** Blobs and index entries. */
 export interface Store {
-  /** Whether, when it rewrites an index, it marks the entries whose files changed too recently for stat data to show. */
+  /**
+   * Whether, when it rewrites an index, it marks the entries whose files changed too recently for stat data to show.
+   */
   readonly checksRacyEntries: boolean;
   /** The blob with this id, or the one blob whose id starts so. */
   readBlob(id: string): Promise<StoredBlob | undefined>;

@@ -5,7 +5,9 @@
 
 export interface ApplyResult {
   version: 1;
-  /** The command's exit status: 0 done, 1 doesn't apply or has conflicts, 128 bad input or a failure, 129 bad options. */
+  /**
+   * The command's exit status: 0 done, 1 doesn't apply or has conflicts, 128 bad input or a failure, 129 bad options.
+   */
   exitCode: number;
   ok: boolean;
   /** Why, if `exitCode` is 128 or 129. */

@@ -26,8 +26,8 @@ function dropsCrs({ kept, dropped, ownHeader, anyHeader }: Choice, { outside }: 
   if (isExact(dropped)) return true;
 
   const [withCrs, withoutCrs] = [fileTrouble(kept), fileTrouble(dropped)];
-  // With clean headers, only CRs on some lines and not others, that fit no file, are beyond doubt.
-  if (!anyHeader) return isMixed && withCrs > 0 && withoutCrs === 0 && !isAbbreviatedId(file.newId);
+  // With clean headers, only CRs on some lines and not others, for a file that has none, are beyond doubt.
+  if (!anyHeader) return isMixed && kept.misfitHasCrlf === false && withoutCrs === 0 && !isAbbreviatedId(file.newId);
   if (withCrs > 0) return withoutCrs === 0 || !kept.misfitHasCrlf;
   if (withoutCrs > 0) return false;
   return ends.crlf === ends.addedCrlf && (ownHeader || isMixed);

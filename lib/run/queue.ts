@@ -119,7 +119,10 @@ export class Queue {
     return best;
   }
 
-  /** For the patches beyond the account's reach: undoes all that can be undone, last first, and gives the whole patches. */
+  /**
+   * For the patches beyond the account's reach: undoes all that can be undone, last first, and gives the whole
+   * patches.
+   */
   private async unearth(first: number, tree: Snapshot): Promise<Set<number>> {
     const earlier = this.over(tree);
     const applied = new Set<number>();

@@ -28,6 +28,16 @@ describe("cases found by generation", () => {
       args: ["-v", "--exclude=skipped"],
       status: 128,
     },
+    "--stat --apply counts the lines of a submodule outside the index": {
+      dirty: { "sub/": "" },
+      patch: edit("sub", "@@ -1 +1 @@", `-Subproject commit ${"1".repeat(40)}`, `+Subproject commit ${"2".repeat(40)}`),
+      args: ["--stat", "--apply"],
+    },
+    "CRs on some lines of a patch, for a file that has some too": {
+      files: { f: "a\nb\nc\r\n" },
+      patch: lines("--- a/f", "+++ b/f", "@@ -1,2 +1,3 @@", " a\r", "+new", " b"),
+      status: 1,
+    },
     "a .rej file under --cached, whose folder is not on disk": {
       files: { "d/f": "a\n" },
       dirty: { d: null },

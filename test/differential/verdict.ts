@@ -49,10 +49,10 @@ function diedWhileWriting({ status, stderr, files }: Outcome, one: Case, states:
 }
 
 function differsOnlyByRestoredFiles(one: Case, git: Outcome, product: Outcome): boolean {
-  if (one.target !== "index" && one.target !== "threeWay") return false;
+  if (!["index", "threeWay", "threeWayCached"].includes(one.target)) return false;
   const onlyChecked = one.args.includes("--check") && !one.args.some((arg) => /^--(apply|no-check)$/.test(arg));
   const refused = git.status !== 0 && !git.index.some((entry) => / [123]\t/.test(entry));
-  if (!onlyChecked && !refused) return false;
+  if (!onlyChecked && !refused && one.target !== "threeWayCached") return false;
 
   const restored = one.dirty.filter((name) => !(name in one.disk) && name in git.files && !(name in product.files));
   const unaffected = ([name, content]: [string, string]) =>

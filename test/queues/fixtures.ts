@@ -16,7 +16,7 @@ export const overlapping: Files[] = [
 export const series = ["--series", "../patches/series"];
 
 /** Commits each change, runs `use`, and goes back. */
-export function withCommits<T>(box: Sandbox, changes: Files[], use: () => T): T {
+function withCommits<T>(box: Sandbox, changes: Files[], use: () => T): T {
   changes.forEach((change, index) => box.commit(change, `Change ${index + 1}`));
   const result = use();
   box.git("reset", "--quiet", "--hard", `HEAD~${changes.length}`);
