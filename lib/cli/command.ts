@@ -92,7 +92,7 @@ export async function runCommand(args: readonly string[], io: CommandIo): Promis
   const showsProgress =
     options.verbosity !== "quiet" && (options.series !== undefined || options.commit) && isTerminal();
   const result = await execute({
-    options: { ...options, cwd: io.cwd, env: io.env, signal: io.signal },
+    options: { ...options, cwd: io.cwd, env: io.env, signal: io.signal, startsWithDash: operands[0] === "-" },
     hasPatches: operands.length > 0,
     sources: () => sourcesOf(operands, io),
     transcript,

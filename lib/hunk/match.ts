@@ -16,7 +16,7 @@ export interface Leniency {
 
 export const IGNORING_WHITESPACE: Leniency = {
   normalise: (line) => trimEnd(line, "\r\n").replace(/[ \t\r]+/g, " "),
-  context: (found) => found ?? "",
+  context: (found, expected) => found ?? expected,
 };
 
 /** Earlier patches may have been applied with their errors fixed, or the file may have errors that the patch lacks. */

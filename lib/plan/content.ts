@@ -11,6 +11,7 @@ import { appliesPartly, type PlanOptions } from "./options";
 import { type FileResult, type PlannedBlob, Refusal, type Remark } from "./result";
 import type { Selected } from "./select";
 import type { MergeDriver, Surroundings, Versions } from "./snapshot";
+import type { UnsavedBlobs } from "./unsaved-blobs";
 
 export const EMPTY = Buffer.alloc(0);
 
@@ -31,6 +32,7 @@ export class ContentPlanner {
     private readonly outside: Surroundings,
     private readonly options: PlanOptions,
     hasWhitespaceErrors: boolean,
+    private readonly unsaved: UnsavedBlobs,
   ) {
     const fixWhitespace = options.whitespace === "fix";
     this.hunkOptions = {
@@ -96,7 +98,9 @@ export class ContentPlanner {
   /** The blob that the patch was made against. */
   private async findBase(): Promise<PlannedBlob | undefined> {
     const { oldId, creates } = this.result.file;
-    return creates ? { content: EMPTY } : isAbbreviatedId(oldId) ? this.outside.findBlob(oldId) : undefined;
+    if (creates) return { content: EMPTY };
+    if (!isAbbreviatedId(oldId)) return undefined;
+    return (await this.outside.findBlob(oldId)) ?? this.unsaved.find(oldId.toLowerCase());
   }
 
   private announceMerge(conflicts: number): void {
@@ -130,6 +134,8 @@ export class ContentPlanner {
     const theirs = await this.direct(base.content);
     if (!theirs) return undefined;
     const ours = file.creates && occupant ? await occupant() : current;
+    result.sides = base.content.equals(ours) ? [theirs] : [ours, theirs];
+    this.unsaved.add(result.sides);
     const content = await this.merge({ base: base.content, ours, theirs }, () =>
       this.outside.mergeDriver(pathOf(file)),
     );

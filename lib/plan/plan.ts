@@ -8,15 +8,20 @@ import { isOwnFile, isSafePath } from "./safe-path";
 import { inOrder, type Selected } from "./select";
 import type { Snapshot, Surroundings } from "./snapshot";
 import { type Source, TreeView, vacatedBy } from "./tree-view";
+import { UnsavedBlobs } from "./unsaved-blobs";
 
 /** Runs every check on the files of one patch, in the order in which git reports them. */
 class Planner {
+  private readonly unsaved: UnsavedBlobs;
+
   constructor(
     private readonly view: TreeView,
     private readonly outside: Surroundings,
     private readonly options: PlanOptions,
     private readonly hasWhitespaceErrors: boolean,
-  ) {}
+  ) {
+    this.unsaved = new UnsavedBlobs(outside.settings.hash);
+  }
 
   async planFile(selected: Selected): Promise<FileResult> {
     const written = selected.file;
@@ -78,7 +83,14 @@ class Planner {
       throw new Refusal("beyond-symlink", `affected file '${file.newPath}' is beyond a symbolic link`);
     }
 
-    const planner = new ContentPlanner(result, selected, this.outside, this.options, this.hasWhitespaceErrors);
+    const planner = new ContentPlanner(
+      result,
+      selected,
+      this.outside,
+      this.options,
+      this.hasWhitespaceErrors,
+      this.unsaved,
+    );
     const { expectsCrlf } = selected.whitespace;
     /** git follows the reason why a file can't be read with more general errors. */
     const explained = async <T>(load: () => Promise<T>, ...general: ByteString[]): Promise<T> => {

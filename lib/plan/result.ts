@@ -39,6 +39,8 @@ export interface FileResult {
   conflicts: number;
   /** The index stages of a three-way conflict, by their numbers. */
   stages?: (PlannedBlob | undefined)[];
+  /** The sides of a three-way merge. git stores them, and so a later patch of a series finds its base. */
+  sides?: Buffer[];
   /** Set when the content came from a merge of whole files. */
   merged?: boolean;
   /** Set when hunks didn't fit a file that has CRLF line ends. */

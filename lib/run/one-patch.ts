@@ -90,10 +90,8 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   const stopsUnwritten = unfinished && (applies ? given.atomic : isQueue || options.misfit === "merge");
   if (hasRejects || stopsUnwritten) record.failToFit();
   else record.outcome = "fits";
-  if (!stopsUnwritten && (applies || isQueue)) {
-    await run.writer.add(plan);
-    if (moreFollow && options.misfit === "three-way") await run.writer.saveBlobs(plan);
-  }
+  if (!stopsUnwritten && (applies || isQueue)) await run.writer.add(plan);
+  if (options.misfit === "three-way" && (applies || moreFollow)) await run.writer.saveBlobs(plan, moreFollow);
   if (applies) run.narrator.writing(plan);
   for (const hint of hints) run.transcript.hint(hint);
   if (stopsUnwritten) return MISFIT;

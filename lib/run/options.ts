@@ -94,4 +94,6 @@ export interface CommandOptions extends Omit<ApplyOptions, "signal"> {
   nulTerminated?: boolean;
   verbosity?: "quiet" | "verbose";
   json?: boolean;
+  /** Given `-` as its first patch, git warns of whitespace errors even when it only checks or lists. */
+  startsWithDash?: boolean;
 }

@@ -77,7 +77,10 @@ export function resolveOptions(
     folder,
     filters: given.filters?.map(toFilter) ?? [],
     unsafePaths: given.unsafePaths === true && !index,
-    whitespace: whitespaceAction(given.whitespace ?? "") ?? configured.whitespace ?? (applies ? "warn" : "nowarn"),
+    whitespace:
+      whitespaceAction(given.whitespace ?? "") ??
+      configured.whitespace ??
+      (applies || given.startsWithDash ? "warn" : "nowarn"),
     whitespaceRule,
     ignoreWhitespace: given.ignoreWhitespace ?? configured.ignoreWhitespace,
     minimumContext: given.context,

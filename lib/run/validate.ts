@@ -22,7 +22,7 @@ const CLASHES: [Key, Key[]][] = [
   ["json", LISTINGS],
 ];
 
-const WITH_RECOVER: Key[] = ["recover", "unsafePaths", "verbosity", "json", "cwd", "env", "signal"];
+const WITH_RECOVER: Key[] = ["recover", "unsafePaths", "verbosity", "json", "startsWithDash", "cwd", "env", "signal"];
 
 function flagOf(key: Key, { favour, filters }: CommandOptions): string {
   const irregular: Partial<Record<Key, string>> = {

@@ -49,12 +49,17 @@ export class Writer {
     if (options.workTree && this.prepared) this.warnOfCheckouts(plan);
   }
 
-  /** Saves a plan's blobs ahead of the index, for a later patch to merge against. */
-  async saveBlobs({ files }: Plan): Promise<void> {
-    const results = files.filter(
-      ({ file, failure }) => !failure && file.newPath !== undefined && file.newMode !== GITLINK,
-    );
-    await this.workspace.stores?.forBlobs().writeBlobs(results.map(({ content }) => content));
+  /**
+   * Saves the blobs that a later patch may merge against: the sides of this one's merges and, if more patches follow
+   * before the index is written, its results.
+   */
+  async saveBlobs({ files }: Plan, withResults: boolean): Promise<void> {
+    const blobs = files.flatMap(({ file, failure, content, sides = [], stages = [] }) => {
+      const results = stages.length > 0 ? stages.flatMap((stage) => stage?.content ?? []) : [content];
+      const isStaged = !failure && file.newPath !== undefined && file.newMode !== GITLINK;
+      return [...sides.filter((side) => !results.includes(side)), ...(isStaged && withResults ? results : [])];
+    });
+    if (blobs.length > 0) await this.workspace.stores?.forBlobs().writeBlobs(blobs);
   }
 
   async write(withIndex: boolean): Promise<void> {

@@ -15,6 +15,26 @@ const replacing = (revision, content) => (box) => {
   box.git("replace", revision, replacement);
 };
 
+/** Two patches in a row, for a repository that has drifted and has never seen the blob between them. */
+function twoPatches(box) {
+  const versions = [numbered(12), numbered(12, { 2: "first" }), numbered(12, { 2: "first", 6: "second" })];
+  const ids = versions.map((input) => box.must("git", ["hash-object", "--stdin"], { input }).slice(0, 7));
+  const withIds = (patch, at) => patch.replace("\n", `\nindex ${ids[at]}..${ids[at + 1]} 100644\n`);
+  const patches = [
+    edit("f", "@@ -1,3 +1,3 @@", " line 1", "-line 2", "+first", " line 3"),
+    edit("f", "@@ -4,4 +4,4 @@", " line 4", " line 5", "-line 6", "+second", " line 7"),
+  ].map(withIds);
+  box.write({ "../1.patch": patches[0], "../2.patch": patches[1] });
+  return patches;
+}
+
+const series = {
+  files: file,
+  drift: { f: numbered(12, { 4: "ours" }) },
+  setup: (box) => void twoPatches(box),
+  status: 0,
+};
+
 describe("cases found by generation", () => {
   sameAsGit({
     "an empty folder inside the folder that a new file would replace": {
@@ -38,6 +58,12 @@ describe("cases found by generation", () => {
       patch: lines("--- a/f", "+++ b/f", "@@ -1,2 +1,3 @@", " a\r", "+new", " b"),
       status: 1,
     },
+    "--check with `-` warns of whitespace errors": { patch: creation("n", "space "), args: ["--check", "-"] },
+    "--ignore-whitespace keeps blank context that lies past the end of the file": {
+      files: { f: "a\nb\n" },
+      patch: edit("f", "@@ -1,4 +1,4 @@", "-a", "+A", " b", "  ", " \t"),
+      args: ["--whitespace=fix", "--ignore-whitespace"],
+    },
     "a .rej file under --cached, whose folder is not on disk": {
       files: { "d/f": "a\n" },
       dirty: { d: null },
@@ -51,6 +77,18 @@ describe("cases found by generation", () => {
     {
       "a pure rename onto an untracked file": { files: file, dirty: { g: "mine\n" }, patch: move("rename", "f", "g") },
       "rerere speaks before the count of whitespace errors": { ...conflicting, config: { "rerere.enabled": "true" } },
+      "a second change in the patch has the first one's side of the merge as its base": {
+        ...series,
+        setup: (box) => twoPatches(box).join(""),
+      },
+      "so has a second input": { ...series, args: ["-3", "../1.patch", "../2.patch"] },
+      "and a second run": {
+        ...series,
+        launch: (box, command, options) => {
+          box.must("git", [...command, "../1.patch"], options);
+          return box.run("git", [...command, "../2.patch"], options);
+        },
+      },
       "a shared repository": { ...conflicting, config: { "core.sharedRepository": "group" } },
       "a replaced base keeps its own id at stage 1": {
         ...conflicting,

@@ -34,6 +34,18 @@ function withoutLineNumbers(outcome: Outcome): Outcome {
   return { ...outcome, stderr: outcome.stderr.replace(/^(<stdin>|\S+\.patch):\d+: /gm, "$1: ") };
 }
 
+/** Deliberately left out: git repeats it each time that it happens to look. */
+const UNREADABLE_ATTRIBUTES = /^warning: unable to access '.*\.gitattributes': .*\n/gm;
+
+/** git may end the target of a conflicted link with bytes from its own memory. */
+function withoutStrayBytes(outcome: Outcome): Outcome {
+  const trimmed = (file: string) => file.replace(/^(link [^]*>{3} theirs\r?\n)[^]*$/, "$1");
+  return {
+    ...outcome,
+    files: Object.fromEntries(Object.entries(outcome.files).map(([name, file]) => [name, trimmed(file)])),
+  };
+}
+
 /** Each input is its own transaction, so those before the one that failed may stand. */
 function changedNothing(product: Outcome, states: Outcome[]): boolean {
   const isOneOf = (field: "files" | "index") => states.some((state) => isDeepStrictEqual(state[field], product[field]));
@@ -102,6 +114,7 @@ export async function judge(
   if (git.status === null || git.stderr.endsWith("fatal: internal error\n"))
     return "git crashed, so there is nothing to compare";
   if (git.stderr !== product.stderr && oldGitMiscounts(one)) [git, product] = [git, product].map(withoutLineNumbers);
+  git = withoutStrayBytes({ ...git, stderr: git.stderr.replace(UNREADABLE_ATTRIBUTES, "") });
   if (differingFields(git, product).length === 0) return "same";
   if (differsOnlyByRestoredFiles(one, git, product)) {
     return "deliberate: a missing file is restored only by a patch that is applied";
