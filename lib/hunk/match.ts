@@ -66,7 +66,7 @@ export class Matcher {
     if (count === 0) return true;
     const { source, from, at: pieceStart, count: pieceCount } = image.pieceAt(at);
     const first = from + at - pieceStart;
-    if (at + count <= pieceStart + pieceCount && bytes[starts[count] - 1] === LF) {
+    if (at + count <= pieceStart + pieceCount && preimage.length(count - 1) > 0 && bytes[starts[count] - 1] === LF) {
       const start = source.starts[first];
       const end = source.starts[first + count];
       const sameSize = end - start === starts[count] - starts[0];

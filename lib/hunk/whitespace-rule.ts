@@ -62,5 +62,5 @@ export function ruleFor(attribute: boolean | string | undefined, configured: Whi
   if (attribute === undefined) return configured;
   if (typeof attribute === "string") return parseWhitespaceRule(attribute);
   const { tabWidth } = configured;
-  return attribute ? { ...DEFAULT_RULE, indentWithNonTab: true, incompleteLine: true, tabWidth } : NO_CHECKS;
+  return attribute ? { ...DEFAULT_RULE, indentWithNonTab: true, tabWidth } : NO_CHECKS;
 }

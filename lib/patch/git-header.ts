@@ -2,7 +2,7 @@ import type { ByteString } from "../text/bytes";
 import { canonicalMode } from "../text/mode";
 import type { Cursor } from "./cursor";
 import { emptyFilePatch, type FilePatch, PatchError } from "./model";
-import { commonName, isDevNull, movePath, type Naming, sidePath, underRoot } from "./names";
+import { commonName, isDevNull, movePath, type Naming, sidePath } from "./names";
 
 export const GIT_HEADER = "diff --git ";
 
@@ -30,7 +30,7 @@ class HeaderReader {
   ) {
     this.file = emptyFilePatch("git", cursor.lineNumber);
     const name = commonName(cursor.peek().slice(GIT_HEADER.length), naming.strip);
-    this.defaultPath = name === undefined ? undefined : underRoot(naming.root, name);
+    this.defaultPath = name === undefined ? undefined : naming.root + name.split("\0", 1)[0];
   }
 
   read(): void {

@@ -19,7 +19,7 @@ export function stripComponents(name: ByteString, count: number): ByteString | u
 }
 
 /** A path ends at its first NUL, as it would in any system call. */
-export function underRoot(root: ByteString, name: ByteString): ByteString {
+function underRoot(root: ByteString, name: ByteString): ByteString {
   return (root + name.split("\0", 1)[0]).replace(/\/{2,}/g, "/");
 }
 

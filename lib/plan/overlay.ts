@@ -55,6 +55,10 @@ export class Overlay implements Snapshot {
     return planned?.stages[0] ? planned : undefined;
   }
 
+  hasLinkEntry(path: ByteString): boolean {
+    return this.entries.has(path) ? this.entry(path)?.mode === SYMLINK : this.below.hasLinkEntry(path);
+  }
+
   readEntry(path: ByteString): Promise<Buffer | undefined> {
     return this.entries.has(path)
       ? Promise.resolve(this.entries.get(path)?.stages[0]?.content)

@@ -3,6 +3,7 @@ import type { ByteString } from "../text/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../text/mode";
 import { ContentPlanner, EMPTY, isMergeable } from "./content";
 import { appliesPartly, type PlanOptions } from "./options";
+import { rejectPath } from "./rejects";
 import { type FileResult, type Plan, Refusal } from "./result";
 import { isOwnFile, isSafePath } from "./safe-path";
 import { inOrder, type Selected } from "./select";
@@ -29,7 +30,8 @@ class Planner {
     try {
       await this.check(result, selected);
       this.view.record(result);
-      if (result.hasRejects && !this.options.workTree) result.rejectsLost = !this.view.hasFolderOnDisk(pathOf(written));
+      if (result.hasRejects && this.options.misfit === "reject")
+        result.rejectsLost = this.view.rejectObstacle(rejectPath(result));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.refuse(result, error);

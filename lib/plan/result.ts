@@ -47,8 +47,8 @@ export interface FileResult {
   misfitHasCrlf?: boolean;
   /** Whether the hunks that were not applied go to a `.rej` file. */
   hasRejects?: boolean;
-  /** Set if the `.rej` file has no folder to go in, as can be under `--cached`. */
-  rejectsLost?: boolean;
+  /** Why the `.rej` file can't be written, if it can't. */
+  rejectsLost?: ByteString;
   /** A copy's source that is in the index but not on disk, to be checked out. */
   restore?: { mode: number; content: Buffer };
 }

@@ -17,6 +17,8 @@ export interface Snapshot {
   read(path: ByteString): Buffer;
   /** The merged index entry. */
   entry(path: ByteString): Entry | undefined;
+  /** Whether the index has a symbolic link there; under core.ignoreCase, by any spelling. */
+  hasLinkEntry(path: ByteString): boolean;
   /** Its blob, or a submodule's `Subproject commit` line. Nothing if the object is missing. */
   readEntry(path: ByteString): Promise<Buffer | undefined>;
   /** Whether the file on disk is still the one that its entry recorded. */

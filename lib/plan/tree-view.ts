@@ -142,15 +142,19 @@ export class TreeView {
     return !snapshot.entry(path) || !(await snapshot.matchesEntry(path));
   }
 
-  hasFolderOnDisk(path: ByteString): boolean {
-    return this.snapshot.probe(parentOf(path)).mode === FOLDER;
+  /** Why a `.rej` file can't be put at `path`. Under `--cached` its folder may not be there. */
+  rejectObstacle(path: ByteString): ByteString | undefined {
+    const { mode, code } = this.snapshot.probe(path);
+    if (mode === FOLDER || code === "ENAMETOOLONG") return `cannot unlink '${path}': ${describeCode(code ?? "EISDIR")}`;
+    const hasFolder = this.options.workTree || this.snapshot.probe(parentOf(path)).mode === FOLDER;
+    return hasFolder ? undefined : `cannot open ${path}: ${describeCode("ENOENT")}`;
   }
 
   /** Whether a folder above `path` will be a symbolic link once the patch is applied. */
   isBeyondLink(path: ByteString): boolean {
     for (const folder of ancestorsOf(path.slice(0, PATH_LIMIT))) {
       const isLink = (): boolean =>
-        this.options.index ? this.snapshot.entry(folder)?.mode === SYMLINK : this.isLinkOnDisk(folder);
+        this.options.index ? this.snapshot.hasLinkEntry(folder) : this.isLinkOnDisk(folder);
       if (this.links.get(folder) ?? isLink()) return true;
     }
     return false;

@@ -67,6 +67,14 @@ export class DiskSnapshot implements Snapshot {
     return this.outside.index?.merged(path);
   }
 
+  hasLinkEntry(path: ByteString): boolean {
+    const { index, settings } = this.outside;
+    const entry = this.entry(path);
+    if (entry || !settings.ignoreCase || !index) return entry?.mode === SYMLINK;
+    // The whole index is searched only for a folder that it doesn't know.
+    return index.pathsBelow(path).next().done === true && index.linksInLowerCase().has(path.toLowerCase());
+  }
+
   async readEntry(path: ByteString): Promise<Buffer | undefined> {
     const entry = this.entry(path);
     if (!entry || entry.mode === GITLINK) return entry && submoduleText(entry.id);

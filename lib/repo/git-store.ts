@@ -103,6 +103,8 @@ export class GitStore implements Store {
       "--refresh",
       pathsWith((entry) => entry.stat !== undefined && entry.mode !== GITLINK),
     );
+    const assumed = pathsWith((entry) => entry.assumeUnchanged === true);
+    if (assumed.length > 0) await this.git(file, ["update-index", "--assume-unchanged", "-z", "--stdin"], assumed);
   }
 
   private async add(file: ByteString, action: string, paths: ByteString[]): Promise<void> {
@@ -116,8 +118,8 @@ export class GitStore implements Store {
 
   private async git(file: ByteString, args: string[], records: ByteString[]): Promise<void> {
     const env = { ...this.launch.env, GIT_INDEX_FILE: pathForChild(this.repository.root, file) };
-    // Hooks must not hear of a private copy of the index.
-    const quiet = ["-c", "core.hooksPath=/dev/null"];
+    // Hooks must not hear of a private copy of the index, and entries get only the flags that they are given.
+    const quiet = ["-c", "core.hooksPath=/dev/null", "-c", "core.ignoreStat=false"];
     const input = toBuffer(records.map((record) => `${record}\0`).join(""));
     outputOf(await run("git", [...quiet, ...args], { ...this.launch, env }, [input]));
   }

@@ -1,4 +1,5 @@
 import type { ByteString } from "../text/bytes";
+import { SYMLINK } from "../text/mode";
 
 /** What an entry remembers of its file. Each number is cut to 32 bits. */
 export interface StatData {
@@ -32,6 +33,8 @@ export interface Records {
 
 /** The index as it was read, for looking things up. */
 export class IndexListing {
+  private links: Set<ByteString> | undefined;
+
   constructor(
     private readonly records: Records,
     /** When the index was written, in whole seconds. */
@@ -59,6 +62,13 @@ export class IndexListing {
       if (!path.startsWith(`${folder}/`)) break;
       yield path;
     }
+  }
+
+  linksInLowerCase(): ReadonlySet<ByteString> {
+    const { records } = this;
+    const linkAt = (_: unknown, at: number): ByteString =>
+      records.recordAt(at).mode === SYMLINK ? records.pathAt(at).toLowerCase() : "";
+    return (this.links ??= new Set(Array.from({ length: records.count }, linkAt)));
   }
 
   /** A file that changed in the second when the index was written may have changed again without it showing. */

@@ -21,6 +21,7 @@ const ID_LENGTH = 40;
 const REPLACEMENT_DEPTH = 5;
 const STAGE_SHIFT = 12;
 const HAS_EXTENDED_FLAGS = 0x4000;
+const ASSUME_UNCHANGED = 0x8000;
 const INTENT_TO_ADD = 1 << 13;
 const NO_STAT: StatData = { ctime: 0, ctimeNs: 0, mtime: 0, mtimeNs: 0, dev: 0, ino: 0, uid: 0, gid: 0, size: 0 };
 
@@ -36,7 +37,10 @@ async function settle<T>(calls: Promise<T>[], failure: string): Promise<T[]> {
   });
 }
 
-function indexEntry(path: ByteString, { stage, mode, id, intentToAdd, stat = NO_STAT }: NewEntry): IndexEntry {
+function indexEntry(
+  path: ByteString,
+  { stage, mode, id, intentToAdd, assumeUnchanged, stat = NO_STAT }: NewEntry,
+): IndexEntry {
   return {
     ctime: { seconds: stat.ctime, nanoseconds: stat.ctimeNs },
     mtime: { seconds: stat.mtime, nanoseconds: stat.mtimeNs },
@@ -47,7 +51,7 @@ function indexEntry(path: ByteString, { stage, mode, id, intentToAdd, stat = NO_
     fileSize: stat.size,
     mode,
     id,
-    flags: (stage << STAGE_SHIFT) | (intentToAdd ? HAS_EXTENDED_FLAGS : 0),
+    flags: (stage << STAGE_SHIFT) | (intentToAdd ? HAS_EXTENDED_FLAGS : 0) | (assumeUnchanged ? ASSUME_UNCHANGED : 0),
     flagsExtended: intentToAdd ? INTENT_TO_ADD : 0,
     path: toText(path),
   };

@@ -57,7 +57,8 @@ export function discover(launch: Launch): Repository {
   const cwd = fromText(launch.cwd);
   const root = joinPath(cwd, folder.replace(/[^/]+/g, "..").slice(0, -1)) || ".";
   const isRedirected = git && folder !== "" && (launch.env.GIT_DIR ?? launch.env.GIT_WORK_TREE);
-  const env = isRedirected ? { ...launch.env, GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." } : launch.env;
+  const redirection = isRedirected && { GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." };
+  const env = folder === "" ? launch.env : { ...launch.env, ...redirection, GIT_PREFIX: toText(folder) };
   const settings = readSettings(config, hash);
   return { cwd, root, folder, git, config, settings, launch: { cwd: toText(root), env, signal: launch.signal } };
 }

@@ -9,6 +9,7 @@ export interface NewEntry {
   intentToAdd?: boolean;
   /** Given when the file on disk is known to be this entry's. */
   stat?: StatData;
+  assumeUnchanged?: boolean;
 }
 
 /** Replaces every stage of one path. */

@@ -84,6 +84,9 @@ export class Stores {
 
   /** For changing `paths` in the index `file`, which holds `listing`. */
   forIndex(file: ByteString, listing: IndexListing, paths: ByteString[]): Store {
+    // Only git remembers a conflict that a new entry replaces, for `git checkout -m`.
+    const resolves = (path: ByteString): boolean => listing.find(path).some(({ stage }) => stage > 0);
+    if (this.forced === "" && paths.some(resolves)) return this.git;
     return this.choose(indexObstacle(this.repository, file, listing, paths));
   }
 

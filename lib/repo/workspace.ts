@@ -69,7 +69,8 @@ export class Workspace implements Surroundings {
       return status === 0 ? stdout : Buffer.alloc(0);
     }
     try {
-      return !git?.bare && isRegular(tree.probe(path).mode ?? 0) ? tree.read(path) : undefined;
+      // Outside a repository git has no work tree, and reads no attributes from the folder.
+      return git && !git.bare && isRegular(tree.probe(path).mode ?? 0) ? tree.read(path) : undefined;
     } catch {
       return undefined;
     }

@@ -6,7 +6,6 @@ import { rejectPath } from "../plan/rejects";
 import type { FileResult, Plan } from "../plan/result";
 import type { Selected } from "../plan/select";
 import { type ByteString, plural } from "../text/bytes";
-import { describeCode } from "../text/fatal";
 import { quotePath } from "../text/quote";
 import type { Transcript } from "./transcript";
 import { blankAtEofError, WhitespaceTally } from "./whitespace";
@@ -121,7 +120,7 @@ export class Narrator {
       `Applying patch ${name} with ${plural(result.hunks.filter(isRejected).length, "reject")}...`,
       true,
     );
-    if (result.rejectsLost) return transcript.error(`cannot open ${rejectPath(result)}: ${describeCode("ENOENT")}`);
+    if (result.rejectsLost) return transcript.error(result.rejectsLost);
     result.hunks.forEach(({ outcome }, index) => {
       const hunk = `Hunk #${index + 1} ${outcome === "applied" ? "applied cleanly" : "merged"}.`;
       transcript.progress(outcome === "rejected" ? `Rejected hunk #${index + 1}.` : hunk, true);

@@ -20,9 +20,9 @@ export class Listings {
     const { listing } = this;
     const { transcript, workspace, options } = this.run;
     const { stat, numstat, summary, nulTerminated = false, buildFakeAncestor } = options.given;
-    if (!stat && !numstat && !summary && !buildFakeAncestor) return;
+    if (!stat && !numstat && !summary && buildFakeAncestor === undefined) return;
     const files = (plan?.files ?? inOrder(selected, context.plan.reverse)).map(({ file }) => file);
-    if (buildFakeAncestor) {
+    if (buildFakeAncestor !== undefined && selected.length > 0) {
       const entries = await fakeAncestor(files, workspace.disk, workspace);
       if (!workspace.stores) throw new Fatal("'--build-fake-ancestor' outside a repository");
       const file = joinPath(workspace.repository.cwd, fromText(buildFakeAncestor));

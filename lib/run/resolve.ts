@@ -2,6 +2,7 @@ import { parseWhitespaceRule } from "../hunk/whitespace-rule";
 import type { ParseOptions } from "../patch/parse";
 import type { PathFilter, PlanOptions, WhitespaceAction } from "../plan/options";
 import { parseBoolean } from "../repo/config";
+import { conflictStyle } from "../repo/merge-driver";
 import type { Repository } from "../repo/repository";
 import type { Display } from "../report/transcript";
 import { type ByteString, fromText } from "../text/bytes";
@@ -61,10 +62,13 @@ export function resolveOptions(
   const folder = given.commit && !given.relative ? "" : repository.folder;
   const whitespaceRule = parseWhitespaceRule(config.get("core.whitespace") ?? "", warn);
   const configured = { whitespace: configuredWhitespace(repository), ignoreWhitespace: configuredIgnoring(repository) };
+  // git refuses an unknown style whether or not it merges.
+  conflictStyle(config);
   if (!git) requireRepository(given);
 
   const { stat, numstat, summary, check, buildFakeAncestor, status } = given;
-  const applies = given.apply === true || !(stat || numstat || summary || check || buildFakeAncestor || status);
+  const applies =
+    given.apply === true || !(stat || numstat || summary || check || buildFakeAncestor !== undefined || status);
   const plans = applies || check === true || status === true;
   const index = Boolean(given.index || given.cached || given.threeWay || given.commit);
   const plan: PlanOptions = {

@@ -7,6 +7,7 @@ import type { Workspace } from "../repo/workspace";
 import type { Transcript } from "../report/transcript";
 import { GITLINK } from "../text/mode";
 import { baseName } from "../text/paths";
+import { checkFileFolderClashes } from "../write/index-updates";
 import { refuseAfterDeadRun } from "../write/journal";
 import { Transaction } from "../write/transaction";
 import { Tree } from "../write/tree";
@@ -66,6 +67,8 @@ export class Writer {
     const { workspace, tree, transcript } = this;
     const entries = withIndex ? tree.entries : new Map();
     try {
+      // git fails over such a clash even in an index that it would not have written.
+      if (!withIndex && tree.entries.size > 0 && workspace.index) checkFileFolderClashes(tree.entries, workspace.index);
       if (tree.files.size + entries.size > 0) await this.begin().commit(tree, entries);
     } finally {
       await this.close();

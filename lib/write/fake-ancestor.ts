@@ -3,11 +3,11 @@ import { posix } from "node:path";
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
 import { EMPTY_INDEX } from "../repo/read-index";
 import type { Stores } from "../repo/stores";
-import { systemPath } from "../repo/system-path";
+import { statIfPresent, systemPath } from "../repo/system-path";
 import type { ByteString } from "../text/bytes";
 import type { HashName } from "../text/object-id";
-import { resolveIndex } from "./index-lock";
-import { type PlannedEntries, prepareUpdates } from "./index-updates";
+import { resolveIndex, unableToLock } from "./index-lock";
+import { checkFileFolderClashes, type PlannedEntries, prepareUpdates } from "./index-updates";
 import { attempt } from "./swap";
 
 /** Replaces `file` with an index of just these entries. */
@@ -20,6 +20,8 @@ export async function writeFakeAncestor(
   const { tmpNameSync } = await import("tmp");
   const target = resolveIndex(file);
   const draft = posix.join(posix.dirname(target), posix.basename(tmpNameSync({ prefix: OWN_FILE_PREFIX })));
+  if (statIfPresent(`${target}.lock`)) throw unableToLock(target, { code: "EEXIST" });
+  checkFileFolderClashes(entries, EMPTY_INDEX);
   try {
     const store = stores.forIndex(draft, EMPTY_INDEX, [...entries.keys()]);
     await store.editIndex(draft).write(await prepareUpdates(entries, EMPTY_INDEX, store, hash));

@@ -14,7 +14,7 @@ are terminated then try again. If it still fails, a git process
 may have crashed in this repository earlier:
 remove the file manually to continue.`;
 
-function unableToLock(index: ByteString, error: unknown): Fatal {
+export function unableToLock(index: ByteString, error: unknown): Fatal {
   const held = codeOf(error) === "EEXIST";
   return new Fatal(`Unable to create '${index}.lock': ${describeError(error)}${held ? `.${HELD}` : ""}`, "fatal");
 }

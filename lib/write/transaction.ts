@@ -113,6 +113,7 @@ export class Transaction {
     for (const { path, entries } of updates) {
       const [entry] = entries;
       if (entry?.stage !== 0 || entry.intentToAdd || !overlay.files.get(path)) continue;
+      entry.assumeUnchanged = this.workspace.repository.config.flag("core.ignorestat");
       entry.stat = statData(exactStat(joinPath(this.tree.root, path)));
     }
   }

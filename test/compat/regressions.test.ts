@@ -1,6 +1,7 @@
-/** Differences from git that the generated cases once showed. */
+/** Corners in which it is easy to part from git, most of them first shown by the generated cases. */
 import { sameAsGit, sameAsGitInEachStore } from "../support/oracle";
-import { creation, edit, lines, move, numbered } from "../support/text";
+import { creation, deletion, edit, lines, modeChange, move, noNewline, numbered } from "../support/text";
+import { unmerge } from "./fixtures";
 
 const file = { f: numbered(12) };
 const conflicting = {
@@ -35,7 +36,7 @@ const series = {
   status: 0,
 };
 
-describe("cases found by generation", () => {
+describe("corners", () => {
   sameAsGit({
     "an empty folder inside the folder that a new file would replace": {
       dirty: { "d/empty/": "" },
@@ -64,6 +65,61 @@ describe("cases found by generation", () => {
       patch: edit("f", "@@ -1,4 +1,4 @@", "-a", "+A", " b", "  ", " \t"),
       args: ["--whitespace=fix", "--ignore-whitespace"],
     },
+    "--inaccurate-eof with a blank last line of context": {
+      files: { f: "a\nb\n\nc\n" },
+      patch: edit("f", "@@ -1,3 +1,3 @@", "-a", "+A", " b", " "),
+      args: ["--inaccurate-eof"],
+    },
+    "the whitespace attribute doesn't ask for a last newline": {
+      files: { ".gitattributes": "* whitespace\n" },
+      patch: creation("n") + lines(noNewline),
+    },
+    "outside a repository, .gitattributes counts for nothing": {
+      init: false,
+      files: { ".gitattributes": "* text eol=crlf -whitespace\n" },
+      patch: creation("n", "space "),
+    },
+    "core.ignoreCase and a link in another case": {
+      config: { "core.ignoreCase": "true" },
+      files: { l: { link: "elsewhere" } },
+      patch: creation("L/x"),
+      args: ["--cached"],
+      status: 1,
+    },
+    "a file and a folder clash in an index that --reject would not write": {
+      files: { f: "other\n" },
+      patch: deletion("f") + creation("f/inner"),
+      args: ["--cached", "--reject", "-q"],
+      status: 128,
+    },
+    "a .rej path that is a folder": {
+      files: { f: "a\n", "f.rej/": "" },
+      patch: edit("f", "@@ -1 +1 @@", "-b", "+c"),
+      args: ["--reject"],
+      status: 1,
+    },
+    "double slashes in the name of a mode change": { files: { "d/f": "" }, patch: modeChange("d//f"), status: 128 },
+    "a new file over a conflict leaves a record of it": {
+      files: { other: "" },
+      setup: (box) => unmerge(box, "n"),
+      patch: creation("n"),
+      args: ["--cached"],
+      inspect: (box) => box.git("ls-files", "--resolve-undo"),
+    },
+    "a fake ancestor that is locked": {
+      files: file,
+      dirty: { "x.lock": "" },
+      patch: modeChange("f"),
+      args: ["--build-fake-ancestor=x"],
+      status: 128,
+    },
+    "a fake ancestor of no patch": { patch: "", args: ["--allow-empty", "--build-fake-ancestor=x"] },
+    "a filter is told the folder": {
+      config: { "filter.where.smudge": 'echo "$GIT_PREFIX"' },
+      files: { "d/.gitattributes": "n filter=where\n" },
+      patch: creation("d/n"),
+      cwd: "d",
+    },
     "a .rej file under --cached, whose folder is not on disk": {
       files: { "d/f": "a\n" },
       dirty: { d: null },
@@ -89,6 +145,7 @@ describe("cases found by generation", () => {
           return box.run("git", [...command, "../2.patch"], options);
         },
       },
+      "core.ignoreStat": { config: { "core.ignoreStat": "true" }, patch: creation("n"), status: 0 },
       "a shared repository": { ...conflicting, config: { "core.sharedRepository": "group" } },
       "a replaced base keeps its own id at stage 1": {
         ...conflicting,

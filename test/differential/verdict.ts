@@ -10,7 +10,9 @@ export type Verdict =
   | "deliberate: a failed write changes nothing"
   | "deliberate: a missing file is restored only by a patch that is applied"
   | "deliberate: -3 does not rename or copy over unstaged work"
-  | "deliberate: --reject does not overwrite a file that it failed to remove";
+  | "deliberate: --reject does not overwrite a file that it failed to remove"
+  | "deliberate: a binary result comes from the patch, not from a replaced blob"
+  | "2.55: -R expects the mode on the index line";
 
 /** Versions of git word the place of a parse error differently, and the usage text is our own. */
 function comparable(outcome: Outcome): Outcome {
@@ -103,6 +105,18 @@ function overwroteWhatItFailedToRemove(git: Outcome, product: Outcome): boolean 
   return wentOn && onlyOurs.length > 0 && onlyOurs.some(failedInGit);
 }
 
+/** Both refuse, and only the words differ. */
+function isReversedOntoAnotherType(one: Case, git: Outcome, product: Outcome): boolean {
+  const plain = (outcome: Outcome): Outcome => ({
+    ...outcome,
+    stderr: outcome.stderr.replace(
+      /^error: (?:new mode .* does not match old mode .*|.*: wrong type)$/gm,
+      "wrong type",
+    ),
+  });
+  return one.reverse && differingFields(plain(git), plain(product)).length === 0;
+}
+
 /** `earlierStates` is called only when it is needed, since it runs git again. */
 export async function judge(
   one: Case,
@@ -122,6 +136,12 @@ export async function judge(
   if (overwroteWhatItFailedToRemove(git, product)) {
     return "deliberate: --reject does not overwrite a file that it failed to remove";
   }
+  if (one.repository?.replaced && one.patches.join("").includes("GIT binary patch") && git.status === product.status) {
+    const replacement = one.repository.replaced[1];
+    const has = (outcome: Outcome) => Object.values(outcome.files).some((file) => file.endsWith(` ${replacement}`));
+    if (has(git) && !has(product)) return "deliberate: a binary result comes from the patch, not from a replaced blob";
+  }
+  if (isReversedOntoAnotherType(one, git, product)) return "2.55: -R expects the mode on the index line";
   const states = await earlierStates();
   if (!changedNothing(product, states)) return "different";
   if (product.status === 128 && diedWhileWriting(git, one, states)) return "deliberate: a failed write changes nothing";
