@@ -16,19 +16,21 @@ export class Listings {
     this.listing = new Listing(run.quotesHighBytes);
   }
 
-  async add({ selected, plan }: Attempt, context: Context): Promise<void> {
+  /** A patch that is not `shown`, such as one with conflicts, still widens the columns for those after it. */
+  async add({ selected, plan }: Attempt, context: Context, shown: boolean): Promise<void> {
     const { listing } = this;
     const { transcript, workspace, options } = this.run;
     const { stat, numstat, summary, nulTerminated = false, buildFakeAncestor } = options.given;
     if (!stat && !numstat && !summary && buildFakeAncestor === undefined) return;
     const files = (plan?.files ?? inOrder(selected, context.plan.reverse)).map(({ file }) => file);
+    listing.measure(files);
+    if (!shown) return;
     if (buildFakeAncestor !== undefined && selected.length > 0) {
       const entries = await fakeAncestor(files, workspace.disk, workspace);
       if (!workspace.stores) throw new Fatal("'--build-fake-ancestor' outside a repository");
       const file = joinPath(workspace.repository.cwd, fromText(buildFakeAncestor));
       await writeFakeAncestor(file, entries, workspace.stores, workspace.settings.hash);
     }
-    listing.measure(files);
     if (transcript.display.verbosity === "quiet") return;
     if (stat) transcript.output(listing.stat(files));
     if (numstat) transcript.output(listing.numstat(files, nulTerminated));

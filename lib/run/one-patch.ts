@@ -151,6 +151,6 @@ export async function takePatch(run: Run, record: PatchRecord, listings: Listing
   const afterWhitespaceErrors = run.narrator.whitespace.isFatal;
   if (!(await narrateReading(run, tried))) return BAD_INPUT;
   const step = await carryOut(run, tried, afterWhitespaceErrors, moreFollow);
-  if (step === GO_ON) await listings.add(read, context);
+  await listings.add(read, context, step === GO_ON);
   return step;
 }

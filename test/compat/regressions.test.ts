@@ -146,6 +146,12 @@ describe("corners", () => {
         },
       },
       "core.ignoreStat": { config: { "core.ignoreStat": "true" }, patch: creation("n"), status: 0 },
+      "an input with conflicts widens the --stat of the next": {
+        ...conflicting,
+        setup: (box, patch) =>
+          void box.write({ "../1.patch": creation("a long name") + patch, "../2.patch": creation("n") }),
+        args: ["-3", "--stat", "--apply", "../1.patch", "../2.patch"],
+      },
       "a shared repository": { ...conflicting, config: { "core.sharedRepository": "group" } },
       "a replaced base keeps its own id at stage 1": {
         ...conflicting,

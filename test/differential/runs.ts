@@ -12,6 +12,8 @@ export interface Outcome extends Result, Snapshot {
   fakeAncestor: string[];
   /** The conflicts that rerere has recorded. */
   rerere: string;
+  /** Only the product can have this. */
+  droppedCrs?: boolean;
 }
 
 /** A sandbox in memory, where the system offers that. */
@@ -63,6 +65,7 @@ async function outcomeOf(box: Sandbox, one: Case, run: (input: string) => Result
   return {
     ...result,
     stderr: withoutAdvice(result.stderr),
+    ...(/^note: .* has CRLF line ends/m.test(result.stderr) && { droppedCrs: true }),
     ...snapshot(box, untouched ? { env: { GIT_INDEX_FILE: box.path("../no-index") } } : {}),
     fakeAncestor: has(FAKE_ANCESTOR) ? readIndex(box, { env: { GIT_INDEX_FILE: box.path(FAKE_ANCESTOR) } }) : [],
     rerere: has(".git/MERGE_RR") ? box.read(".git/MERGE_RR") : "",

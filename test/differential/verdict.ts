@@ -11,7 +11,8 @@ export type Verdict =
   | "deliberate: a missing file is restored only by a patch that is applied"
   | "deliberate: -3 does not rename or copy over unstaged work"
   | "deliberate: --reject does not overwrite a file that it failed to remove"
-  | "deliberate: a binary result comes from the patch, not from a replaced blob"
+  | "deliberate: a result comes from the patch, not from a replaced blob"
+  | "deliberate: mixed line ends are mended"
   | "2.55: -R expects the mode on the index line";
 
 /** Versions of git word the place of a parse error differently, and the usage text is our own. */
@@ -34,6 +35,12 @@ function oldGitMiscounts({ patches }: Case): boolean {
 
 function withoutLineNumbers(outcome: Outcome): Outcome {
   return { ...outcome, stderr: outcome.stderr.replace(/^(<stdin>|\S+\.patch):\d+: /gm, "$1: ") };
+}
+
+/** Deliberately, rerere runs once, when the index is written, and not after each input. */
+function withRerereLast(outcome: Outcome): Outcome {
+  const said = /^(?:Recorded preimage for|Resolved) '.*\n/gm;
+  return { ...outcome, stderr: outcome.stderr.replace(said, "") + (outcome.stderr.match(said) ?? []).sort().join("") };
 }
 
 /** Deliberately left out: git repeats it each time that it happens to look. */
@@ -128,6 +135,7 @@ export async function judge(
   if (git.status === null || git.stderr.endsWith("fatal: internal error\n"))
     return "git crashed, so there is nothing to compare";
   if (git.stderr !== product.stderr && oldGitMiscounts(one)) [git, product] = [git, product].map(withoutLineNumbers);
+  if (one.patches.length > 1) [git, product] = [git, product].map(withRerereLast);
   git = withoutStrayBytes({ ...git, stderr: git.stderr.replace(UNREADABLE_ATTRIBUTES, "") });
   if (differingFields(git, product).length === 0) return "same";
   if (differsOnlyByRestoredFiles(one, git, product)) {
@@ -136,11 +144,12 @@ export async function judge(
   if (overwroteWhatItFailedToRemove(git, product)) {
     return "deliberate: --reject does not overwrite a file that it failed to remove";
   }
-  if (one.repository?.replaced && one.patches.join("").includes("GIT binary patch") && git.status === product.status) {
-    const replacement = one.repository.replaced[1];
-    const has = (outcome: Outcome) => Object.values(outcome.files).some((file) => file.endsWith(` ${replacement}`));
-    if (has(git) && !has(product)) return "deliberate: a binary result comes from the patch, not from a replaced blob";
+  const hasReplacement = ({ files }: Outcome) => Object.values(files).some((file) => /^\w+ replacement\n/.test(file));
+  if (one.repository?.replaced && git.status === product.status && hasReplacement(git) && !hasReplacement(product)) {
+    return "deliberate: a result comes from the patch, not from a replaced blob";
   }
+  if (product.droppedCrs && git.stderr.includes("error: patch failed: "))
+    return "deliberate: mixed line ends are mended";
   if (isReversedOntoAnotherType(one, git, product)) return "2.55: -R expects the mode on the index line";
   const states = await earlierStates();
   if (!changedNothing(product, states)) return "different";
