@@ -1,4 +1,5 @@
 import { blobId, type HashName } from "../text/object-id";
+import type { PlannedBlob } from "./result";
 import type { StoredBlob } from "./snapshot";
 
 /** The sides of a patch's merges so far, which are not in the repository yet but may be a later file's base. */
@@ -13,11 +14,12 @@ export class UnsavedBlobs {
     this.unhashed.push(...contents);
   }
 
-  find(prefix: string): StoredBlob | undefined {
+  find(prefix: string): PlannedBlob | undefined {
     for (const content of this.unhashed.splice(0)) {
       const id = blobId(content, this.hash);
       this.hashed.set(id.slice(0, 4), [...(this.hashed.get(id.slice(0, 4)) ?? []), { id, content }]);
     }
-    return this.hashed.get(prefix.slice(0, 4))?.find(({ id }) => id.startsWith(prefix));
+    const found = this.hashed.get(prefix.slice(0, 4))?.find(({ id }) => id.startsWith(prefix));
+    return found && { content: found.content };
   }
 }

@@ -1,3 +1,4 @@
+import { pathOf } from "../patch/model";
 import { Overlay } from "../plan/overlay";
 import type { PlanOptions } from "../plan/options";
 import type { Plan } from "../plan/result";
@@ -7,7 +8,7 @@ import type { Workspace } from "../repo/workspace";
 import type { Transcript } from "../report/transcript";
 import { GITLINK } from "../text/mode";
 import { baseName } from "../text/paths";
-import { checkFileFolderClashes } from "../write/index-updates";
+import { checkFileFolderClashes, unsavedBlobs } from "../write/index-updates";
 import { refuseAfterDeadRun } from "../write/journal";
 import { Transaction } from "../write/transaction";
 import { Tree } from "../write/tree";
@@ -55,11 +56,10 @@ export class Writer {
    * before the index is written, its results.
    */
   async saveBlobs({ files }: Plan, withResults: boolean): Promise<void> {
-    const blobs = files.flatMap(({ file, failure, content, sides = [], stages = [] }) => {
-      const results = stages.length > 0 ? stages.flatMap((stage) => stage?.content ?? []) : [content];
-      const isStaged = !failure && file.newPath !== undefined && file.newMode !== GITLINK;
-      return [...sides.filter((side) => !results.includes(side)), ...(isStaged && withResults ? results : [])];
-    });
+    const entries = files.map(({ file }) => this.tree.entries.get(pathOf(file)) ?? null);
+    const results = new Set(entries.flatMap(unsavedBlobs));
+    const sides = files.flatMap((result) => result.sides ?? []).filter((side) => !results.has(side));
+    const blobs = withResults ? [...sides, ...results] : sides;
     if (blobs.length > 0) await this.workspace.stores?.forBlobs().writeBlobs(blobs);
   }
 

@@ -24,7 +24,7 @@ export function checkFileFolderClashes(entries: PlannedEntries, listing: IndexLi
   }
 }
 
-function unsavedBlobs(entry: PlannedEntry | null): Buffer[] {
+export function unsavedBlobs(entry: PlannedEntry | null): Buffer[] {
   return entry && entry.mode !== GITLINK
     ? entry.stages.flatMap((blob) => (blob && !blob.id ? [blob.content] : []))
     : [];

@@ -137,6 +137,12 @@ describe("corners", () => {
         ...series,
         setup: (box) => twoPatches(box).join(""),
       },
+      "and that base is stored when the second change conflicts": {
+        ...series,
+        drift: conflicting.drift,
+        setup: (box) => twoPatches(box).join(""),
+        status: 1,
+      },
       "so has a second input": { ...series, args: ["-3", "../1.patch", "../2.patch"] },
       "and a second run": {
         ...series,
