@@ -1,6 +1,7 @@
 import type { MergeOptions } from "../merge/merge";
 import type { Hunk } from "../patch/model";
 import { anchorsOf } from "./anchors";
+import { Contest } from "./contest";
 import { Image } from "./image";
 import { ADOPTING_LINE_ENDS, fixingWhitespace, IGNORING_WHITESPACE, type MatchRules } from "./match";
 import { mergeHunk } from "./merge-hunk";
@@ -16,7 +17,7 @@ export interface HunkOptions extends PlaceOptions, SideOptions {
   /** Whitespace errors are to be noticed by this rule; with `fixWhitespace`, also mended. */
   rule?: WhitespaceRule;
   fixWhitespace?: boolean;
-  /** Merge the hunks that don't fit. */
+  /** For a file that some hunk doesn't fit: merge each hunk that isn't plainly still to be applied. */
   merge?: MergeOptions;
 }
 
@@ -111,22 +112,28 @@ export interface Applied {
 /** Applies every hunk that fits, in order, and says what became of each. */
 export function applyHunks(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied {
   if (hunks.length === 0) return { content, results: [] };
-  return applyPlainly(content, hunks, options) ?? applyToImage(content, hunks, options);
+  return (options.merge ? undefined : applyPlainly(content, hunks, options)) ?? applyToImage(content, hunks, options);
 }
 
 /** The way that serves every case. */
 export function applyToImage(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied {
   const image = new Image(content);
   const placer = new Placer(image, matchRules(options), options);
+  const contest = options.merge && new Contest(image, matchRules(options), options.unidiffZero);
 
   const apply = (hunk: Hunk): HunkResult => {
     const sides = new Sides(hunk, options);
     const placement = placer.place(sides);
-    if (placement.kind === "found") return write(image, sides, placement, options);
+    const fit = placement.kind === "found" ? placement : undefined;
+    if (fit && !contest) return write(image, sides, fit, options);
 
     const { preimage, fixedLines } = sides;
-    const near = hunk.header === "unnumbered" ? image.originOf(placer.expectedLine(hunk)) : hunk.oldStart - 1;
-    const merged = options.merge && placement.kind === "missing" && mergeHunk(image, sides, near, options.merge);
+    const stated = hunk.oldStart - Math.min(hunk.oldCount, 1);
+    const near = hunk.header === "unnumbered" ? image.originOf(placer.expectedLine(hunk)) : stated;
+    const isOpen = placement.kind !== "ambiguous";
+    const place = isOpen ? contest?.decide(sides, near, fit) : undefined;
+    if (place && "kind" in place) return write(image, sides, place, options);
+    const merged = options.merge && isOpen && mergeHunk(image, sides, place, options.merge);
     if (merged) return { outcome: "merged", hunk, fixedLines, line: merged.at + 1, conflicts: merged.conflicts };
     const anchors = anchorsOf(hunk, options.unidiffZero);
     return {

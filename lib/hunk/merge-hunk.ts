@@ -1,21 +1,13 @@
+import { withoutEdges } from "../merge/edges";
 import { type MergeOptions, mergeText } from "../merge/merge";
 import { toBuffer } from "../text/bytes";
 import { LF, Lines } from "../text/lines";
+import type { Stretch } from "./contest";
 import type { Image } from "./image";
-import { findResemblance, isBelievable, type Resemblance } from "./nearest";
 import type { Sides } from "./sides";
 
-type Stretch = Pick<Resemblance, "from" | "to" | "witness">;
-
-function findStretch(image: Image, { hunk, preimage, postimage }: Sides, near: number): Stretch | undefined {
-  // The file may already have some of the change, and so look more like the result.
-  const [best] = [preimage, postimage]
-    .flatMap((side) => findResemblance(image, side, near) ?? [])
-    .filter(isBelievable)
-    .sort((a, b) => b.shared - a.shared);
-  if (best) return best;
-  // A hunk that replaces a whole file, such as a version number, belongs to a file of that size whatever it holds.
-  const { count } = image.original;
+/** A hunk that replaces a whole file, such as a version number, belongs to a file of that size whatever it holds. */
+function wholeFile({ original: { count } }: Image, { hunk, preimage }: Sides): Stretch | undefined {
   const replacesAll = hunk.oldStart === 1 && hunk.leading + hunk.trailing === 0 && count <= preimage.count;
   return replacesAll ? { from: 0, to: count, witness: 0 } : undefined;
 }
@@ -25,17 +17,14 @@ export function differInLineEnds(crlf: Buffer, lf: Buffer): boolean {
   return crlf.includes("\r\n") && !lf.includes("\r\n") && !/(?<!\r)\n/.test(crlf.toString("latin1"));
 }
 
-/**
- * Merges a hunk that fits nowhere into the stretch of the file that most resembles it, with its own preimage as the
- * base. Gives nothing if no stretch is believable.
- */
+/** Merges a hunk into a stretch of the file, with its own preimage as the base. Gives nothing if it has no place. */
 export function mergeHunk(
   image: Image,
   sides: Sides,
-  near: number,
+  stretch: Stretch | undefined,
   options: MergeOptions,
 ): { at: number; conflicts: number } | undefined {
-  const place = findStretch(image, sides, near);
+  const place = stretch ?? wholeFile(image, sides);
   const piece = place && image.pieceOfOriginal(place.witness);
   if (!piece) return undefined;
 
@@ -45,7 +34,9 @@ export function mergeHunk(
   let [base, theirs] = [sides.preimage, sides.postimage].map((side) => side.slice(0, side.count));
   if (differInLineEnds(ours, base))
     [base, theirs] = [base, theirs].map((text) => toBuffer(text.toString("latin1").replace(/\r?\n/g, "\r\n")));
-  const { content, conflicts } = mergeText(base, ours, theirs, options);
+  const texts = withoutEdges({ base, ours, theirs });
+  const { content: merged, conflicts } = mergeText(texts.base, texts.ours, texts.theirs, options);
+  const content = texts.restore(merged);
   const at = piece.at + from - piece.origin;
   const end = at + to - from;
   // A hunk that ended the file without a newline must not glue its last line to lines that now follow.

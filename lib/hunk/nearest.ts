@@ -7,9 +7,9 @@ import { BLANK_HASH, countBelow, hashLines } from "./line-index";
 export interface Resemblance {
   from: number;
   to: number;
-  /** How many of the lines sought are there, and out of how many. Only telling lines count. */
-  shared: number;
-  total: number;
+  /** The numbers of the telling lines among those sought, and of those that are there. */
+  sought: number[];
+  found: number[];
   /** A line of the file that is one of the lines sought. */
   witness: number;
 }
@@ -28,7 +28,7 @@ const CLUES = 8;
 const PLACES = 3;
 
 /** The lines that can show a place. Blank lines never do, and punctuation only if there is nothing else. */
-function tellingLines(lines: Lines, hashes: Int32Array): number[] {
+export function tellingLines(lines: Lines, hashes = hashLines(lines)): number[] {
   const filled = [...hashes.keys()].filter((line) => hashes[line] !== BLANK_HASH);
   const worded = filled.filter((line) => /[\w\x80-\xff]/.test(lines.string(line)));
   return worded.length > 0 ? worded : filled;
@@ -51,16 +51,18 @@ function bestAligned(image: Image, sought: Int32Array, telling: number[], near: 
       const from = witness - line;
       if (hashes[witness] !== sought[line] || tried.has(from)) continue;
       tried.add(from);
-      const shared = telling.filter((each) => hashes[from + each] === sought[each]).length;
-      if (best && (shared - best.shared || Math.abs(best.from - near) - Math.abs(from - near)) <= 0) continue;
-      best = { from, to: from + sought.length, shared, total: telling.length, witness };
+      const found = telling.filter((each) => hashes[from + each] === sought[each]);
+      if (best && (found.length - best.found.length || Math.abs(best.from - near) - Math.abs(from - near)) <= 0)
+        continue;
+      best = { from, to: from + sought.length, sought: telling, found, witness };
     }
   }
   return best;
 }
 
 /** Widens or narrows a place by a diff, which sees past lines that were inserted or removed since. */
-function realigned(original: Lines, lines: Lines, telling: Set<number>, place: Resemblance): Resemblance {
+function realigned(original: Lines, lines: Lines, place: Resemblance): Resemblance {
+  const telling = new Set(place.sought);
   const slack = Math.max(lines.count, 20);
   const base = Math.max(0, place.from - slack);
   const window = original.range(base, Math.min(original.count, place.to + slack));
@@ -73,23 +75,36 @@ function realigned(original: Lines, lines: Lines, telling: Set<number>, place: R
     }
     line += change.oldCount;
   }
-  if (pairs.length <= place.shared) return place;
+  if (pairs.length <= place.found.length) return place;
   const [first, last] = [pairs[0], pairs[pairs.length - 1]];
   const from = first[1] - first[0];
-  return { ...place, from, to: last[1] + lines.count - last[0], shared: pairs.length, witness: first[1] };
+  return { ...place, from, to: last[1] + lines.count - last[0], found: pairs.map(([each]) => each), witness: first[1] };
 }
 
-export function findResemblance(image: Image, lines: Lines, near: number): Resemblance | undefined {
-  const sought = hashLines(lines);
-  const telling = tellingLines(lines, sought);
-  const aligned = bestAligned(image, sought, telling, near);
-  if (!aligned) return undefined;
-  const place =
-    aligned.shared === aligned.total ? aligned : realigned(image.original, lines, new Set(telling), aligned);
-  return { ...place, from: Math.max(0, place.from), to: Math.min(image.original.count, place.to) };
+function settled({ original }: Image, lines: Lines, aligned: Resemblance): Resemblance {
+  const place = aligned.found.length === aligned.sought.length ? aligned : realigned(original, lines, aligned);
+  return { ...place, from: Math.max(0, place.from), to: Math.min(original.count, place.to) };
 }
 
-export function isBelievable({ shared, total }: Resemblance): boolean {
+function findResemblance(image: Image, lines: Lines, near: number): Resemblance | undefined {
+  const hashes = hashLines(lines);
+  const aligned = bestAligned(image, hashes, tellingLines(lines, hashes), near);
+  return aligned && settled(image, lines, aligned);
+}
+
+/** The place that most resembles some lines, and what there is of them around the line `near`. */
+export function findResemblances(image: Image, lines: Lines, near: number): Resemblance[] {
+  const best = findResemblance(image, lines, near);
+  if (!best) return [];
+  const from = Math.max(0, Math.min(near, image.original.count - 1));
+  if (best.from === from) return [best];
+  const hashes = hashLines(lines);
+  const found = best.sought.filter((line) => image.index.hashes[from + line] === hashes[line]);
+  const local = { from, to: from + lines.count, sought: best.sought, found, witness: from + (found[0] ?? 0) };
+  return [best, settled(image, lines, local)];
+}
+
+export function isBelievable({ found: { length: shared }, sought: { length: total } }: Resemblance): boolean {
   return shared * 2 >= total || (shared >= 3 && shared * 3 >= total);
 }
 
@@ -97,7 +112,7 @@ export function isBelievable({ shared, total }: Resemblance): boolean {
 export function findMismatch(image: Image, preimage: Lines, near: number): Mismatch | undefined {
   const { original } = image;
   const place = findResemblance(image, preimage, near);
-  const isClose = place !== undefined && place.shared * 3 >= place.total;
+  const isClose = place !== undefined && place.found.length * 3 >= place.sought.length;
   // A file no longer than the hunk has only one place for it.
   if (!isClose && original.count > preimage.count) return undefined;
   const { from, to } = isClose ? place : { from: 0, to: original.count };

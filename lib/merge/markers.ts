@@ -41,3 +41,9 @@ function bareLfAbove(text: Lines, line: number): boolean {
   const finished = text.bytes.at(-1) === LF ? text.count : text.count - 1;
   return finished > 0 && !text.endsInCrlf(Math.min(Math.max(line, 1), finished) - 1);
 }
+
+/** Whether a text has a conflict that nobody has resolved. */
+export function hasConflictMarkers(text: Buffer): boolean {
+  const hasLine = (marker: RegExp): boolean => marker.test(text.toString("latin1"));
+  return text.includes("<<<<<<< ") && hasLine(/^(\xef\xbb\xbf)?<{7,} /m) && hasLine(/^>{7,} /m);
+}

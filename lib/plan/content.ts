@@ -1,6 +1,8 @@
 import { applyBinary } from "../hunk/apply-binary";
 import { applyHunks, type HunkOptions, isRejected } from "../hunk/apply-hunks";
 import { differInLineEnds } from "../hunk/merge-hunk";
+import { withoutEdges } from "../merge/edges";
+import { hasConflictMarkers } from "../merge/markers";
 import { countLines, type FilePatch, pathOf, sourceOf } from "../patch/model";
 import { type ByteString, looksBinary } from "../text/bytes";
 import { FILE_LIMIT } from "../text/limits";
@@ -146,16 +148,24 @@ export class ContentPlanner {
     const fits = (): boolean => !result.hunks.some(isRejected);
     const mergeable = !file.binary && !file.deletes && isRegular(file.newMode) && !looksBinary(ours);
     const silence = result.remarks.length;
+    const unresolved = `${pathOf(file)} already had conflict markers, and any new ones may lie within them`;
     // A driver may drop lines, so the path's attributes decide only how the markers look.
     const asText = async (): Promise<MergeDriver> => ({
       ...(await this.outside.mergeDriver(pathOf(file))),
       kind: "text",
     });
 
+    const mergeWhole = async (versions: Versions): Promise<Buffer | undefined> => {
+      const texts = withoutEdges(versions);
+      const merged = await this.merge(texts, asText);
+      if (hasConflictMarkers(ours)) this.say("warning", unresolved);
+      return merged && texts.restore(merged);
+    };
+
     const plain = await this.direct(current);
     if (occupant) {
       const merges = plain && (mergeable || plain.equals(ours));
-      return merges ? this.merge({ base: EMPTY, ours, theirs: plain }, asText) : undefined;
+      return merges ? mergeWhole({ base: EMPTY, ours, theirs: plain }) : undefined;
     }
     if (!mergeable || fits()) return plain;
 
@@ -163,13 +173,14 @@ export class ContentPlanner {
     const base = await this.findBase();
     if (base && !differInLineEnds(ours, base.content)) {
       const theirs = await this.direct(base.content);
-      if (theirs && fits()) return this.merge({ base: base.content, ours, theirs }, asText);
+      if (theirs && fits()) return mergeWhole({ base: base.content, ours, theirs });
     }
 
     result.remarks.length = silence;
     const content = await this.direct(current, { merge: await asText() });
     const merged = result.hunks.filter((hunk) => hunk.outcome === "merged");
     if (merged.length > 0) this.announceMerge(merged.reduce((total, hunk) => total + hunk.conflicts, 0));
+    if (hasConflictMarkers(ours)) this.say("warning", unresolved);
     return content;
   }
 }

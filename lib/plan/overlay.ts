@@ -6,7 +6,7 @@ import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../text/mode";
 import { idLength } from "../text/object-id";
 import { ancestorsOf } from "../text/paths";
 import type { PlanOptions } from "./options";
-import { rejectContent, rejectPath } from "./rejects";
+import { addRejects, rejectContent, rejectPath } from "./rejects";
 import type { FileResult, Plan, PlannedBlob } from "./result";
 import { type Entry, type Probe, type Snapshot, submoduleId, type Surroundings } from "./snapshot";
 
@@ -89,8 +89,14 @@ export class Overlay implements Snapshot {
         if (options.workTree) await this.put(file.newPath, file.newMode, result.content);
         if (options.index || (options.intentToAdd && file.creates)) this.stage(result, !options.index);
       }
-      if (result.hasRejects && !result.rejectsLost)
+      if (result.hasRejects && !result.rejectsLost && options.misfit !== "merge")
         this.setFile(rejectPath(result), { mode: REGULAR, content: rejectContent(result) });
+    }
+    if (options.misfit !== "merge") return;
+    for (const result of plan.files.filter(({ hasRejects }) => hasRejects)) {
+      const { path, isShared, ...file } = addRejects(result, this);
+      result.rejectFile = { path, isShared };
+      this.setFile(path, file);
     }
   }
 

@@ -2,10 +2,12 @@ import { isRejected } from "../hunk/apply-hunks";
 import { pathOf } from "../patch/model";
 import { type ByteString, toBuffer } from "../text/bytes";
 import { LF } from "../text/lines";
+import { isRegular, REGULAR } from "../text/mode";
 import type { FileResult } from "./result";
+import type { Snapshot } from "./snapshot";
 
-export function rejectPath({ file }: FileResult): ByteString {
-  return `${pathOf(file)}.rej`;
+export function rejectPath({ file, rejectFile }: FileResult): ByteString {
+  return rejectFile?.path ?? `${pathOf(file)}.rej`;
 }
 
 /** A `.rej` file: the hunks that were not applied, as the patch had them. */
@@ -15,4 +17,29 @@ export function rejectContent(result: FileResult): Buffer {
   const texts = hunks.map(({ lines }) => lines.slice(0, lines.count));
   if (texts.at(-1)?.at(-1) !== LF) texts.push(toBuffer("\n"));
   return Buffer.concat([toBuffer(`diff a/${path} b/${path}\t(rejected hunks)\n`), ...texts]);
+}
+
+function readable(tree: Snapshot, path: ByteString): Buffer | undefined {
+  try {
+    return tree.read(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A `.rej` file that loses nothing: the hunks go after what is there, or where that can't be, under a free name. */
+export function addRejects(
+  result: FileResult,
+  tree: Snapshot,
+): { path: ByteString; isShared: boolean; mode: number; content: Buffer } {
+  const hunks = rejectContent(result);
+  for (let number = 0; ; number++) {
+    const path = `${pathOf(result.file)}${number > 0 ? `.${number}` : ""}.rej`;
+    const { mode } = tree.probe(path);
+    if (mode === undefined) return { path, isShared: false, mode: REGULAR, content: hunks };
+    const held = isRegular(mode) ? readable(tree, path) : undefined;
+    if (!held) continue;
+    const joint = toBuffer(held.length > 0 && held.at(-1) !== LF ? "\n" : "");
+    return { path, isShared: true, mode, content: held.includes(hunks) ? held : Buffer.concat([held, joint, hunks]) };
+  }
 }

@@ -45,6 +45,8 @@ export interface FileResult {
   misfitHasCrlf?: boolean;
   /** Whether the hunks that were not applied go to a `.rej` file. */
   hasRejects?: boolean;
+  /** Where `--merge` put them, once the plan is laid, and whether that file was there before. */
+  rejectFile?: { path: ByteString; isShared: boolean };
   /** Set if the `.rej` file has no folder to go in, as can be under `--cached`. */
   rejectsLost?: boolean;
   /** A copy's source that is in the index but not on disk, to be checked out. */

@@ -29,7 +29,7 @@ export function visible(line: ByteString, differsAt = 0): ByteString {
   return `${start > 0 ? "..." : ""}"${shown}"${end < text.length ? "..." : ""}${text === line ? " (no newline)" : ""}`;
 }
 
-export type Difference = "line ends" | "whitespace" | "encoding" | "text";
+export type Difference = "line ends" | "whitespace" | "mark" | "encoding" | "text";
 
 export function differenceOf({ expected, found }: Mismatch): Difference {
   if (!expected || !found) return "text";
@@ -37,9 +37,10 @@ export function differenceOf({ expected, found }: Mismatch): Difference {
   const alike = (ignored: RegExp): boolean => one.replace(ignored, "") === other.replace(ignored, "");
   if (alike(/\r(?=\n$)/)) return "line ends";
   if (alike(/[ \t\r]+/g)) return "whitespace";
+  if (alike(/^\xef\xbb\xbf/)) return "mark";
   if (isAscii(one + other) || !alike(/[\x80-\xff]+/g)) return "text";
   const encodedTwice = fromText(one) === other || fromText(other) === one;
-  return isUtf8(one) !== isUtf8(other) || encodedTwice || alike(/^\xef\xbb\xbf/) ? "encoding" : "text";
+  return isUtf8(one) !== isUtf8(other) || encodedTwice ? "encoding" : "text";
 }
 
 /** Says where a hunk almost fits, and how the file differs there. */

@@ -73,7 +73,9 @@ export class Narrator {
   writing(plan: Plan): void {
     for (const result of plan.files) {
       if (!result.failure) this.written(result);
-      else if (result.hasRejects) this.transcript.progress(`Its hunks are in ${rejectPath(result)}.`, true);
+      if (!result.rejectFile) continue;
+      const where = `${rejectPath(result)}${result.rejectFile.isShared ? ", after what it held" : ""}`;
+      this.transcript.progress(`Its ${result.failure ? "" : "rejected "}hunks are in ${where}.`, true);
     }
     const conflicted = plan.files.filter((result) => !result.failure && result.conflicts > 0);
     for (const path of conflicted.map(({ file }) => pathOf(file)).sort()) this.transcript.progress(`U ${path}`, true);

@@ -15,6 +15,7 @@ export interface Cause {
 const SUMMARIES: Record<Difference, ByteString[]> = {
   "line ends": ["Only the line ends differ there."],
   whitespace: ["Only whitespace differs there."],
+  mark: ["Only a byte-order mark differs there."],
   encoding: ["The patch is in another encoding than the file. Convert one of them, with iconv for example."],
   text: [],
 };

@@ -46,6 +46,25 @@ describe("--merge", () => {
           patch: header + lines("@@ -1 +1 @@", "-1.0", "+1.1"),
           after: { f: `${conflict("1.0.1", "1.1")}\n` },
         },
+        "leaves a last line without its newline out of it": {
+          before: { f: "x\ny\nz" },
+          patch: header + lines("@@ -1,3 +1,3 @@", " x", "-y", "+Y", " z"),
+          status: 0,
+          after: { f: "x\nY\nz" },
+          says: /cleanly/,
+        },
+        "keeps a byte-order mark first": {
+          before: { f: "\xef\xbb\xbfx\ny\nz\n" },
+          patch: header + lines("@@ -1,3 +1,3 @@", "-x", "+X", " y", " z"),
+          status: 0,
+          after: { f: "\xef\xbb\xbfX\ny\nz\n" },
+          says: /cleanly/,
+        },
+        "warns of markers that are there already": {
+          before: { f: conflicted() },
+          args: ["--merge", "--check"],
+          says: /^warning: f already had conflict markers/m,
+        },
         "merges a new file with one that is in its way": {
           before: { f: "mine\n" },
           patch: creation("f"),
@@ -56,7 +75,78 @@ describe("--merge", () => {
     );
   });
 
+  describe("where a hunk that fits is there already", () => {
+    const words = (text: string) => lines(...text.split(" "));
+    const done = header + lines("@@ -1,2 +1,2 @@", "-old", "+new", " 1");
+    const hunk = (range: string, body: string) => `${done}@@ ${range} @@\n${words(body).replaceAll("=", " ")}`;
+    const start = "new 1 2 3 4 5 6 7";
+    cases(
+      {
+        "doesn't repeat an insertion that ends like its context": {
+          before: { f: words(`${start} a b c X a b c a b c`) },
+          patch: hunk("-9,6 +9,10", "=a =b =c +X +a +b +c =a =b =c"),
+        },
+        "doesn't change a look-alike": {
+          before: { f: words(`${start} a b Y c d 8 9 a b X c d`) },
+          patch: hunk("-9,5 +9,5", "=a =b -X +Y =c =d"),
+        },
+        "doesn't delete from a look-alike": {
+          before: { f: words(`${start} a b c d 8 9 a b X c d`) },
+          patch: hunk("-9,5 +9,4", "=a =b -X =c =d"),
+        },
+        "conflicts with later edits, and leaves the look-alike": {
+          before: { f: words(`${start} a b X mine Z c d 8 9 10 11 12 13 14 15 16 17 18 19 a b c d`) },
+          patch: hunk("-9,4 +9,7", "=a =b +X +Y +Z =c =d"),
+          status: 1,
+          after: {
+            f: words(`${start} a b X ? Z c d 8 9 10 11 12 13 14 15 16 17 18 19 a b c d`).replace(
+              "?",
+              conflict("mine", "Y"),
+            ),
+          },
+          says: /with conflicts/,
+        },
+        "doesn't take the end of an edited block for its removal": {
+          before: { f: words(`${start} a b P Q mine S a b c d`) },
+          patch: hunk("-9,10 +9,4", "=a =b -P -Q -R -S -a -b =c =d"),
+          args: ["--merge", "--check"],
+          status: 1,
+          says: /with conflicts/,
+        },
+        "still applies one whose result is elsewhere": {
+          before: { f: words(`${start} a b X c d 8 9 a b Y c d`) },
+          patch: hunk("-9,5 +9,5", "=a =b -X +Y =c =d"),
+          after: { f: words(`${start} a b Y c d 8 9 a b Y c d`) },
+        },
+      },
+      { args: ["--merge"], says: /cleanly/ },
+    );
+  });
+
   describe("sends to a .rej file", () => {
+    const rejected = (hunk: string) => `diff a/f b/f\t(rejected hunks)\n${hunk}`;
+    const f = "other\n".repeat(9);
+    cases(
+      {
+        "the hunks of two sections": {
+          before: { f },
+          patch: header + first + header + second,
+          after: { f, "f.rej": rejected(first) + rejected(second) },
+        },
+        "after what the file held": {
+          before: { f, "f.rej": "mine" },
+          after: { f, "f.rej": `mine\n${rejected(first)}` },
+        },
+        "nothing that it has already": { before: { f, "f.rej": rejected(first) } },
+        "under a free name, if it must": {
+          before: { f, "f.rej/mine": "mine" },
+          after: { f, "f.rej/mine": "mine", "f.1.rej": rejected(first) },
+          says: /hunks are in f\.1\.rej\./,
+        },
+      },
+      { patch: header + first, args: ["--merge"], status: 1, says: /hunks are in f\.rej, after what it held/ },
+    );
+
     const rows: Record<string, [file: string | null, patch: string, left: string | undefined, rejected: string]> = {
       "a hunk with no believable place": [numbered(6), patch, numbered(6, { 3: "three" }), second],
       "a hunk that shares only punctuation": [
