@@ -10,6 +10,7 @@ export const MESSAGE_START = /^(?:From |commit [0-9a-f]{7})/;
 const TOOL_LINE = /^(?:@@|diff |Index: |Only in |Binary files |\*\*\* |={20})/;
 /** A list item or a rule. */
 const DASHED_PROSE = /^-(?: \S|-)/;
+const PLUS_ITEM = /^\+ [\w`"[\x80-\xff]|^\+ \*\*\w/;
 
 export function isEmptyLine(lines: Lines, at: number): boolean {
   return lines.first(at) === LF || (lines.first(at) === CR && lines.length(at) === 2);
@@ -83,6 +84,19 @@ export function endBeforeList(lines: Lines, from: number, end: number): number {
   if (start === from || !isEmptyLine(lines, start - 1) || isFollowedByPatch) return end;
   while (start > from && isEmptyLine(lines, start - 1)) start--;
   return start;
+}
+
+/** The end of a hunk without the list items at its end that start with a plus, if an empty line sets them off. */
+export function endBeforePlusList(lines: Lines, from: number, end: number): number {
+  let before = end;
+  for (let at = end - 1; at > from; at--) {
+    if (isEmptyLine(lines, at)) {
+      if (before === at + 1 || PLUS_ITEM.test(lines.string(at + 1))) before = at;
+    } else if (!PLUS_ITEM.test(lines.string(at)) && !/^ {2}\S/.test(lines.string(at))) {
+      break;
+    }
+  }
+  return before;
 }
 
 /** Whether the text between two hunks holds changes. Outside a fenced block, only another block of diff can. */

@@ -1,3 +1,4 @@
+import type { ByteString } from "../text/bytes";
 import { type Mended, rewrite } from "./decode";
 
 const UNDECLARED =
@@ -27,5 +28,14 @@ const WITHOUT_NAMES = /^diff --git a\/(\S+) b\/\1(\r?\n)(?:index .*\r?\n)?(?=@@)
 export function addNames(bytes: Buffer): Mended | undefined {
   return rewrite(bytes, "lacks its '---' and '+++' lines", (text) =>
     text.replace(WITHOUT_NAMES, "$&--- a/$1$2+++ b/$1$2"),
+  );
+}
+
+const NEW_PATH = /^(--- \/dev\/null.*\r?\n\+\+\+ "?)([^/\t\n]+)(?=\/)/gm;
+
+/** Puts `b/` before the path of each new file that starts with one of `folders`. */
+export function addPrefixes(bytes: Buffer, folders: ReadonlySet<ByteString>): Mended | undefined {
+  return rewrite(bytes, "has no b/ before the path of a new file", (text) =>
+    text.replace(NEW_PATH, (all, start: string, folder: string) => (folders.has(folder) ? `${start}b/${folder}` : all)),
   );
 }

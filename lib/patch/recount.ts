@@ -1,9 +1,10 @@
 import { type ByteString, toBuffer } from "../text/bytes";
-import { Lines } from "../text/lines";
+import { Lines, SPACE } from "../text/lines";
 import type { Mended } from "./decode";
 import {
   apparentEnd,
   endBeforeList,
+  endBeforePlusList,
   endOfRun,
   firstChange,
   hasMarker,
@@ -23,7 +24,15 @@ export interface Recounted extends Mended {
    * The first line without a marker that has changes after it. It was taken for context, which the file must confirm.
    */
   interruption?: ByteString;
+  /** The first line of a new file that has no `+`. Whether a space took its place can't be known. */
+  unadded?: ByteString;
 }
+
+/**
+ * A `trusting` reading believes counts that come out even, and takes all that looks like part of a hunk. One `by looks`
+ * leaves out what may be prose. A `spaceless` one is trusting, but takes a context line's first space for its own.
+ */
+export type Reading = "trusting" | "by looks" | "spaceless";
 
 type Counts = Pick<HunkRanges, "oldCount" | "newCount">;
 
@@ -33,8 +42,7 @@ function tally(counts: Counts, marker: number): void {
 }
 
 /** Where the hunk ends by its own counts, if they come out even and what follows is not more of it. */
-function statedEnd(lines: Lines, from: number, stated: Counts): number | undefined {
-  const limit = endOfRun(lines, from);
+function statedEnd(lines: Lines, from: number, stated: Counts, limit = endOfRun(lines, from)): number | undefined {
   const counts = { oldCount: 0, newCount: 0 };
   const isShort = (): boolean => counts.oldCount < stated.oldCount || counts.newCount < stated.newCount;
   let end = from;
@@ -60,10 +68,11 @@ class Recounter {
   /** How many lines have been left out so far. */
   private dropped = 0;
   private interruption: ByteString | undefined;
+  private unadded: ByteString | undefined;
 
   constructor(
     private readonly lines: Lines,
-    private readonly trusting: boolean,
+    private readonly reading: Reading,
   ) {}
 
   run(previous: ByteString[]): Recounted {
@@ -82,7 +91,7 @@ class Recounter {
       else if (line.startsWith("diff ") || MESSAGE_START.test(line)) joint = undefined;
     }
     const found = [...previous, ...this.found];
-    return { bytes: toBuffer(kept.join("")), found, headers, interruption: this.interruption };
+    return { bytes: toBuffer(kept.join("")), found, headers, interruption: this.interruption, unadded: this.unadded };
   }
 
   /** Drops the prose before a hunk. If it holds changes it stays, and the patch will be refused. */
@@ -94,8 +103,9 @@ class Recounter {
   }
 
   private endOf(header: number, stated: Counts | undefined): number {
-    const { lines, trusting } = this;
-    if (trusting) return (stated && statedEnd(lines, header + 1, stated)) ?? apparentEnd(lines, header + 1);
+    const { lines, reading } = this;
+    if (reading !== "by looks")
+      return (stated && statedEnd(lines, header + 1, stated)) ?? apparentEnd(lines, header + 1);
     const end = apparentEnd(lines, header + 1);
     const earlier = endBeforeList(lines, header + 1, end);
     if (earlier < end) this.found.add("is followed by a list");
@@ -109,7 +119,8 @@ class Recounter {
     const stated = parseHunkHeader(heading);
     const createsFile = lines.startsWith(header - 2, "--- /dev/null");
     // A new file has no old lines, so counts that say otherwise can only come out even by chance.
-    const end = this.endOf(header, createsFile && stated?.oldCount ? undefined : stated);
+    const next = this.endOf(header, createsFile && stated?.oldCount ? undefined : stated);
+    const end = this.withoutPlusList(header + 1, next, stated, createsFile);
     const counts = { oldCount: 0, newCount: 0 };
     const body: ByteString[] = [];
     let changes = false;
@@ -121,9 +132,9 @@ class Recounter {
     }
     // At the end of the input, such a hunk was more likely cut off.
     if (!changes && end < lines.count) {
-      this.dropped += end - header;
+      this.dropped += next - header;
       this.found.add("has a hunk that changes nothing");
-      return end;
+      return next;
     }
     if (stated?.oldCount !== counts.oldCount || stated.newCount !== counts.newCount) {
       const { text, numbered } = headerFor(heading, counts);
@@ -131,26 +142,39 @@ class Recounter {
       this.headers.set(header + 1 - this.dropped, numbered ? "miscounted" : "unnumbered");
     }
     this.kept.push(heading, body.join(""));
-    return end;
+    this.dropped += next - end;
+    return next;
+  }
+
+  /** Such a list is prose if the counts end before it, or if it follows the only unmarked empty line of a new file. */
+  private withoutPlusList(from: number, end: number, stated: Counts | undefined, createsFile: boolean): number {
+    const { lines } = this;
+    const before = endBeforePlusList(lines, from, end);
+    if (before === end || (stated && statedEnd(lines, from, stated, end) === end)) return end;
+    const isAllAdded =
+      createsFile && stated?.newCount !== end - from && !/\n\r?\n/.test(lines.slice(from, before).toString("latin1"));
+    if (!isAllAdded && !(stated && statedEnd(lines, from, stated, before) === before)) return end;
+    this.found.add("is followed by a list");
+    return before;
   }
 
   private withMarker(at: number, createsFile: boolean): ByteString {
     const line = this.lines.string(at);
-    if (hasMarker(this.lines, at)) return line;
+    const isIndented = this.lines.first(at) === SPACE;
+    if (createsFile && isIndented) this.unadded ??= line;
+    if (hasMarker(this.lines, at)) return isIndented && this.reading === "spaceless" ? ` ${line}` : line;
     if (isEmptyLine(this.lines, at)) {
       if (createsFile) this.found.add("has empty lines without their '+'");
       return createsFile ? `+${line}` : line;
     }
+    if (createsFile) this.unadded ??= line;
     this.interruption ??= line;
     this.found.add("has context lines without their leading space");
     return ` ${line}`;
   }
 }
 
-/**
- * Makes each `@@` line describe the lines below it, and joins up the hunks of a file. A `trusting` reading believes
- * counts that come out even, and takes all that looks like part of a hunk; the other leaves out what may be prose.
- */
-export function recountHunks({ bytes, found }: Mended, trusting: boolean): Recounted {
-  return new Recounter(Lines.of(bytes), trusting).run(found);
+/** Makes each `@@` line describe the lines below it, and joins up the hunks of a file. */
+export function recountHunks({ bytes, found }: Mended, reading: Reading): Recounted {
+  return new Recounter(Lines.of(bytes), reading).run(found);
 }

@@ -1,11 +1,11 @@
 import { type Lines, SPACE } from "../text/lines";
-import { endOfRun, FENCE, firstChange, isFileHeader, isHunkHeader, MESSAGE_START } from "./hunk-end";
+import { endOfRun, FENCE, firstChange, isChange, isFileHeader, isHunkHeader, MESSAGE_START } from "./hunk-end";
 import type { Hunk } from "./model";
 import type { Parsed } from "./parse";
 
 /** Something that looks like part of the patch, and that git passes over in silence. */
 export interface Skipped {
-  kind: "lines" | "hunk" | "block";
+  kind: "lines" | "hunk" | "block" | "headless";
   /** From 1. */
   line: number;
 }
@@ -16,14 +16,29 @@ function pastCount(lines: Lines, hunk: Hunk, end: number): number | undefined {
   return firstChange(lines, end, endOfRun(lines, end));
 }
 
+/** Whether a fence opens a block of changes with no header. Without a language, every line must look the part. */
+function opensHeadless(lines: Lines, fence: number, to: number, mayOpen: boolean): boolean {
+  let end = fence + 1;
+  for (; end < to && !FENCE.test(lines.string(end)); end++) if (/^\s*@@/.test(lines.string(end))) return false;
+  if (end === to && to < lines.count) return false;
+  const text = lines.string(fence);
+  const isBare = mayOpen && end < to && !/\w/.test(text) && endOfRun(lines, fence + 1) === end;
+  if (!isBare && !/diff|patch/.test(text)) return false;
+  for (let at = fence + 1; at < end; at++) if (isChange(lines, at)) return true;
+  return false;
+}
+
 function inGap(lines: Lines, from: number, to: number): Skipped | undefined {
   let inFile = from > 0;
+  let fences = 0;
   for (let at = from; at < to; at++) {
     const text = lines.string(at);
     inFile = isFileHeader(lines, at) || (inFile && !MESSAGE_START.test(text));
     if (inFile && isHunkHeader(lines, at)) return { kind: "hunk", line: at + 1 };
-    if (FENCE.test(text) && /^[ \t]+(diff --git |--- |@@)/.test(lines.string(at + 1)))
-      return { kind: "block", line: at + 2 };
+    if (!FENCE.test(text)) continue;
+    if (/^[ \t]+(diff --git |--- |@@)/.test(lines.string(at + 1))) return { kind: "block", line: at + 2 };
+    // The first fence after a hunk closes that hunk's block.
+    if (inFile && opensHeadless(lines, at, to, fences++ % 2 === 1)) return { kind: "headless", line: at + 2 };
   }
   return undefined;
 }

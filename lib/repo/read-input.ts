@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import type { ByteString } from "../text/bytes";
-import { codeOf, describeError, Fatal } from "../text/fatal";
+import { codeOf, describeCode, describeError, Fatal } from "../text/fatal";
 import { PATCH_LIMIT } from "../text/limits";
 import { systemPath } from "./system-path";
 
@@ -44,16 +44,21 @@ export function readPatchFrom(descriptor: number): Buffer {
   }
 }
 
-/** `name` is what an error calls the file, and `kind` what it is. */
-export function readPatchFile(path: ByteString, name: ByteString, kind = "patch"): Buffer {
+/** `name` is what an error calls the file, and `kind` what it is. Without one, errors are worded as git's. */
+export function readPatchFile(path: ByteString, name: ByteString, kind?: "patch" | "series"): Buffer {
   let descriptor: number;
   try {
     descriptor = openSync(path === "" ? path : systemPath(path), "r");
   } catch (error) {
-    throw new Fatal(`can't open ${kind} '${name}': ${describeError(error)}`);
+    throw new Fatal(`can't open ${kind ?? "patch"} '${name}': ${describeError(error)}`);
   }
   try {
     return readPatchFrom(descriptor);
+  } catch (error) {
+    if (!(error instanceof Fatal) || !fstatSync(descriptor).isDirectory()) throw error;
+    const message = kind ? `can't read ${kind} '${name}': ${describeCode("EISDIR")}` : error.message;
+    const wanted = kind === "series" ? "the series file" : "the patches";
+    throw new Fatal(message, "error", [`'${name}' is a folder. Name ${wanted} in it.`]);
   } finally {
     closeSync(descriptor);
   }

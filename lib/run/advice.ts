@@ -1,32 +1,46 @@
 import { isRejected } from "../hunk/apply-hunks";
 import { describeForeign } from "../patch/foreign";
-import { sourceOf } from "../patch/model";
+import { pathOf, sourceOf } from "../patch/model";
 import type { ParseOptions } from "../patch/parse";
 import { findSkipped } from "../patch/skipped";
 import type { PlanOptions } from "../plan/options";
+import { Overlay } from "../plan/overlay";
 import type { FileResult } from "../plan/result";
 import { foldersWith } from "../repo/find-folder";
 import type { Repository } from "../repo/repository";
+import type { PatchState } from "../report/document";
 import type { ByteString } from "../text/bytes";
 import { Fatal } from "../text/fatal";
+import { compileGlob } from "../text/glob";
 import { joinPath } from "../text/paths";
 import { shellQuote } from "../text/quote";
 import { type Attempt, type Context, fileTrouble, isReadable, trouble, vary } from "./attempt";
 import { otherStrips } from "./candidates";
 import { type Cause, causeOf, damageOf } from "./causes";
-import { gatherEvidence } from "./evidence";
+import { type Evidence, gatherEvidence, tryPatch } from "./evidence";
+import { adviseMerge, adviseThreeWay } from "./merge-advice";
+import type { CommandOptions } from "./options";
+import type { QueuedPatch } from "./queue";
 import { readPatch } from "./reading";
 
 const FILES_EXPLAINED = 3;
+const FILES_EXCLUDED = 5;
 const FOLDERS_TRIED = 5;
 /** Merging more hunks than this, only to say that it can be done, would take longer than all the rest. */
 const HUNKS_MERGED = 200;
 
-/** How `--merge` is named to someone who gave an option that it can't be used with. */
-function mergeInstead({ misfit, index }: PlanOptions): string {
-  if (misfit === "three-way") return "--merge, in place of --3way, needs no blobs and";
-  if (misfit === "reject") return "--merge, in place of --reject,";
-  return index ? "--merge, without --index," : "--merge";
+/** The call that a patch failed in. */
+export interface Circumstances {
+  repository: Repository;
+  given: CommandOptions;
+  /** Whether `--skip-applied` refused the patch for being partly applied. */
+  isPartial: boolean;
+  /** The patches that were checked before it, where each is checked against the tree alone. */
+  unlaid: QueuedPatch[];
+}
+
+function asWord(path: ByteString): ByteString {
+  return /^[\w./-]+$/.test(path) ? path : shellQuote(path);
 }
 
 /** Works out why a patch failed. An option is named only after a trial with it has succeeded. */
@@ -39,7 +53,7 @@ class Adviser {
     private readonly bytes: Buffer,
     private readonly failed: Attempt,
     private readonly context: Context,
-    private readonly repository: Repository,
+    private readonly call: Circumstances,
   ) {
     this.troubled = failed.plan?.files.filter((result) => result.failure ?? result.hasRejects) ?? [];
   }
@@ -51,7 +65,10 @@ class Adviser {
     // What git passed over may be the very reason why the rest doesn't fit.
     const damage = findSkipped(failed.parsed) ? await this.damaged() : [];
     if (damage.length > 0) return damage;
-    const { state } = await gatherEvidence(this.bytes, this.context);
+    const stacked = await this.onTopOfEarlier();
+    if (stacked) return stacked;
+    const evidence = await gatherEvidence(this.bytes, this.context);
+    const { state } = evidence;
     const what = this.context.plan.reverse ? "undone" : "applied";
     if (state === "applied") return [`The patch is already ${what}. --skip-applied passes over it.`];
 
@@ -62,7 +79,11 @@ class Adviser {
       hints.push(...cause.hints);
     }
     const cure =
-      (await this.otherPlace()) ?? (await this.otherFitting()) ?? (await this.repair()) ?? (await this.merge());
+      (await this.otherPlace()) ??
+      (await this.otherFitting()) ??
+      (await this.repair()) ??
+      (await this.merge(state)) ??
+      (await this.exclude(evidence));
     return [...hints, ...(cure ?? [])];
   }
 
@@ -103,7 +124,8 @@ class Adviser {
   }
 
   private async otherPlace(): Promise<ByteString[] | undefined> {
-    const { context, failed, repository } = this;
+    const { context, failed } = this;
+    const { repository } = this.call;
     const missing = this.troubled.find(({ failure }) => failure?.reason === "missing");
     if (!missing) return undefined;
     if (repository.folder && !context.parse.relative && (await this.works({}, { relative: true }))) {
@@ -117,9 +139,8 @@ class Adviser {
     const path = sourceOf(missing.file).slice(base.length + (context.parse.root ?? "").length);
     let tried = 0;
     for (const folder of foldersWith(joinPath(repository.root, base), path)) {
-      const word = /^[\w./-]+$/.test(folder) ? folder : shellQuote(folder);
       if (await this.works({}, { root: `${folder}/` }))
-        return [`There is a ${folder}/${path}: the patch applies with --directory=${word}.`];
+        return [`There is a ${folder}/${path}: the patch applies with --directory=${asWord(folder)}.`];
       if (++tried === FOLDERS_TRIED) break;
     }
     return undefined;
@@ -147,20 +168,43 @@ class Adviser {
     return damage && !trial.refusal && trouble(trial) === 0 ? [`${damage} It applies with --repair.`] : undefined;
   }
 
-  private async merge(): Promise<ByteString[] | undefined> {
-    const { plan } = this.context;
+  /** What has to go before any option can apply the rest of the patch. */
+  private get obstacles(): string[] {
+    return this.call.isPartial ? ["--skip-applied"] : [];
+  }
+
+  private async merge(state: PatchState): Promise<ByteString[] | undefined> {
+    const { bytes, context, call, obstacles } = this;
     const misfits = this.troubled.flatMap(({ hunks }) => hunks.filter(isRejected)).length;
-    if (plan.misfit === "merge" || !plan.workTree || misfits === 0 || misfits > HUNKS_MERGED) return undefined;
-    if (this.differences.has("encoding")) return undefined;
-    // Without looking for the true base, which would load a store only to give a hint.
-    const outside = Object.assign(Object.create(this.context.outside) as Context["outside"], {
-      findBlob: () => Promise.resolve(undefined),
-    });
-    const trial = await readPatch(this.bytes, { ...vary(this.context, { misfit: "merge", index: false }), outside });
-    const files = trial.plan?.files ?? [];
-    if (files.length === 0 || files.some(({ failure, hasRejects }) => failure ?? hasRejects)) return undefined;
-    const how = files.some(({ conflicts }) => conflicts > 0) ? "with conflict markers" : "without conflicts";
-    return [`${mergeInstead(plan)} applies the patch ${how}.`];
+    // A patch that fits as it is would be applied as it is, with the part that is there already.
+    const needsMerge = state === "partial" ? trouble(await tryPatch(bytes, context, "forward")) > 0 : misfits > 0;
+    if (!needsMerge || misfits > HUNKS_MERGED || this.differences.has("encoding")) return undefined;
+    const misfit = { bytes, context, given: call.given, obstacles };
+    const hint = (await adviseThreeWay(misfit)) ?? (await adviseMerge(misfit, call.repository.git !== undefined));
+    return hint === undefined ? undefined : [hint];
+  }
+
+  /** For files that no merge gets past, such as one that has been deleted or renamed already. */
+  private async exclude({ state, openFiles }: Evidence): Promise<ByteString[] | undefined> {
+    const open = new Set(openFiles);
+    const done = this.failed.selected.filter(({ file, skipped }) => !skipped && !open.has(file.inputLine));
+    const paths = done.map(({ file }) => pathOf(file));
+    if (state !== "partial" || paths.length === 0 || paths.length > FILES_EXCLUDED) return undefined;
+    const filters = paths.map((path) => ({ include: false, matches: compileGlob(path) }));
+    if (!(await this.works({ filters: [...filters, ...this.context.plan.filters] }))) return undefined;
+    return [`The rest applies with ${paths.map((path) => `--exclude=${asWord(path)}`).join(" ")}.`];
+  }
+
+  private async onTopOfEarlier(): Promise<ByteString[] | undefined> {
+    const { context, call } = this;
+    if (call.unlaid.length === 0) return undefined;
+    const tree = new Overlay(context.tree, context.outside);
+    for (const patch of [...call.unlaid, { bytes: this.bytes, contextFor: () => ({ ...context, tree }) }]) {
+      const trial = await tryPatch(patch.bytes, patch.contextFor(tree), "forward");
+      if (trouble(trial) > 0) return undefined;
+      if (trial.plan) await tree.lay(trial.plan, context.plan);
+    }
+    return ["The patch builds on those before it. With --atomic, each is checked on top of the others, and it fits."];
   }
 }
 
@@ -169,15 +213,15 @@ export async function advise(
   bytes: Buffer,
   failed: Attempt,
   context: Context,
-  repository: Repository,
+  call: Circumstances,
 ): Promise<ByteString[]> {
   const whitespace = context.plan.whitespace === "fix" ? "fix" : "nowarn";
   const trial = { ...vary(context, { whitespace }), mayPlan: () => !context.parse.listOnly };
   try {
-    return await context.quietly(() => new Adviser(bytes, failed, trial, repository).advise());
+    return await context.quietly(() => new Adviser(bytes, failed, trial, call).advise());
   } catch (error) {
     // A trial that breaks down is no cure, and must not replace the error that it was to explain.
-    if (error instanceof Fatal && !repository.launch.signal?.aborted) return [];
+    if (error instanceof Fatal && !call.repository.launch.signal?.aborted) return [];
     throw error;
   }
 }

@@ -2,16 +2,23 @@ import type { MailCommits } from "./mail-commits";
 import { Listings } from "./listings";
 import { takePatch } from "./one-patch";
 import { Queue } from "./queue";
+import { readPatch } from "./reading";
 import type { PatchRecord } from "./record";
 import { GO_ON, type Run } from "./run";
 import { reportState } from "./status";
 
+/** Such a patch can be undone in any tree, which is no sign that it is there. */
+async function skipsEveryFile(run: Run, { input }: PatchRecord): Promise<boolean> {
+  const context = run.contextFor(input);
+  if (context.plan.folder === "" && context.plan.filters.length === 0) return false;
+  const { selected } = await readPatch(input.load(), { ...context, mayPlan: () => false });
+  return selected.length > 0 && selected.every(({ skipped }) => skipped);
+}
+
 /** Gives the function that notes, for each patch in turn, whether it is in the tree. */
 function stateFinder(run: Run, records: PatchRecord[], commits?: MailCommits): (index: number) => Promise<void> {
   const { applies } = run.options;
-  const queue = new Queue(
-    records.map(({ input }) => ({ bytes: input.load(), contextFor: (tree) => run.contextFor(input, tree) })),
-  );
+  const queue = new Queue(records.map(({ input }) => run.queued(input)));
   const committed = commits?.countCommitted(records) ?? 0;
   return async (index) => {
     const record = records[index];
@@ -20,6 +27,7 @@ function stateFinder(run: Run, records: PatchRecord[], commits?: MailCommits): (
       index < committed ? ({ state: "applied", guessed: false } as const) : await queue.find(index, run.writer.tree);
     const wasResolved = (state === "conflict" || state === "partial") && commits?.hasCommitted(record);
     record.state = wasResolved ? "applied" : state;
+    if (state === "applied" && !commits && (await skipsEveryFile(run, record))) record.state = "unapplied";
     if (!guessed) return;
     const warning = `${record.input.name} fits both as it is and reversed, and is taken to be applied`;
     record.warnings.push(warning);

@@ -3,7 +3,8 @@ import { dropUtf8Marks, mend, type Mended } from "../patch/decode";
 import { convertDoubledCrs, convertLoneCrs } from "../patch/line-ends";
 import { pathOf } from "../patch/model";
 import { type Attempt, type Context, trouble, vary } from "./attempt";
-import { garbledFile, isUnprefixed } from "./doubts";
+import { garbledFile } from "./doubts";
+import { isUnprefixed } from "./prefixes";
 
 /* Where damage can be undone in several ways, the files decide between them. */
 

@@ -1,8 +1,6 @@
 import { applyHunks } from "../hunk/apply-hunks";
-import { GIT_HEADER } from "../patch/git-header";
 import { addsStrayCr, countLineEnds, hasCrlfHeader } from "../patch/line-ends";
 import { type FilePatch, pathOf } from "../patch/model";
-import { commonName } from "../patch/names";
 import { reverseFile } from "../patch/reverse";
 import { findSkipped } from "../patch/skipped";
 import type { FileResult } from "../plan/result";
@@ -12,9 +10,10 @@ import { hasId, type HashName, isAbbreviatedId } from "../text/object-id";
 import { type Attempt, fileTrouble, resultsByLine } from "./attempt";
 
 const SKIPPED = {
-  lines: "lines past the hunk's count are",
-  hunk: "a hunk with a malformed header is",
-  block: "an indented block is",
+  lines: "lines past the hunk's count are left out; see --repair",
+  hunk: "a hunk with a malformed header is left out; see --repair",
+  block: "an indented block is left out; see --repair",
+  headless: "a fenced block of changes is left out; give it '---', '+++' and '@@' lines",
 };
 
 /** Read as git reads it, the last id on a CRLF line has the CR too. */
@@ -59,7 +58,7 @@ function fileGivenCrs(read: Attempt): FilePatch | undefined {
 export function doubtsOf(read: Attempt, name: ByteString): ByteString[] {
   const doubts: ByteString[] = [];
   const skipped = findSkipped(read.parsed);
-  if (skipped) doubts.push(`${name}:${skipped.line}: ${SKIPPED[skipped.kind]} left out; see --repair`);
+  if (skipped) doubts.push(`${name}:${skipped.line}: ${SKIPPED[skipped.kind]}`);
   const givenCrs = fileGivenCrs(read);
   const garbled = givenCrs ? undefined : garbledFile(read);
   if (givenCrs) doubts.push(`${name} has CRLF line ends, and ${pathOf(givenCrs)} gets its CRs; --repair drops them`);
@@ -68,18 +67,4 @@ export function doubtsOf(read: Attempt, name: ByteString): ByteString[] {
     doubts.push(`${name} ${cause}, and ${pathOf(garbled)} is not the result that its index line names; check it`);
   }
   return doubts;
-}
-
-/** Whether the first file that stays in place has the very same name twice, as it has without `a/` and `b/`. */
-export function isUnprefixed({ parsed: { files, lines } }: Attempt): boolean {
-  const first = files.find(({ move }) => !move);
-  if (first?.format !== "git") return false;
-  return commonName(lines.string(first.inputLine - 1).slice(GIT_HEADER.length), 0) !== undefined;
-}
-
-/** Such a diff that only creates and moves files fits as it is, but its new files land in the wrong place. */
-export function lacksPrefixes(read: Attempt): boolean {
-  return (
-    read.selected.every(({ file }) => file.creates || (file.move && file.hunks.length === 0)) && isUnprefixed(read)
-  );
 }

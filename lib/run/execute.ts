@@ -47,7 +47,7 @@ async function gatherInputs(request: Request, repository: Repository): Promise<I
   const { series, reverse = false, commit } = request.options;
   const inputs =
     series === undefined
-      ? request.sources().map((source) => inputFrom(source, repository))
+      ? request.sources().map((source) => inputFrom(source, repository, commit ? "patch" : undefined))
       : inputsFromSeries(series, repository, reverse);
   return commit ? inputsFromMails(inputs, repository) : inputs;
 }

@@ -24,7 +24,7 @@ export interface Input {
   mail?: Mail;
 }
 
-export function inputFrom(source: Source, { cwd, folder }: Repository): Input {
+export function inputFrom(source: Source, { cwd, folder }: Repository, kind?: "patch"): Input {
   if ("content" in source) {
     const load = (): Buffer => {
       if (source.content.length >= PATCH_LIMIT) throw tooLarge();
@@ -35,7 +35,7 @@ export function inputFrom(source: Source, { cwd, folder }: Repository): Input {
   const path = fromText(source.path);
   const name = joinPath(folder, path);
   let content: Buffer | undefined;
-  return { name, load: () => (content ??= readPatchFile(joinPath(cwd, path), name)) };
+  return { name, load: () => (content ??= readPatchFile(joinPath(cwd, path), name, kind)) };
 }
 
 /** Every patch is read at once, so that a missing one stops the run before it starts. */
@@ -45,7 +45,7 @@ export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst:
   const text = readPatchFile(path, file, "series");
   const inputs = parseSeries(decodeUtf16(text)?.bytes ?? text, file).map(({ name, line, strip, reverse }): Input => {
     try {
-      const content = readPatchFile(joinPath(parentOf(path) || (path.startsWith("/") ? "/" : ""), name), name);
+      const content = readPatchFile(joinPath(parentOf(path) || (path.startsWith("/") ? "/" : ""), name), name, "patch");
       return { name, strip, reverse, load: () => content };
     } catch (error) {
       throw error instanceof Fatal ? new Fatal(`${file}:${line}: ${error.message}`) : error;

@@ -8,10 +8,11 @@ import { Fatal } from "../text/fatal";
 import { isBlank } from "../text/lines";
 import { advise } from "./advice";
 import { type Attempt, type Context, trouble } from "./attempt";
-import { doubtsOf, lacksPrefixes } from "./doubts";
+import { doubtsOf } from "./doubts";
 import type { Input } from "./inputs";
 import { attemptLineEnds } from "./line-ends";
 import type { Listings } from "./listings";
+import { droppedFolders, lacksPrefixes } from "./prefixes";
 import { readPatch } from "./reading";
 import type { PatchRecord } from "./record";
 import { BAD_INPUT, GO_ON, MISFIT, type Run, type Step } from "./run";
@@ -37,8 +38,14 @@ async function readInput(input: Input, context: Context): Promise<Attempt> {
 }
 
 /** To be asked for before the patch's plan is laid over the tree. */
-async function hintsFor({ transcript, workspace }: Run, { record, read, context }: Tried): Promise<ByteString[]> {
-  return transcript.showsHints ? advise(record.input.load(), read, context, workspace.repository) : [];
+async function hintsFor(run: Run, { record, read, context }: Tried): Promise<ByteString[]> {
+  if (!run.transcript.showsHints) return [];
+  return advise(record.input.load(), read, context, {
+    repository: run.workspace.repository,
+    given: run.options.given,
+    isPartial: record.state === "partial",
+    unlaid: run.unlaid.map((input) => run.queued(input)),
+  });
 }
 
 async function explain(run: Run, tried: Tried): Promise<void> {
@@ -64,7 +71,7 @@ export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
   return !record.error;
 }
 
-function warnOfDoubts({ transcript }: Run, { record, read, context }: Tried): void {
+export function warnOfDoubts({ transcript }: Run, { record, read, context }: Tried): void {
   const { name } = record.input;
   const warnings = doubtsOf(read, name);
   if (read.selected.length > 0 && read.selected.every(({ skipped }) => skipped === "outside")) {
@@ -74,8 +81,12 @@ function warnOfDoubts({ transcript }: Run, { record, read, context }: Tried): vo
   }
   record.warnings.push(...warnings);
   for (const warning of warnings) transcript.warning(warning);
-  if (context.parse.strip === undefined && read.parsed.strip === undefined && lacksPrefixes(read)) {
+  if (read.parsed.strip !== undefined) return;
+  const [dropped] = droppedFolders(read, context);
+  if (lacksPrefixes(read, context)) {
     transcript.hint(`${name} has no a/ and b/ before its paths, so their first folder was dropped. -p0 keeps it.`);
+  } else if (dropped) {
+    transcript.hint(`${name} has no b/ before the path of a new file, so ${dropped}/ was dropped. --repair keeps it.`);
   }
 }
 
@@ -97,6 +108,7 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   if (applies) run.narrator.writing(plan);
   for (const hint of hints) run.transcript.hint(hint);
   if (stopsUnwritten) return MISFIT;
+  if (!applies && !isQueue && !appliesPartly(options)) run.unlaid.push(record.input);
   if (!applies) return GO_ON;
 
   run.unwritten.set(record, unfinished ? "unresolved" : "applied");
@@ -138,6 +150,7 @@ export async function takePatch(run: Run, record: PatchRecord, listings: Listing
   } catch (error) {
     if (!(error instanceof Fatal)) throw error;
     refuse(run, record, "unreadable", error.message);
+    for (const hint of error.advice) run.transcript.hint(hint);
     return BAD_INPUT;
   }
 

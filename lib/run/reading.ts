@@ -12,8 +12,9 @@ import { hasCrlfHeader } from "../patch/line-ends";
 import { parse } from "../patch/parse";
 import { attempt, type Attempt, type Context, fileTrouble, isReadable, trouble } from "./attempt";
 import { bestOf, plainTexts } from "./candidates";
-import { doubtsOf, lacksPrefixes } from "./doubts";
+import { doubtsOf } from "./doubts";
 import { attemptLineEnds } from "./line-ends";
+import { droppedFolders, lacksPrefixes } from "./prefixes";
 import { repair } from "./repair";
 
 /** As git reads it, but for a byte-order mark, behind which git would silently lose a header. */
@@ -56,7 +57,8 @@ async function readDecoded(text: Mended, context: Context): Promise<Attempt> {
   const isFinal = trouble(original) === 0 && original.mended.length === 0;
   const best = isFinal ? original : await context.quietly(() => restore(text, original, context));
   if (!context.plan.repair) return best;
-  if (trouble(best) === 0 && doubtsOf(best, "").length === 0 && !lacksPrefixes(best)) return best;
+  const misplaces = lacksPrefixes(best, context) || droppedFolders(best, context).size > 0;
+  if (trouble(best) === 0 && doubtsOf(best, "").length === 0 && !misplaces) return best;
   const repaired = await context.quietly(() => repair(text, original, context));
   return repaired.refusal ? { ...best, refusal: repaired.refusal } : repaired;
 }

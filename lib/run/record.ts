@@ -46,9 +46,10 @@ export class PatchRecord {
 
   toResult(): PatchResult {
     const { outcome, state, commit, commitCommand, error, details } = this;
+    const skipsAll = details.files.length > 0 && details.files.every((file) => file.outcome === "skipped");
     return {
       ...named("name", this.input.name),
-      outcome,
+      outcome: skipsAll && !commit && (outcome === "applied" || outcome === "fits") ? "skipped" : outcome,
       state,
       error: outcome === "failed" ? error : undefined,
       repairs: details.repairs,

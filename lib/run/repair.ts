@@ -1,13 +1,13 @@
 import { completeBinaryData, completeCheckedLine, completeUncheckedLine, mend, type Mended } from "../patch/decode";
-import { addHunkHeaders, addNames, declareNewAndDeleted } from "../patch/missing-headers";
+import { addHunkHeaders, addNames, addPrefixes, declareNewAndDeleted } from "../patch/missing-headers";
 import { parse, type Parsed } from "../patch/parse";
 import { type Recounted, recountHunks } from "../patch/recount";
 import { restoreAllSpaces, restoreSpaceMarkers, unwrap } from "../patch/unwrap";
 import { visible } from "../report/mismatch";
 import { type Attempt, type Context, trouble, vary } from "./attempt";
 import { bestOf, otherStrips, plainTexts } from "./candidates";
-import { lacksPrefixes } from "./doubts";
 import { attemptLineEnds } from "./line-ends";
+import { droppedFolders, lacksPrefixes } from "./prefixes";
 
 const STEPS = [
   unwrap,
@@ -21,20 +21,21 @@ const STEPS = [
 ];
 
 /** The ways of repairing the text, the least daring first. Each is worked out only if those before it don't fit. */
-function* repairedTexts(decoded: Mended): Generator<Recounted> {
+function* repairedTexts(decoded: Mended, steps: typeof STEPS): Generator<Recounted> {
   for (const plain of plainTexts(decoded)) {
-    const marked = STEPS.reduce(mend, plain);
+    const marked = steps.reduce(mend, plain);
     for (const text of new Set([marked, mend(marked, restoreAllSpaces)])) {
-      const trusting = recountHunks(text, true);
+      const trusting = recountHunks(text, "trusting");
       yield trusting;
-      const byLooks = recountHunks(text, false);
+      const byLooks = recountHunks(text, "by looks");
       if (!byLooks.bytes.equals(trusting.bytes)) yield byLooks;
+      if (trusting.interruption !== undefined) yield recountHunks(text, "spaceless");
     }
   }
 }
 
 async function attemptRecounted(
-  { bytes, found, headers, interruption }: Recounted,
+  { bytes, found, headers, interruption, unadded }: Recounted,
   context: Context,
 ): Promise<Attempt> {
   const read = (text: Buffer): Parsed => {
@@ -43,19 +44,25 @@ async function attemptRecounted(
     return parsed;
   };
   const result = await attemptLineEnds(bytes, found, read, context);
-  if (interruption === undefined || trouble(result) === 0) return result;
+  if (trouble(result) === 0) return result;
+  if (unadded !== undefined)
+    return { ...result, refusal: `a new file has a line with no '+' before it: ${visible(unadded)}` };
+  if (interruption === undefined) return result;
   return { ...result, refusal: `a hunk has a line with no ' ', '+' or '-' before it: ${visible(interruption)}` };
 }
 
 /** Reads a patch as `--repair` does. `original` is what came of it unrepaired. */
 export async function repair(decoded: Mended, original: Attempt, context: Context): Promise<Attempt> {
   const isIntact = ({ bytes }: Mended): boolean => bytes.equals(decoded.bytes) && !bytes.includes("\r\n");
-  const read = (each: Context): Promise<Attempt> =>
-    bestOf(repairedTexts(decoded), async (text) =>
+  const read = (each: Context, steps = STEPS): Promise<Attempt> =>
+    bestOf(repairedTexts(decoded, steps), async (text) =>
       each === context && isIntact(text) ? original : attemptRecounted(text, each),
     );
   const repaired = await read(context);
-  const unprefixed = context.parse.strip === undefined && lacksPrefixes(repaired);
+  const unprefixed = context.parse.strip === undefined && lacksPrefixes(repaired, context);
+  const folders = droppedFolders(repaired, context);
+  if (!unprefixed && folders.size > 0 && trouble(repaired) === 0)
+    return read(context, [...STEPS, (bytes) => addPrefixes(bytes, folders)]);
   const others = unprefixed
     ? [await read(vary(context, {}, { strip: 0 }))]
     : await otherStrips(repaired, read, context);

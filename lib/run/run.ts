@@ -4,6 +4,7 @@ import { Narrator } from "../report/narrator";
 import type { Transcript } from "../report/transcript";
 import type { Context } from "./attempt";
 import type { Input } from "./inputs";
+import type { QueuedPatch } from "./queue";
 import type { PatchRecord } from "./record";
 import type { Resolved } from "./resolve";
 import { Writer } from "./writer";
@@ -33,6 +34,8 @@ export class Run {
   readonly quotesHighBytes: boolean;
   /** Patches whose plans wait to be written, and the outcome that each will then have. */
   readonly unwritten = new Map<PatchRecord, "applied" | "unresolved">();
+  /** Patches that passed a check outside a queue, and so were not laid over the tree. */
+  readonly unlaid: Input[] = [];
   /** Outside a queue, the `-p` that was guessed for one patch holds for those after it, as in git. */
   guessedStrip: number | undefined;
 
@@ -63,6 +66,10 @@ export class Run {
         return plans;
       },
     };
+  }
+
+  queued(input: Input): QueuedPatch {
+    return { bytes: input.load(), contextFor: (tree) => this.contextFor(input, tree) };
   }
 
   async write(withIndex = true): Promise<void> {

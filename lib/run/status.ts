@@ -1,7 +1,7 @@
 import { quotePath } from "../text/quote";
 import { isReadable } from "./attempt";
 import { plainly } from "./evidence";
-import { narrateReading } from "./one-patch";
+import { narrateReading, warnOfDoubts } from "./one-patch";
 import { readPatch } from "./reading";
 import type { PatchRecord } from "./record";
 import type { Run, Step } from "./run";
@@ -12,7 +12,10 @@ async function tryOut(run: Run, record: PatchRecord): Promise<void> {
   const read = await readPatch(record.input.load(), context);
   if (run.observer.wantsDetails) record.describe(read);
   if (!isReadable(read.parsed) || read.refusal) await narrateReading(run, { record, read, context });
-  else if (record.state === "unapplied" && read.plan) await run.writer.add(read.plan);
+  else if (record.state === "unapplied" && read.plan) {
+    warnOfDoubts(run, { record, read, context });
+    await run.writer.add(read.plan);
+  }
 }
 
 /** One line of `--status`. Even a corrupt patch has its line, and doesn't stop the listing. */

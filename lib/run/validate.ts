@@ -49,9 +49,20 @@ export function rootOf(directory: string | undefined): ByteString {
   return folder === "./" ? "" : folder;
 }
 
+function isGiven(options: CommandOptions, key: Key): boolean {
+  return options[key] !== undefined && options[key] !== false;
+}
+
+/** The flags among `options` that `added` can't be used with. */
+export function clashesWith(added: Key, options: CommandOptions): string[] {
+  return CLASHES.flatMap(([key, others]) => (key === added ? others : others.includes(added) ? key : []))
+    .filter((key) => isGiven(options, key))
+    .map((key) => flagOf(key, options));
+}
+
 /** Refuses options that are wrong wherever they are run. */
 export function validate(options: CommandOptions, hasPatches: boolean): void {
-  const isSet = (key: Key): boolean => options[key] !== undefined && options[key] !== false;
+  const isSet = (key: Key): boolean => isGiven(options, key);
   const others = (Object.keys(options) as Key[]).filter((key) => !WITH_RECOVER.includes(key));
   for (const [key, clashing] of [["recover", others] as const, ...CLASHES]) {
     const other = isSet(key) ? clashing.find(isSet) : undefined;

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { describeIfWorks } from "../support/requirements";
 import { type Env, type Files, repository, utf8 } from "../support/sandbox";
-import { crlf, lines, numbered } from "../support/text";
+import { creation, crlf, deletion, lines, numbered } from "../support/text";
 import { quoted, toUtf16 } from "./damages";
 import { cases, run } from "./run";
 import { first, header, original, patch, patched } from "./sample";
@@ -38,6 +38,11 @@ describe("hints", () => {
           before: withLine3("caf\xe9"),
           patch: patch.replace("line 3", utf8("café")),
           says: /"caf\\xe9"\nhint: The patch is in another encoding than the file/,
+        },
+        "a byte-order mark": {
+          before: { f: "\xef\xbb\xbfx\ny\n" },
+          patch: header + lines("@@ -1,2 +1,2 @@", " x", "-y", "+Y"),
+          says: /Only a byte-order mark differs there\.\nhint: --merge applies the patch without conflicts/,
         },
         "a file in UTF-16": { before: { f: toUtf16(original) }, says: /f is in UTF-16/ },
         "already applied": { before: { f: patched }, says: /hint: The patch is already applied/ },
@@ -101,6 +106,75 @@ describe("hints", () => {
       const { stderr } = await run(repository(withLine3("mine")), patch, ["-3"]);
       assert.match(stderr, /lacks the necessary blob[^]*hint: --merge, in place of --3way, needs no blobs/);
     });
+  });
+
+  describe("name a merge that goes with the other options", () => {
+    const rows: [args: string[], hasBase: boolean, hint: string][] = [
+      [[], true, "--merge applies the patch, and marks any conflicts."],
+      [["--index"], true, "-3 applies the patch with conflict markers."],
+      [["--cached"], true, "-3 applies the patch with conflict markers."],
+      [["--index"], false, "--merge, in place of --index, applies the patch with conflict markers."],
+      [["--atomic"], false, "--merge, in place of --atomic, applies the patch with conflict markers."],
+      [["--atomic", "--index"], true, "--merge, in place of --index and --atomic, applies the patch with conflict"],
+      [["--commit"], false, "--merge, in place of --commit, applies the patch with conflict markers."],
+    ];
+    for (const [args, hasBase, hint] of rows) {
+      it(`${args.join(" ") || "none"}, ${hasBase ? "with" : "without"} the base`, async () => {
+        const box = repository({ f: original });
+        const input = `From: A <a@example.com>\nSubject: s\n\n${hasBase ? box.makePatch({ f: patched }) : patch}`;
+        const { stderr } = await run(box.commit(withLine3("mine")), input, args);
+        assert.ok(stderr.includes(`hint: ${hint}`), stderr);
+      });
+    }
+
+    it("and run no merge driver", async () => {
+      const box = repository({ f: original, ".gitattributes": "f merge=own\n" });
+      const input = box.config({ "merge.own.driver": "touch ran" }).makePatch({ f: patched });
+      const { stderr } = await run(box.commit(withLine3("mine")), input, ["--index"]);
+      assert.match(stderr, /hint: --merge, in place of --index,/);
+      assert.equal(box.git("status", "--porcelain"), "");
+    });
+  });
+
+  describe("name what applies the rest under --skip-applied", () => {
+    const instead = /hint: --merge, in place of --skip-applied, applies the patch without conflicts/;
+    cases(
+      {
+        "a hunk is there": { before: withLine3("three"), says: instead },
+        "with --merge too": { before: withLine3("three"), args: ["--skip-applied", "--merge"], says: instead },
+        "a new file is there": { before: { f: original, g: "new\n" }, patch: patch + creation("g"), says: instead },
+        "a file is gone": {
+          before: { f: original },
+          patch: patch + deletion("g"),
+          says: /rest applies with --exclude=g\./,
+        },
+      },
+      { patch, args: ["--skip-applied"], status: 1 },
+    );
+  });
+
+  it("name --atomic for checking patches that build on each other", async () => {
+    const box = repository({ f: original }).write({
+      p1: patch,
+      p2: header + first.replace("-line 3\n+three", "-three\n+3"),
+    });
+    assert.match((await run(box, "", ["--check", "p1", "p2"])).stderr, /apply\nhint: .* With --atomic, .*\n$/);
+    assert.equal((await run(box, "", ["--check", "--atomic", "p1", "p2"])).status, 0);
+  });
+
+  describe("name a folder that is given for a file", () => {
+    const rows: [args: string[], error: string][] = [
+      [["sub"], "failed to read patch"],
+      [["--series", "sub"], "can't read series 'sub'"],
+      [["--commit", "sub"], "can't read patch 'sub'"],
+    ];
+    for (const [args, error] of rows) {
+      it(args.join(" "), async () => {
+        const { status, stderr } = await run(repository({ "sub/f": "" }), "", args);
+        assert.ok(stderr.startsWith(`error: ${error}: Is a directory\nhint: 'sub' is a folder.`), stderr);
+        assert.equal(status, 128);
+      });
+    }
   });
 
   it("tell a file with unstaged changes from one that was only touched", async () => {

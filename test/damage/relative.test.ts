@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import type { ApplyResult } from "../../lib";
 import { repository } from "../support/sandbox";
 import { creation, move } from "../support/text";
 import { contents, run } from "./run";
@@ -15,6 +16,19 @@ describe("--relative", () => {
     assert.match(stderr, /^warning: every file .* outside the current folder.*--relative.*\n$/);
     assert.deepEqual(contents(box), { "vendor/x/f": original });
   });
+
+  for (const args of [[], ["--status"], ["--skip-applied"]]) {
+    it(`is named by ${[...args, "--json"].join(" ")}, for a patch that is skipped and not applied`, async () => {
+      const box = repository({ "vendor/x/f": original });
+      const [outside, excluded] = [
+        await run(box, gitPatch, [...args, "--json"], inVendor),
+        await run(box, gitPatch, [...args, "--json", "--exclude=f"]),
+      ].map(({ stdout }) => (JSON.parse(stdout) as ApplyResult).patches[0]);
+      assert.match(outside.warnings.join(), /--relative/);
+      for (const { outcome, state } of [outside, excluded])
+        assert.deepEqual([outcome, state], ["skipped", args.length > 0 ? "unapplied" : undefined]);
+    });
+  }
 
   it("is not named when only some files are skipped", async () => {
     const box = repository({ "vendor/x/f": original });

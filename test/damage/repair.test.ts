@@ -11,6 +11,73 @@ const eitherX = lines(" a", "-x", "+y", " b");
 const shared = { before: { f: original }, after: { f: patched }, args: ["--repair"] };
 
 describe("--repair", () => {
+  describe("new files", () => {
+    const create = (path: string, ...body: string[]) => lines("--- /dev/null", `+++ ${path}`, ...body);
+    const inSrc = create("src/new", "@@ -0,0 +1 @@", "+x");
+    const unmarked = create("b/g", "@@ -0,0 +1,3 @@", "+if x:", "    y", "    z");
+    const before = { f: original, "src/old": "" };
+    cases(
+      {
+        "keeps a first folder that is there": {
+          patch: inSrc,
+          after: { ...before, "src/new": "x\n" },
+          says: /needs -p0/,
+        },
+        "keeps it beside prefixed paths": {
+          patch: patch + inSrc,
+          after: { ...before, f: patched, "src/new": "x\n" },
+          says: /has no b\/ before the path of a new file/,
+        },
+        "is needed for that": {
+          patch: inSrc,
+          args: [],
+          after: { ...before, new: "x\n" },
+          says: /^hint: .*-p0 keeps it/,
+        },
+        "drops one that other paths show to be a prefix": {
+          patch: patch.replace("b/f", "src/f") + inSrc,
+          after: { ...before, f: patched, new: "x\n" },
+          says: /^$/,
+        },
+        "takes a list after the counted lines for prose": {
+          patch: create("b/g", "@@ -0,0 +1 @@", "+x", "", "+ adds g", "+ and no more"),
+          after: { ...before, g: "x\n" },
+          says: /^note: .*is followed by a list: repaired\n$/,
+        },
+        "keeps such lines where they are counted": {
+          patch: create("b/g", "@@ -0,0 +1,3 @@", "+x", "", "+ y"),
+          after: { ...before, g: "x\n\n y\n" },
+          says: /empty lines without their '\+'/,
+        },
+        "refuses lines without their '+'": { patch: unmarked, status: 128, says: /no '\+' before it: " {4}y"/ },
+        "which a hint names": { patch: unmarked, args: [], status: 128, says: /^hint: .*no '\+' before it/m },
+      },
+      { before, args: ["--repair"] },
+    );
+  });
+
+  describe("lost markers and headers", () => {
+    const headless = (language: string) =>
+      `\`\`\`diff\n${header}${first}\`\`\`\nThen:\n\`\`\`${language}\n${secondBody}\`\`\`\n`;
+    const leftOut = {
+      after: { f: numbered(20, { 3: "three" }) },
+      says: /^warning: .*:12: a fenced block of changes is left/,
+    };
+    cases(
+      {
+        "context that lost its space, indented or not": {
+          before: { f: lines("def f():", "    a", "    b", "    c") },
+          patch: header + lines("@@ -1,4 +1,4 @@", "def f():", "    a", "-    b", "+    B", "    c"),
+          after: { f: lines("def f():", "    a", "    B", "    c") },
+          says: /context lines without their leading space/,
+        },
+        "warns of a block with no header": { patch: headless("diff"), ...leftOut },
+        "as a plain run does, of one with no language too": { patch: headless(""), args: [], ...leftOut },
+      },
+      shared,
+    );
+  });
+
   describe("hunk headers", () => {
     cases(
       {
