@@ -49,6 +49,8 @@ export interface FileResult {
   hasRejects?: boolean;
   /** Why the `.rej` file can't be written, if it can't. */
   rejectsLost?: ByteString;
+  /** Where `--merge` put them, once the plan is laid, and whether that file was there before. */
+  rejectFile?: { path: ByteString; isShared: boolean };
   /** A copy's source that is in the index but not on disk, to be checked out. */
   restore?: { mode: number; content: Buffer };
 }
