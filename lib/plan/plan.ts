@@ -34,6 +34,8 @@ class Planner {
         result.rejectsLost = this.view.rejectObstacle(rejectPath(result));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
+      // To the changes after it, git counts a deletion as done once its hunks have fitted.
+      if (error.reason === "not-empty") this.view.record(result);
       this.refuse(result, error);
     }
     return result;

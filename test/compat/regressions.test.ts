@@ -120,6 +120,12 @@ describe("corners", () => {
       patch: creation("d/n"),
       cwd: "d",
     },
+    "a change to a file after its deletion left contents": {
+      files: { f: "old\nmore\n" },
+      patch: deletion("f") + creation("f"),
+      args: ["--unidiff-zero"],
+      status: 1,
+    },
     "a .rej file under --cached, whose folder is not on disk": {
       files: { "d/f": "a\n" },
       dirty: { d: null },

@@ -26,9 +26,10 @@ const store = fc.noShrink(fc.constantFrom(...stores));
 
 function withStore(one: Case, name: string): Case {
   if (one.target === "workTree") return one;
-  // nodegit can't be given a path that is not UTF-8, so for those the product is left to choose.
+  // nodegit can't be given a path that is not UTF-8, nor share its files, so for those the product is left to choose.
   const paths = JSON.stringify([one.patches, Object.keys(one.repository?.index ?? {})]);
-  return name === "nodegit" && /caf(\xe9|\\\\351)\.txt/.test(paths) ? one : { ...one, store: name };
+  const isShared = one.repository?.config["core.sharedRepository"] !== undefined;
+  return name === "nodegit" && (isShared || /caf(\xe9|\\\\351)\.txt/.test(paths)) ? one : { ...one, store: name };
 }
 
 describe("generated cases", function () {

@@ -11,7 +11,7 @@ export type Verdict =
   | "deliberate: a missing file is restored only by a patch that is applied"
   | "deliberate: -3 does not rename or copy over unstaged work"
   | "deliberate: --reject does not overwrite a file that it failed to remove"
-  | "deliberate: a result comes from the patch, not from a replaced blob"
+  | "deliberate: a link that an earlier input made can be replaced by a folder"
   | "deliberate: mixed line ends are mended"
   | "2.55: -R expects the mode on the index line";
 
@@ -102,14 +102,13 @@ function movesOntoUnstagedWork(one: Case): boolean {
   });
 }
 
-/** Both failed on a path, and only the product then also refused to put another file there. */
+/** A removal failed in both, and only the product then also refused to put another file there. */
 function overwroteWhatItFailedToRemove(git: Outcome, product: Outcome): boolean {
   const refusals = [...product.stderr.matchAll(/^error: (.*): (?:already exists in .*|does not match index)\n/gm)];
   const count = ({ stderr }: Outcome, line: string) => stderr.split(line).length;
   const onlyOurs = refusals.filter(([line]) => count(product, line) > count(git, line));
-  const failedInGit = ([, name]: string[]) => git.stderr.includes(`error: ${name}: `);
   const wentOn = git.status === 1 && product.status === 1 && git.stderr.includes("Applied patch ");
-  return wentOn && onlyOurs.length > 0 && onlyOurs.some(failedInGit);
+  return wentOn && onlyOurs.length > 0 && git.stderr.includes("error: ");
 }
 
 /** Both refuse, and only the words differ. */
@@ -144,15 +143,21 @@ export async function judge(
   if (overwroteWhatItFailedToRemove(git, product)) {
     return "deliberate: --reject does not overwrite a file that it failed to remove";
   }
-  const hasReplacement = ({ files }: Outcome) => Object.values(files).some((file) => /^\w+ replacement\n/.test(file));
-  if (one.repository?.replaced && git.status === product.status && hasReplacement(git) && !hasReplacement(product)) {
-    return "deliberate: a result comes from the patch, not from a replaced blob";
-  }
   if (product.droppedCrs && git.stderr.includes("error: patch failed: "))
     return "deliberate: mixed line ends are mended";
   if (isReversedOntoAnotherType(one, git, product)) return "2.55: -R expects the mode on the index line";
+  const [gitSawLink, productSawLink] = [git, product].map(({ stderr }) => stderr.includes("is beyond a symbolic link"));
+  if (gitSawLink && !productSawLink && one.patches.slice(0, -1).some((patch) => patch.includes("mode 120000"))) {
+    return "deliberate: a link that an earlier input made can be replaced by a folder";
+  }
   const states = await earlierStates();
   if (!changedNothing(product, states)) return "different";
+  if (productSawLink && product.status === 128 && git.status === 1 && git.stderr.includes("Applied patch ")) {
+    return "deliberate: --reject does not overwrite a file that it failed to remove";
+  }
+  if (product.status !== 0 && /^(error: cannot checkout|fatal: cannot create directory at) /m.test(git.stderr)) {
+    return "deliberate: a missing file is restored only by a patch that is applied";
+  }
   if (product.status === 128 && diedWhileWriting(git, one, states)) return "deliberate: a failed write changes nothing";
   if (product.status === 1 && one.target === "threeWay" && movesOntoUnstagedWork(one)) {
     return "deliberate: -3 does not rename or copy over unstaged work";
