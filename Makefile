@@ -1,4 +1,6 @@
 PREFIX ?= /usr/local
+# Not every shell expands the tilde in PREFIX=~/.local.
+override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
 # NODEGIT=no skips compiling nodegit; git's plumbing then serves in its place.
 NODEGIT ?= yes
 export NODEGIT
@@ -10,7 +12,7 @@ TEST_TOOLS := git-lfs:git-lfs guilt:guilt stg:stgit quilt:quilt zsh:zsh man:man-
 .PHONY: build nodegit test demo bench install uninstall clean
 .NOTPARALLEL:
 
-build: nodegit dist/cli.cache
+build: nodegit dist/cli.js.cache
 
 # Not `npm ci`, which would delete the compiled addon whenever any dependency changes.
 node_modules/.installed: package-lock.json
@@ -23,7 +25,7 @@ ifneq ($(NODEGIT),no)
 endif
 
 # The code cache is the last thing that the build writes.
-dist/cli.cache: node_modules/.installed $(SOURCES)
+dist/cli.js.cache: node_modules/.installed $(SOURCES)
 	npm run --silent build
 
 test: build

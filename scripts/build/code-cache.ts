@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { dirSync } from "tmp";
 
-const CACHE = "dist/cli.cache";
+const CACHE = "dist/cli.js.cache";
 const PATCH = "diff --git a/f b/f\nindex 7898192..6178079 100644\n--- a/f\n+++ b/f\n@@ -1 +1 @@\n-a\n+b\n";
 
 /** V8 caches only functions that have run. So each run here adds those of one common use to the cache so far. */

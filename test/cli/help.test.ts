@@ -59,6 +59,16 @@ describe("git tsapply --version", () => {
   });
 });
 
+describe("a checkout that is not built", () => {
+  it("says so, without a stack trace", () => {
+    const box = sandbox();
+    fs.cpSync(binFolder, box.path("bin"), { recursive: true });
+    const { status, stderr } = box.run(box.path("bin/git-tsapply"), []);
+    assert.equal(status, 128);
+    assert.match(stderr, /^fatal: git-tsapply is not built; run 'make build' .*\n$/);
+  });
+});
+
 describe("a patch from a terminal", () => {
   it("is announced, and then read", () => {
     const box = sandbox();
