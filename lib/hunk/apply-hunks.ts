@@ -86,7 +86,7 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
     );
   }
 
-  const end = Math.min(at + matcher.preimage.count, image.count);
+  const end = Math.min(at + (lenient ? matcher.span(leniency) : matcher.preimage.count), image.count);
   const blanks = end === image.count && options.rule?.blankAtEof && !options.noAdd ? addedBlankTail(hunk) : undefined;
   if (blanks && options.fixWhitespace) postimage = postimage.range(0, Math.max(0, postimage.count - blanks.count));
   image.replace(at, end, postimage);

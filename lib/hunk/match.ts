@@ -94,6 +94,12 @@ export class Matcher {
     return true;
   }
 
+  /** How many lines a lenient match replaces. A last line that fixing leaves nothing of stays as the file has it. */
+  span(leniency: Leniency): number {
+    const last = this.preimage.string(this.preimage.count - 1);
+    return this.preimage.count - (leniency.context(last, last) === "" && last !== "" ? 1 : 0);
+  }
+
   /** The postimage to write after a lenient match. `origins` gives each of its lines' line in the preimage, or -1. */
   adapt(at: number, postimage: Lines, origins: number[], leniency: Leniency): Lines {
     const { image } = this;

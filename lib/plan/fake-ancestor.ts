@@ -2,7 +2,7 @@ import { countLines, type FilePatch, sourceOf } from "../patch/model";
 import type { ByteString } from "../text/bytes";
 import { Fatal } from "../text/fatal";
 import { GITLINK, REGULAR, SYMLINK } from "../text/mode";
-import { idLength, isAbbreviatedId } from "../text/object-id";
+import { idLength, isAbbreviatedId, isFullId } from "../text/object-id";
 import type { PlannedEntry } from "./overlay";
 import type { PlannedBlob } from "./result";
 import { isSafePath } from "./safe-path";
@@ -25,6 +25,8 @@ async function oldBlob(file: FilePatch, index: Snapshot, outside: Surroundings):
   }
   const blob = isAbbreviatedId(file.oldId) ? await outside.findBlob(file.oldId) : undefined;
   if (blob) return blob;
+  // git takes a whole id on trust.
+  if (isFullId(file.oldId, outside.settings.hash)) return { id: file.oldId.toLowerCase(), content: Buffer.alloc(0) };
   const { added, removed } = countLines(file);
   if (added + removed > 0) throw new Fatal(`sha1 information is lacking or useless (${name}).`);
   const current = await index.readEntry(name);

@@ -21,7 +21,7 @@ export async function writeFakeAncestor(
   const target = resolveIndex(file);
   const draft = posix.join(posix.dirname(target), posix.basename(tmpNameSync({ prefix: OWN_FILE_PREFIX })));
   if (statIfPresent(`${target}.lock`)) throw unableToLock(target, { code: "EEXIST" });
-  checkFileFolderClashes(entries, EMPTY_INDEX);
+  checkFileFolderClashes(entries, EMPTY_INDEX, (path) => `could not add ${path} to temporary index`);
   try {
     const store = stores.forIndex(draft, EMPTY_INDEX, [...entries.keys()]);
     await store.editIndex(draft).write(await prepareUpdates(entries, EMPTY_INDEX, store, hash));

@@ -10,17 +10,23 @@ import { ancestorsOf } from "../text/paths";
 
 export type PlannedEntries = ReadonlyMap<ByteString, PlannedEntry | null>;
 
-/** An index can't hold both `a` and `a/b`. */
-export function checkFileFolderClashes(entries: PlannedEntries, listing: IndexListing): void {
+/** An index can't hold both `a` and `a/b`. The later of the two is at fault; `failure` says what then can't be done. */
+export function checkFileFolderClashes(
+  entries: PlannedEntries,
+  listing: IndexListing,
+  failure = (path: ByteString): ByteString => `unable to add cache entry for ${path}`,
+): void {
   const remains = (path: ByteString): boolean => entries.get(path) !== null && listing.merged(path) !== undefined;
+  const added = new Map<ByteString, "file" | "folder">();
   for (const [path, entry] of entries) {
     if (!entry?.stages[0] || listing.merged(path)) continue;
-    const underFile = [...ancestorsOf(path)].some((folder) => entries.get(folder) ?? remains(folder));
-    if (underFile || [...listing.pathsBelow(path)].some(remains)) {
-      throw new Fatal(
-        `'${path}' appears as both a file and as a directory\nerror: unable to add cache entry for ${path}`,
-      );
+    const folders = [...ancestorsOf(path)];
+    const underFile = folders.some((folder) => added.get(folder) === "file" || remains(folder));
+    if (underFile || added.has(path) || [...listing.pathsBelow(path)].some(remains)) {
+      throw new Fatal(`'${path}' appears as both a file and as a directory\nerror: ${failure(path)}`);
     }
+    added.set(path, "file");
+    for (const folder of folders) added.set(folder, "folder");
   }
 }
 

@@ -126,6 +126,30 @@ describe("corners", () => {
       args: ["--unidiff-zero"],
       status: 1,
     },
+    "of a folder and a file that clash in the index, the later is named": {
+      patch: creation("g/h") + creation("g"),
+      args: ["--cached"],
+      status: 128,
+    },
+    "and so it is in a fake ancestor": {
+      files: { "c/h": "old\n" },
+      setup: (box) =>
+        ["c/h", "c"]
+          .map((name) => modeChange(name) + lines(`index ${box.git("rev-parse", "--short", ":c/h").trim()}..1234567`))
+          .join(""),
+      args: ["--build-fake-ancestor=x"],
+      status: 128,
+    },
+    "a fake ancestor with a whole id that the repository lacks": {
+      patch: modeChange("f") + lines(`index ${"1".repeat(40)}..${"2".repeat(40)}`),
+      args: ["--build-fake-ancestor=x"],
+      inspect: (box) => box.must("git", ["ls-files", "--stage"], { env: { GIT_INDEX_FILE: "x" } }),
+    },
+    "--whitespace=fix leaves a blank last line that has no newline": {
+      files: { f: "a\nb\n  " },
+      patch: edit("f", "@@ -1,3 +1,4 @@", " a ", " b", "+c", "   ", noNewline),
+      args: ["--whitespace=fix"],
+    },
     "a .rej file under --cached, whose folder is not on disk": {
       files: { "d/f": "a\n" },
       dirty: { d: null },

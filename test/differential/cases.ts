@@ -132,7 +132,10 @@ export function caseOf(recipe: Recipe, studio: Sandbox): Case {
   const blobs = storedBlobs(recipe, versions);
   // git would take the replacement for a binary change's result or an earlier input's, and deliberately we don't.
   const mayReplace = patches.length === 1 && !/^(GIT binary patch|Binary files )/m.test(patches[0]);
-  const replaced = recipe.blobs === "replaced" && mayReplace ? chosen(blobs, subject) : undefined;
+  const replaced =
+    recipe.blobs === "replaced" && mayReplace && differingPaths(index, disk).length === 0
+      ? chosen(blobs, subject)
+      : undefined;
   const config = Object.entries({ ...recipe.config, "core.bare": isBare ? "true" : "false" });
   const repository: Case["repository"] = {
     index,

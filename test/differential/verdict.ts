@@ -12,6 +12,9 @@ export type Verdict =
   | "deliberate: -3 does not rename or copy over unstaged work"
   | "deliberate: --reject does not overwrite a file that it failed to remove"
   | "deliberate: a link that an earlier input made can be replaced by a folder"
+  | "deliberate: rerere needs the index written"
+  | "deliberate: a result is not swapped for its replacement"
+  | "deliberate: a fake ancestor is made from the index as it was"
   | "deliberate: mixed line ends are mended"
   | "2.55: -R expects the mode on the index line";
 
@@ -37,10 +40,14 @@ function withoutLineNumbers(outcome: Outcome): Outcome {
   return { ...outcome, stderr: outcome.stderr.replace(/^(<stdin>|\S+\.patch):\d+: /gm, "$1: ") };
 }
 
+const RERERE = /^(?:Recorded preimage for|Resolved) '.*\n/gm;
+
 /** Deliberately, rerere runs once, when the index is written, and not after each input. */
 function withRerereLast(outcome: Outcome): Outcome {
-  const said = /^(?:Recorded preimage for|Resolved) '.*\n/gm;
-  return { ...outcome, stderr: outcome.stderr.replace(said, "") + (outcome.stderr.match(said) ?? []).sort().join("") };
+  return {
+    ...outcome,
+    stderr: outcome.stderr.replace(RERERE, "") + (outcome.stderr.match(RERERE) ?? []).sort().join(""),
+  };
 }
 
 /** Deliberately left out: git repeats it each time that it happens to look. */
@@ -61,12 +68,31 @@ function changedNothing(product: Outcome, states: Outcome[]): boolean {
   return isOneOf("files") && isOneOf("index") && product.strays.length === 0;
 }
 
+/** The second is git tripping over its own temporary file, when a submodule is to replace a file. */
+const GIT_BROKE_DOWN = /^(fatal: internal error|warning: unable to unlink '.*~\d+': Is a directory)$/m;
+
+function isQuiet({ args }: Case): boolean {
+  return args.some((arg) => /^(-\w*q\w*|--quiet)$/.test(arg));
+}
+
+/** Under -q there is no note, and it is enough that a traditional diff has some CRs and only git refuses it. */
+function mendedLineEnds(one: Case, git: Outcome, product: Outcome): boolean {
+  if (!isQuiet(one)) return product.droppedCrs === true && git.stderr.includes("error: patch failed: ");
+  return (
+    git.status === 1 &&
+    product.status === 0 &&
+    one.patches.some((patch) => /\r\n/.test(patch) && !/^index /m.test(patch))
+  );
+}
+
 function diedWhileWriting({ status, stderr, files }: Outcome, one: Case, states: Outcome[]): boolean {
   if (status !== 128) return false;
-  const saidSo = /^(error|fatal): (unable to (write|add|remove|stat|create)|failed to write)/m.test(stderr);
+  const saidSo =
+    /^(error|fatal): (unable to (write|add|remove|stat|create)|failed to write|corrupt patch for submodule)/m.test(
+      stderr,
+    );
   // Under -q git says nothing, and only the half-applied tree tells.
-  const quiet = one.args.some((arg) => /^(-\w*q\w*|--quiet)$/.test(arg));
-  return saidSo || (quiet && !states.some((state) => isDeepStrictEqual(state.files, files)));
+  return saidSo || (isQuiet(one) && !states.some((state) => isDeepStrictEqual(state.files, files)));
 }
 
 function differsOnlyByRestoredFiles(one: Case, git: Outcome, product: Outcome): boolean {
@@ -103,11 +129,11 @@ function movesOntoUnstagedWork(one: Case): boolean {
 }
 
 /** A removal failed in both, and only the product then also refused to put another file there. */
-function overwroteWhatItFailedToRemove(git: Outcome, product: Outcome): boolean {
+function overwroteWhatItFailedToRemove(one: Case, git: Outcome, product: Outcome): boolean {
   const refusals = [...product.stderr.matchAll(/^error: (.*): (?:already exists in .*|does not match index)\n/gm)];
   const count = ({ stderr }: Outcome, line: string) => stderr.split(line).length;
   const onlyOurs = refusals.filter(([line]) => count(product, line) > count(git, line));
-  const wentOn = git.status === 1 && product.status === 1 && git.stderr.includes("Applied patch ");
+  const wentOn = git.status !== 0 && product.status === 1 && one.args.some((arg) => arg.startsWith("--rej"));
   return wentOn && onlyOurs.length > 0 && git.stderr.includes("error: ");
 }
 
@@ -131,8 +157,7 @@ export async function judge(
   earlierStates: () => Promise<Outcome[]>,
 ): Promise<Verdict> {
   if (product.status === null) return "different";
-  if (git.status === null || git.stderr.endsWith("fatal: internal error\n"))
-    return "git crashed, so there is nothing to compare";
+  if (git.status === null || GIT_BROKE_DOWN.test(git.stderr)) return "git crashed, so there is nothing to compare";
   if (git.stderr !== product.stderr && oldGitMiscounts(one)) [git, product] = [git, product].map(withoutLineNumbers);
   if (one.patches.length > 1) [git, product] = [git, product].map(withRerereLast);
   git = withoutStrayBytes({ ...git, stderr: git.stderr.replace(UNREADABLE_ATTRIBUTES, "") });
@@ -140,11 +165,25 @@ export async function judge(
   if (differsOnlyByRestoredFiles(one, git, product)) {
     return "deliberate: a missing file is restored only by a patch that is applied";
   }
-  if (overwroteWhatItFailedToRemove(git, product)) {
+  if (overwroteWhatItFailedToRemove(one, git, product)) {
     return "deliberate: --reject does not overwrite a file that it failed to remove";
   }
-  if (product.droppedCrs && git.stderr.includes("error: patch failed: "))
-    return "deliberate: mixed line ends are mended";
+  if (one.patches.length > 1 && git.rerere !== "" && !git.index.some((entry) => / [123]\t/.test(entry))) {
+    const silent = (outcome: Outcome) => ({ ...outcome, rerere: "", stderr: outcome.stderr.replace(RERERE, "") });
+    if (differingFields(silent(git), silent(product)).length === 0) return "deliberate: rerere needs the index written";
+  }
+  const hasReplacement = ({ files }: Outcome) => Object.values(files).some((file) => /^\w+ replacement\n/.test(file));
+  if (one.repository?.replaced && git.status === product.status && hasReplacement(git) && !hasReplacement(product)) {
+    return "deliberate: a result is not swapped for its replacement";
+  }
+  if (
+    one.args.includes("--apply") &&
+    /^error: mode change for .* not in current HEAD$/m.test(git.stderr) &&
+    product.status === 0
+  ) {
+    return "deliberate: a fake ancestor is made from the index as it was";
+  }
+  if (mendedLineEnds(one, git, product)) return "deliberate: mixed line ends are mended";
   if (isReversedOntoAnotherType(one, git, product)) return "2.55: -R expects the mode on the index line";
   const [gitSawLink, productSawLink] = [git, product].map(({ stderr }) => stderr.includes("is beyond a symbolic link"));
   if (gitSawLink && !productSawLink && one.patches.slice(0, -1).some((patch) => patch.includes("mode 120000"))) {
