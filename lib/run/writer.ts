@@ -102,7 +102,8 @@ export class Writer {
     const disk = new Tree(this.workspace.repository.root);
     for (const { file, failure } of files) {
       const path = !failure && file.oldMode === GITLINK && file.move !== "copy" ? file.oldPath : undefined;
-      if (path === undefined || !disk.stat(path)?.isDirectory() || disk.list(path).length === 0) continue;
+      if (path === undefined || !disk.stat(path)?.isDirectory()) continue;
+      if (disk.list(path).every((inner) => this.tree.files.has(inner))) continue;
       this.transcript.warning(`unable to rmdir '${path}': Directory not empty`);
     }
   }

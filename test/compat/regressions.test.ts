@@ -150,6 +150,10 @@ describe("corners", () => {
       patch: edit("f", "@@ -1,3 +1,4 @@", " a ", " b", "+c", "   ", noNewline),
       args: ["--whitespace=fix"],
     },
+    "a folder that is taken for a submodule, and that the patch empties": {
+      files: { "c/h": "old\n" },
+      patch: deletion("c/h") + lines("--- a/c", "+++ b/c", "@@ -0,0 +1 @@", "+new"),
+    },
     "a .rej file under --cached, whose folder is not on disk": {
       files: { "d/f": "a\n" },
       dirty: { d: null },

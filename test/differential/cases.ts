@@ -130,12 +130,12 @@ export function caseOf(recipe: Recipe, studio: Sandbox): Case {
   const patchFiles = fromStdin ? [] : patches.map((_, at) => path.relative(`/work/${cwd}`, `/${at + 1}.patch`));
 
   const blobs = storedBlobs(recipe, versions);
-  // git would take the replacement for a binary change's result or an earlier input's, and deliberately we don't.
-  const mayReplace = patches.length === 1 && !/^(GIT binary patch|Binary files )/m.test(patches[0]);
-  const replaced =
-    recipe.blobs === "replaced" && mayReplace && differingPaths(index, disk).length === 0
-      ? chosen(blobs, subject)
-      : undefined;
+  // git would take the replacement for a result too, or check it out for a missing file, and deliberately we don't.
+  const results = recipe.options.reverse ? versions.slice(0, -1) : versions.slice(1);
+  const isResult = (blob: string) =>
+    results.some((tree) => Object.values(tree).some(({ content }) => content === blob));
+  const replaceable = differingPaths(index, disk).length === 0 ? blobs.filter((blob) => !isResult(blob)) : [];
+  const replaced = recipe.blobs === "replaced" && replaceable.length > 0 ? chosen(replaceable, subject) : undefined;
   const config = Object.entries({ ...recipe.config, "core.bare": isBare ? "true" : "false" });
   const repository: Case["repository"] = {
     index,

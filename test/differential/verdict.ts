@@ -68,8 +68,9 @@ function changedNothing(product: Outcome, states: Outcome[]): boolean {
   return isOneOf("files") && isOneOf("index") && product.strays.length === 0;
 }
 
-/** The second is git tripping over its own temporary file, when a submodule is to replace a file. */
-const GIT_BROKE_DOWN = /^(fatal: internal error|warning: unable to unlink '.*~\d+': Is a directory)$/m;
+/** An internal error, a name read from freed memory, and git tripping over its own temporary file. */
+const GIT_BROKE_DOWN =
+  /^(fatal: internal error|error: : patch does not apply|warning: unable to unlink '.*~\d+': Is a directory)$/m;
 
 function isQuiet({ args }: Case): boolean {
   return args.some((arg) => /^(-\w*q\w*|--quiet)$/.test(arg));
@@ -181,6 +182,10 @@ export async function judge(
     /^error: mode change for .* not in current HEAD$/m.test(git.stderr) &&
     product.status === 0
   ) {
+    return "deliberate: a fake ancestor is made from the index as it was";
+  }
+  const movesOnly = one.patches.some((patch) => patch.includes("\nsimilarity index 100%\n"));
+  if (one.args.includes("--apply") && movesOnly && differingFields(git, product).join() === "fakeAncestor") {
     return "deliberate: a fake ancestor is made from the index as it was";
   }
   if (mendedLineEnds(one, git, product)) return "deliberate: mixed line ends are mended";
