@@ -15,6 +15,7 @@ export type Verdict =
   | "deliberate: rerere needs the index written"
   | "deliberate: a result is not swapped for its replacement"
   | "deliberate: a fake ancestor is made from the index as it was"
+  | "deliberate: a replaced base is compared by content"
   | "deliberate: mixed line ends are mended"
   | "2.55: -R expects the mode on the index line";
 
@@ -188,6 +189,9 @@ export async function judge(
   if (one.args.includes("--apply") && movesOnly && differingFields(git, product).join() === "fakeAncestor") {
     return "deliberate: a fake ancestor is made from the index as it was";
   }
+  const [gitGaveUp, productGaveUp] = [git, product].map(({ stderr }) => stderr.includes("Cannot merge binary files"));
+  if (one.repository?.replaced && gitGaveUp && !productGaveUp)
+    return "deliberate: a replaced base is compared by content";
   if (mendedLineEnds(one, git, product)) return "deliberate: mixed line ends are mended";
   if (isReversedOntoAnotherType(one, git, product)) return "2.55: -R expects the mode on the index line";
   const [gitSawLink, productSawLink] = [git, product].map(({ stderr }) => stderr.includes("is beyond a symbolic link"));
