@@ -27,10 +27,10 @@ export function parseHunkHeader(line: ByteString): HunkRanges | undefined {
   };
 }
 
-/** Counts the old and new lines from `from` on. `end` is the first line that can't be part of a hunk, or `limit`. */
-function countBody(lines: Lines, from: number, limit = lines.count): { end: number; old: number; new: number } {
+/** Counts the old and new lines from `from` on. `end` is the first line that can't be part of a hunk. */
+function countBody(lines: Lines, from: number): { end: number; old: number; new: number } {
   const counts = { end: from, old: 0, new: 0 };
-  for (; counts.end < limit; counts.end++) {
+  for (; counts.end < lines.count; counts.end++) {
     const marker = lines.first(counts.end);
     const isContext = marker === SPACE || marker === LF;
     if (isContext || marker === MINUS) counts.old++;

@@ -45,7 +45,7 @@ export class Overlay implements Snapshot {
     return this.below.probe(path);
   }
 
-  read(path: ByteString): Buffer {
+  read(path: ByteString): Buffer | undefined {
     return this.files.get(path)?.content ?? this.below.read(path);
   }
 

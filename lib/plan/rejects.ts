@@ -19,14 +19,6 @@ export function rejectContent(result: FileResult): Buffer {
   return Buffer.concat([toBuffer(`diff a/${path} b/${path}\t(rejected hunks)\n`), ...texts]);
 }
 
-function readable(tree: Snapshot, path: ByteString): Buffer | undefined {
-  try {
-    return tree.read(path);
-  } catch {
-    return undefined;
-  }
-}
-
 /** A `.rej` file that loses nothing: the hunks go after what is there, or where that can't be, under a free name. */
 export function addRejects(
   result: FileResult,
@@ -37,7 +29,7 @@ export function addRejects(
     const path = `${pathOf(result.file)}${number > 0 ? `.${number}` : ""}.rej`;
     const { mode } = tree.probe(path);
     if (mode === undefined) return { path, isShared: false, mode: REGULAR, content: hunks };
-    const held = isRegular(mode) ? readable(tree, path) : undefined;
+    const held = isRegular(mode) ? tree.read(path) : undefined;
     if (!held) continue;
     const joint = toBuffer(held.length > 0 && held.at(-1) !== LF ? "\n" : "");
     return { path, isShared: true, mode, content: held.includes(hunks) ? held : Buffer.concat([held, joint, hunks]) };

@@ -13,8 +13,8 @@ export interface Entry {
 /** Answers "what is at this path", for the work tree and the index. */
 export interface Snapshot {
   probe(path: ByteString): Probe;
-  /** A file's bytes as they are on disk, or a link's target. */
-  read(path: ByteString): Buffer;
+  /** A file's bytes as they are on disk, or a link's target. Nothing if it can't be read. */
+  read(path: ByteString): Buffer | undefined;
   /** The merged index entry. */
   entry(path: ByteString): Entry | undefined;
   /** Whether the index has a symbolic link there; under core.ignoreCase, by any spelling. */

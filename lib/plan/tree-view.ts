@@ -112,12 +112,8 @@ export class TreeView {
     if (this.isUnderLinkOnDisk(path)) {
       throw new Refusal("beyond-symlink", `reading from '${path}' beyond a symbolic link`);
     }
-    let content: Buffer;
-    try {
-      content = this.snapshot.read(path);
-    } catch {
-      throw new Refusal("unreadable", `failed to read ${path}`, [`unable to open or read ${path}`]);
-    }
+    const content = this.snapshot.read(path);
+    if (!content) throw new Refusal("unreadable", `failed to read ${path}`, [`unable to open or read ${path}`]);
     return mode === SYMLINK ? content : this.outside.toRepository(path, content, keepCrlf);
   }
 

@@ -55,12 +55,16 @@ export class DiskSnapshot implements Snapshot {
     }
   }
 
-  read(path: ByteString): Buffer {
-    const stats = this.lastProbed?.path === path ? this.lastProbed.stats : lstatSync(this.locate(path));
-    if (stats.isSymbolicLink()) return readlinkSync(this.locate(path), "buffer");
-    if (!stats.isFile() || stats.size > FILE_LIMIT) throw new Error("not a file that can be patched");
-    if (this.lastRead?.path !== path) this.lastRead = { path, content: readFileSync(this.locate(path)) };
-    return this.lastRead.content;
+  read(path: ByteString): Buffer | undefined {
+    try {
+      const stats = this.lastProbed?.path === path ? this.lastProbed.stats : lstatSync(this.locate(path));
+      if (stats.isSymbolicLink()) return readlinkSync(this.locate(path), "buffer");
+      if (!stats.isFile() || stats.size > FILE_LIMIT) return undefined;
+      if (this.lastRead?.path !== path) this.lastRead = { path, content: readFileSync(this.locate(path)) };
+      return this.lastRead.content;
+    } catch {
+      return undefined;
+    }
   }
 
   entry(path: ByteString): (Entry & IndexRecord) | undefined {
@@ -117,21 +121,13 @@ export class DiskSnapshot implements Snapshot {
     return content && blobId(content, this.repository.settings.hash) === id ? content : undefined;
   }
 
-  private tryRead(path: ByteString): Buffer | undefined {
-    try {
-      return this.read(path);
-    } catch {
-      return undefined;
-    }
-  }
-
   private readIfBlob(path: ByteString, entry: IndexRecord): Buffer | undefined {
-    return this.ifBlob(this.tryRead(path), entry);
+    return this.ifBlob(this.read(path), entry);
   }
 
   /** A blob that has CRLF is compared with its file's line ends left alone. */
   private async convertIfBlob(path: ByteString, entry: IndexRecord): Promise<Buffer | undefined> {
-    const content = isRegular(entry.mode) ? this.tryRead(path) : undefined;
+    const content = isRegular(entry.mode) ? this.read(path) : undefined;
     if (!content) return undefined;
     const converted = this.ifBlob(await this.outside.toRepository(path, content, false), entry);
     if (converted || !content.includes("\r\n")) return converted;

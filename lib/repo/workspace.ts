@@ -68,12 +68,8 @@ export class Workspace implements Surroundings {
       const { status, stdout } = runSync("git", ["cat-file", "blob", "--", toText(`${source}:${path}`)], launch);
       return status === 0 ? stdout : Buffer.alloc(0);
     }
-    try {
-      // Outside a repository git has no work tree, and reads no attributes from the folder.
-      return git && !git.bare && isRegular(tree.probe(path).mode ?? 0) ? tree.read(path) : undefined;
-    } catch {
-      return undefined;
-    }
+    // Outside a repository git has no work tree, and reads no attributes from the folder.
+    return git && !git.bare && isRegular(tree.probe(path).mode ?? 0) ? tree.read(path) : undefined;
   }
 
   async findBlob(prefix: string): Promise<StoredBlob | undefined> {

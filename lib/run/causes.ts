@@ -20,17 +20,9 @@ const SUMMARIES: Record<Difference, ByteString[]> = {
   text: [],
 };
 
-function onDisk(path: ByteString, { tree }: Context): Buffer | undefined {
-  try {
-    return tree.read(path);
-  } catch {
-    return undefined;
-  }
-}
-
 async function indexMismatch(path: ByteString, context: Context): Promise<ByteString> {
   const { tree, outside } = context;
-  const [staged, found] = [await tree.readEntry(path), onDisk(path, context)];
+  const [staged, found] = [await tree.readEntry(path), context.tree.read(path)];
   const sameMode = tree.entry(path)?.mode === tree.probe(path).mode;
   if (staged && found && sameMode && staged.equals(await outside.toRepository(path, found, false))) {
     return `${path} was only touched since it was staged. 'git update-index --refresh' lets git see that.`;
@@ -48,7 +40,7 @@ export async function causeOf({ file, hunks, failure }: FileResult, context: Con
     const places = hunk.places.join(" and at line ");
     return { hints: [`${label} fits both at line ${places}. Give it more context, or the right line number.`] };
   }
-  if (/^(\xff\xfe|\xfe\xff)/.test(onDisk(path, context)?.toString("latin1", 0, 2) ?? "")) {
+  if (/^(\xff\xfe|\xfe\xff)/.test(context.tree.read(path)?.toString("latin1", 0, 2) ?? "")) {
     return { hints: [`${path} is in UTF-16, and the patch is in another encoding.`], difference: "encoding" };
   }
   const mismatch = hunk.nearest();

@@ -155,7 +155,8 @@ export async function isMergedIn(bytes: Buffer, context: Context, { openFiles }:
     const path = pathOf(result.file);
     const mode = (plan.index ? tree.entry(path) : tree.probe(path))?.mode;
     if (mode === undefined || (changesMode(result.written) && mode !== result.written.newMode)) return false;
-    const current = plan.index ? await tree.readEntry(path) : await outside.toRepository(path, tree.read(path), false);
+    const stored = plan.index ? await tree.readEntry(path) : tree.read(path);
+    const current = stored && !plan.index ? await outside.toRepository(path, stored, false) : stored;
     if (!current?.equals(result.content)) return false;
   }
   return openFiles.length > 0;
