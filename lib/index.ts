@@ -1,13 +1,13 @@
 import type { ApplyResult } from "./report/document";
 import { Transcript } from "./report/transcript";
 import { execute, failure, type Request } from "./run/execute";
-import { APPLY_OPTIONS, checkOptions, folderOf, sourceOf } from "./run/library-arguments";
+import { APPLY_OPTIONS, checkOptions, folderOf, sourceOf } from "./api/arguments";
 import type { ApplyOptions } from "./run/options";
-import { fromText } from "./text/bytes";
-import { describeError, UsageError } from "./text/fatal";
+import { fromText } from "./base/bytes";
+import { describeError, UsageError } from "./base/errors";
 
 export type { ApplyResult, FileReport, HunkReport, PatchResult } from "./report/document";
-export { applyFilePatch, type FileApplication, type ParsedFile, parsePatch, PatchSyntaxError } from "./run/in-memory";
+export { applyFilePatch, type FileApplication, type ParsedFile, parsePatch, PatchSyntaxError } from "./api/in-memory";
 export type { ApplyOptions, FitOptions, ReadOptions } from "./run/options";
 
 /** A patch's text or bytes, the same with a name for the result, or a file relative to `cwd`. */

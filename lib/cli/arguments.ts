@@ -1,7 +1,7 @@
 import yargsParser from "yargs-parser";
 import type { CommandOptions } from "../run/options";
-import { fromText } from "../text/bytes";
-import { Fatal, UsageError } from "../text/fatal";
+import { fromText } from "../base/bytes";
+import { Fatal, UsageError } from "../base/errors";
 import { findLongOption, startsLongOption } from "./long-options";
 import { OPTIONS, type OptionSpec } from "./option-table";
 

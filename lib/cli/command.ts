@@ -1,11 +1,11 @@
-import type { StopSignal } from "../repo/interrupt";
+import type { StopSignal } from "../repo/process/interrupt";
 import type { ApplyResult } from "../report/document";
 import { Transcript } from "../report/transcript";
 import { execute, failure } from "../run/execute";
-import type { Source } from "../run/inputs";
-import { versionText } from "../run/version";
-import { fromText } from "../text/bytes";
-import { UsageError } from "../text/fatal";
+import type { Source } from "../queue/inputs";
+import { versionText } from "./version";
+import { fromText } from "../base/bytes";
+import { UsageError } from "../base/errors";
 import { type Arguments, parseArguments } from "./arguments";
 import { completionScript } from "./completion";
 import { helpText } from "./help";

@@ -1,5 +1,5 @@
-import { fromText } from "../text/bytes";
-import { UsageError } from "../text/fatal";
+import { fromText } from "../base/bytes";
+import { UsageError } from "../base/errors";
 import { OPTION_GROUPS, type OptionSpec } from "./option-table";
 
 /** One way to write a long option. */

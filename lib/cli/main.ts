@@ -1,9 +1,9 @@
 import { fstatSync, readFileSync, writeSync } from "node:fs";
 import { isatty } from "node:tty";
-import { Interrupt } from "../repo/interrupt";
+import { Interrupt } from "../repo/process/interrupt";
 import { readPatchFrom, whenReady } from "../repo/read-input";
-import { toEscapedText } from "../text/bytes";
-import { codeOf, describeError, Fatal } from "../text/fatal";
+import { toEscapedText } from "../base/bytes";
+import { codeOf, describeError, Fatal } from "../base/errors";
 import { runCommand } from "./command";
 
 const STOPPING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

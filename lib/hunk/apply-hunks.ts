@@ -1,15 +1,15 @@
 import type { MergeOptions } from "../merge/merge";
 import type { Hunk } from "../patch/model";
 import { anchorsOf } from "./anchors";
-import { Contest } from "./contest";
+import { Contest } from "./judge/contest";
 import { Image } from "./image";
 import { ADOPTING_LINE_ENDS, fixingWhitespace, IGNORING_WHITESPACE, type MatchRules } from "./match";
-import { mergeHunk } from "./merge-hunk";
-import { findMismatch, type Mismatch } from "./nearest";
+import { mergeHunk } from "./judge/merge-hunk";
+import { findMismatch, type Mismatch } from "./judge/nearest";
 import { type Found, type PlaceOptions, Placer } from "./place";
-import { applyPlainly } from "./plain";
+import { applyPlainly } from "./fast-path/fast-path";
 import { addedBlankTail, type SideOptions, Sides } from "./sides";
-import { NO_CHECKS, type WhitespaceRule } from "./whitespace-rule";
+import { NO_CHECKS, type WhitespaceRule } from "./whitespace/rule";
 
 export interface HunkOptions extends PlaceOptions, SideOptions {
   allowOverlap?: boolean;

@@ -1,4 +1,4 @@
-import { Lines } from "../text/lines";
+import { Lines } from "../base/lines";
 import { LineIndex } from "./line-index";
 
 /** A run of lines that is still the file's own, or that a hunk wrote. */

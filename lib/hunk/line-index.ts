@@ -1,4 +1,4 @@
-import { type Lines, SPACE } from "../text/lines";
+import { type Lines, SPACE } from "../base/lines";
 
 /** With more candidates than this, a longer run of lines is worth indexing. */
 const FEW_CANDIDATES = 24;

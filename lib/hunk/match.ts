@@ -1,8 +1,8 @@
-import { type ByteString, toBuffer, trimEnd } from "../text/bytes";
-import { isBlank, LF, Lines } from "../text/lines";
+import { type ByteString, toBuffer, trimEnd } from "../base/bytes";
+import { isBlank, LF, Lines } from "../base/lines";
 import type { Image } from "./image";
-import { fixWhitespace } from "./whitespace-fix";
-import type { WhitespaceRule } from "./whitespace-rule";
+import { fixWhitespace } from "./whitespace/fix";
+import type { WhitespaceRule } from "./whitespace/rule";
 
 /** A way of matching lines that are not the same byte for byte. */
 export interface Leniency {

@@ -1,9 +1,9 @@
 import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../patch/model";
-import { toBuffer } from "../text/bytes";
-import { isBlank, LF, Lines } from "../text/lines";
-import { textEnd, textStart } from "./plain-text";
-import { fixWhitespace } from "./whitespace-fix";
-import type { WhitespaceRule } from "./whitespace-rule";
+import { toBuffer } from "../base/bytes";
+import { isBlank, LF, Lines } from "../base/lines";
+import { textEnd, textStart } from "./fast-path/raw-text";
+import { fixWhitespace } from "./whitespace/fix";
+import type { WhitespaceRule } from "./whitespace/rule";
 
 export interface SideOptions {
   noAdd?: boolean;

@@ -1,4 +1,4 @@
-import type { Lines } from "../text/lines";
+import type { Lines } from "../base/lines";
 import { Candidates } from "./candidates";
 import { numberLines } from "./numbering";
 import type { Run } from "./runs";

@@ -1,4 +1,4 @@
-import { LF } from "../text/lines";
+import { LF } from "../base/lines";
 import type { Versions } from "./regions";
 
 const MARK = Buffer.from("\ufeff");

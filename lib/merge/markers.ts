@@ -1,4 +1,4 @@
-import { LF, type Lines } from "../text/lines";
+import { LF, type Lines } from "../base/lines";
 import type { Region, Versions } from "./regions";
 
 /** A conflict between markers, as pieces to be joined. */

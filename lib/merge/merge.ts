@@ -1,4 +1,4 @@
-import { Lines } from "../text/lines";
+import { Lines } from "../base/lines";
 import { linesOf, markConflict, uniteConflict } from "./markers";
 import { numberLines } from "./numbering";
 import { findRegions, narrowConflicts, trimConflict, type Region, type Versions } from "./regions";

@@ -1,4 +1,4 @@
-import type { Lines } from "../text/lines";
+import type { Lines } from "../base/lines";
 
 /** Texts with each line replaced by a number, which is the same for equal lines and below `limit`. */
 export interface Numbered {

@@ -1,7 +1,7 @@
 import { inflateSync } from "node:zlib";
-import type { ByteString } from "../text/bytes";
-import { FILE_LIMIT } from "../text/limits";
-import type { Lines } from "../text/lines";
+import type { ByteString } from "../base/bytes";
+import { FILE_LIMIT } from "../base/limits";
+import type { Lines } from "../base/lines";
 import { decodeBase85 } from "./base85";
 import type { Cursor } from "./cursor";
 import { inflatesTo } from "./inflated-size";

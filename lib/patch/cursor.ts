@@ -1,5 +1,5 @@
-import type { ByteString } from "../text/bytes";
-import { LF, type Lines } from "../text/lines";
+import type { ByteString } from "../base/bytes";
+import { LF, type Lines } from "../base/lines";
 import { PatchError } from "./model";
 
 /** A position in a patch that is being read. */

@@ -1,5 +1,5 @@
-import type { ByteString } from "../text/bytes";
-import { canonicalMode } from "../text/mode";
+import type { ByteString } from "../base/bytes";
+import { canonicalMode } from "../base/mode";
 import type { Cursor } from "./cursor";
 import { emptyFilePatch, type FilePatch, PatchError } from "./model";
 import { commonName, isDevNull, movePath, type Naming, sidePath } from "./names";

@@ -1,5 +1,5 @@
-import type { ByteString } from "../text/bytes";
-import type { Lines } from "../text/lines";
+import type { ByteString } from "../base/bytes";
+import type { Lines } from "../base/lines";
 
 export const PLUS = 0x2b;
 export const MINUS = 0x2d;

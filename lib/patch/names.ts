@@ -1,5 +1,5 @@
-import { type ByteString, trimEnd } from "../text/bytes";
-import { unquote } from "../text/quote";
+import { type ByteString, trimEnd } from "../base/bytes";
+import { unquote } from "../base/quote";
 
 /** How a name in a patch becomes a path: `-p`, then `--directory`. */
 export interface Naming {

@@ -1,7 +1,7 @@
-import type { ByteString } from "../text/bytes";
-import { Lines } from "../text/lines";
-import { type HashName, idLength } from "../text/object-id";
-import { joinPath } from "../text/paths";
+import type { ByteString } from "../base/bytes";
+import { Lines } from "../base/lines";
+import { type HashName, idLength } from "../base/object-id";
+import { joinPath } from "../base/paths";
 import { readBinary } from "./binary-hunk";
 import { Cursor } from "./cursor";
 import { GIT_HEADER, readGitHeader } from "./git-header";

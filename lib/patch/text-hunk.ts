@@ -1,5 +1,5 @@
-import type { ByteString } from "../text/bytes";
-import { LF, type Lines, SPACE } from "../text/lines";
+import type { ByteString } from "../base/bytes";
+import { LF, type Lines, SPACE } from "../base/lines";
 import type { Cursor } from "./cursor";
 import { BACKSLASH, type Hunk, MINUS, PLUS } from "./model";
 

@@ -1,4 +1,4 @@
-import type { ByteString } from "../text/bytes";
+import type { ByteString } from "../base/bytes";
 import type { Cursor } from "./cursor";
 import { emptyFilePatch, type FilePatch } from "./model";
 import { hasEpochTimestamp, isDevNull, type Naming, stripComponents, traditionalPath } from "./names";

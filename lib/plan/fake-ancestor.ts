@@ -1,8 +1,8 @@
 import { countLines, type FilePatch, sourceOf } from "../patch/model";
-import type { ByteString } from "../text/bytes";
-import { Fatal } from "../text/fatal";
-import { GITLINK, REGULAR, SYMLINK } from "../text/mode";
-import { idLength, isAbbreviatedId, isFullId } from "../text/object-id";
+import type { ByteString } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { GITLINK, REGULAR, SYMLINK } from "../base/mode";
+import { idLength, isAbbreviatedId, isFullId } from "../base/object-id";
 import type { PlannedEntry } from "./overlay";
 import type { PlannedBlob } from "./result";
 import { isSafePath } from "./safe-path";

@@ -1,5 +1,5 @@
 import { type Favour, mergeText } from "../merge/merge";
-import { type ByteString, looksBinary } from "../text/bytes";
+import { type ByteString, looksBinary } from "../base/bytes";
 import type { Remark } from "./result";
 import type { MergeDriver, Versions } from "./snapshot";
 

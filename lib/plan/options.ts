@@ -1,6 +1,6 @@
-import type { WhitespaceRule } from "../hunk/whitespace-rule";
+import type { WhitespaceRule } from "../hunk/whitespace/rule";
 import type { Favour } from "../merge/merge";
-import type { ByteString } from "../text/bytes";
+import type { ByteString } from "../base/bytes";
 
 export type WhitespaceAction = "nowarn" | "warn" | "fix" | "error" | "error-all";
 

@@ -1,10 +1,10 @@
 import { pathOf } from "../patch/model";
-import type { ByteString } from "../text/bytes";
-import { Fatal } from "../text/fatal";
-import { PATH_LIMIT } from "../text/limits";
-import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../text/mode";
-import { idLength } from "../text/object-id";
-import { ancestorsOf } from "../text/paths";
+import type { ByteString } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { PATH_LIMIT } from "../base/limits";
+import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../base/mode";
+import { idLength } from "../base/object-id";
+import { ancestorsOf } from "../base/paths";
 import type { PlanOptions } from "./options";
 import { addRejects, rejectContent, rejectPath } from "./rejects";
 import type { FileResult, Plan, PlannedBlob } from "./result";

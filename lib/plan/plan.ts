@@ -1,6 +1,6 @@
 import { type FilePatch, pathOf } from "../patch/model";
-import type { ByteString } from "../text/bytes";
-import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../text/mode";
+import type { ByteString } from "../base/bytes";
+import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../base/mode";
 import { ContentPlanner, EMPTY, isMergeable } from "./content";
 import { appliesPartly, type PlanOptions } from "./options";
 import { rejectPath } from "./rejects";

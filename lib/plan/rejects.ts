@@ -1,8 +1,8 @@
 import { isRejected } from "../hunk/apply-hunks";
 import { pathOf } from "../patch/model";
-import { type ByteString, toBuffer } from "../text/bytes";
-import { LF } from "../text/lines";
-import { isRegular, REGULAR } from "../text/mode";
+import { type ByteString, toBuffer } from "../base/bytes";
+import { LF } from "../base/lines";
+import { isRegular, REGULAR } from "../base/mode";
 import type { FileResult } from "./result";
 import type { Snapshot } from "./snapshot";
 

@@ -1,6 +1,6 @@
 import type { HunkResult } from "../hunk/apply-hunks";
 import type { FilePatch } from "../patch/model";
-import type { ByteString } from "../text/bytes";
+import type { ByteString } from "../base/bytes";
 
 export type FailureReason =
   | "missing"

@@ -1,4 +1,4 @@
-import type { ByteString } from "../text/bytes";
+import type { ByteString } from "../base/bytes";
 import type { Settings } from "./snapshot";
 
 /** Every file that a run keeps for itself has this in its name, and so no patch may. */

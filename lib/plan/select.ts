@@ -1,9 +1,9 @@
-import { checkWhitespace, type WhitespaceFindings } from "../hunk/whitespace-check";
-import { NO_CHECKS, ruleFor, type WhitespaceRule } from "../hunk/whitespace-rule";
+import { checkWhitespace, type WhitespaceFindings } from "../hunk/whitespace/check";
+import { NO_CHECKS, ruleFor, type WhitespaceRule } from "../hunk/whitespace/rule";
 import { type FilePatch, pathOf } from "../patch/model";
 import { reverseFile } from "../patch/reverse";
-import type { ByteString } from "../text/bytes";
-import { SYMLINK } from "../text/mode";
+import type { ByteString } from "../base/bytes";
+import { SYMLINK } from "../base/mode";
 import type { PlanOptions } from "./options";
 import type { Surroundings } from "./snapshot";
 

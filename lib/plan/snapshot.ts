@@ -1,6 +1,6 @@
 import type { ConflictStyle } from "../merge/merge";
-import type { ByteString } from "../text/bytes";
-import type { HashName } from "../text/object-id";
+import type { ByteString } from "../base/bytes";
+import type { HashName } from "../base/object-id";
 
 /** What is on disk at a path: its canonical mode, or the system's code for why there is nothing to see. */
 export type Probe = { mode: number; code?: undefined } | { mode?: undefined; code: string };

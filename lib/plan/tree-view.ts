@@ -1,9 +1,9 @@
 import { type FilePatch, pathOf } from "../patch/model";
-import type { ByteString } from "../text/bytes";
-import { describeCode } from "../text/fatal";
-import { PATH_LIMIT } from "../text/limits";
-import { FOLDER, GITLINK, isRegular, REGULAR, SYMLINK } from "../text/mode";
-import { ancestorsOf, parentOf } from "../text/paths";
+import type { ByteString } from "../base/bytes";
+import { describeCode } from "../base/errors";
+import { PATH_LIMIT } from "../base/limits";
+import { FOLDER, GITLINK, isRegular, REGULAR, SYMLINK } from "../base/mode";
+import { ancestorsOf, parentOf } from "../base/paths";
 import type { PlanOptions } from "./options";
 import { type FileResult, Refusal } from "./result";
 import { type Entry, isAbsent, type Probe, type Snapshot, type Surroundings } from "./snapshot";

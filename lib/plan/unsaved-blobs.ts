@@ -1,4 +1,4 @@
-import { blobId, type HashName } from "../text/object-id";
+import { blobId, type HashName } from "../base/object-id";
 import type { PlannedBlob } from "./result";
 import type { StoredBlob } from "./snapshot";
 

@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { type ByteString, isUtf8, toBuffer, toText, trimEnd } from "../text/bytes";
-import { Fatal } from "../text/fatal";
-import { shellQuote } from "../text/quote";
-import { askGit, type Launch, outputOf, runSync, shellCommand } from "./process";
-import type { GitFolders, Repository } from "./repository";
+import { type ByteString, isUtf8, toBuffer, toText, trimEnd } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { shellQuote } from "../base/quote";
+import { askGit, type Launch, outputOf, runSync, shellCommand } from "./process/process";
+import type { GitFolders, Repository } from "./discovery/repository";
 import { realPath, systemPath } from "./system-path";
 
 export interface Mail {

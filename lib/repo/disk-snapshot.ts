@@ -1,15 +1,15 @@
 import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
 import { type Entry, type Probe, type Snapshot, submoduleText, type Surroundings } from "../plan/snapshot";
-import type { ByteString } from "../text/bytes";
-import { codeOf } from "../text/fatal";
-import { FILE_LIMIT } from "../text/limits";
-import { canonicalMode, FOLDER, GITLINK, isRegular, SYMLINK } from "../text/mode";
-import { blobId } from "../text/object-id";
-import { joinPath } from "../text/paths";
-import type { IndexListing, IndexRecord } from "./index-listing";
-import type { Repository } from "./repository";
-import { compareStat, statData } from "./stat-data";
-import type { Stores } from "./stores";
+import type { ByteString } from "../base/bytes";
+import { codeOf } from "../base/errors";
+import { FILE_LIMIT } from "../base/limits";
+import { canonicalMode, FOLDER, GITLINK, isRegular, SYMLINK } from "../base/mode";
+import { blobId } from "../base/object-id";
+import { joinPath } from "../base/paths";
+import type { IndexListing, IndexRecord } from "./index/index-listing";
+import type { Repository } from "./discovery/repository";
+import { compareStat, statData } from "./index/stat-data";
+import type { Stores } from "./store/stores";
 import { exactStat, systemPath } from "./system-path";
 
 /** Devices, pipes and sockets pass for regular files, as in git, until they are read. */

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
-import type { ByteString } from "../text/bytes";
-import { joinPath } from "../text/paths";
+import type { ByteString } from "../base/bytes";
+import { joinPath } from "../base/paths";
 import { statIfPresent, systemPath } from "./system-path";
 
 /** A hint is not worth a walk of a whole large tree. */

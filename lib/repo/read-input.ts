@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import type { ByteString } from "../text/bytes";
-import { codeOf, describeCode, describeError, Fatal } from "../text/fatal";
-import { PATCH_LIMIT } from "../text/limits";
+import type { ByteString } from "../base/bytes";
+import { codeOf, describeCode, describeError, Fatal } from "../base/errors";
+import { PATCH_LIMIT } from "../base/limits";
 import { systemPath } from "./system-path";
 
 const PIPE_CHUNK = 1 << 20;

@@ -1,6 +1,6 @@
 import { type BigIntStats, lstatSync, readFileSync, realpathSync, type Stats } from "node:fs";
-import { type ByteString, isAscii, toBuffer } from "../text/bytes";
-import { codeOf } from "../text/fatal";
+import { type ByteString, isAscii, toBuffer } from "../base/bytes";
+import { codeOf } from "../base/errors";
 
 /** A path as Node's file functions take it without re-encoding it. */
 export function systemPath(path: ByteString): string | Buffer {

@@ -1,17 +1,17 @@
 import type { MergeDriver, Settings, Snapshot, StoredBlob, Surroundings } from "../plan/snapshot";
-import { type ByteString, fromText, toText } from "../text/bytes";
-import { isRegular } from "../text/mode";
-import type { AttributeValue } from "./attribute-file";
-import { Attributes } from "./attributes";
-import { Converter } from "./convert";
+import { type ByteString, fromText, toText } from "../base/bytes";
+import { isRegular } from "../base/mode";
+import type { AttributeValue } from "./convert/attribute-file";
+import { Attributes } from "./convert/attributes";
+import { Converter } from "./convert/convert";
 import { DiskSnapshot } from "./disk-snapshot";
-import type { Diagnostics } from "./filters";
-import type { IndexListing } from "./index-listing";
-import { mergeDriverFor } from "./merge-driver";
-import { runSync } from "./process";
-import { readIndex } from "./read-index";
-import type { Repository } from "./repository";
-import { Stores } from "./stores";
+import type { Diagnostics } from "./convert/filters";
+import type { IndexListing } from "./index/index-listing";
+import { mergeDriverFor } from "./convert/merge-driver";
+import { runSync } from "./process/process";
+import { readIndex } from "./index/read-index";
+import type { Repository } from "./discovery/repository";
+import { Stores } from "./store/stores";
 
 /** Signals are only heard between turns of the event loop, so long work gives it a turn this often. */
 const TURN_MS = 50;

@@ -1,6 +1,6 @@
 import { changesMode, countLines, type FilePatch, pathOf } from "../patch/model";
-import { type ByteString, plural } from "../text/bytes";
-import { quotePath } from "../text/quote";
+import { type ByteString, plural } from "../base/bytes";
+import { quotePath } from "../base/quote";
 
 const NAME_WIDTH = 50;
 /** For a name and its graph together. */

@@ -5,8 +5,8 @@ import { appliesPartly, type PlanOptions } from "../plan/options";
 import { rejectPath } from "../plan/rejects";
 import type { FileResult, Plan } from "../plan/result";
 import type { Selected } from "../plan/select";
-import { type ByteString, plural } from "../text/bytes";
-import { quotePath } from "../text/quote";
+import { type ByteString, plural } from "../base/bytes";
+import { quotePath } from "../base/quote";
 import type { Transcript } from "./transcript";
 import { blankAtEofError, WhitespaceTally } from "./whitespace";
 

@@ -1,4 +1,4 @@
-import { type ByteString, toBuffer } from "../text/bytes";
+import { type ByteString, toBuffer } from "../base/bytes";
 
 export type Stream = "stdout" | "stderr";
 export type Verbosity = "quiet" | "normal" | "verbose";

@@ -1,7 +1,7 @@
 import type { HunkResult } from "../hunk/apply-hunks";
-import type { WhitespaceError } from "../hunk/whitespace-check";
+import type { WhitespaceError } from "../hunk/whitespace/check";
 import type { WhitespaceAction } from "../plan/options";
-import { type ByteString, plural } from "../text/bytes";
+import { type ByteString, plural } from "../base/bytes";
 import type { Transcript } from "./transcript";
 
 const SHOWN = 5;

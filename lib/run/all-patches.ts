@@ -1,8 +1,8 @@
-import type { MailCommits } from "./mail-commits";
+import type { MailCommits } from "../queue/mail-commits";
 import { Listings } from "./listings";
 import { takePatch } from "./one-patch";
-import { Queue } from "./queue";
-import { readPatch } from "./reading";
+import { Queue } from "../state/queue-states";
+import { readPatch } from "../read/read-patch";
 import type { PatchRecord } from "./record";
 import { GO_ON, type Run } from "./run";
 import { reportState } from "./status";

@@ -1,20 +1,20 @@
-import { discover, type Repository } from "../repo/repository";
+import { discover, type Repository } from "../repo/discovery/repository";
 import { realPath } from "../repo/system-path";
 import { Workspace } from "../repo/workspace";
 import type { ApplyResult } from "../report/document";
 import { asJson } from "../report/json";
 import type { Transcript } from "../report/transcript";
-import { fromText, toText } from "../text/bytes";
-import { codeOf, describeError, Fatal, UsageError } from "../text/fatal";
+import { fromText, toText } from "../base/bytes";
+import { codeOf, describeError, Fatal, UsageError } from "../base/errors";
 import { takePatches } from "./all-patches";
-import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type Source } from "./inputs";
-import { MailCommits } from "./mail-commits";
+import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type Source } from "../queue/inputs";
+import { MailCommits } from "../queue/mail-commits";
 import type { CommandOptions } from "./options";
 import { PatchRecord } from "./record";
 import { recoverRuns } from "./recovery";
 import { resolveDisplay, resolveOptions } from "./resolve";
 import { type Observer, Run } from "./run";
-import { inTurn } from "./turns";
+import { inTurn } from "./tree-mutex";
 import { validate } from "./validate";
 
 export interface Request {

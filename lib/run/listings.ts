@@ -1,11 +1,11 @@
 import { fakeAncestor } from "../plan/fake-ancestor";
 import { inOrder } from "../plan/select";
 import { Listing } from "../report/listing";
-import { fromText } from "../text/bytes";
-import { Fatal } from "../text/fatal";
-import { joinPath } from "../text/paths";
+import { fromText } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { joinPath } from "../base/paths";
 import { writeFakeAncestor } from "../write/fake-ancestor";
-import type { Attempt, Context } from "./attempt";
+import type { Attempt, Context } from "../plan/trial";
 import type { Run } from "./run";
 
 /** `--stat`, `--numstat`, `--summary` and `--build-fake-ancestor`: what describes a patch rather than applies it. */

@@ -1,4 +1,4 @@
-import type { StopSignal } from "../repo/interrupt";
+import type { StopSignal } from "../repo/process/interrupt";
 
 /** Options that decide how hunks find their place. Each is the command's option of the same name. */
 export interface FitOptions {

@@ -1,9 +1,9 @@
 import type { PatchFailure, PatchOutcome, PatchResult, PatchState } from "../report/document";
 import { fileReports, named } from "../report/json";
-import { type ByteString, toText } from "../text/bytes";
-import { type Attempt, type Context, isReadable } from "./attempt";
-import type { Input } from "./inputs";
-import { readPatch } from "./reading";
+import { type ByteString, toText } from "../base/bytes";
+import { type Attempt, type Context, isReadable } from "../plan/trial";
+import type { Input } from "../queue/inputs";
+import { readPatch } from "../read/read-patch";
 
 /** What has become of one patch of a run. */
 export class PatchRecord {

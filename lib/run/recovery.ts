@@ -1,4 +1,4 @@
-import type { Repository } from "../repo/repository";
+import type { Repository } from "../repo/discovery/repository";
 import type { RecoveredRun } from "../report/document";
 import { named } from "../report/json";
 import type { Transcript } from "../report/transcript";

@@ -1,13 +1,13 @@
-import { parseWhitespaceRule } from "../hunk/whitespace-rule";
+import { parseWhitespaceRule } from "../hunk/whitespace/rule";
 import type { ParseOptions } from "../patch/parse";
 import type { PathFilter, PlanOptions, WhitespaceAction } from "../plan/options";
-import { parseBoolean } from "../repo/config";
-import { conflictStyle } from "../repo/merge-driver";
-import type { Repository } from "../repo/repository";
+import { parseBoolean } from "../repo/discovery/config";
+import { conflictStyle } from "../repo/convert/merge-driver";
+import type { Repository } from "../repo/discovery/repository";
 import type { Display } from "../report/transcript";
-import { type ByteString, fromText } from "../text/bytes";
-import { Fatal } from "../text/fatal";
-import { compileGlob } from "../text/glob";
+import { type ByteString, fromText } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { compileGlob } from "../base/glob";
 import type { CommandOptions } from "./options";
 import { rootOf, whitespaceAction } from "./validate";
 

@@ -1,8 +1,8 @@
-import { quotePath } from "../text/quote";
-import { isReadable } from "./attempt";
-import { plainly } from "./evidence";
+import { quotePath } from "../base/quote";
+import { isReadable } from "../plan/trial";
+import { plainly } from "../state/evidence";
 import { narrateReading, warnOfDoubts } from "./one-patch";
-import { readPatch } from "./reading";
+import { readPatch } from "../read/read-patch";
 import type { PatchRecord } from "./record";
 import type { Run, Step } from "./run";
 

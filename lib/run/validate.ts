@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { WhitespaceAction } from "../plan/options";
-import { type ByteString, fromText } from "../text/bytes";
-import { Fatal, UsageError } from "../text/fatal";
+import { type ByteString, fromText } from "../base/bytes";
+import { Fatal, UsageError } from "../base/errors";
 import type { CommandOptions } from "./options";
 
 type Key = keyof CommandOptions;

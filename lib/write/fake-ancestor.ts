@@ -1,11 +1,11 @@
 import { renameSync, rmSync } from "node:fs";
 import { posix } from "node:path";
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
-import { EMPTY_INDEX } from "../repo/read-index";
-import type { Stores } from "../repo/stores";
+import { EMPTY_INDEX } from "../repo/index/read-index";
+import type { Stores } from "../repo/store/stores";
 import { statIfPresent, systemPath } from "../repo/system-path";
-import type { ByteString } from "../text/bytes";
-import type { HashName } from "../text/object-id";
+import type { ByteString } from "../base/bytes";
+import type { HashName } from "../base/object-id";
 import { resolveIndex, unableToLock } from "./index-lock";
 import { checkFileFolderClashes, type PlannedEntries, prepareUpdates } from "./index-updates";
 import { attempt } from "./swap";

@@ -1,8 +1,8 @@
 import { closeSync, copyFileSync, linkSync, openSync, renameSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { posix } from "node:path";
 import { ifPresent, readIfPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
-import type { ByteString } from "../text/bytes";
-import { codeOf, describeError, Fatal } from "../text/fatal";
+import type { ByteString } from "../base/bytes";
+import { codeOf, describeError, Fatal } from "../base/errors";
 import { besideIndex } from "./journal-format";
 import { Tree } from "./tree";
 

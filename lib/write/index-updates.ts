@@ -1,12 +1,12 @@
 import type { PlannedEntry } from "../plan/overlay";
 import { submoduleId } from "../plan/snapshot";
-import type { IndexListing } from "../repo/index-listing";
-import type { IndexUpdate, NewEntry, Store } from "../repo/store";
-import type { ByteString } from "../text/bytes";
-import { Fatal } from "../text/fatal";
-import { GITLINK } from "../text/mode";
-import { type HashName, idLength } from "../text/object-id";
-import { ancestorsOf } from "../text/paths";
+import type { IndexListing } from "../repo/index/index-listing";
+import type { IndexUpdate, NewEntry, Store } from "../repo/store/store";
+import type { ByteString } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { GITLINK } from "../base/mode";
+import { type HashName, idLength } from "../base/object-id";
+import { ancestorsOf } from "../base/paths";
 
 export type PlannedEntries = ReadonlyMap<ByteString, PlannedEntry | null>;
 

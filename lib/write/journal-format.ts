@@ -1,6 +1,6 @@
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
-import { type ByteString, fromText, toEscapedText } from "../text/bytes";
-import { joinPath, parentOf } from "../text/paths";
+import { type ByteString, fromText, toEscapedText } from "../base/bytes";
+import { joinPath, parentOf } from "../base/paths";
 
 /** The format is described in docs/safety.md. A version, once released, must always stay readable. */
 const VERSION = 1;

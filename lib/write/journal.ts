@@ -1,11 +1,11 @@
 import { closeSync, openSync, readdirSync, readFileSync, truncateSync, unlinkSync, writeFileSync } from "node:fs";
 import { posix } from "node:path";
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
-import type { Repository } from "../repo/repository";
+import type { Repository } from "../repo/discovery/repository";
 import { ifPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
-import type { ByteString } from "../text/bytes";
-import { codeOf, Fatal } from "../text/fatal";
-import { joinPath } from "../text/paths";
+import type { ByteString } from "../base/bytes";
+import { codeOf, Fatal } from "../base/errors";
+import { joinPath } from "../base/paths";
 import { headerRecord } from "./journal-format";
 import { isRunning, RUN_ID } from "./run-id";
 

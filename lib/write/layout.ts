@@ -1,9 +1,9 @@
 import type { Overlay, PlannedFile } from "../plan/overlay";
-import type { ByteString } from "../text/bytes";
-import { describeCode, describeError, Fatal } from "../text/fatal";
-import { PATH_LIMIT } from "../text/limits";
-import { GITLINK, octal, SYMLINK } from "../text/mode";
-import { ancestorsOf, parentOf } from "../text/paths";
+import type { ByteString } from "../base/bytes";
+import { describeCode, describeError, Fatal } from "../base/errors";
+import { PATH_LIMIT } from "../base/limits";
+import { GITLINK, octal, SYMLINK } from "../base/mode";
+import { ancestorsOf, parentOf } from "../base/paths";
 import { fingerprint } from "./fingerprint";
 import type { Layout, Step } from "./journal-format";
 import type { Tree } from "./tree";

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { isSafePath } from "../plan/safe-path";
-import type { Repository } from "../repo/repository";
+import type { Repository } from "../repo/discovery/repository";
 import { realPath, statIfPresent, systemPath } from "../repo/system-path";
-import type { ByteString } from "../text/bytes";
-import { Fatal } from "../text/fatal";
-import { PATCH_LIMIT, PATH_LIMIT } from "../text/limits";
-import { ancestorsOf, joinPath } from "../text/paths";
+import type { ByteString } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { PATCH_LIMIT, PATH_LIMIT } from "../base/limits";
+import { ancestorsOf, joinPath } from "../base/paths";
 import { IndexLock } from "./index-lock";
 import { findJournals, type FoundJournal, withdrawPlaced } from "./journal";
 import { BadJournal, type JournalContent, parseJournal } from "./journal-format";

@@ -1,5 +1,5 @@
-import { runSync } from "../repo/process";
-import { pathForChild, type Repository } from "../repo/repository";
+import { runSync } from "../repo/process/process";
+import { pathForChild, type Repository } from "../repo/discovery/repository";
 import { IndexLock, resolveIndex } from "./index-lock";
 
 const REFRESH = [

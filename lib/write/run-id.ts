@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { codeOf } from "../text/fatal";
+import { codeOf } from "../base/errors";
 
 /**
  * A run's id is `<pid>-<start>-<random>`. The start time tells its process from a later one with the same pid. The id

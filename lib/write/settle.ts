@@ -1,7 +1,7 @@
 import { readFileSync, readlinkSync, type Stats } from "node:fs";
-import type { ByteString } from "../text/bytes";
-import { FILE_LIMIT } from "../text/limits";
-import { baseName, joinPath, parentOf } from "../text/paths";
+import type { ByteString } from "../base/bytes";
+import { FILE_LIMIT } from "../base/limits";
+import { baseName, joinPath, parentOf } from "../base/paths";
 import { fingerprint } from "./fingerprint";
 import { backupPath, type Layout, stagedPath, type State, type Step } from "./journal-format";
 import { pidOf } from "./run-id";

@@ -1,8 +1,8 @@
 import { closeSync, linkSync, openSync, symlinkSync, writeFileSync } from "node:fs";
 import type { PlannedFile } from "../plan/overlay";
-import type { ByteString } from "../text/bytes";
-import { describeError, Fatal } from "../text/fatal";
-import { EXECUTABLE, SYMLINK } from "../text/mode";
+import type { ByteString } from "../base/bytes";
+import { describeError, Fatal } from "../base/errors";
+import { EXECUTABLE, SYMLINK } from "../base/mode";
 import { backupPath, type Layout, stagedPath, type Step } from "./journal-format";
 import { unableToWrite } from "./layout";
 import type { Tree } from "./tree";

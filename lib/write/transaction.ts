@@ -1,11 +1,11 @@
 import type { Overlay } from "../plan/overlay";
-import type { Diagnostics } from "../repo/filters";
-import { statData } from "../repo/stat-data";
-import type { IndexUpdate } from "../repo/store";
+import type { Diagnostics } from "../repo/convert/filters";
+import { statData } from "../repo/index/stat-data";
+import type { IndexUpdate } from "../repo/store/store";
 import { exactStat } from "../repo/system-path";
 import type { Workspace } from "../repo/workspace";
-import { describeError, Fatal } from "../text/fatal";
-import { joinPath } from "../text/paths";
+import { describeError, Fatal } from "../base/errors";
+import { joinPath } from "../base/paths";
 import { IndexLock, resolveIndex } from "./index-lock";
 import { checkFileFolderClashes, type PlannedEntries, prepareUpdates } from "./index-updates";
 import { Journal, withdrawPlaced } from "./journal";

@@ -1,8 +1,8 @@
 import { mkdirSync, readdirSync, renameSync, rmdirSync, type Stats, unlinkSync } from "node:fs";
 import { exactStat, ifPresent, statIfPresent, systemPath } from "../repo/system-path";
-import type { ByteString } from "../text/bytes";
-import { codeOf } from "../text/fatal";
-import { ancestorsOf, joinPath } from "../text/paths";
+import type { ByteString } from "../base/bytes";
+import { codeOf } from "../base/errors";
+import { ancestorsOf, joinPath } from "../base/paths";
 
 /** A name that is too long can't be there either: a run that failed to make one must still be undone. */
 function ifThere<T>(action: () => T): T | undefined {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { applyDelta } from "../../lib/hunk/delta";
-import { FILE_LIMIT } from "../../lib/text/limits";
+import { applyDelta } from "../../lib/hunk/binary/delta";
+import { FILE_LIMIT } from "../../lib/base/limits";
 import { noise } from "../support/text";
 
 const base = Buffer.from(noise(0x20000), "latin1");

@@ -3,8 +3,8 @@ import fc from "fast-check";
 import { Image } from "../../lib/hunk/image";
 import { fixingWhitespace, IGNORING_WHITESPACE, Matcher, type MatchRules } from "../../lib/hunk/match";
 import { Searcher } from "../../lib/hunk/search";
-import { NO_CHECKS } from "../../lib/hunk/whitespace-rule";
-import { Lines } from "../../lib/text/lines";
+import { NO_CHECKS } from "../../lib/hunk/whitespace/rule";
+import { Lines } from "../../lib/base/lines";
 
 const KINDS = ["a\n", "b\n", "\n", "a \n", "a b\n", "a  b\n", "rare\n"];
 const line = fc.constantFrom(...KINDS);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { diffLines } from "../../lib/merge/diff";
-import { Lines } from "../../lib/text/lines";
+import { Lines } from "../../lib/base/lines";
 import { gitDiffs } from "./oracle";
 import { huge, patchy, repetitive, rewritten, scrambled, seeded, tapering, times } from "./texts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { parse } from "../../lib/patch/parse";
-import { quotePath } from "../../lib/text/quote";
+import { quotePath } from "../../lib/base/quote";
 import { lines, noNewline } from "../support/text";
 
 const read = (text: string, options = {}) => parse(Buffer.from(text, "latin1"), { name: "p", ...options });

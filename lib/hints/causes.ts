@@ -1,0 +1,65 @@
+import { isRejected } from "../hunk/apply-hunks";
+import { sourceOf } from "../patch/model";
+import type { FileResult } from "../plan/result";
+import { describeMismatch, type Difference, differenceOf } from "./mismatch";
+import type { ByteString } from "../base/bytes";
+import type { Attempt, Context } from "../plan/trial";
+
+/** Why one file doesn't fit. */
+export interface Cause {
+  hints: ByteString[];
+  /** How the first line that differs does so; "none" if the hunk's lines are all there, but it may not use them. */
+  difference?: Difference | "none";
+}
+
+const SUMMARIES: Record<Difference, ByteString[]> = {
+  "line ends": ["Only the line ends differ there."],
+  whitespace: ["Only whitespace differs there."],
+  mark: ["Only a byte-order mark differs there."],
+  encoding: ["The patch is in another encoding than the file. Convert one of them, with iconv for example."],
+  text: [],
+};
+
+async function indexMismatch(path: ByteString, context: Context): Promise<ByteString> {
+  const { tree, outside } = context;
+  const [staged, found] = [await tree.readEntry(path), context.tree.read(path)];
+  const sameMode = tree.entry(path)?.mode === tree.probe(path).mode;
+  if (staged && found && sameMode && staged.equals(await outside.toRepository(path, found, false))) {
+    return `${path} was only touched since it was staged. 'git update-index --refresh' lets git see that.`;
+  }
+  return `${path} has changes that are not staged. Stage or stash them first.`;
+}
+
+export async function causeOf({ file, hunks, failure }: FileResult, context: Context): Promise<Cause> {
+  const path = sourceOf(file);
+  if (failure?.reason === "index-mismatch") return { hints: [await indexMismatch(path, context)] };
+  const hunk = hunks.find(isRejected);
+  if (!hunk) return { hints: [] };
+  const label = `Hunk #${hunks.indexOf(hunk) + 1} of ${path}`;
+  if (hunk.places) {
+    const places = hunk.places.join(" and at line ");
+    return { hints: [`${label} fits both at line ${places}. Give it more context, or the right line number.`] };
+  }
+  if (/^(\xff\xfe|\xfe\xff)/.test(context.tree.read(path)?.toString("latin1", 0, 2) ?? "")) {
+    return { hints: [`${path} is in UTF-16, and the patch is in another encoding.`], difference: "encoding" };
+  }
+  const mismatch = hunk.nearest();
+  const hints = describeMismatch(label, hunk, mismatch);
+  if (!mismatch) return { hints };
+  if (!mismatch.expected && !mismatch.found) return { hints, difference: "none" };
+  const difference = differenceOf(mismatch);
+  return { hints: [...hints, ...SUMMARIES[difference]], difference };
+}
+
+/** What a reading under `--repair` had to mend, to complete "the patch ...". */
+export function damageOf({ mended, parsed, plan }: Attempt): ByteString[] {
+  const headers = new Set(parsed.files.flatMap((file) => file.hunks.map((hunk) => hunk.header)));
+  const applied = (plan?.files ?? []).flatMap(({ hunks }) => hunks.filter((hunk) => hunk.outcome === "applied"));
+  const damage = [...mended];
+  if (headers.has("miscounted")) damage.push("has wrong line counts in a hunk header");
+  if (headers.has("unnumbered")) damage.push("has hunk headers without line numbers");
+  if (applied.some(({ adoptedLineEnds }) => adoptedLineEnds)) damage.push("has other line ends than the file");
+  if (damage.length === 0 && applied.some(({ relocated }) => relocated))
+    damage.push("has a hunk with a wrong line number or too little context");
+  return damage;
+}

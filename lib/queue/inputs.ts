@@ -1,0 +1,75 @@
+import { decodeUtf16, dropUtf8Marks } from "../read/decode/decode";
+import { splitMailbox } from "../read/decode/mailbox";
+import { parseSeries } from "./series";
+import { type Mail, readMail } from "../repo/commits";
+import { readPatchFile, tooLarge } from "../repo/read-input";
+import type { Repository } from "../repo/discovery/repository";
+import { withScratchFolder } from "../repo/process/scratch";
+import { type ByteString, fromText } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { PATCH_LIMIT } from "../base/limits";
+import { joinPath, parentOf } from "../base/paths";
+
+/** A patch as it is handed over: its bytes, or the file that has them. */
+export type Source = { name: string; content: Buffer } | { path: string };
+
+/** One patch of a run. */
+export interface Input {
+  name: ByteString;
+  /** Reads it, once. As in git, a file is not opened before its turn. */
+  load(): Buffer;
+  /** From its line in a series. */
+  strip?: number;
+  reverse?: boolean;
+  mail?: Mail;
+}
+
+export function inputFrom(source: Source, { cwd, folder }: Repository, kind?: "patch"): Input {
+  if ("content" in source) {
+    const load = (): Buffer => {
+      if (source.content.length >= PATCH_LIMIT) throw tooLarge();
+      return source.content;
+    };
+    return { name: fromText(source.name), load };
+  }
+  const path = fromText(source.path);
+  const name = joinPath(folder, path);
+  let content: Buffer | undefined;
+  return { name, load: () => (content ??= readPatchFile(joinPath(cwd, path), name, kind)) };
+}
+
+/** Every patch is read at once, so that a missing one stops the run before it starts. */
+export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst: boolean): Input[] {
+  const file = fromText(series);
+  const path = joinPath(cwd, file);
+  const text = readPatchFile(path, file, "series");
+  const inputs = parseSeries(decodeUtf16(text)?.bytes ?? text, file).map(({ name, line, strip, reverse }): Input => {
+    try {
+      const content = readPatchFile(joinPath(parentOf(path) || (path.startsWith("/") ? "/" : ""), name), name, "patch");
+      return { name, strip, reverse, load: () => content };
+    } catch (error) {
+      throw error instanceof Fatal ? new Fatal(`${file}:${line}: ${error.message}`) : error;
+    }
+  });
+  return lastFirst ? inputs.reverse() : inputs;
+}
+
+/** Each mail of the inputs as an input of its own. The mails of a mailbox are named `<mailbox>#1` and so on. */
+export function inputsFromMails(inputs: Input[], { launch }: Repository): Promise<Input[]> {
+  return withScratchFolder((folder) =>
+    inputs.flatMap((input) => {
+      const bytes = input.load();
+      const mails = splitMailbox((decodeUtf16(bytes) ?? dropUtf8Marks(bytes))?.bytes ?? bytes);
+      return mails.map((text, index): Input => {
+        const name = mails.length > 1 ? `${input.name}#${index + 1}` : input.name;
+        const mail = text.length > 0 ? readMail(text, folder, launch) : undefined;
+        if (!mail?.email) {
+          throw new Fatal(`${name} names no author: --commit needs a mail with a 'From:' line`, "fatal", [
+            "Make it with 'git format-patch', or apply it with --index and commit it yourself.",
+          ]);
+        }
+        return { ...input, name, mail, load: () => mail.patch };
+      });
+    }),
+  );
+}

@@ -1,0 +1,67 @@
+import { Committer, type Mail } from "../repo/commits";
+import { refreshIndex } from "../repo/process/porcelain";
+import type { GitFolders, Repository } from "../repo/discovery/repository";
+import { toBuffer } from "../base/bytes";
+import type { PatchRecord } from "../run/record";
+import type { Run } from "../run/run";
+
+/** How many commits besides the mails' own are looked through for a mail that was resolved by hand. */
+const OTHER_COMMITS = 100;
+
+/** `--commit`: a commit for each mail, and the way on when one doesn't apply. */
+export class MailCommits {
+  private readonly committer: Committer;
+  /** For each mail among the latest commits, how far below HEAD it is. */
+  private depths = new Map<Mail | undefined, number>();
+
+  /** Throws if any of the mails could not be committed. */
+  constructor(repository: Repository, git: GitFolders, records: readonly PatchRecord[]) {
+    this.committer = new Committer(repository, git);
+    this.committer.checkReady(records.flatMap(({ input }) => input.mail ?? []));
+    refreshIndex(repository);
+  }
+
+  /**
+   * A conflict's resolution need not look like its patch, so a mail is also known by its commit. If that is HEAD,
+   * an earlier run got that far: gives the number of mails up to it.
+   */
+  countCommitted(records: readonly PatchRecord[]): number {
+    this.depths = this.committer.findCommitted(records.length + OTHER_COMMITS);
+    const depths = records.map(({ input }) => this.depths.get(input.mail));
+    const count = depths.indexOf(0) + 1;
+    // A mail that has been put in among them since must still be looked for in the tree.
+    const unknown = depths.indexOf(undefined);
+    return unknown < 0 ? count : Math.min(count, unknown);
+  }
+
+  hasCommitted({ input }: PatchRecord): boolean {
+    return this.depths.has(input.mail);
+  }
+
+  /** Writes and commits a mail that fitted. For one that didn't, says how to. */
+  async conclude(run: Run, record: PatchRecord, moreFollow: boolean): Promise<void> {
+    const { transcript } = run;
+    const { mail, name } = record.input;
+    if (!mail) return;
+    if (run.unwritten.has(record)) await run.write();
+    const tellHow = (task: string): void => {
+      record.commitCommand = this.committer.commandFor(mail);
+      const next = moreFollow ? "For the remaining mails, run this command again with --skip-applied.\n" : "";
+      transcript.relay(toBuffer(`${task}commit with:\n  ${record.commitCommand}\n${next}`));
+    };
+    if (record.outcome === "unresolved") tellHow("Resolve the conflicts, 'git add' the files, and ");
+    if (record.error?.code === "misfit" || record.error?.code === "partial") {
+      tellHow("Make its changes by hand, 'git add' the files, and ");
+    }
+    if (record.outcome !== "applied") return;
+    if (transcript.display.verbosity !== "quiet") transcript.output(`Applying: ${mail.subject}\n`);
+    try {
+      record.commit = this.committer.commit(mail);
+    } catch (error) {
+      tellHow(`${name} is staged, but could not be committed. Remove the cause, and `);
+      throw error;
+    }
+    if (!record.commit) transcript.note(`${name} changes nothing, so no commit was made`);
+    transcript.flush();
+  }
+}

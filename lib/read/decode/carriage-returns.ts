@@ -1,0 +1,79 @@
+import { Lines } from "../../base/lines";
+import { type Mended, rewrite } from "./decode";
+import { addedMarker, type FilePatch } from "../../patch/model";
+
+/*
+ * A diff never puts a CR on a header line, so one there was added on the way. A CR in a hunk may be the file's own:
+ * both readings of such a hunk are offered, and the file decides.
+ */
+
+const ENDS_IN_LONE_CR = /\r[> \t]*(?:@@[ \r]|\+\+\+ |index [0-9a-f]|new mode \d|rename to )/;
+
+/** A patch whose lines end in CR alone. */
+export function convertLoneCrs(bytes: Buffer): Mended | undefined {
+  if (!bytes.includes("\r")) return undefined;
+  return rewrite(bytes, "has CR line ends", (text) =>
+    ENDS_IN_LONE_CR.test(text) ? text.replace(/\r(?!\n)/g, "\n") : text,
+  );
+}
+
+/** The same, where a hunk's line that ends in two CRs is from a CRLF file, and not followed by an empty line. */
+export function convertDoubledCrs(bytes: Buffer): Mended | undefined {
+  if (!bytes.includes("\r\r")) return undefined;
+  const converted = convertLoneCrs(bytes);
+  const restore = (text: string): string => text.replace(/^([> \t\xc2\xa0+-].*)\n\n/gm, "$1\r\n");
+  return converted && rewrite(converted.bytes, converted.found[0], restore);
+}
+
+/** The lines with the CRs that may be their files' own. That leaves out those of a line with no newline in its file. */
+export function linesWithCrs(bytes: Buffer): Lines {
+  const trimmed = rewrite(bytes, "", (text) => text.replace(/\r\n(?=\\ )/g, "\n"));
+  return Lines.of(trimmed?.bytes ?? bytes);
+}
+
+/** Whether a hunk adds a last line that has no newline, and was given a CR all the same. */
+export function addsStrayCr({ hunks }: FilePatch): boolean {
+  const hunk = hunks.at(-1);
+  if (!hunk) return false;
+  const { lines } = hunk;
+  for (let index = 2; index < lines.count; index++) {
+    const isRemark = lines.startsWith(index, "\\");
+    if (isRemark && lines.first(index - 1) === addedMarker(hunk) && lines.endsInCrlf(index - 1)) return true;
+  }
+  return false;
+}
+
+/** The same lines, each with one CR fewer. */
+export function dropCrs(bytes: Buffer): Mended | undefined {
+  return bytes.includes("\r\n")
+    ? rewrite(bytes, "has CRLF line ends", (text) => text.replaceAll("\r\n", "\n"))
+    : undefined;
+}
+
+/** A file's patch with its hunks taken from `lines` instead, which must be numbered alike. */
+export function withHunksFrom(file: FilePatch, lines: Lines): FilePatch {
+  const from = (line: number, count: number): Lines => lines.range(line - 1, line - 1 + count);
+  return { ...file, hunks: file.hunks.map((hunk) => ({ ...hunk, lines: from(hunk.inputLine, hunk.lines.count) })) };
+}
+
+export function hasCrlfHeader(file: FilePatch, lines: Lines): boolean {
+  if (!lines.hasCr) return false;
+  const end = Math.min(file.hunks[0]?.inputLine ?? file.inputLine + 1, lines.count);
+  for (let index = file.inputLine - 1; index < end; index++) if (lines.endsInCrlf(index)) return true;
+  return file.hunks.some((hunk) => lines.endsInCrlf(hunk.inputLine - 1));
+}
+
+/** How many of a file's hunk lines end in CRLF and in LF, and how many of the former are added lines. */
+export function countLineEnds(file: FilePatch): { crlf: number; lf: number; addedCrlf: number } {
+  const counts = { crlf: 0, lf: 0, addedCrlf: 0 };
+  for (const hunk of file.hunks) {
+    const { lines } = hunk;
+    for (let index = 1; index < lines.count; index++) {
+      // The newline of a line that has none in the file, and of the remark that says so, belongs to the patch.
+      if (!lines.endsInCrlf(index) && (lines.startsWith(index, "\\") || lines.startsWith(index + 1, "\\"))) continue;
+      counts[lines.endsInCrlf(index) ? "crlf" : "lf"]++;
+      if (lines.endsInCrlf(index) && lines.first(index) === addedMarker(hunk)) counts.addedCrlf++;
+    }
+  }
+  return counts;
+}

@@ -1,0 +1,93 @@
+import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import { type ByteString, toBuffer } from "../../base/bytes";
+import { ChildReader } from "../process/child-reader";
+import { type Launch, shellCommand, start } from "../process/process";
+
+export type Direction = "clean" | "smudge";
+
+/** The pkt-line format: four hex digits of length, which counts itself, then the data. "0000" ends a list. */
+const FLUSH = "0000";
+const PACKET_DATA_LIMIT = 65516;
+
+/** The filter stopped speaking the protocol. */
+export class BrokenFilter extends Error {}
+
+/** A long-running filter (`filter.<name>.process`), spoken to in version 2 of git's protocol. */
+export class FilterProcess {
+  private readonly child: ChildProcessWithoutNullStreams;
+  private readonly reader: ChildReader;
+  private readonly closed: Promise<unknown>;
+  private capabilities: string[] | undefined;
+
+  constructor(command: ByteString, launch: Launch, onStderr: (bytes: Buffer) => void) {
+    this.child = start("sh", shellCommand(command), launch);
+    this.child.stderr.on("data", onStderr);
+    this.reader = new ChildReader(this.child.stdout);
+    this.closed = new Promise((resolve) => this.child.on("exit", resolve).on("error", resolve));
+  }
+
+  /** Nothing if the filter doesn't work in this direction, or turned this file down. */
+  async filter(direction: Direction, path: ByteString, content: Buffer): Promise<Buffer | undefined> {
+    this.capabilities ??= await this.greet();
+    if (!this.capabilities.includes(`capability=${direction}`)) return undefined;
+    this.sendLines(`command=${direction}`, `pathname=${path}`);
+    const packets: Buffer[] = [];
+    for (let at = 0; at < content.length; at += PACKET_DATA_LIMIT)
+      packets.push(content.subarray(at, at + PACKET_DATA_LIMIT));
+    this.send(packets);
+
+    // The status comes before the content, and may be taken back after it.
+    let status = await this.readStatus();
+    const result = status === "success" ? Buffer.concat(await this.read()) : undefined;
+    if (result) status = (await this.readStatus()) ?? status;
+    if (status === "success") return result;
+    if (status === "abort") this.capabilities = this.capabilities.filter((each) => each !== `capability=${direction}`);
+    else if (status !== "error") throw new BrokenFilter();
+    return undefined;
+  }
+
+  async close(): Promise<void> {
+    this.child.stdin.end();
+    await this.closed;
+    this.child.stdout.destroy();
+  }
+
+  kill(): void {
+    this.child.kill();
+  }
+
+  private async greet(): Promise<string[]> {
+    this.sendLines("git-filter-client", "version=2");
+    if ((await this.readLines()).join() !== "git-filter-server,version=2") throw new BrokenFilter();
+    this.sendLines("capability=clean", "capability=smudge");
+    return this.readLines();
+  }
+
+  private send(packets: Buffer[]): void {
+    const framed = packets.flatMap((data) => [toBuffer((data.length + 4).toString(16).padStart(4, "0")), data]);
+    this.child.stdin.write(Buffer.concat([...framed, toBuffer(FLUSH)]));
+  }
+
+  private sendLines(...lines: ByteString[]): void {
+    this.send(lines.map((line) => toBuffer(`${line}\n`)));
+  }
+
+  private async read(): Promise<Buffer[]> {
+    for (const packets: Buffer[] = []; ;) {
+      const header = (await this.reader.bytes(4))?.toString("latin1") ?? "";
+      if (header === FLUSH) return packets;
+      const length = /^[0-9a-f]{4}$/i.test(header) ? parseInt(header, 16) : 0;
+      const data = length >= 4 ? await this.reader.bytes(length - 4) : undefined;
+      if (!data) throw new BrokenFilter();
+      packets.push(data);
+    }
+  }
+
+  private async readLines(): Promise<string[]> {
+    return (await this.read()).map((packet) => packet.toString("latin1").replace(/\n$/, ""));
+  }
+
+  private async readStatus(): Promise<string | undefined> {
+    return (await this.readLines()).findLast((line) => line.startsWith("status="))?.slice("status=".length);
+  }
+}

@@ -1,0 +1,49 @@
+import type { ByteString } from "../../base/bytes";
+
+const SECTION = /^[ \t]*\[([A-Za-z0-9-]+)(?: "([^"\\]*)")?\][ \t]*$/;
+const SETTING = /^[ \t]*([A-Za-z][A-Za-z0-9-]*)[ \t]*(?:=[ \t]*(.*))?$/;
+const ESCAPES: Record<string, string | undefined> = { n: "\n", t: "\t", b: "\b", '"': '"', "\\": "\\" };
+
+/** White space at the end goes, unless it is quoted. */
+function readValue(text: ByteString): ByteString | undefined {
+  let value = "";
+  let gap = "";
+  let quoted = false;
+  for (let at = 0; at < text.length && (quoted || !"#;".includes(text[at])); at++) {
+    if (!quoted && " \t".includes(text[at])) {
+      if (value !== "") gap += text[at];
+      continue;
+    }
+    const character = text[at] === "\\" ? ESCAPES[text[++at]] : text[at] === '"' ? "" : text[at];
+    // Versions of git differ on whether a tab between words stays one.
+    if (character === undefined || gap.includes("\t")) return undefined;
+    if (character === "") quoted = !quoted;
+    value += gap + character;
+    gap = "";
+  }
+  return quoted ? undefined : value;
+}
+
+/**
+ * The settings of a configuration file in its everyday form. Gives nothing for any rarer syntax, for an include, and
+ * for any error: those are left to git.
+ */
+export function readConfigFile(text: ByteString): [key: ByteString, value: ByteString][] | undefined {
+  if (/[\0\r\f\v]/.test(text)) return undefined;
+  const entries: [ByteString, ByteString][] = [];
+  let section: ByteString | undefined;
+  for (const line of text.split("\n")) {
+    if (/^[ \t]*(?:[#;]|$)/.test(line)) continue;
+    const [, name, subsection] = (SECTION.exec(line) ?? []) as (string | undefined)[];
+    if (name !== undefined) {
+      section = name.toLowerCase() + (subsection === undefined ? "" : `.${subsection}`);
+      continue;
+    }
+    const [, key, written] = (SETTING.exec(line) ?? []) as (string | undefined)[];
+    const value = written === undefined ? "true" : readValue(written);
+    if (key === undefined || value === undefined || section === undefined || section.startsWith("include"))
+      return undefined;
+    entries.push([`${section}.${key.toLowerCase()}`, value]);
+  }
+  return entries;
+}

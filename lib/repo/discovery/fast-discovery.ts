@@ -1,0 +1,93 @@
+import { lstatSync, type Stats } from "node:fs";
+import { type ByteString, fromText } from "../../base/bytes";
+import { joinPath, parentOf } from "../../base/paths";
+import { Config, parseBoolean } from "./config";
+import { readConfigFile } from "./config-file";
+import type { Launch } from "../process/process";
+import type { Location } from "./repository";
+import { readIfPresent, realPath, systemPath } from "../system-path";
+
+/*
+ * Starting a first child process costs a small run a third of its time. So the most ordinary set-up is recognised
+ * from its files alone. At the least doubt this gives nothing, and git is asked.
+ */
+
+/** The variables of git's that have no say in where the repository or its configuration is, or are handled here. */
+const HARMLESS =
+  /^GIT_(?:EXEC_PATH|PREFIX|CONFIG_(?:GLOBAL|SYSTEM|NOSYSTEM)|CEILING_DIRECTORIES|ADVICE|EDITOR|PAGER|ASKPASS|TERMINAL_PROMPT|(?:AUTHOR|COMMITTER|ATTR|SSH|SSL|LFS).*)$/;
+
+function stat(path: ByteString): Stats | undefined {
+  return lstatSync(systemPath(path), { throwIfNoEntry: false });
+}
+
+/** Only of a git that is installed under /usr is it known where the system's file is. */
+function sharedConfigFiles(env: NodeJS.ProcessEnv): string[] | undefined {
+  const {
+    HOME,
+    XDG_CONFIG_HOME,
+    GIT_CONFIG_GLOBAL,
+    GIT_CONFIG_SYSTEM,
+    GIT_CONFIG_NOSYSTEM = "",
+    GIT_EXEC_PATH = "",
+  } = env;
+  const usual = /^\/usr\/lib(?:exec)?\/git-core$/.test(GIT_EXEC_PATH) ? "/etc/gitconfig" : "";
+  const system = parseBoolean(GIT_CONFIG_NOSYSTEM) ? [] : [GIT_CONFIG_SYSTEM ?? usual];
+  const own = HOME ? [`${XDG_CONFIG_HOME || `${HOME}/.config`}/git/config`, `${HOME}/.gitconfig`] : [""];
+  const files = [...system, ...(GIT_CONFIG_GLOBAL === undefined ? own : [GIT_CONFIG_GLOBAL])];
+  return files.every((file) => file.startsWith("/")) && parseBoolean(GIT_CONFIG_NOSYSTEM) !== undefined
+    ? files
+    : undefined;
+}
+
+function readConfig(files: ByteString[]): Config | undefined {
+  const entries = files.map((file) =>
+    readConfigFile(stat(file) ? (readIfPresent(file)?.toString("latin1") ?? "") : ""),
+  );
+  return entries.every((each) => each !== undefined) ? new Config(entries.flat()) : undefined;
+}
+
+function isOwnPlainRepository(top: Stats, dir: ByteString): boolean {
+  const isOwn = (stats: Stats | undefined): boolean =>
+    stats?.isDirectory() === true && stats.uid === process.geteuid?.();
+  const folders = [top, ...["", "/objects", "/refs"].map((part) => stat(dir + part))];
+  if (!folders.every(isOwn) || stat(`${dir}/commondir`)) return false;
+  return /^(?:ref: refs\/|[0-9a-f]{40}\n)/.test(readIfPresent(`${dir}/HEAD`)?.toString("latin1") ?? "");
+}
+
+function isPlainlyConfigured(config: Config): boolean {
+  const isSpecial = (key: ByteString): boolean => key.startsWith("extensions.") || key === "core.worktree";
+  const isBare = config.get("core.bare") !== "false";
+  return config.get("core.repositoryformatversion") === "0" && !isBare && !config.keys().some(isSpecial);
+}
+
+function search({ cwd, env }: Launch, shared: ByteString[]): Location | undefined {
+  const start = realPath(fromText(cwd));
+  const device = stat(start)?.dev;
+  for (let top = start; ; top = parentOf(top)) {
+    const stats = stat(top || "/");
+    if (!stats || stats.dev !== device) return undefined;
+    if (stat(`${top}/.git`)) {
+      const folder = top === start ? "" : `${start.slice(top.length + 1)}/`;
+      const dir = folder === "" ? joinPath(fromText(cwd), ".git") : `${top}/.git`;
+      const config = isOwnPlainRepository(stats, dir) ? readConfig([...shared, `${dir}/config`]) : undefined;
+      const git = { dir, commonDir: dir, objects: `${dir}/objects`, index: `${dir}/index`, bare: false };
+      return config && isPlainlyConfigured(config) ? { config, folder, hash: "sha1", git } : undefined;
+    }
+    if (stat(`${top}/HEAD`) || env.GIT_CEILING_DIRECTORIES) return undefined;
+    if (top !== "") continue;
+    const config = readConfig(shared);
+    return config && { config, folder: "", hash: "sha1" };
+  }
+}
+
+/** The user's own work tree with a plain `.git` folder at its top, or a folder outside any repository. */
+export function recogniseOrdinary(launch: Launch): Location | undefined {
+  const isUnusual = (name: string): boolean => name.startsWith("GIT_") && !HARMLESS.test(name);
+  const shared = sharedConfigFiles(launch.env);
+  if (!shared || Object.keys(launch.env).some(isUnusual)) return undefined;
+  try {
+    return search(launch, shared.map(fromText));
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,111 @@
+import type { ByteString } from "../../base/bytes";
+import type { IndexRecord, Records } from "./index-listing";
+
+const HEADER_SIZE = 12;
+/** Ten 32-bit numbers open each entry; its id and flags follow. */
+const STAT_SIZE = 40;
+const EXTENDED = 0x4000;
+const NAME_LENGTH = 0x0fff;
+const INTENT_TO_ADD = 0x2000;
+
+/**
+ * Reads entries straight from the bytes of an index file, versions 2 to 4. One pass notes where each starts, which
+ * is many times cheaper than asking a store for them.
+ */
+class IndexFile implements Records {
+  readonly count: number;
+  private readonly view: DataView;
+  private readonly starts: Uint32Array;
+  /** Version 4 stores each path as a change to the one before. */
+  private readonly expandedPaths: ByteString[] | undefined;
+  private end = HEADER_SIZE;
+
+  constructor(
+    private readonly bytes: Buffer,
+    private readonly idSize: number,
+    compressed: boolean,
+  ) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.count = this.view.getUint32(8);
+    if (this.count * STAT_SIZE > bytes.length) throw new RangeError("too many entries");
+    this.starts = new Uint32Array(this.count);
+    this.expandedPaths = compressed ? [] : undefined;
+    for (let position = 0; position < this.count; position++) {
+      const start = (this.starts[position] = this.end);
+      const name = this.nameStart(start);
+      if (this.expandedPaths) this.expandPath(name, this.expandedPaths);
+      else this.end = start + ((this.nameEnd(start, name) - start + 8) & ~7);
+    }
+  }
+
+  /** An extension whose name is not in capitals changes what the entries mean. */
+  hasEssentialExtension(): boolean {
+    for (let at = this.end; at !== this.bytes.length - this.idSize; at += 8 + this.view.getUint32(at + 4)) {
+      if (this.bytes[at] < 0x41 || this.bytes[at] > 0x5a) return true;
+    }
+    return false;
+  }
+
+  pathAt(position: number): ByteString {
+    if (this.expandedPaths) return this.expandedPaths[position];
+    const name = this.nameStart(this.starts[position]);
+    return this.bytes.toString("latin1", name, this.nameEnd(this.starts[position], name));
+  }
+
+  recordAt(position: number): IndexRecord {
+    const start = this.starts[position];
+    const word = (index: number): number => this.view.getUint32(start + index * 4);
+    const flags = this.flags(start);
+    const moreFlags = flags & EXTENDED ? this.view.getUint16(start + STAT_SIZE + this.idSize + 2) : 0;
+    const [ctime, ctimeNs, mtime, mtimeNs, dev, ino, mode, uid, gid, size] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9].map(word);
+    return {
+      mode,
+      id: this.bytes.toString("hex", start + STAT_SIZE, start + STAT_SIZE + this.idSize),
+      stage: (flags >> 12) & 3,
+      intentToAdd: (moreFlags & INTENT_TO_ADD) !== 0,
+      stat: { ctime, ctimeNs, mtime, mtimeNs, dev, ino, uid, gid, size },
+    };
+  }
+
+  modifiedSince(second: number): number[] {
+    const positions: number[] = [];
+    for (let at = 0; at < this.count; at++) if (this.view.getUint32(this.starts[at] + 8) >= second) positions.push(at);
+    return positions;
+  }
+
+  private flags(start: number): number {
+    return this.view.getUint16(start + STAT_SIZE + this.idSize);
+  }
+
+  private nameStart(start: number): number {
+    return start + STAT_SIZE + this.idSize + (this.flags(start) & EXTENDED ? 4 : 2);
+  }
+
+  private nameEnd(start: number, name: number): number {
+    const length = this.flags(start) & NAME_LENGTH;
+    return length < NAME_LENGTH ? name + length : this.bytes.indexOf(0, name);
+  }
+
+  /** A number of bytes to drop from the end of the previous path, then the bytes to put there. */
+  private expandPath(from: number, paths: ByteString[]): void {
+    let at = from;
+    let drop = this.bytes[at] & 0x7f;
+    while (this.bytes[at++] & 0x80) drop = (drop + 1) * 128 + (this.bytes[at] & 0x7f);
+    const previous = paths.at(-1) ?? "";
+    this.end = this.bytes.indexOf(0, at) + 1;
+    paths.push(previous.slice(0, previous.length - drop) + this.bytes.toString("latin1", at, this.end - 1));
+  }
+}
+
+/** Nothing for an index that only git can make sense of: a split or sparse one, or a damaged one. */
+export function parseIndexFile(bytes: Buffer, idSize: number): Records | undefined {
+  try {
+    const version = bytes.readUInt32BE(4);
+    if (bytes.toString("latin1", 0, 4) !== "DIRC" || version < 2 || version > 4) return undefined;
+    const file = new IndexFile(bytes, idSize, version === 4);
+    return file.hasEssentialExtension() ? undefined : file;
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
