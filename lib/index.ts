@@ -27,7 +27,7 @@ function requestFor(patches: unknown, options: ApplyOptions): Request {
 }
 
 /**
- * Does what the command does, and gives what its `--json` prints. Every failure is in the result: the promise is
+ * Does what the command does, and returns what its `--json` prints. Every failure is in the result: the promise is
  * never rejected. Nothing is printed, and the process's folder and signal handlers are left alone.
  */
 export function apply(patches: Patch | readonly Patch[], options: ApplyOptions = {}): Promise<ApplyResult> {

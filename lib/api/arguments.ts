@@ -2,7 +2,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { isUint8Array } from "node:util/types";
-import type { Source } from "../queue/inputs";
+import type { PatchSource } from "../queue/inputs";
 import type { ApplyOptions, FitOptions, ReadOptions } from "../run/options";
 
 type Rule = readonly [expected: string, test: (value: unknown) => boolean];
@@ -87,7 +87,7 @@ export function bufferOf(content: unknown, what: string): Buffer {
   throw new TypeError(`${what} must be a string or a Uint8Array`);
 }
 
-export function sourceOf(patch: unknown): Source {
+export function sourceOf(patch: unknown): PatchSource {
   if (typeof patch === "string" || isUint8Array(patch)) return { name: "<patch>", content: bufferOf(patch, "a patch") };
   if (isRecord(patch) && isText(patch.path) && patch.content === undefined) return { path: patch.path };
   if (isRecord(patch) && isText(patch.name)) return { name: patch.name, content: bufferOf(patch.content, "'content'") };

@@ -1,7 +1,7 @@
 import { applyBinary } from "../hunk/binary/apply-binary";
 import { applyHunks, isRejected } from "../hunk/apply-hunks";
 import { dropColour } from "../read/decode/colour";
-import { completeBinaryData, completeCheckedLine, decodeUtf16, dropUtf8Marks, mend } from "../read/decode/decode";
+import { completeBinaryData, completeCheckedLine, decodeUtf16, dropBoms, mend } from "../read/decode/decode";
 import { convertLoneCrs, dropCrs, hasCrlfHeader, withHunksFrom } from "../read/decode/carriage-returns";
 import { type FilePatch, sourceOf } from "../patch/model";
 import { parse, type Parsed, type ParseOptions } from "../patch/parse";
@@ -43,7 +43,7 @@ export class PatchSyntaxError extends SyntaxError {
 const readings = new WeakMap<ParsedFile, FilePatch[]>();
 
 function parseMended(bytes: Buffer, settings: ParseOptions): { parsed: Parsed; files: FilePatch[][] } {
-  const text = [decodeUtf16, dropUtf8Marks].reduce(mend, { bytes, found: [] });
+  const text = [decodeUtf16, dropBoms].reduce(mend, { bytes, repairs: [] });
   const plain = parse(text.bytes, settings);
   const steps = isReadable(plain) ? [] : [dropColour, convertLoneCrs, completeCheckedLine, completeBinaryData];
   const restored = steps.reduce(mend, text).bytes;

@@ -2,7 +2,7 @@ import type { StopSignal } from "../repo/process/interrupt";
 import type { ApplyResult } from "../report/document";
 import { Transcript } from "../report/transcript";
 import { execute, failure } from "../run/execute";
-import type { Source } from "../queue/inputs";
+import type { PatchSource } from "../queue/inputs";
 import { versionText } from "./version";
 import { fromText } from "../base/bytes";
 import { UsageError } from "../base/errors";
@@ -28,8 +28,8 @@ export interface CommandIo {
 /** As with git's own commands, asking for the summary of options is a usage error. */
 const USAGE_STATUS = 129;
 
-function sourcesOf(operands: string[], io: CommandIo): Source[] {
-  const fromStdin = (): Source => {
+function sourcesOf(operands: string[], io: CommandIo): PatchSource[] {
+  const fromStdin = (): PatchSource => {
     if (io.isTerminal?.(0)) io.stderr(Buffer.from("Reading the patch from the terminal; end it with Ctrl-D.\n"));
     return { name: "<stdin>", content: io.readStdin() };
   };
@@ -65,7 +65,7 @@ function conclude(result: ApplyResult, json: boolean, io: CommandIo): number {
   return result.exitCode;
 }
 
-/** Runs the command, and gives its exit status. */
+/** Runs the command, and returns its exit status. */
 export async function runCommand(args: readonly string[], io: CommandIo): Promise<number> {
   const progress = new ProgressLine((text) => io.stderr(Buffer.from(text)));
   const transcript = new Transcript((stream, bytes) => {

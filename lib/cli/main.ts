@@ -24,7 +24,7 @@ function exactArguments(): string[] {
   }
 }
 
-/** Gives the error that stopped the writing, if one did. */
+/** Returns the error that stopped the writing, if one did. */
 function writeAll(descriptor: number, bytes: Buffer): unknown {
   try {
     for (let written = 0; written < bytes.length;) written += whenReady(() => writeSync(descriptor, bytes, written));

@@ -14,14 +14,14 @@ import { Fatal } from "../base/errors";
 import { compileGlob } from "../base/glob";
 import { joinPath } from "../base/paths";
 import { shellQuote } from "../base/quote";
-import { type Attempt, type Context, fileTrouble, isReadable, trouble, vary } from "../plan/trial";
+import { type Trial, type TrialSetup, fileFailureCount, isReadable, failureCount, vary } from "../plan/trial";
 import { otherStrips } from "../read/candidates";
 import { type Cause, causeOf, damageOf } from "./causes";
 import { type Evidence, gatherEvidence, tryPatch } from "../state/evidence";
 import { adviseMerge, adviseThreeWay } from "./merge-advice";
 import type { CommandOptions } from "../run/options";
 import type { QueuedPatch } from "../state/queue-states";
-import { readPatch } from "../read/read-patch";
+import { tryReadings } from "../read/readings";
 
 const FILES_EXPLAINED = 3;
 const FILES_EXCLUDED = 5;
@@ -47,12 +47,12 @@ function asWord(path: ByteString): ByteString {
 class Adviser {
   private readonly troubled: FileResult[];
   private readonly differences = new Set<Cause["difference"]>();
-  private repairTrial: Promise<Attempt> | undefined;
+  private repairTrial: Promise<Trial> | undefined;
 
   constructor(
     private readonly bytes: Buffer,
-    private readonly failed: Attempt,
-    private readonly context: Context,
+    private readonly failed: Trial,
+    private readonly setup: TrialSetup,
     private readonly call: Circumstances,
   ) {
     this.troubled = failed.plan?.files.filter((result) => result.failure ?? result.hasRejects) ?? [];
@@ -67,14 +67,14 @@ class Adviser {
     if (damage.length > 0) return damage;
     const stacked = await this.onTopOfEarlier();
     if (stacked) return stacked;
-    const evidence = await gatherEvidence(this.bytes, this.context);
+    const evidence = await gatherEvidence(this.bytes, this.setup);
     const { state } = evidence;
-    const what = this.context.plan.reverse ? "undone" : "applied";
+    const what = this.setup.plan.reverse ? "undone" : "applied";
     if (state === "applied") return [`The patch is already ${what}. --skip-applied passes over it.`];
 
     const hints = state === "partial" ? [`Part of the patch is already ${what}.`] : [];
     for (const result of this.troubled.slice(0, FILES_EXPLAINED)) {
-      const cause = await causeOf(result, this.context);
+      const cause = await causeOf(result, this.setup);
       this.differences.add(cause.difference);
       hints.push(...cause.hints);
     }
@@ -95,48 +95,48 @@ class Adviser {
     if (cure) return endsEarly ? ["The input ends inside a hunk: check that it is complete.", ...cure] : cure;
     const foreign = isReadable(this.failed.parsed) ? undefined : describeForeign(this.bytes);
     if (foreign) return [`This is ${foreign}.`];
-    if (this.context.plan.repair) return [];
+    if (this.setup.plan.repair) return [];
     const trial = await this.repaired();
     if (trial.refusal) return [`The patch is damaged: ${trial.refusal}.`];
     const damage = this.furtherDamage(trial);
     if (!damage) return [];
-    const { state } = await gatherEvidence(this.bytes, vary(this.context, { repair: true }));
+    const { state } = await gatherEvidence(this.bytes, vary(this.setup, { repair: true }));
     if (state === "applied") return [damage, "Its changes are already there."];
-    const result = trial.plan?.files.find((each) => fileTrouble(each) > 0);
+    const result = trial.plan?.files.find((each) => fileFailureCount(each) > 0);
     if (!result) return [damage];
-    const { hints } = await causeOf(result, this.context);
+    const { hints } = await causeOf(result, this.setup);
     return [damage, `That is not all: ${result.failure?.message ?? `${sourceOf(result.file)} doesn't fit`}.`, ...hints];
   }
 
-  private repaired(): Promise<Attempt> {
-    return (this.repairTrial ??= readPatch(this.bytes, vary(this.context, { repair: true })));
+  private repaired(): Promise<Trial> {
+    return (this.repairTrial ??= tryReadings(this.bytes, vary(this.setup, { repair: true })));
   }
 
   /** A sentence on what a trial had to mend, beyond what has been noted already. */
-  private furtherDamage(trial: Attempt): ByteString | undefined {
-    const damage = damageOf(trial).filter((each) => !this.failed.mended.includes(each));
+  private furtherDamage(trial: Trial): ByteString | undefined {
+    const damage = damageOf(trial).filter((each) => !this.failed.repairs.includes(each));
     return damage.length > 0 ? `The patch ${damage.join(", and ")}.` : undefined;
   }
 
   private async works(plan: Partial<PlanOptions>, parse?: Partial<ParseOptions>): Promise<boolean> {
-    const trial = await readPatch(this.bytes, vary(this.context, plan, parse));
-    return trouble(trial) === 0 && trial.selected.some(({ skipped }) => !skipped);
+    const trial = await tryReadings(this.bytes, vary(this.setup, plan, parse));
+    return failureCount(trial) === 0 && trial.selected.some(({ skipped }) => !skipped);
   }
 
   private async otherPlace(): Promise<ByteString[] | undefined> {
-    const { context, failed } = this;
+    const { setup, failed } = this;
     const { repository } = this.call;
     const missing = this.troubled.find(({ failure }) => failure?.reason === "missing");
     if (!missing) return undefined;
-    if (repository.folder && !context.parse.relative && (await this.works({}, { relative: true }))) {
+    if (repository.folder && !setup.parse.relative && (await this.works({}, { relative: true }))) {
       return ["The patch's paths start at the current folder: it applies with --relative."];
     }
-    const strips = await otherStrips(failed, (each) => readPatch(this.bytes, each), context);
+    const strips = await otherStrips(failed, (each) => tryReadings(this.bytes, each), setup);
     if (strips.length > 0)
       return strips.map(({ parsed }) => `The files are there with -p${parsed.strip}, and the patch applies.`);
 
-    const base = missing.file.format === "traditional" || context.parse.relative ? repository.folder : "";
-    const path = sourceOf(missing.file).slice(base.length + (context.parse.root ?? "").length);
+    const base = missing.file.format === "traditional" || setup.parse.relative ? repository.folder : "";
+    const path = sourceOf(missing.file).slice(base.length + (setup.parse.root ?? "").length);
     let tried = 0;
     for (const folder of foldersWith(joinPath(repository.root, base), path)) {
       if (await this.works({}, { root: `${folder}/` }))
@@ -147,7 +147,7 @@ class Adviser {
   }
 
   private async otherFitting(): Promise<ByteString[] | undefined> {
-    const { plan } = this.context;
+    const { plan } = this.setup;
     const hunks = this.troubled.flatMap(({ file }) => file.hunks);
     const hasNoContext = hunks.length > 0 && hunks.every(({ leading, trailing }) => leading + trailing === 0);
     if (hasNoContext && !plan.unidiffZero && (await this.works({ unidiffZero: true }))) {
@@ -162,10 +162,10 @@ class Adviser {
   }
 
   private async repair(): Promise<ByteString[] | undefined> {
-    if (this.context.plan.repair) return undefined;
+    if (this.setup.plan.repair) return undefined;
     const trial = await this.repaired();
     const damage = this.furtherDamage(trial);
-    return damage && !trial.refusal && trouble(trial) === 0 ? [`${damage} It applies with --repair.`] : undefined;
+    return damage && !trial.refusal && failureCount(trial) === 0 ? [`${damage} It applies with --repair.`] : undefined;
   }
 
   /** What has to go before any option can apply the rest of the patch. */
@@ -174,12 +174,12 @@ class Adviser {
   }
 
   private async merge(state: PatchState): Promise<ByteString[] | undefined> {
-    const { bytes, context, call, obstacles } = this;
+    const { bytes, setup, call, obstacles } = this;
     const misfits = this.troubled.flatMap(({ hunks }) => hunks.filter(isRejected)).length;
     // A patch that fits as it is would be applied as it is, with the part that is there already.
-    const needsMerge = state === "partial" ? trouble(await tryPatch(bytes, context, "forward")) > 0 : misfits > 0;
+    const needsMerge = state === "partial" ? failureCount(await tryPatch(bytes, setup, "forward")) > 0 : misfits > 0;
     if (!needsMerge || misfits > HUNKS_MERGED || this.differences.has("encoding")) return undefined;
-    const misfit = { bytes, context, given: call.given, obstacles };
+    const misfit = { bytes, setup, given: call.given, obstacles };
     const hint = (await adviseThreeWay(misfit)) ?? (await adviseMerge(misfit, call.repository.git !== undefined));
     return hint === undefined ? undefined : [hint];
   }
@@ -191,18 +191,18 @@ class Adviser {
     const paths = done.map(({ file }) => pathOf(file));
     if (state !== "partial" || paths.length === 0 || paths.length > FILES_EXCLUDED) return undefined;
     const filters = paths.map((path) => ({ include: false, matches: compileGlob(path) }));
-    if (!(await this.works({ filters: [...filters, ...this.context.plan.filters] }))) return undefined;
+    if (!(await this.works({ filters: [...filters, ...this.setup.plan.filters] }))) return undefined;
     return [`The rest applies with ${paths.map((path) => `--exclude=${asWord(path)}`).join(" ")}.`];
   }
 
   private async onTopOfEarlier(): Promise<ByteString[] | undefined> {
-    const { context, call } = this;
+    const { setup, call } = this;
     if (call.unlaid.length === 0) return undefined;
-    const tree = new Overlay(context.tree, context.outside);
-    for (const patch of [...call.unlaid, { bytes: this.bytes, contextFor: () => ({ ...context, tree }) }]) {
-      const trial = await tryPatch(patch.bytes, patch.contextFor(tree), "forward");
-      if (trouble(trial) > 0) return undefined;
-      if (trial.plan) await tree.lay(trial.plan, context.plan);
+    const tree = new Overlay(setup.tree, setup.repo);
+    for (const patch of [...call.unlaid, { bytes: this.bytes, setupFor: () => ({ ...setup, tree }) }]) {
+      const trial = await tryPatch(patch.bytes, patch.setupFor(tree), "forward");
+      if (failureCount(trial) > 0) return undefined;
+      if (trial.plan) await tree.lay(trial.plan, setup.plan);
     }
     return ["The patch builds on those before it. With --atomic, each is checked on top of the others, and it fits."];
   }
@@ -211,14 +211,14 @@ class Adviser {
 /** The `hint:` lines for a patch that couldn't be read, or doesn't fit. */
 export async function advise(
   bytes: Buffer,
-  failed: Attempt,
-  context: Context,
+  failed: Trial,
+  setup: TrialSetup,
   call: Circumstances,
 ): Promise<ByteString[]> {
-  const whitespace = context.plan.whitespace === "fix" ? "fix" : "nowarn";
-  const trial = { ...vary(context, { whitespace }), mayPlan: () => !context.parse.listOnly };
+  const whitespace = setup.plan.whitespace === "fix" ? "fix" : "nowarn";
+  const trial = { ...vary(setup, { whitespace }), mayPlan: () => !setup.parse.listOnly };
   try {
-    return await context.quietly(() => new Adviser(bytes, failed, trial, call).advise());
+    return await setup.quietly(() => new Adviser(bytes, failed, trial, call).advise());
   } catch (error) {
     // A trial that breaks down is no cure, and must not replace the error that it was to explain.
     if (error instanceof Fatal && !call.repository.launch.signal?.aborted) return [];

@@ -3,7 +3,7 @@ import { sourceOf } from "../patch/model";
 import type { FileResult } from "../plan/result";
 import { describeMismatch, type Difference, differenceOf } from "./mismatch";
 import type { ByteString } from "../base/bytes";
-import type { Attempt, Context } from "../plan/trial";
+import type { Trial, TrialSetup } from "../plan/trial";
 
 /** Why one file doesn't fit. */
 export interface Cause {
@@ -20,19 +20,19 @@ const SUMMARIES: Record<Difference, ByteString[]> = {
   text: [],
 };
 
-async function indexMismatch(path: ByteString, context: Context): Promise<ByteString> {
-  const { tree, outside } = context;
-  const [staged, found] = [await tree.readEntry(path), context.tree.read(path)];
+async function indexMismatch(path: ByteString, setup: TrialSetup): Promise<ByteString> {
+  const { tree, repo } = setup;
+  const [staged, found] = [await tree.readEntry(path), setup.tree.read(path)];
   const sameMode = tree.entry(path)?.mode === tree.probe(path).mode;
-  if (staged && found && sameMode && staged.equals(await outside.toRepository(path, found, false))) {
+  if (staged && found && sameMode && staged.equals(await repo.toRepository(path, found, false))) {
     return `${path} was only touched since it was staged. 'git update-index --refresh' lets git see that.`;
   }
   return `${path} has changes that are not staged. Stage or stash them first.`;
 }
 
-export async function causeOf({ file, hunks, failure }: FileResult, context: Context): Promise<Cause> {
+export async function causeOf({ file, hunks, failure }: FileResult, setup: TrialSetup): Promise<Cause> {
   const path = sourceOf(file);
-  if (failure?.reason === "index-mismatch") return { hints: [await indexMismatch(path, context)] };
+  if (failure?.reason === "index-mismatch") return { hints: [await indexMismatch(path, setup)] };
   const hunk = hunks.find(isRejected);
   if (!hunk) return { hints: [] };
   const label = `Hunk #${hunks.indexOf(hunk) + 1} of ${path}`;
@@ -40,7 +40,7 @@ export async function causeOf({ file, hunks, failure }: FileResult, context: Con
     const places = hunk.places.join(" and at line ");
     return { hints: [`${label} fits both at line ${places}. Give it more context, or the right line number.`] };
   }
-  if (/^(\xff\xfe|\xfe\xff)/.test(context.tree.read(path)?.toString("latin1", 0, 2) ?? "")) {
+  if (/^(\xff\xfe|\xfe\xff)/.test(setup.tree.read(path)?.toString("latin1", 0, 2) ?? "")) {
     return { hints: [`${path} is in UTF-16, and the patch is in another encoding.`], difference: "encoding" };
   }
   const mismatch = hunk.nearest();
@@ -52,10 +52,10 @@ export async function causeOf({ file, hunks, failure }: FileResult, context: Con
 }
 
 /** What a reading under `--repair` had to mend, to complete "the patch ...". */
-export function damageOf({ mended, parsed, plan }: Attempt): ByteString[] {
+export function damageOf({ repairs, parsed, plan }: Trial): ByteString[] {
   const headers = new Set(parsed.files.flatMap((file) => file.hunks.map((hunk) => hunk.header)));
   const applied = (plan?.files ?? []).flatMap(({ hunks }) => hunks.filter((hunk) => hunk.outcome === "applied"));
-  const damage = [...mended];
+  const damage = [...repairs];
   if (headers.has("miscounted")) damage.push("has wrong line counts in a hunk header");
   if (headers.has("unnumbered")) damage.push("has hunk headers without line numbers");
   if (applied.some(({ adoptedLineEnds }) => adoptedLineEnds)) damage.push("has other line ends than the file");

@@ -7,7 +7,7 @@ import { ADOPTING_LINE_ENDS, fixingWhitespace, IGNORING_WHITESPACE, type MatchRu
 import { mergeHunk } from "./judge/merge-hunk";
 import { findMismatch, type Mismatch } from "./judge/nearest";
 import { type Found, type PlaceOptions, Placer } from "./place";
-import { applyPlainly } from "./fast-path/fast-path";
+import { applyFast } from "./fast-path/fast-path";
 import { addedBlankTail, type SideOptions, Sides } from "./sides";
 import { NO_CHECKS, type WhitespaceRule } from "./whitespace/rule";
 
@@ -21,13 +21,13 @@ export interface HunkOptions extends PlaceOptions, SideOptions {
   merge?: MergeOptions;
 }
 
-interface Attempt {
+interface HunkOutcome {
   hunk: Hunk;
   /** Lines whose whitespace was fixed; git counts them even in a hunk that then fails. */
   fixedLines: number;
 }
 
-export interface AppliedHunk extends Attempt {
+export interface AppliedHunk extends HunkOutcome {
   outcome: "applied";
   /** In the result, from 1. */
   line: number;
@@ -42,13 +42,13 @@ export interface AppliedHunk extends Attempt {
   adoptedLineEnds: boolean;
 }
 
-export interface MergedHunk extends Attempt {
+export interface MergedHunk extends HunkOutcome {
   outcome: "merged";
   line: number;
   conflicts: number;
 }
 
-export interface RejectedHunk extends Attempt {
+export interface RejectedHunk extends HunkOutcome {
   outcome: "rejected";
   preimage: Buffer;
   /** Set when `--repair` found two places and no way to choose. Lines of the file before patching, from 1. */
@@ -112,7 +112,7 @@ export interface Applied {
 /** Applies every hunk that fits, in order, and says what became of each. */
 export function applyHunks(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied {
   if (hunks.length === 0) return { content, results: [] };
-  return (options.merge ? undefined : applyPlainly(content, hunks, options)) ?? applyToImage(content, hunks, options);
+  return (options.merge ? undefined : applyFast(content, hunks, options)) ?? applyToImage(content, hunks, options);
 }
 
 /** The way that serves every case. */

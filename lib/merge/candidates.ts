@@ -1,4 +1,4 @@
-import { findRuns, type Run } from "./runs";
+import { findRuns, type ChangedLines } from "./changed-lines";
 
 /** So many matches make a line frequent, however long the text is. */
 const ALWAYS_FREQUENT = 1024;
@@ -19,7 +19,7 @@ export class Candidates {
   readonly numbers: Int32Array;
   /** For the search to fill in: 1 for each candidate that it pairs. */
   readonly paired: Uint8Array;
-  private readonly setAside: Run[];
+  private readonly setAside: ChangedLines[];
 
   /** Chooses among the lines `from` up to `to`, given how often each number occurs in the whole of the other text. */
   constructor(
@@ -37,7 +37,7 @@ export class Candidates {
   }
 
   /** The lines between `from` and `to` that were set aside or not paired. */
-  changedRuns(): Run[] {
+  changedRuns(): ChangedLines[] {
     const unchanged = new Uint8Array(this.text.length).fill(1).fill(0, this.from, this.to);
     this.eachBlock((line, rank, count) => unchanged.set(this.paired.subarray(rank, rank + count), line));
     return findRuns(unchanged);

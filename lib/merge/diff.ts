@@ -1,7 +1,7 @@
 import type { Lines } from "../base/lines";
 import { Candidates } from "./candidates";
 import { numberLines } from "./numbering";
-import type { Run } from "./runs";
+import type { ChangedLines } from "./changed-lines";
 import { findMatches, runLength } from "./search";
 import { settleRuns } from "./slide";
 
@@ -50,7 +50,7 @@ function addToTally(tally: Int32Array, text: Int32Array, amount: number): void {
   for (let line = 0; line < text.length; line++) tally[text[line]] += amount;
 }
 
-function pairRuns(removed: readonly Run[], added: readonly Run[]): Change[] {
+function pairRuns(removed: readonly ChangedLines[], added: readonly ChangedLines[]): Change[] {
   const changes: Change[] = [];
   let oldPassed = 0;
   let newPassed = 0;
@@ -65,6 +65,6 @@ function pairRuns(removed: readonly Run[], added: readonly Run[]): Change[] {
   return changes;
 }
 
-function size(run: Run): number {
+function size(run: ChangedLines): number {
   return run.end - run.start;
 }

@@ -1,13 +1,17 @@
-import type { Run } from "./runs";
+import type { ChangedLines } from "./changed-lines";
 
 /**
  * In repetitive text a run can move without changing what the diff means. This picks the place that git picks: runs
  * that can touch are joined, and each lies as low as it can while facing a run of the other text, or else as low as it
  * can.
  */
-export function settleRuns(text: Int32Array, runs: readonly Run[], otherRuns: readonly Run[]): Run[] {
+export function settleRuns(
+  text: Int32Array,
+  runs: readonly ChangedLines[],
+  otherRuns: readonly ChangedLines[],
+): ChangedLines[] {
   const facing = new Set(otherRuns.map((run) => run.rank));
-  const settled: Run[] = [];
+  const settled: ChangedLines[] = [];
   const waiting = runs.toReversed();
 
   for (let next = waiting.pop(); next; next = waiting.pop()) {
@@ -26,7 +30,7 @@ export function settleRuns(text: Int32Array, runs: readonly Run[], otherRuns: re
 }
 
 /** Moves a run up as far as it goes, taking in the runs that it touches. Returns its rank there. */
-function rise(text: Int32Array, run: Run, above: Run[]): number {
+function rise(text: Int32Array, run: ChangedLines, above: ChangedLines[]): number {
   while (run.start > 0 && text[run.start - 1] === text[run.end - 1]) {
     move(run, -1);
     if (above.length > 0 && above[above.length - 1].rank === run.rank) run.start = above.pop()!.start;
@@ -35,7 +39,7 @@ function rise(text: Int32Array, run: Run, above: Run[]): number {
 }
 
 /** Moves a run down as far as it goes, taking in the runs that it touches. Returns whether there were any. */
-function sink(text: Int32Array, run: Run, below: Run[]): boolean {
+function sink(text: Int32Array, run: ChangedLines, below: ChangedLines[]): boolean {
   const count = below.length;
   while (run.end < text.length && text[run.start] === text[run.end]) {
     move(run, 1);
@@ -44,7 +48,7 @@ function sink(text: Int32Array, run: Run, below: Run[]): boolean {
   return below.length < count;
 }
 
-function move(run: Run, lines: number): void {
+function move(run: ChangedLines, lines: number): void {
   run.start += lines;
   run.end += lines;
   run.rank += lines;

@@ -138,7 +138,7 @@ class HeaderReader {
   }
 }
 
-/** Reads a git diff's header. A `diff --git` line that stands alone is only text, and gives nothing. */
+/** Reads a git diff's header. A `diff --git` line that stands alone is only text, and returns undefined. */
 export function readGitHeader(cursor: Cursor, naming: Naming, idLength: number): FilePatch | undefined {
   const reader = new HeaderReader(cursor, naming, idLength);
   reader.read();

@@ -38,10 +38,10 @@ export interface Parsed {
   /** The `-p` that was given or guessed. A guess holds for later inputs too. */
   strip?: number;
   /** A header is hidden behind a byte-order mark. git skips that too. */
-  marked: boolean;
+  hasBom: boolean;
 }
 
-export const UTF8_MARK = "\xef\xbb\xbf";
+export const BOM = "\xef\xbb\xbf";
 
 class Parser {
   readonly parsed: Parsed;
@@ -50,7 +50,7 @@ class Parser {
     private readonly cursor: Cursor,
     private readonly options: ParseOptions,
   ) {
-    this.parsed = { lines: cursor.lines, files: [], warnings: [], strip: options.strip, marked: false };
+    this.parsed = { lines: cursor.lines, files: [], warnings: [], strip: options.strip, hasBom: false };
   }
 
   readAll(): void {
@@ -87,7 +87,7 @@ class Parser {
       if (cursor.sees("@@ -") && parseHunkHeader(cursor.peek())) {
         throw cursor.error("patch fragment without header", cursor.peek().slice(0, -1));
       }
-      if (cursor.sees(UTF8_MARK)) this.parsed.marked ||= /^...(diff --git|---) /.test(cursor.peek());
+      if (cursor.sees(BOM)) this.parsed.hasBom ||= /^...(diff --git|---) /.test(cursor.peek());
       cursor.at++;
     }
     return undefined;

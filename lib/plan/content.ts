@@ -12,7 +12,7 @@ import { mergeFile } from "./merge-file";
 import { appliesPartly, type PlanOptions } from "./options";
 import { type FileResult, type PlannedBlob, Refusal, type Remark } from "./result";
 import type { Selected } from "./select";
-import type { MergeDriver, Surroundings, Versions } from "./snapshot";
+import type { MergeDriver, RepoServices, Versions } from "./snapshot";
 import type { UnsavedBlobs } from "./unsaved-blobs";
 
 export const EMPTY = Buffer.alloc(0);
@@ -31,7 +31,7 @@ export class ContentPlanner {
   constructor(
     private readonly result: FileResult,
     { rule }: Selected,
-    private readonly outside: Surroundings,
+    private readonly repo: RepoServices,
     private readonly options: PlanOptions,
     hasWhitespaceErrors: boolean,
     private readonly unsaved: UnsavedBlobs,
@@ -56,12 +56,12 @@ export class ContentPlanner {
     const { result, options } = this;
     const { file } = result;
     let content: Buffer | undefined;
-    if (options.misfit === "merge") {
+    if (options.onFailure === "merge") {
       content = await this.mergeInWorkTree(current, occupant);
     } else {
-      if (options.misfit === "three-way") content = await this.threeWay(current, occupant);
+      if (options.onFailure === "three-way") content = await this.threeWay(current, occupant);
       if (!content && !occupant) {
-        if (options.misfit === "three-way") this.say("progress", "Falling back to direct application...");
+        if (options.onFailure === "three-way") this.say("progress", "Falling back to direct application...");
         content = await this.direct(current);
       }
     }
@@ -81,12 +81,12 @@ export class ContentPlanner {
   }
 
   private async direct(content: Buffer, extra?: HunkOptions): Promise<Buffer | undefined> {
-    const { result, outside } = this;
+    const { result, repo } = this;
     const { file } = result;
     if (file.binary) {
-      const applied = applyBinary(content, file, outside.settings.hash);
+      const applied = applyBinary(content, file, repo.settings.hash);
       if ("content" in applied) return applied.content;
-      const finished = applied.wanted === undefined ? undefined : await outside.findBlob(applied.wanted);
+      const finished = applied.wanted === undefined ? undefined : await repo.findBlob(applied.wanted);
       if (!finished) for (const text of applied.errors) this.say("error", text);
       return finished?.content;
     }
@@ -102,7 +102,7 @@ export class ContentPlanner {
     const { oldId, creates } = this.result.file;
     if (creates) return { content: EMPTY };
     if (!isAbbreviatedId(oldId)) return undefined;
-    return (await this.outside.findBlob(oldId)) ?? this.unsaved.find(oldId.toLowerCase());
+    return (await this.repo.findBlob(oldId)) ?? this.unsaved.find(oldId.toLowerCase());
   }
 
   private announceMerge(conflicts: number): void {
@@ -138,9 +138,7 @@ export class ContentPlanner {
     const ours = file.creates && occupant ? await occupant() : current;
     result.sides = base.content.equals(ours) ? [theirs] : [ours, theirs];
     this.unsaved.add(result.sides);
-    const content = await this.merge({ base: base.content, ours, theirs }, () =>
-      this.outside.mergeDriver(pathOf(file)),
-    );
+    const content = await this.merge({ base: base.content, ours, theirs }, () => this.repo.mergeDriver(pathOf(file)));
     if (result.conflicts > 0)
       result.stages = [undefined, file.creates ? undefined : base, { content: ours }, { content: theirs }];
     return content;
@@ -157,7 +155,7 @@ export class ContentPlanner {
     const unresolved = `${pathOf(file)} already had conflict markers, and any new ones may lie within them`;
     // A driver may drop lines, so the path's attributes decide only how the markers look.
     const asText = async (): Promise<MergeDriver> => ({
-      ...(await this.outside.mergeDriver(pathOf(file))),
+      ...(await this.repo.mergeDriver(pathOf(file))),
       kind: "text",
     });
 

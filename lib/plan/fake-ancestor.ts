@@ -6,7 +6,7 @@ import { idLength, isAbbreviatedId, isFullId } from "../base/object-id";
 import type { PlannedEntry } from "./overlay";
 import type { PlannedBlob } from "./result";
 import { isSafePath } from "./safe-path";
-import { type Snapshot, submoduleId, submoduleText, type Surroundings } from "./snapshot";
+import { type Snapshot, submoduleId, submoduleText, type RepoServices } from "./snapshot";
 
 /** The commit on a submodule patch's removed line, if the `index` line agrees with it. */
 function oldSubmodule(file: FilePatch, length: number): Buffer | undefined {
@@ -16,17 +16,17 @@ function oldSubmodule(file: FilePatch, length: number): Buffer | undefined {
   return id?.startsWith(file.oldId) ? submoduleText(id) : undefined;
 }
 
-async function oldBlob(file: FilePatch, index: Snapshot, outside: Surroundings): Promise<PlannedBlob> {
+async function oldBlob(file: FilePatch, index: Snapshot, repo: RepoServices): Promise<PlannedBlob> {
   const name = sourceOf(file);
   if (file.oldMode === GITLINK) {
-    const content = oldSubmodule(file, idLength(outside.settings.hash));
+    const content = oldSubmodule(file, idLength(repo.settings.hash));
     if (!content) throw new Fatal(`sha1 information is lacking or useless for submodule ${name}`);
     return { content };
   }
-  const blob = isAbbreviatedId(file.oldId) ? await outside.findBlob(file.oldId) : undefined;
+  const blob = isAbbreviatedId(file.oldId) ? await repo.findBlob(file.oldId) : undefined;
   if (blob) return blob;
   // git takes a whole id on trust.
-  if (isFullId(file.oldId, outside.settings.hash)) return { id: file.oldId.toLowerCase(), content: Buffer.alloc(0) };
+  if (isFullId(file.oldId, repo.settings.hash)) return { id: file.oldId.toLowerCase(), content: Buffer.alloc(0) };
   const { added, removed } = countLines(file);
   if (added + removed > 0) throw new Fatal(`sha1 information is lacking or useless (${name}).`);
   const current = await index.readEntry(name);
@@ -38,14 +38,14 @@ async function oldBlob(file: FilePatch, index: Snapshot, outside: Surroundings):
 export async function fakeAncestor(
   files: readonly FilePatch[],
   index: Snapshot,
-  outside: Surroundings,
+  repo: RepoServices,
 ): Promise<Map<ByteString, PlannedEntry>> {
   const entries = new Map<ByteString, PlannedEntry>();
   for (const file of files) {
     if (file.creates) continue;
     const path = sourceOf(file);
-    const blob = await oldBlob(file, index, outside);
-    if (!isSafePath(path, file.oldMode === SYMLINK, outside.settings)) throw new Fatal(`invalid path '${path}'`);
+    const blob = await oldBlob(file, index, repo);
+    if (!isSafePath(path, file.oldMode === SYMLINK, repo.settings)) throw new Fatal(`invalid path '${path}'`);
     entries.set(path, { mode: file.oldMode || REGULAR, intentToAdd: false, stages: [blob] });
   }
   return entries;

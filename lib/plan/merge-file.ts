@@ -3,7 +3,7 @@ import { type ByteString, looksBinary } from "../base/bytes";
 import type { Remark } from "./result";
 import type { MergeDriver, Versions } from "./snapshot";
 
-/** Merges whole files with the path's driver. Gives nothing if a custom driver broke down. */
+/** Merges whole files with the path's driver. Returns undefined if a custom driver broke down. */
 export async function mergeFile(
   path: ByteString,
   versions: Versions,

@@ -16,7 +16,7 @@ export interface PlanOptions {
   workTree: boolean;
   intentToAdd: boolean;
   /** What happens to a file that doesn't fit: `-3`, `--reject`, `--merge`, or none of them. */
-  misfit: "fail" | "three-way" | "reject" | "merge";
+  onFailure: "fail" | "three-way" | "reject" | "merge";
   favour?: Favour;
   reverse: boolean;
   /** Undo a copy by removing it. git can't undo one, so this is only for finding out whether it was made. */
@@ -37,6 +37,6 @@ export interface PlanOptions {
 }
 
 /** Whether the files that fit are written although others don't. */
-export function appliesPartly({ misfit }: PlanOptions): boolean {
-  return misfit === "reject" || misfit === "merge";
+export function appliesPartly({ onFailure }: PlanOptions): boolean {
+  return onFailure === "reject" || onFailure === "merge";
 }

@@ -8,7 +8,7 @@ import { ancestorsOf } from "../base/paths";
 import type { PlanOptions } from "./options";
 import { addRejects, rejectContent, rejectPath } from "./rejects";
 import type { FileResult, Plan, PlannedBlob } from "./result";
-import { type Entry, type Probe, type Snapshot, submoduleId, type Surroundings } from "./snapshot";
+import { type Entry, type Probe, type Snapshot, submoduleId, type RepoServices } from "./snapshot";
 
 /** A file to be on disk, in its work-tree form. A submodule is an empty folder. */
 export interface PlannedFile {
@@ -32,7 +32,7 @@ export class Overlay implements Snapshot {
 
   constructor(
     private readonly below: Snapshot,
-    private readonly outside: Surroundings,
+    private readonly repo: RepoServices,
   ) {}
 
   probe(path: ByteString): Probe {
@@ -93,10 +93,10 @@ export class Overlay implements Snapshot {
         if (options.workTree) await this.put(file.newPath, file.newMode, result.content);
         if (options.index || (options.intentToAdd && file.creates)) this.stage(result, !options.index);
       }
-      if (result.hasRejects && !result.rejectsLost && options.misfit !== "merge")
+      if (result.hasRejects && !result.rejectsLost && options.onFailure !== "merge")
         this.setFile(rejectPath(result), { mode: REGULAR, content: rejectContent(result) });
     }
-    if (options.misfit !== "merge") return;
+    if (options.onFailure !== "merge") return;
     for (const result of plan.files.filter(({ hasRejects }) => hasRejects)) {
       const { path, isShared, ...file } = addRejects(result, this);
       result.rejectFile = { path, isShared };
@@ -107,13 +107,13 @@ export class Overlay implements Snapshot {
   private async put(path: ByteString, mode: number, content: Buffer): Promise<void> {
     if (mode === GITLINK) {
       this.setFile(path, { mode, content });
-    } else if (mode === SYMLINK && this.outside.settings.symlinks) {
+    } else if (mode === SYMLINK && this.repo.settings.symlinks) {
       // A link's target ends at its first NUL, as it would in the system call.
       this.setFile(path, { mode, content: content.includes(0) ? content.subarray(0, content.indexOf(0)) : content });
     } else {
       this.setFile(path, {
         mode: mode & 0o100 ? mode : REGULAR,
-        content: await this.outside.toWorkTree(path, content),
+        content: await this.repo.toWorkTree(path, content),
       });
     }
   }
@@ -129,7 +129,7 @@ export class Overlay implements Snapshot {
   private stage({ file, content, stages }: FileResult, intentToAdd: boolean): void {
     const path = pathOf(file);
     const mode = file.newMode;
-    if (mode === GITLINK && !submoduleId(content, idLength(this.outside.settings.hash))) {
+    if (mode === GITLINK && !submoduleId(content, idLength(this.repo.settings.hash))) {
       throw new Fatal(`corrupt patch for submodule ${path}`);
     }
     const merged = intentToAdd && mode !== GITLINK ? Buffer.alloc(0) : content;

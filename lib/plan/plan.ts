@@ -7,8 +7,8 @@ import { rejectPath } from "./rejects";
 import { type FileResult, type Plan, Refusal } from "./result";
 import { isOwnFile, isSafePath } from "./safe-path";
 import { inOrder, type Selected } from "./select";
-import type { Snapshot, Surroundings } from "./snapshot";
-import { type Source, TreeView, vacatedBy } from "./tree-view";
+import type { Snapshot, RepoServices } from "./snapshot";
+import { type SourceFile, TreeView, vacatedBy } from "./tree-view";
 import { UnsavedBlobs } from "./unsaved-blobs";
 
 /** Runs every check on the files of one patch, in the order in which git reports them. */
@@ -17,20 +17,27 @@ class Planner {
 
   constructor(
     private readonly view: TreeView,
-    private readonly outside: Surroundings,
+    private readonly repo: RepoServices,
     private readonly options: PlanOptions,
     private readonly hasWhitespaceErrors: boolean,
   ) {
-    this.unsaved = new UnsavedBlobs(outside.settings.hash);
+    this.unsaved = new UnsavedBlobs(repo.settings.hash);
   }
 
   async planFile(selected: Selected): Promise<FileResult> {
-    const written = selected.file;
-    const result: FileResult = { written, file: { ...written }, remarks: [], hunks: [], content: EMPTY, conflicts: 0 };
+    const declared = selected.file;
+    const result: FileResult = {
+      declared,
+      file: { ...declared },
+      remarks: [],
+      hunks: [],
+      content: EMPTY,
+      conflicts: 0,
+    };
     try {
       await this.check(result, selected);
       this.view.record(result);
-      if (result.hasRejects && this.options.misfit === "reject")
+      if (result.hasRejects && this.options.onFailure === "reject")
         result.rejectsLost = this.view.rejectObstacle(rejectPath(result));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -73,7 +80,7 @@ class Planner {
     result.failure = { reason: error.reason, message: error.message };
     for (const text of [...error.causes, error.message]) result.remarks.push({ kind: "error", text });
     // `--merge` drops no hunk in silence, even one for a file that is gone.
-    const keepsHunks = this.options.misfit === "merge" && file.hunks.length > 0;
+    const keepsHunks = this.options.onFailure === "merge" && file.hunks.length > 0;
     result.hasRejects = keepsHunks && this.unsafePathOf(file) === undefined && !this.view.isBeyondLink(pathOf(file));
   }
 
@@ -90,7 +97,7 @@ class Planner {
     const planner = new ContentPlanner(
       result,
       selected,
-      this.outside,
+      this.repo,
       this.options,
       this.hasWhitespaceErrors,
       this.unsaved,
@@ -120,7 +127,7 @@ class Planner {
       result.restore = { mode: source.mode, content: current ?? EMPTY };
   }
 
-  private async settleSource({ file, remarks }: FileResult): Promise<Source | undefined> {
+  private async settleSource({ file, remarks }: FileResult): Promise<SourceFile | undefined> {
     const path = file.oldPath;
     if (path === undefined) return undefined;
     const source = await this.view.source(file, path);
@@ -141,7 +148,7 @@ class Planner {
     return source;
   }
 
-  /** Gives the obstacle at the new path, if there is one that a merge may get past. */
+  /** Returns the obstacle at the new path, if there is one that a merge may get past. */
   private async settleTarget(file: FilePatch): Promise<Refusal | undefined> {
     const { oldPath, newPath } = file;
     if (newPath === undefined) return undefined;
@@ -156,16 +163,16 @@ class Planner {
   }
 
   private async canMergePast(file: FilePatch, path: ByteString): Promise<boolean> {
-    const { misfit } = this.options;
-    if (misfit === "merge") return file.creates === true;
-    if (misfit !== "three-way") return false;
+    const { onFailure } = this.options;
+    if (onFailure === "merge") return file.creates === true;
+    if (onFailure !== "three-way") return false;
     // A merged rename or copy replaces the file in its way without reading it, so the index must have that file.
     return file.creates === true || !isMergeable(file) || !(await this.view.holdsUnsavedWork(path));
   }
 
   private unsafePathOf(file: FilePatch): ByteString | undefined {
     const isUnsafe = (path: ByteString, mode: number): boolean =>
-      this.options.unsafePaths ? isOwnFile(path) : !isSafePath(path, mode === SYMLINK, this.outside.settings);
+      this.options.unsafePaths ? isOwnFile(path) : !isSafePath(path, mode === SYMLINK, this.repo.settings);
     if (file.oldPath !== undefined && isUnsafe(file.oldPath, file.oldMode)) return file.oldPath;
     return file.newPath !== undefined && isUnsafe(file.newPath, file.newMode) ? file.newPath : undefined;
   }
@@ -175,25 +182,25 @@ class Planner {
 export async function planPatch(
   selected: readonly Selected[],
   snapshot: Snapshot,
-  outside: Surroundings,
+  repo: RepoServices,
   options: PlanOptions,
 ): Promise<Plan> {
   const wanted = inOrder(selected, options.reverse);
   const view = new TreeView(
     wanted.map(({ file }) => file),
     snapshot,
-    outside,
+    repo,
     options,
   );
   const planner = new Planner(
     view,
-    outside,
+    repo,
     options,
     selected.some(({ whitespace }) => whitespace.errors.length > 0),
   );
   const files: FileResult[] = [];
   for (const each of wanted) {
-    await outside.checkpoint();
+    await repo.checkpoint();
     const result = await planner.planFile(each);
     files.push(result);
     if (result.failure?.reason === "unsafe-path") return { files, aborted: true };

@@ -26,7 +26,7 @@ export interface PlannedBlob {
 
 export interface FileResult {
   /** The patch as it was selected. */
-  written: FilePatch;
+  declared: FilePatch;
   /** The same with its modes and kind settled by what is in the tree. */
   file: FilePatch;
   remarks: Remark[];

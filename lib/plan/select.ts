@@ -5,7 +5,7 @@ import { reverseFile } from "../patch/reverse";
 import type { ByteString } from "../base/bytes";
 import { SYMLINK } from "../base/mode";
 import type { PlanOptions } from "./options";
-import type { Surroundings } from "./snapshot";
+import type { RepoServices } from "./snapshot";
 
 /** One file's patch, turned the way it will be applied. */
 export interface Selected {
@@ -25,7 +25,7 @@ function reasonToSkip(path: ByteString, { folder, filters }: PlanOptions): Selec
 /** Reverses, filters and checks whitespace. The result is in the input's order. */
 export async function select(
   files: readonly FilePatch[],
-  outside: Surroundings,
+  repo: RepoServices,
   options: PlanOptions,
 ): Promise<Selected[]> {
   const scope =
@@ -39,7 +39,7 @@ export async function select(
     // The rule goes by the name as written, so that both directions check alike.
     const path = pathOf(written);
     let rule = NO_CHECKS;
-    if (!reasonToSkip(path, options)) rule = ruleFor(await outside.whitespaceAttribute(path), options.whitespaceRule);
+    if (!reasonToSkip(path, options)) rule = ruleFor(await repo.whitespaceAttribute(path), options.whitespaceRule);
     if ((file.newMode || file.oldMode) === SYMLINK) rule = { ...rule, incompleteLine: false };
     const whitespace = checkWhitespace(file, rule, scope);
     if (whitespace.expectsCrlf) rule = { ...rule, crAtEol: true };

@@ -13,13 +13,13 @@ export interface Entry {
 /** Answers "what is at this path", for the work tree and the index. */
 export interface Snapshot {
   probe(path: ByteString): Probe;
-  /** A file's bytes as they are on disk, or a link's target. Nothing if it can't be read. */
+  /** A file's bytes as they are on disk, or a link's target. Undefined if it can't be read. */
   read(path: ByteString): Buffer | undefined;
   /** The merged index entry. */
   entry(path: ByteString): Entry | undefined;
   /** Whether the index has a symbolic link there; under core.ignoreCase, by any spelling. */
   hasLinkEntry(path: ByteString): boolean;
-  /** Its blob, or a submodule's `Subproject commit` line. Nothing if the object is missing. */
+  /** Its blob, or a submodule's `Subproject commit` line. Undefined if the object is missing. */
   readEntry(path: ByteString): Promise<Buffer | undefined>;
   /** Whether the file on disk is still the one that its entry recorded. */
   matchesEntry(path: ByteString): Promise<boolean>;
@@ -42,7 +42,7 @@ export interface Versions {
   theirs: Buffer;
 }
 
-/** How one path is merged, by its attributes. A custom driver gives nothing if it fails outright. */
+/** How one path is merged, by its attributes. A custom driver returns undefined if it fails outright. */
 export type MergeDriver = { style: ConflictStyle; markerSize: number } & (
   | { kind: "text" | "binary" | "union" }
   | { kind: "custom"; run(versions: Versions): Promise<{ content: Buffer; conflicts: number } | undefined> }
@@ -54,7 +54,7 @@ export interface StoredBlob {
 }
 
 /** Everything besides a snapshot that planning asks of the outside. */
-export interface Surroundings {
+export interface RepoServices {
   settings: Settings;
   /** The blob whose id starts with `prefix`, if there is exactly one. */
   findBlob(prefix: string): Promise<StoredBlob | undefined>;

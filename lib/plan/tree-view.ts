@@ -6,14 +6,14 @@ import { FOLDER, GITLINK, isRegular, REGULAR, SYMLINK } from "../base/mode";
 import { ancestorsOf, parentOf } from "../base/paths";
 import type { PlanOptions } from "./options";
 import { type FileResult, Refusal } from "./result";
-import { type Entry, isAbsent, type Probe, type Snapshot, type Surroundings } from "./snapshot";
+import { type Entry, isAbsent, type Probe, type Snapshot, type RepoServices } from "./snapshot";
 
 /** A file that a change starts from. */
-export interface Source {
+export interface SourceFile {
   mode: number;
   /** It is in the index only, and git would check it out. */
   missingOnDisk?: boolean;
-  /** Nothing for a submodule outside the index, whose commit can't be known. */
+  /** Undefined for a submodule outside the index, whose commit can't be known. */
   load(keepCrlf: boolean): Promise<Buffer | undefined>;
 }
 
@@ -35,7 +35,7 @@ export class TreeView {
   constructor(
     files: readonly FilePatch[],
     private readonly snapshot: Snapshot,
-    private readonly outside: Surroundings,
+    private readonly repo: RepoServices,
     private readonly options: PlanOptions,
   ) {
     for (const file of files) {
@@ -54,8 +54,8 @@ export class TreeView {
     if (vacated !== undefined) this.earlier.set(vacated, "gone");
   }
 
-  /** Nothing if there is no such file and the patch allows for that. */
-  async source(file: FilePatch, path: ByteString): Promise<Source | undefined> {
+  /** Undefined if there is no such file and the patch allows for that. */
+  async source(file: FilePatch, path: ByteString): Promise<SourceFile | undefined> {
     const earlier = file.move ? undefined : this.earlier.get(path);
     if (earlier === "gone") throw new Refusal("missing", `path ${path} has been renamed/deleted`);
     if (typeof earlier === "object")
@@ -69,7 +69,7 @@ export class TreeView {
   }
 
   /** The file that is in the way of the one that the patch creates. Even under `--cached`, git compares it on disk. */
-  async occupant(file: FilePatch): Promise<Source> {
+  async occupant(file: FilePatch): Promise<SourceFile> {
     const path = pathOf(file);
     const probe = this.snapshot.probe(path);
     if (this.options.index) return this.indexed(path, file, probe);
@@ -77,13 +77,13 @@ export class TreeView {
     return this.onDisk(path, file, probe);
   }
 
-  private onDisk(path: ByteString, file: FilePatch, { mode }: Probe): Source {
+  private onDisk(path: ByteString, file: FilePatch, { mode }: Probe): SourceFile {
     if (mode === undefined) throw new Refusal("missing", `${path}: ${describeCode("ENOENT")}`);
     return { mode: this.modeOf(mode, undefined, file), load: (keepCrlf) => this.readFromDisk(path, mode, keepCrlf) };
   }
 
   /** The index's version of a file, which the work tree, if it was probed, must agree with. */
-  private async indexed(path: ByteString, file: FilePatch, probe: Probe | undefined): Promise<Source> {
+  private async indexed(path: ByteString, file: FilePatch, probe: Probe | undefined): Promise<SourceFile> {
     const { snapshot } = this;
     const entry = snapshot.entry(path);
     if (!entry) throw new Refusal("missing", `${path}: does not exist in index`);
@@ -101,7 +101,7 @@ export class TreeView {
 
   /** Where the file system can't be trusted with links or the execute bit, the index or the patch speaks for it. */
   private modeOf(onDisk: number, entry: Entry | undefined, file: FilePatch): number {
-    const { fileMode, symlinks } = this.outside.settings;
+    const { fileMode, symlinks } = this.repo.settings;
     if (!isRegular(onDisk)) return onDisk === FOLDER ? GITLINK : onDisk;
     if (!fileMode) return entry?.mode ?? (file.oldMode || REGULAR);
     return !symlinks && entry?.mode === SYMLINK ? SYMLINK : onDisk;
@@ -114,7 +114,7 @@ export class TreeView {
     }
     const content = this.snapshot.read(path);
     if (!content) throw new Refusal("unreadable", `failed to read ${path}`, [`unable to open or read ${path}`]);
-    return mode === SYMLINK ? content : this.outside.toRepository(path, content, keepCrlf);
+    return mode === SYMLINK ? content : this.repo.toRepository(path, content, keepCrlf);
   }
 
   /** Why a new file can't be put at `path`. A folder is no obstacle yet: the patch may empty it. */

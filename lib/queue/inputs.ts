@@ -1,4 +1,4 @@
-import { decodeUtf16, dropUtf8Marks } from "../read/decode/decode";
+import { decodeUtf16, dropBoms } from "../read/decode/decode";
 import { splitMailbox } from "../read/decode/mailbox";
 import { parseSeries } from "./series";
 import { type Mail, readMail } from "../repo/commits";
@@ -11,7 +11,7 @@ import { PATCH_LIMIT } from "../base/limits";
 import { joinPath, parentOf } from "../base/paths";
 
 /** A patch as it is handed over: its bytes, or the file that has them. */
-export type Source = { name: string; content: Buffer } | { path: string };
+export type PatchSource = { name: string; content: Buffer } | { path: string };
 
 /** One patch of a run. */
 export interface Input {
@@ -24,7 +24,7 @@ export interface Input {
   mail?: Mail;
 }
 
-export function inputFrom(source: Source, { cwd, folder }: Repository, kind?: "patch"): Input {
+export function inputFrom(source: PatchSource, { cwd, folder }: Repository, kind?: "patch"): Input {
   if ("content" in source) {
     const load = (): Buffer => {
       if (source.content.length >= PATCH_LIMIT) throw tooLarge();
@@ -59,7 +59,7 @@ export function inputsFromMails(inputs: Input[], { launch }: Repository): Promis
   return withScratchFolder((folder) =>
     inputs.flatMap((input) => {
       const bytes = input.load();
-      const mails = splitMailbox((decodeUtf16(bytes) ?? dropUtf8Marks(bytes))?.bytes ?? bytes);
+      const mails = splitMailbox((decodeUtf16(bytes) ?? dropBoms(bytes))?.bytes ?? bytes);
       return mails.map((text, index): Input => {
         const name = mails.length > 1 ? `${input.name}#${index + 1}` : input.name;
         const mail = text.length > 0 ? readMail(text, folder, launch) : undefined;

@@ -7,7 +7,7 @@ import type { FileResult } from "../plan/result";
 import type { Selected } from "../plan/select";
 import type { ByteString } from "../base/bytes";
 import { hasId, type HashName, isAbbreviatedId } from "../base/object-id";
-import { type Attempt, fileTrouble, resultsByLine } from "../plan/trial";
+import { type Trial, fileFailureCount, resultsByLine } from "../plan/trial";
 
 const SKIPPED = {
   lines: "lines past the hunk's count are left out; see --repair",
@@ -24,7 +24,7 @@ function idsOf({ oldId, newId }: FilePatch): { oldId: string; newId: string } {
 /** Whether the file was the one that the patch was made from, and yet doesn't become the one that it was made to. */
 function missesItsId(result: FileResult, hash: HashName): boolean {
   const { file, content, merged } = result;
-  if (fileTrouble(result) > 0 || merged || file.deletes || file.hunks.length === 0) return false;
+  if (fileFailureCount(result) > 0 || merged || file.deletes || file.hunks.length === 0) return false;
   // Wrong counts come of editing, which changes the result on purpose.
   if (file.hunks.some(({ header }) => header)) return false;
   const { oldId, newId } = idsOf(file);
@@ -33,13 +33,13 @@ function missesItsId(result: FileResult, hash: HashName): boolean {
 }
 
 /** A file of a damaged patch that its `index` line shows to have come out wrong. */
-export function garbledFile({ parsed, plan, mended, hash }: Attempt): FilePatch | undefined {
-  const isDamaged = (file: FilePatch): boolean => mended.length > 0 || hasCrlfHeader(file, parsed.lines);
+export function garbledFile({ parsed, plan, repairs, hash }: Trial): FilePatch | undefined {
+  const isDamaged = (file: FilePatch): boolean => repairs.length > 0 || hasCrlfHeader(file, parsed.lines);
   return hash && plan?.files.find((result) => isDamaged(result.file) && missesItsId(result, hash))?.file;
 }
 
 /** A file that gets CRs from a CRLF patch, although nothing shows that they were meant. */
-function fileGivenCrs(read: Attempt): FilePatch | undefined {
+function fileGivenCrs(read: Trial): FilePatch | undefined {
   const getsCrs = ({ file, skipped, whitespace }: Selected): boolean => {
     if (skipped || !hasCrlfHeader(file, read.parsed.lines)) return false;
     return addsStrayCr(file) || (!whitespace.expectsCrlf && countLineEnds(file).addedCrlf > 0);
@@ -55,7 +55,7 @@ function fileGivenCrs(read: Attempt): FilePatch | undefined {
 }
 
 /** Reasons to think that a patch doesn't mean what was made of it, although it fits. */
-export function doubtsOf(read: Attempt, name: ByteString): ByteString[] {
+export function warningsOf(read: Trial, name: ByteString): ByteString[] {
   const doubts: ByteString[] = [];
   const skipped = findSkipped(read.parsed);
   if (skipped) doubts.push(`${name}:${skipped.line}: ${SKIPPED[skipped.kind]}`);
@@ -63,7 +63,7 @@ export function doubtsOf(read: Attempt, name: ByteString): ByteString[] {
   const garbled = givenCrs ? undefined : garbledFile(read);
   if (givenCrs) doubts.push(`${name} has CRLF line ends, and ${pathOf(givenCrs)} gets its CRs; --repair drops them`);
   if (garbled) {
-    const cause = read.mended.length > 0 ? "was damaged" : "has CRLF line ends";
+    const cause = read.repairs.length > 0 ? "was damaged" : "has CRLF line ends";
     doubts.push(`${name} ${cause}, and ${pathOf(garbled)} is not the result that its index line names; check it`);
   }
   return doubts;

@@ -95,7 +95,7 @@ export class Committer {
     return found;
   }
 
-  /** The new commit's id; nothing if the index holds no change. */
+  /** The new commit's id; undefined if the index holds no change. */
   commit(mail: Mail): string | undefined {
     const { launch, config } = this.repository;
     const tree = askGit(["write-tree"], launch);
@@ -107,7 +107,7 @@ export class Committer {
     return id;
   }
 
-  /** Saves the mail's message, and gives the command that commits the index with it and its author. */
+  /** Saves the mail's message, and returns the command that commits the index with it and its author. */
   commandFor({ author, email, date, message }: Mail): ByteString {
     const file = `${realPath(this.git.dir)}/TSAPPLY_MSG`;
     writeFileSync(systemPath(file), toBuffer(message));

@@ -1,5 +1,5 @@
 import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
-import { type Entry, type Probe, type Snapshot, submoduleText, type Surroundings } from "../plan/snapshot";
+import { type Entry, type Probe, type Snapshot, submoduleText, type RepoServices } from "../plan/snapshot";
 import type { ByteString } from "../base/bytes";
 import { codeOf } from "../base/errors";
 import { FILE_LIMIT } from "../base/limits";
@@ -32,7 +32,7 @@ export class DiskSnapshot implements Snapshot {
 
   constructor(
     private readonly repository: Repository,
-    private readonly outside: Surroundings & { index?: IndexListing; stores?: Stores },
+    private readonly repo: RepoServices & { index?: IndexListing; stores?: Stores },
   ) {}
 
   /** Called once files have been written. */
@@ -68,11 +68,11 @@ export class DiskSnapshot implements Snapshot {
   }
 
   entry(path: ByteString): (Entry & IndexRecord) | undefined {
-    return this.outside.index?.merged(path);
+    return this.repo.index?.merged(path);
   }
 
   hasLinkEntry(path: ByteString): boolean {
-    const { index, settings } = this.outside;
+    const { index, settings } = this.repo;
     const entry = this.entry(path);
     if (entry || !settings.ignoreCase || !index) return entry?.mode === SYMLINK;
     // The whole index is searched only for a folder that it doesn't know.
@@ -84,11 +84,9 @@ export class DiskSnapshot implements Snapshot {
     if (!entry || entry.mode === GITLINK) return entry && submoduleText(entry.id);
     // Reading and hashing the file is quicker than inflating its blob, and is as sure.
     const matched =
-      this.lastMatched?.path === path && !this.outside.stores?.replacements.has(entry.id)
-        ? this.lastMatched
-        : undefined;
+      this.lastMatched?.path === path && !this.repo.stores?.replacements.has(entry.id) ? this.lastMatched : undefined;
     return (
-      (matched && (matched.content ?? this.readIfBlob(path, entry))) ?? (await this.outside.findBlob(entry.id))?.content
+      (matched && (matched.content ?? this.readIfBlob(path, entry))) ?? (await this.repo.findBlob(entry.id))?.content
     );
   }
 
@@ -102,7 +100,7 @@ export class DiskSnapshot implements Snapshot {
     const likeness = compareStat(entry.stat, statData(stats), config);
     if (likeness === "different") return false;
     // git marks an entry as changed by giving it a size of zero.
-    if (likeness === "same" && !this.outside.index?.isRacy(entry) && entry.stat.size > 0) {
+    if (likeness === "same" && !this.repo.index?.isRacy(entry) && entry.stat.size > 0) {
       this.lastMatched = { path };
       return true;
     }
@@ -129,8 +127,8 @@ export class DiskSnapshot implements Snapshot {
   private async convertIfBlob(path: ByteString, entry: IndexRecord): Promise<Buffer | undefined> {
     const content = isRegular(entry.mode) ? this.read(path) : undefined;
     if (!content) return undefined;
-    const converted = this.ifBlob(await this.outside.toRepository(path, content, false), entry);
+    const converted = this.ifBlob(await this.repo.toRepository(path, content, false), entry);
     if (converted || !content.includes("\r\n")) return converted;
-    return this.ifBlob(await this.outside.toRepository(path, content, true), entry);
+    return this.ifBlob(await this.repo.toRepository(path, content, true), entry);
   }
 }

@@ -1,4 +1,4 @@
-import type { MergeDriver, Settings, Snapshot, StoredBlob, Surroundings } from "../plan/snapshot";
+import type { MergeDriver, Settings, Snapshot, StoredBlob, RepoServices } from "../plan/snapshot";
 import { type ByteString, fromText, toText } from "../base/bytes";
 import { isRegular } from "../base/mode";
 import type { AttributeValue } from "./convert/attribute-file";
@@ -17,7 +17,7 @@ import { Stores } from "./store/stores";
 const TURN_MS = 50;
 
 /** A repository, or a plain folder, opened for one run. Everything in it is loaded on first use. */
-export class Workspace implements Surroundings {
+export class Workspace implements RepoServices {
   readonly settings: Settings;
   readonly disk: DiskSnapshot;
   /** Missing outside a repository. */

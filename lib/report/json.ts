@@ -60,7 +60,7 @@ function fileOutcome({ failure, hasRejects, conflicts, merged, hunks }: FileResu
 }
 
 export function fileReports(selected: readonly Selected[], plan: Plan | undefined): FileReport[] {
-  const results = new Map(plan?.files.map((result) => [result.written, result]));
+  const results = new Map(plan?.files.map((result) => [result.declared, result]));
   return selected.map(({ file, skipped, whitespace }) => {
     const result = results.get(file);
     const errors = [...whitespace.errors, ...(result?.hunks.flatMap((hunk) => blankAtEofError(hunk) ?? []) ?? [])];

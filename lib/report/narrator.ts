@@ -56,7 +56,7 @@ export class Narrator {
 
   checking(input: ByteString, plan: Plan): void {
     for (const result of plan.files) {
-      if (this.transcript.isVerbose) this.transcript.detail(`Checking patch ${this.name(result.written)}...`);
+      if (this.transcript.isVerbose) this.transcript.detail(`Checking patch ${this.name(result.declared)}...`);
       for (const remark of result.remarks) {
         if (remark.kind === "hunks") this.hunks(input, result.file, remark.results);
         else this.transcript[remark.kind](remark.text);

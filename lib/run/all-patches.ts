@@ -2,20 +2,20 @@ import type { MailCommits } from "../queue/mail-commits";
 import { Listings } from "./listings";
 import { takePatch } from "./one-patch";
 import { Queue } from "../state/queue-states";
-import { readPatch } from "../read/read-patch";
+import { tryReadings } from "../read/readings";
 import type { PatchRecord } from "./record";
 import { GO_ON, type Run } from "./run";
 import { reportState } from "./status";
 
 /** Such a patch can be undone in any tree, which is no sign that it is there. */
 async function skipsEveryFile(run: Run, { input }: PatchRecord): Promise<boolean> {
-  const context = run.contextFor(input);
-  if (context.plan.folder === "" && context.plan.filters.length === 0) return false;
-  const { selected } = await readPatch(input.load(), { ...context, mayPlan: () => false });
+  const setup = run.setupFor(input);
+  if (setup.plan.folder === "" && setup.plan.filters.length === 0) return false;
+  const { selected } = await tryReadings(input.load(), { ...setup, mayPlan: () => false });
   return selected.length > 0 && selected.every(({ skipped }) => skipped);
 }
 
-/** Gives the function that notes, for each patch in turn, whether it is in the tree. */
+/** Returns the function that notes, for each patch in turn, whether it is in the tree. */
 function stateFinder(run: Run, records: PatchRecord[], commits?: MailCommits): (index: number) => Promise<void> {
   const { applies } = run.options;
   const queue = new Queue(records.map(({ input }) => run.queued(input)));
@@ -81,7 +81,7 @@ async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits)
   return whitespace.isFatal ? 128 : status;
 }
 
-/** Takes the patches of one call in turn, and gives the exit status. */
+/** Takes the patches of one call in turn, and returns the exit status. */
 export async function takePatches(run: Run, records: PatchRecord[], commits?: MailCommits): Promise<number> {
   try {
     return await takeEach(run, records, commits);

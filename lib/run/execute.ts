@@ -7,21 +7,21 @@ import type { Transcript } from "../report/transcript";
 import { fromText, toText } from "../base/bytes";
 import { codeOf, describeError, Fatal, UsageError } from "../base/errors";
 import { takePatches } from "./all-patches";
-import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type Source } from "../queue/inputs";
+import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type PatchSource } from "../queue/inputs";
 import { MailCommits } from "../queue/mail-commits";
 import type { CommandOptions } from "./options";
 import { PatchRecord } from "./record";
 import { recoverRuns } from "./recovery";
 import { resolveDisplay, resolveOptions } from "./resolve";
 import { type Observer, Run } from "./run";
-import { inTurn } from "./tree-mutex";
+import { withTreeMutex } from "./tree-mutex";
 import { validate } from "./validate";
 
 export interface Request {
   options: CommandOptions;
   /** Whether patches were named, and the patches. They are asked for only once the options have passed. */
   hasPatches: boolean;
-  sources(): Source[];
+  sources(): PatchSource[];
   transcript: Transcript;
   observer: Observer;
   /** Whether messages go to a terminal. */
@@ -77,7 +77,7 @@ function run(request: Request, records: PatchRecord[]): Promise<Ending> {
   const { options } = request;
   validate(options, request.hasPatches);
   const repository = discover({ cwd: options.cwd ?? ".", env: options.env ?? process.env, signal: options.signal });
-  return inTurn(realPath(repository.root), () => runIn(repository, request, records));
+  return withTreeMutex(realPath(repository.root), () => runIn(repository, request, records));
 }
 
 function isBadInput({ error }: PatchRecord): boolean {

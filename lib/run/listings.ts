@@ -5,7 +5,7 @@ import { fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { joinPath } from "../base/paths";
 import { writeFakeAncestor } from "../write/fake-ancestor";
-import type { Attempt, Context } from "../plan/trial";
+import type { Trial, TrialSetup } from "../plan/trial";
 import type { Run } from "./run";
 
 /** `--stat`, `--numstat`, `--summary` and `--build-fake-ancestor`: what describes a patch rather than applies it. */
@@ -17,12 +17,12 @@ export class Listings {
   }
 
   /** A patch that is not `shown`, such as one with conflicts, still widens the columns for those after it. */
-  async add({ selected, plan }: Attempt, context: Context, shown: boolean): Promise<void> {
+  async add({ selected, plan }: Trial, setup: TrialSetup, shown: boolean): Promise<void> {
     const { listing } = this;
     const { transcript, workspace, options } = this.run;
     const { stat, numstat, summary, nulTerminated = false, buildFakeAncestor } = options.given;
     if (!stat && !numstat && !summary && buildFakeAncestor === undefined) return;
-    const files = (plan?.files ?? inOrder(selected, context.plan.reverse)).map(({ file }) => file);
+    const files = (plan?.files ?? inOrder(selected, setup.plan.reverse)).map(({ file }) => file);
     listing.measure(files);
     if (!shown) return;
     if (buildFakeAncestor !== undefined && selected.length > 0) {

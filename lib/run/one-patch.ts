@@ -7,21 +7,21 @@ import type { ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { isBlank } from "../base/lines";
 import { advise } from "../hints/advice";
-import { type Attempt, type Context, trouble } from "../plan/trial";
-import { doubtsOf } from "../read/warnings";
+import { type Trial, type TrialSetup, failureCount } from "../plan/trial";
+import { warningsOf } from "../read/warnings";
 import type { Input } from "../queue/inputs";
-import { attemptLineEnds } from "../read/decode/choose-line-ends";
+import { tryLineEnds } from "../read/decode/choose-line-ends";
 import type { Listings } from "./listings";
 import { droppedFolders, lacksPrefixes } from "../read/repair/prefixes";
-import { readPatch } from "../read/read-patch";
+import { tryReadings } from "../read/readings";
 import type { PatchRecord } from "./record";
-import { BAD_INPUT, GO_ON, MISFIT, type Run, type Step } from "./run";
+import { BAD_INPUT, GO_ON, MISFIT, type Run, type PatchEnding } from "./run";
 
 /** A patch that has been read and planned. */
 export interface Tried {
   record: PatchRecord;
-  read: Attempt;
-  context: Context;
+  read: Trial;
+  setup: TrialSetup;
 }
 
 function refuse({ transcript }: Run, record: PatchRecord, code: PatchFailure["code"], message: ByteString): void {
@@ -30,17 +30,17 @@ function refuse({ transcript }: Run, record: PatchRecord, code: PatchFailure["co
 }
 
 /** Mail is sent with CRLF line ends, so those of a file that a mail creates are its own only if its id says so. */
-async function readInput(input: Input, context: Context): Promise<Attempt> {
-  const read = await readPatch(input.load(), context);
-  if (!input.mail || trouble(read) > 0 || doubtsOf(read, "").length === 0) return read;
-  const decided = await attemptLineEnds(input.load(), [], (bytes) => parse(bytes, context.parse), context);
-  return decided && trouble(decided) === 0 ? decided : read;
+async function readInput(input: Input, setup: TrialSetup): Promise<Trial> {
+  const read = await tryReadings(input.load(), setup);
+  if (!input.mail || failureCount(read) > 0 || warningsOf(read, "").length === 0) return read;
+  const decided = await tryLineEnds(input.load(), [], (bytes) => parse(bytes, setup.parse), setup);
+  return decided && failureCount(decided) === 0 ? decided : read;
 }
 
 /** To be asked for before the patch's plan is laid over the tree. */
-async function hintsFor(run: Run, { record, read, context }: Tried): Promise<ByteString[]> {
+async function hintsFor(run: Run, { record, read, setup }: Tried): Promise<ByteString[]> {
   if (!run.transcript.showsHints) return [];
-  return advise(record.input.load(), read, context, {
+  return advise(record.input.load(), read, setup, {
     repository: run.workspace.repository,
     given: run.options.given,
     isPartial: record.state === "partial",
@@ -52,14 +52,14 @@ async function explain(run: Run, tried: Tried): Promise<void> {
   for (const hint of await hintsFor(run, tried)) run.transcript.hint(hint);
 }
 
-/** Says what reading the patch came to, and gives whether it can be used. */
+/** Says what reading the patch came to, and returns whether it can be used. */
 export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
-  const { record, read, context } = tried;
+  const { record, read, setup } = tried;
   const { input } = record;
-  const { parsed, selected, mended, refusal } = read;
+  const { parsed, selected, repairs, refusal } = read;
   const { given, isQueue } = run.options;
-  const verb = context.plan.repair ? "repaired" : "read as if it were intact";
-  if (mended.length > 0) run.transcript.note(`${input.name} ${mended.join(", and ")}: ${verb}`);
+  const verb = setup.plan.repair ? "repaired" : "read as if it were intact";
+  if (repairs.length > 0) run.transcript.note(`${input.name} ${repairs.join(", and ")}: ${verb}`);
   run.narrator.reading(input.name, parsed, selected);
   if (!isQueue && !read.choseStrip) run.guessedStrip = parsed.strip;
 
@@ -71,9 +71,9 @@ export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
   return !record.error;
 }
 
-export function warnOfDoubts({ transcript }: Run, { record, read, context }: Tried): void {
+export function reportWarnings({ transcript }: Run, { record, read, setup }: Tried): void {
   const { name } = record.input;
-  const warnings = doubtsOf(read, name);
+  const warnings = warningsOf(read, name);
   if (read.selected.length > 0 && read.selected.every(({ skipped }) => skipped === "outside")) {
     warnings.push(
       `every file of ${name} lies outside the current folder, and was skipped; --relative reads its paths from here`,
@@ -82,8 +82,8 @@ export function warnOfDoubts({ transcript }: Run, { record, read, context }: Tri
   record.warnings.push(...warnings);
   for (const warning of warnings) transcript.warning(warning);
   if (read.parsed.strip !== undefined) return;
-  const [dropped] = droppedFolders(read, context);
-  if (lacksPrefixes(read, context)) {
+  const [dropped] = droppedFolders(read, setup);
+  if (lacksPrefixes(read, setup)) {
     transcript.hint(`${name} has no a/ and b/ before its paths, so their first folder was dropped. -p0 keeps it.`);
   } else if (dropped) {
     transcript.hint(`${name} has no b/ before the path of a new file, so ${dropped}/ was dropped. --repair keeps it.`);
@@ -91,18 +91,18 @@ export function warnOfDoubts({ transcript }: Run, { record, read, context }: Tri
 }
 
 /** Lays a plan that is good enough to write over the tree. */
-async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): Promise<Step> {
+async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): Promise<PatchEnding> {
   const { record } = tried;
   const { applies, isQueue, given, plan: options } = run.options;
   const unfinished = plan.files.some(isUnfinished);
   const hasRejects = plan.files.some(({ failure, hasRejects }) => failure ?? hasRejects);
   const hints = hasRejects ? await hintsFor(run, tried) : [];
   // git's own check passes a patch that merges with conflicts, but nothing can be built on one.
-  const stopsUnwritten = unfinished && (applies ? given.atomic : isQueue || options.misfit === "merge");
+  const stopsUnwritten = unfinished && (applies ? given.atomic : isQueue || options.onFailure === "merge");
   if (hasRejects || stopsUnwritten) record.failToFit();
   else record.outcome = "fits";
   if (!stopsUnwritten && (applies || isQueue)) await run.writer.add(plan);
-  if (options.misfit === "three-way" && (applies || moreFollow)) await run.writer.saveBlobs(plan, moreFollow);
+  if (options.onFailure === "three-way" && (applies || moreFollow)) await run.writer.saveBlobs(plan, moreFollow);
   if (applies) run.narrator.writing(plan);
   for (const hint of hints) run.transcript.hint(hint);
   if (stopsUnwritten) return MISFIT;
@@ -114,7 +114,12 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   return unfinished ? { status: 1, stop: isQueue || appliesPartly(options) } : GO_ON;
 }
 
-async function carryOut(run: Run, tried: Tried, afterWhitespaceErrors: boolean, moreFollow: boolean): Promise<Step> {
+async function carryOut(
+  run: Run,
+  tried: Tried,
+  afterWhitespaceErrors: boolean,
+  moreFollow: boolean,
+): Promise<PatchEnding> {
   const { record, read } = tried;
   const { plan } = read;
   if (plan) run.narrator.checking(record.input.name, plan);
@@ -124,7 +129,7 @@ async function carryOut(run: Run, tried: Tried, afterWhitespaceErrors: boolean, 
     await explain(run, tried);
     return plan.aborted ? BAD_INPUT : MISFIT;
   }
-  warnOfDoubts(run, tried);
+  reportWarnings(run, tried);
   if (run.narrator.whitespace.isFatal) {
     const isAtFault = !afterWhitespaceErrors || read.selected.some(({ whitespace }) => whitespace.errors.length > 0);
     if (isAtFault) record.fail("whitespace", `${record.input.name}: whitespace errors are not allowed`);
@@ -135,12 +140,17 @@ async function carryOut(run: Run, tried: Tried, afterWhitespaceErrors: boolean, 
 }
 
 /** Reads and plans one patch, and writes it if its turn to be written has come. */
-export async function takePatch(run: Run, record: PatchRecord, listings: Listings, moreFollow: boolean): Promise<Step> {
+export async function takePatch(
+  run: Run,
+  record: PatchRecord,
+  listings: Listings,
+  moreFollow: boolean,
+): Promise<PatchEnding> {
   const { input } = record;
   if (record.state === "applied") {
     record.outcome = "skipped";
     run.transcript.detail(`Skipped ${input.name}: already applied.`);
-    if (run.observer.wantsDetails) await record.describeUntried(run.contextFor(input));
+    if (run.observer.wantsDetails) await record.describeUntried(run.setupFor(input));
     return GO_ON;
   }
   try {
@@ -152,9 +162,9 @@ export async function takePatch(run: Run, record: PatchRecord, listings: Listing
     return BAD_INPUT;
   }
 
-  const context = run.contextFor(input);
-  const read = await readInput(input, context);
-  const tried = { record, read, context };
+  const setup = run.setupFor(input);
+  const read = await readInput(input, setup);
+  const tried = { record, read, setup };
   if (run.observer.wantsDetails) record.describe(read);
   if (record.state === "partial") {
     refuse(run, record, "partial", `${input.name}: the patch is partly applied`);
@@ -164,6 +174,6 @@ export async function takePatch(run: Run, record: PatchRecord, listings: Listing
   const afterWhitespaceErrors = run.narrator.whitespace.isFatal;
   if (!(await narrateReading(run, tried))) return BAD_INPUT;
   const step = await carryOut(run, tried, afterWhitespaceErrors, moreFollow);
-  await listings.add(read, context, step === GO_ON);
+  await listings.add(read, setup, step === GO_ON);
   return step;
 }

@@ -1,9 +1,9 @@
 import type { PatchFailure, PatchOutcome, PatchResult, PatchState } from "../report/document";
 import { fileReports, named } from "../report/json";
 import { type ByteString, toText } from "../base/bytes";
-import { type Attempt, type Context, isReadable } from "../plan/trial";
+import { type Trial, type TrialSetup, isReadable } from "../plan/trial";
 import type { Input } from "../queue/inputs";
-import { readPatch } from "../read/read-patch";
+import { tryReadings } from "../read/readings";
 
 /** What has become of one patch of a run. */
 export class PatchRecord {
@@ -27,19 +27,19 @@ export class PatchRecord {
   }
 
   /** Keeps what the result needs of an attempt, and none of its contents. */
-  describe({ parsed, mended, selected, plan }: Attempt): void {
+  describe({ parsed, repairs, selected, plan }: Trial): void {
     const remarks = plan?.files.flatMap(({ remarks }) => remarks) ?? [];
     const warnings = [...parsed.warnings, ...remarks.flatMap((remark) => (remark.kind === "warning" ? remark : []))];
     this.details = {
-      repairs: mended.map((damage) => toText(`the patch ${damage}`)),
+      repairs: repairs.map((damage) => toText(`the patch ${damage}`)),
       warnings: warnings.map(({ text }) => toText(text)),
       files: fileReports(selected, plan),
     };
   }
 
-  /** Lists the files of a patch that is passed over, and gives whether it has any. */
-  async describeUntried(context: Context): Promise<boolean> {
-    const read = await readPatch(this.input.load(), { ...context, mayPlan: () => false });
+  /** Lists the files of a patch that is passed over, and returns whether it has any. */
+  async describeUntried(setup: TrialSetup): Promise<boolean> {
+    const read = await tryReadings(this.input.load(), { ...setup, mayPlan: () => false });
     this.describe(read);
     return isReadable(read.parsed);
   }

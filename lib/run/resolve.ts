@@ -75,7 +75,7 @@ export function resolveOptions(
     index,
     workTree: !given.cached,
     intentToAdd: given.intentToAdd === true && !index && git !== undefined,
-    misfit: given.threeWay ? "three-way" : given.reject ? "reject" : given.merge ? "merge" : "fail",
+    onFailure: given.threeWay ? "three-way" : given.reject ? "reject" : given.merge ? "merge" : "fail",
     favour: given.favour,
     reverse: given.reverse === true,
     folder,

@@ -2,7 +2,7 @@ import type { Snapshot } from "../plan/snapshot";
 import type { Workspace } from "../repo/workspace";
 import { Narrator } from "../report/narrator";
 import type { Transcript } from "../report/transcript";
-import type { Context } from "../plan/trial";
+import type { TrialSetup } from "../plan/trial";
 import type { Input } from "../queue/inputs";
 import type { QueuedPatch } from "../state/queue-states";
 import type { PatchRecord } from "./record";
@@ -18,14 +18,14 @@ export interface Observer {
 }
 
 /** How one patch ends: its exit status, and whether the run goes on to the next. */
-export interface Step {
+export interface PatchEnding {
   status: 0 | 1 | 128;
   stop: boolean;
 }
 
-export const GO_ON: Step = { status: 0, stop: false };
-export const MISFIT: Step = { status: 1, stop: true };
-export const BAD_INPUT: Step = { status: 128, stop: true };
+export const GO_ON: PatchEnding = { status: 0, stop: false };
+export const MISFIT: PatchEnding = { status: 1, stop: true };
+export const BAD_INPUT: PatchEnding = { status: 128, stop: true };
 
 /** What the patches of one call share. */
 export class Run {
@@ -50,11 +50,11 @@ export class Run {
     this.writer = new Writer(workspace, options.plan, transcript, () => observer.beforeWriting?.());
   }
 
-  contextFor(input: Input, tree: Snapshot = this.writer.tree): Context {
+  setupFor(input: Input, tree: Snapshot = this.writer.tree): TrialSetup {
     const { plan, parse, plans, applies, given } = this.options;
     return {
       tree,
-      outside: this.workspace,
+      repo: this.workspace,
       plan: { ...plan, reverse: plan.reverse !== (input.reverse ?? false) },
       parse: { ...parse, name: input.name, strip: input.strip ?? parse.strip ?? this.guessedStrip },
       quietly: (trial) => this.transcript.quietly(trial),
@@ -69,7 +69,7 @@ export class Run {
   }
 
   queued(input: Input): QueuedPatch {
-    return { bytes: input.load(), contextFor: (tree) => this.contextFor(input, tree) };
+    return { bytes: input.load(), setupFor: (tree) => this.setupFor(input, tree) };
   }
 
   async write(withIndex = true): Promise<void> {

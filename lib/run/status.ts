@@ -1,28 +1,28 @@
 import { quotePath } from "../base/quote";
 import { isReadable } from "../plan/trial";
 import { plainly } from "../state/evidence";
-import { narrateReading, warnOfDoubts } from "./one-patch";
-import { readPatch } from "../read/read-patch";
+import { narrateReading, reportWarnings } from "./one-patch";
+import { tryReadings } from "../read/readings";
 import type { PatchRecord } from "./record";
-import type { Run, Step } from "./run";
+import type { Run, PatchEnding } from "./run";
 
 /** Tries a patch that is not in the tree. One that would apply is laid over the tree for those after it. */
 async function tryOut(run: Run, record: PatchRecord): Promise<void> {
-  const context = plainly(run.contextFor(record.input));
-  const read = await readPatch(record.input.load(), context);
+  const setup = plainly(run.setupFor(record.input));
+  const read = await tryReadings(record.input.load(), setup);
   if (run.observer.wantsDetails) record.describe(read);
-  if (!isReadable(read.parsed) || read.refusal) await narrateReading(run, { record, read, context });
+  if (!isReadable(read.parsed) || read.refusal) await narrateReading(run, { record, read, setup });
   else if (record.state === "unapplied" && read.plan) {
-    warnOfDoubts(run, { record, read, context });
+    reportWarnings(run, { record, read, setup });
     await run.writer.add(read.plan);
   }
 }
 
 /** One line of `--status`. Even a corrupt patch has its line, and doesn't stop the listing. */
-export async function reportState(run: Run, record: PatchRecord): Promise<Step> {
+export async function reportState(run: Run, record: PatchRecord): Promise<PatchEnding> {
   const { input } = record;
-  const context = run.contextFor(input);
-  if (record.state !== "applied" || !(await record.describeUntried(context))) await tryOut(run, record);
+  const setup = run.setupFor(input);
+  if (record.state !== "applied" || !(await record.describeUntried(setup))) await tryOut(run, record);
   if (record.error) record.state = "conflict";
   const name = run.options.given.nulTerminated ? `${input.name}\0` : `${quotePath(input.name, false)}\n`;
   run.transcript.output(`${record.state}\t${name}`);

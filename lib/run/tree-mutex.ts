@@ -1,7 +1,7 @@
 const lastInLine = new Map<string, Promise<unknown>>();
 
 /** Runs in one process take turns at a tree. Otherwise each would plan against files that another is replacing. */
-export async function inTurn<T>(tree: string, work: () => Promise<T>): Promise<T> {
+export async function withTreeMutex<T>(tree: string, work: () => Promise<T>): Promise<T> {
   const turn = (lastInLine.get(tree) ?? Promise.resolve()).then(work, work);
   lastInLine.set(tree, turn);
   try {

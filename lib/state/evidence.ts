@@ -5,8 +5,8 @@ import { type FileResult, isUnfinished } from "../plan/result";
 import type { PatchState } from "../report/document";
 import { isBlank } from "../base/lines";
 import { hasId, isAbbreviatedId } from "../base/object-id";
-import { type Attempt, type Context, isReadable, resultsByLine, trouble, vary } from "../plan/trial";
-import { readPatch } from "../read/read-patch";
+import { type Trial, type TrialSetup, isReadable, resultsByLine, failureCount, vary } from "../plan/trial";
+import { tryReadings } from "../read/readings";
 
 /** What one part of a patch says about it. A part that fits both ways can at most lean to one. */
 type Verdict = "done" | "to do" | "stuck" | "likely done" | "likely to do";
@@ -43,17 +43,17 @@ function weigh(forward: HunkResult, backward: HunkResult): Verdict {
   return "likely done";
 }
 
-function modeVerdict({ written, file }: FileResult, { tree, plan, outside }: Context): Verdict {
+function modeVerdict({ declared, file }: FileResult, { tree, plan, repo }: TrialSetup): Verdict {
   const paths = [pathOf(file), file.oldPath ?? ""];
   const mode = paths.map((path) => (plan.index ? tree.entry(path) : tree.probe(path))?.mode).find(Boolean);
-  if (!plan.index && !outside.settings.fileMode) return "likely done";
-  return mode === undefined ? "stuck" : mode === written.newMode ? "done" : "to do";
+  if (!plan.index && !repo.settings.fileMode) return "likely done";
+  return mode === undefined ? "stuck" : mode === declared.newMode ? "done" : "to do";
 }
 
-function verdictsOf(forward: FileResult, backward: FileResult, context: Context): Verdict[] {
+function verdictsOf(forward: FileResult, backward: FileResult, setup: TrialSetup): Verdict[] {
   const { file } = forward;
   const gives = ({ failure, content, file: { newId } }: FileResult): boolean =>
-    !failure && hasId(content, newId, context.outside.settings.hash);
+    !failure && hasId(content, newId, setup.repo.settings.hash);
   let exact: Verdict | false | undefined;
   /** The blob ids, where they match, settle what fitting can't. */
   const byId = (): Verdict | false =>
@@ -68,48 +68,48 @@ function verdictsOf(forward: FileResult, backward: FileResult, context: Context)
   });
   const hasFiles = ({ failure }: FileResult): boolean => !failure || failure.reason === "hunks";
   if (file.move) verdicts.push(byFit(hasFiles(forward), hasFiles(backward), whole));
-  if (changesMode(forward.written)) verdicts.push(modeVerdict(forward, context));
+  if (changesMode(forward.declared)) verdicts.push(modeVerdict(forward, setup));
   return verdicts;
 }
 
-function stateOf(verdicts: Verdict[], forward: Attempt, backward: Attempt): PatchState {
+function stateOf(verdicts: Verdict[], forward: Trial, backward: Trial): PatchState {
   const count = (wanted: Verdict): number => verdicts.filter((verdict) => verdict === wanted).length;
   const open = count("to do") + count("stuck") > 0;
   if (count("done") > 0 && open) return "partial";
   const leansDone = !open && count("likely done") > 0 && count("likely done") >= count("likely to do");
-  if ((count("done") > 0 || leansDone) && trouble(backward) === 0) return "applied";
-  return trouble(forward) === 0 ? "unapplied" : "conflict";
+  if ((count("done") > 0 || leansDone) && failureCount(backward) === 0) return "applied";
+  return failureCount(forward) === 0 ? "unapplied" : "conflict";
 }
 
 /** A context in which any patch is planned, and nothing is merged or refused for its white space. */
-export function plainly(context: Context, misfit: PlanOptions["misfit"] = "fail"): Context {
+export function plainly(setup: TrialSetup, onFailure: PlanOptions["onFailure"] = "fail"): TrialSetup {
   // A patch that was applied with its whitespace fixed is only found again that way.
-  const whitespace = context.plan.whitespace === "fix" ? "fix" : "nowarn";
-  return { ...vary(context, { misfit, whitespace }), mayPlan: () => true };
+  const whitespace = setup.plan.whitespace === "fix" ? "fix" : "nowarn";
+  return { ...vary(setup, { onFailure, whitespace }), mayPlan: () => true };
 }
 
 export function tryPatch(
   bytes: Buffer,
-  context: Context,
+  setup: TrialSetup,
   direction: Direction,
-  misfit?: PlanOptions["misfit"],
-): Promise<Attempt> {
-  const turn = direction === "backward" ? { reverse: !context.plan.reverse, undoCopies: true } : {};
-  return context.quietly(() => readPatch(bytes, vary(plainly(context, misfit), turn)));
+  onFailure?: PlanOptions["onFailure"],
+): Promise<Trial> {
+  const turn = direction === "backward" ? { reverse: !setup.plan.reverse, undoCopies: true } : {};
+  return setup.quietly(() => tryReadings(bytes, vary(plainly(setup, onFailure), turn)));
 }
 
 /** An empty file is as much applied as not. */
-export function isEmpty(bytes: Buffer, { parsed }: Attempt): boolean {
+export function isEmpty(bytes: Buffer, { parsed }: Trial): boolean {
   return !isReadable(parsed) && isBlank(bytes);
 }
 
 /** Whether a patch that fits does so as in the tree that it was made from, so that the other way need not be tried. */
-export function fitsExactly({ plan }: Attempt, context: Context): boolean {
+export function fitsExactly({ plan }: Trial, setup: TrialSetup): boolean {
   const isExact = (result: FileResult): boolean => {
-    const { file, written, content, hunks } = result;
-    if (changesMode(written) && modeVerdict(result, context) !== "to do") return false;
+    const { file, declared, content, hunks } = result;
+    if (changesMode(declared) && modeVerdict(result, setup) !== "to do") return false;
     if (file.creates || file.deletes) return true;
-    if (isAbbreviatedId(file.newId)) return hasId(content, file.newId, context.outside.settings.hash);
+    if (isAbbreviatedId(file.newId)) return hasId(content, file.newId, setup.repo.settings.hash);
     return hunks.every(
       (each) => each.outcome === "applied" && each.offset === 0 && each.leading > 0 && each.trailing > 0,
     );
@@ -120,20 +120,20 @@ export function fitsExactly({ plan }: Attempt, context: Context): boolean {
 /** Tries a patch both ways, but for any trial that has been `made`. A patch that needs a merge is in conflict. */
 export async function gatherEvidence(
   bytes: Buffer,
-  context: Context,
-  made: Partial<Record<Direction, Attempt>> = {},
+  setup: TrialSetup,
+  made: Partial<Record<Direction, Trial>> = {},
 ): Promise<Evidence> {
-  const backward = made.backward ?? (await tryPatch(bytes, context, "backward"));
+  const backward = made.backward ?? (await tryPatch(bytes, setup, "backward"));
   // A trial that fails costs a search of the file, so it is spared where it can't change the answer.
-  if (trouble(backward) === 0 && fitsExactly(backward, context))
+  if (failureCount(backward) === 0 && fitsExactly(backward, setup))
     return { state: "applied", certain: true, openFiles: [] };
-  const forward = made.forward ?? (await tryPatch(bytes, context, "forward"));
+  const forward = made.forward ?? (await tryPatch(bytes, setup, "forward"));
   if (!isReadable(forward.parsed)) return { state: "unapplied", certain: true, openFiles: [] };
   const undone = resultsByLine(backward);
   const files = (forward.plan?.files ?? []).map((result) => {
     const line = result.file.inputLine;
     const reversed = undone.get(line);
-    const verdicts = reversed ? verdictsOf(result, reversed, context) : [byFit(!result.failure, false, () => "to do")];
+    const verdicts = reversed ? verdictsOf(result, reversed, setup) : [byFit(!result.failure, false, () => "to do")];
     return { line, verdicts };
   });
   const verdicts = files.flatMap((file) => file.verdicts);
@@ -145,18 +145,18 @@ export async function gatherEvidence(
 }
 
 /** A patch that was merged fits neither way. It shows in that merging it again changes nothing. */
-export async function isMergedIn(bytes: Buffer, context: Context, { openFiles }: Evidence): Promise<boolean> {
-  const { tree, outside, plan } = context;
-  if (plan.misfit !== "three-way" && plan.misfit !== "merge") return false;
-  const merged = resultsByLine(await tryPatch(bytes, context, "forward", plan.misfit));
+export async function isMergedIn(bytes: Buffer, setup: TrialSetup, { openFiles }: Evidence): Promise<boolean> {
+  const { tree, repo, plan } = setup;
+  if (plan.onFailure !== "three-way" && plan.onFailure !== "merge") return false;
+  const merged = resultsByLine(await tryPatch(bytes, setup, "forward", plan.onFailure));
   for (const line of openFiles) {
     const result = merged.get(line);
     if (!result || isUnfinished(result) || result.file.move || result.file.deletes) return false;
     const path = pathOf(result.file);
     const mode = (plan.index ? tree.entry(path) : tree.probe(path))?.mode;
-    if (mode === undefined || (changesMode(result.written) && mode !== result.written.newMode)) return false;
+    if (mode === undefined || (changesMode(result.declared) && mode !== result.declared.newMode)) return false;
     const stored = plan.index ? await tree.readEntry(path) : tree.read(path);
-    const current = stored && !plan.index ? await outside.toRepository(path, stored, false) : stored;
+    const current = stored && !plan.index ? await repo.toRepository(path, stored, false) : stored;
     if (!current?.equals(result.content)) return false;
   }
   return openFiles.length > 0;

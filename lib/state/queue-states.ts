@@ -1,7 +1,7 @@
 import { Overlay } from "../plan/overlay";
 import type { Snapshot } from "../plan/snapshot";
 import type { PatchState } from "../report/document";
-import { type Attempt, type Context, trouble } from "../plan/trial";
+import { type Trial, type TrialSetup, failureCount } from "../plan/trial";
 import { type Direction, fitsExactly, gatherEvidence, isEmpty, isMergedIn, tryPatch } from "./evidence";
 
 /** Searching stops after this many trials for each patch, and some more, so that its time stays linear. */
@@ -10,7 +10,7 @@ const SPARE_TRIALS = 1000;
 
 export interface QueuedPatch {
   bytes: Buffer;
-  contextFor(tree: Snapshot): Context;
+  setupFor(tree: Snapshot): TrialSetup;
 }
 
 export interface Finding {
@@ -49,36 +49,36 @@ export class Queue {
     if (index >= top && index < reach) return { state: "unapplied", guessed: false };
 
     const { bytes } = this.patches[index];
-    const context = this.patches[index].contextFor(tree);
-    const evidence = await gatherEvidence(bytes, context);
+    const setup = this.patches[index].setupFor(tree);
+    const evidence = await gatherEvidence(bytes, setup);
     const { state, certain } = evidence;
     if (index < top || state === "applied") return { state: "applied", guessed: !certain };
     if (state === "unapplied") return { state, guessed: false };
     this.buried ??= await this.unearth(index, tree);
-    const isApplied = this.buried.has(index) || (await isMergedIn(bytes, context, evidence));
+    const isApplied = this.buried.has(index) || (await isMergedIn(bytes, setup, evidence));
     return { state: isApplied ? "applied" : state, guessed: false };
   }
 
   private over(tree: Snapshot): Overlay {
-    return new Overlay(tree, this.patches[0].contextFor(tree).outside);
+    return new Overlay(tree, this.patches[0].setupFor(tree).repo);
   }
 
-  private async lay(index: number, { plan }: Attempt, tree: Overlay): Promise<void> {
-    const context = this.patches[index].contextFor(tree);
-    if (plan) await context.quietly(() => tree.lay(plan, context.plan));
+  private async lay(index: number, { plan }: Trial, tree: Overlay): Promise<void> {
+    const setup = this.patches[index].setupFor(tree);
+    if (plan) await setup.quietly(() => tree.lay(plan, setup.plan));
   }
 
-  /** Applies or undoes a patch, and gives the doubt that this leaves; nothing if it can't be done. */
+  /** Applies or undoes a patch, and returns the doubt that this leaves; undefined if it can't be done. */
   private async step(index: number, direction: Direction, tree: Overlay): Promise<number | undefined> {
     const { bytes } = this.patches[index];
-    const context = this.patches[index].contextFor(tree);
+    const setup = this.patches[index].setupFor(tree);
     this.trialsLeft--;
-    const tried = await tryPatch(bytes, context, direction);
+    const tried = await tryPatch(bytes, setup, direction);
     if (isEmpty(bytes, tried)) return 0;
-    if (trouble(tried) > 0) return undefined;
+    if (failureCount(tried) > 0) return undefined;
     let doubt = 0;
-    if (!fitsExactly(tried, context)) {
-      const { state, certain } = await gatherEvidence(bytes, context, { [direction]: tried });
+    if (!fitsExactly(tried, setup)) {
+      const { state, certain } = await gatherEvidence(bytes, setup, { [direction]: tried });
       const agrees = state === (direction === "forward" ? "unapplied" : "applied");
       if (certain && !agrees) return undefined;
       doubt = agrees ? 1 : 3;
@@ -120,7 +120,7 @@ export class Queue {
   }
 
   /**
-   * For the patches beyond the account's reach: undoes all that can be undone, last first, and gives the whole
+   * For the patches beyond the account's reach: undoes all that can be undone, last first, and returns the whole
    * patches.
    */
   private async unearth(first: number, tree: Snapshot): Promise<Set<number>> {
@@ -128,16 +128,16 @@ export class Queue {
     const applied = new Set<number>();
     for (let index = this.patches.length - 1; index >= first; index--) {
       const { bytes } = this.patches[index];
-      const context = this.patches[index].contextFor(earlier);
-      const backward = await tryPatch(bytes, context, "backward");
+      const setup = this.patches[index].setupFor(earlier);
+      const backward = await tryPatch(bytes, setup, "backward");
       const somethingFits = backward.plan?.files.some(
         ({ failure, hunks }) => !failure || hunks.some(({ outcome }) => outcome === "applied"),
       );
       if (!somethingFits) continue;
-      const { state } = await gatherEvidence(bytes, context, { backward });
+      const { state } = await gatherEvidence(bytes, setup, { backward });
       if (state === "applied") applied.add(index);
       if (state === "applied") await this.lay(index, backward, earlier);
-      if (state === "partial") await this.lay(index, await tryPatch(bytes, context, "backward", "reject"), earlier);
+      if (state === "partial") await this.lay(index, await tryPatch(bytes, setup, "backward", "reject"), earlier);
     }
     return applied;
   }

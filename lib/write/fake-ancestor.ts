@@ -8,7 +8,7 @@ import type { ByteString } from "../base/bytes";
 import type { HashName } from "../base/object-id";
 import { resolveIndex, unableToLock } from "./index-lock";
 import { checkFileFolderClashes, type PlannedEntries, prepareUpdates } from "./index-updates";
-import { attempt } from "./swap";
+import { orFatal } from "./swap";
 
 /** Replaces `file` with an index of just these entries. */
 export async function writeFakeAncestor(
@@ -25,7 +25,7 @@ export async function writeFakeAncestor(
   try {
     const store = stores.forIndex(draft, EMPTY_INDEX, [...entries.keys()]);
     await store.editIndex(draft).write(await prepareUpdates(entries, EMPTY_INDEX, store, hash));
-    attempt(`could not write temporary index to ${file}`, () => renameSync(systemPath(draft), systemPath(target)));
+    orFatal(`could not write temporary index to ${file}`, () => renameSync(systemPath(draft), systemPath(target)));
   } finally {
     rmSync(systemPath(draft), { force: true });
   }

@@ -36,7 +36,7 @@ export function unsavedBlobs(entry: PlannedEntry | null): Buffer[] {
     : [];
 }
 
-/** Saves the entries' blobs, and gives the updates that refer to them. */
+/** Saves the entries' blobs, and returns the updates that refer to them. */
 export async function prepareUpdates(
   entries: PlannedEntries,
   listing: IndexListing,

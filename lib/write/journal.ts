@@ -67,7 +67,7 @@ export class Journal {
     private descriptor: number | undefined,
   ) {}
 
-  /** Nothing if every place for a journal is read-only. */
+  /** Undefined if every place for a journal is read-only. */
   static create(repository: Repository, id: string, index: ByteString | undefined): Journal | undefined {
     for (const folder of journalFolders(repository)) {
       const from = realPath(folder);

@@ -13,7 +13,7 @@ import { BadJournal, type JournalContent, parseJournal } from "./journal-format"
 import { refreshAfterUndo } from "./refresh";
 import { pidOf } from "./run-id";
 import { type Edited, finish, undo } from "./settle";
-import { attempt } from "./swap";
+import { orFatal } from "./swap";
 import { Tree } from "./tree";
 
 export type Recovery = { pid: number } & (
@@ -90,6 +90,6 @@ export function recover(repository: Repository, unsafePaths: boolean): Recovery[
   return findJournals(repository).map((found) =>
     found.running
       ? { pid: pidOf(found.id), outcome: "running" }
-      : attempt(`unable to recover from '${found.path}'`, () => recoverRun(found, repository, unsafePaths)),
+      : orFatal(`unable to recover from '${found.path}'`, () => recoverRun(found, repository, unsafePaths)),
   );
 }

@@ -9,7 +9,7 @@ import type { Tree } from "./tree";
 
 const MANY_STEPS = 1000;
 
-export function attempt<T>(what: ByteString, action: () => T): T {
+export function orFatal<T>(what: ByteString, action: () => T): T {
   try {
     return action();
   } catch (error) {
@@ -26,7 +26,7 @@ export function stage(tree: Tree, temporary: ByteString, path: ByteString, file:
   } catch (error) {
     throw unableToWrite(path, file, describeError(error));
   }
-  attempt(`failed to write to '${path}'`, () => {
+  orFatal(`failed to write to '${path}'`, () => {
     try {
       writeFileSync(descriptor, file.content);
     } finally {
@@ -54,12 +54,12 @@ function keepOld(tree: Tree, step: Step, backup: ByteString, byLink = false): vo
 /** Puts every staged file in place, keeping all that it displaces. */
 export function swap(tree: Tree, id: string, { steps, folders }: Layout): void {
   steps.forEach((step, number) => {
-    if (!step.new) attempt(`unable to remove '${step.path}'`, () => keepOld(tree, step, backupPath(id, step, number)));
+    if (!step.new) orFatal(`unable to remove '${step.path}'`, () => keepOld(tree, step, backupPath(id, step, number)));
   });
-  for (const folder of folders) attempt(`unable to create directory '${folder}'`, () => tree.makeFolder(folder));
+  for (const folder of folders) orFatal(`unable to create directory '${folder}'`, () => tree.makeFolder(folder));
   steps.forEach((step, number) => {
     if (!step.new) return;
-    attempt(`unable to write file '${step.path}'`, () => {
+    orFatal(`unable to write file '${step.path}'`, () => {
       if (step.old) keepOld(tree, step, backupPath(id, step, number), steps.length <= MANY_STEPS);
       tree.rename(stagedPath(id, step, number), step.path);
     });

@@ -14,7 +14,7 @@ import { layOut } from "./layout";
 import { refreshAfterUndo } from "./refresh";
 import { newRunId } from "./run-id";
 import { describeEdited, finish, undo } from "./settle";
-import { attempt, stage, swap } from "./swap";
+import { orFatal, stage, swap } from "./swap";
 import { Tree } from "./tree";
 
 const INDEX_FAILURE = "Unable to write new index file";
@@ -45,7 +45,7 @@ export class Transaction {
   begin(lockIndex: boolean): void {
     const { repository } = this.workspace;
     const index = lockIndex && repository.git ? resolveIndex(repository.git.index) : undefined;
-    this.journal = attempt(JOURNAL_FAILURE, () => Journal.create(repository, this.id, index));
+    this.journal = orFatal(JOURNAL_FAILURE, () => Journal.create(repository, this.id, index));
     this.lock = index === undefined ? undefined : new IndexLock(index, this.id);
     this.lock?.acquire();
     if (this.lock) this.workspace.forgetIndex();
@@ -56,7 +56,7 @@ export class Transaction {
     const { tree, id, workspace } = this;
     const layout = layOut(overlay, tree, workspace.repository.folder);
     const publishIndex = await this.startIndex(entries, overlay);
-    attempt(JOURNAL_FAILURE, () => this.journal?.append(layoutRecord(layout)));
+    orFatal(JOURNAL_FAILURE, () => this.journal?.append(layoutRecord(layout)));
     this.layout = layout;
     for (const [number, step] of layout.steps.entries()) {
       const file = overlay.files.get(step.path);
@@ -75,11 +75,11 @@ export class Transaction {
   }
 
   private enter(state: State): void {
-    attempt(JOURNAL_FAILURE, () => this.journal?.append(stateRecord(state)));
+    orFatal(JOURNAL_FAILURE, () => this.journal?.append(stateRecord(state)));
     this.state = state;
   }
 
-  /** Starts the work that needs no file in place, and gives the step that does the rest. */
+  /** Starts the work that needs no file in place, and returns the step that does the rest. */
   private async startIndex(entries: PlannedEntries, overlay: Overlay): Promise<(() => Promise<void>) | undefined> {
     const { lock, workspace } = this;
     if (!lock || entries.size === 0) return undefined;
@@ -87,7 +87,7 @@ export class Transaction {
     if (!stores || !listing) return undefined;
     checkFileFolderClashes(entries, listing);
     const store = stores.forIndex(lock.draft, listing, [...entries.keys()]);
-    attempt(INDEX_FAILURE, () => lock.startDraft());
+    orFatal(INDEX_FAILURE, () => lock.startDraft());
     const editor = store.editIndex(lock.draft);
     const preparing = prepareUpdates(entries, listing, store, settings.hash);
     this.background = preparing;
@@ -95,14 +95,14 @@ export class Transaction {
 
     return async () => {
       const updates = await preparing;
-      attempt("unable to stat newly created file", () => this.addStatData(updates, overlay));
+      orFatal("unable to stat newly created file", () => this.addStatData(updates, overlay));
       await editor.write(updates);
       await workspace.takeTurn();
       // An entry as new as the old index was suspect because of that. A later timestamp would clear it unchecked.
       const backdate = !store.checksRacyEntries && listing.hasRacyEntries((path) => entries.has(path));
-      if (backdate) attempt(INDEX_FAILURE, () => lock.backdateDraft());
+      if (backdate) orFatal(INDEX_FAILURE, () => lock.backdateDraft());
       this.enter("placed");
-      attempt(INDEX_FAILURE, () => lock.publishDraft());
+      orFatal(INDEX_FAILURE, () => lock.publishDraft());
       this.state = "committed";
       workspace.forgetIndex();
     };
@@ -132,7 +132,7 @@ export class Transaction {
     } catch (error) {
       const what = state === "committed" ? "clean up" : "put everything back";
       const message = `unable to ${what}: ${describeError(error)}; run 'git tsapply --recover'`;
-      attempt(message, () => this.journal?.close());
+      orFatal(message, () => this.journal?.close());
       if (state !== "committed") throw new Fatal(message);
       this.diagnostics.warning(message);
     }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { applyToImage } from "../../lib/hunk/apply-hunks";
-import { applyPlainly } from "../../lib/hunk/fast-path/fast-path";
+import { applyFast } from "../../lib/hunk/fast-path/fast-path";
 import { parseWhitespaceRule } from "../../lib/hunk/whitespace/rule";
 import { parse } from "../../lib/patch/parse";
 import { reverseFile } from "../../lib/patch/reverse";
@@ -49,7 +49,7 @@ describe("the short way of applying hunks", () => {
       if (error || files.length === 0) return;
       const settings = { ...flags, rule: parseWhitespaceRule("") };
       const compare = (before: Buffer, { hunks }) => {
-        const plain = applyPlainly(before, hunks, settings);
+        const plain = applyFast(before, hunks, settings);
         if (plain) assert.deepEqual(plain, { ...applyToImage(before, hunks, settings) });
         return plain;
       };

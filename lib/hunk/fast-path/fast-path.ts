@@ -3,17 +3,17 @@ import { Lines } from "../../base/lines";
 import { anchorsOf } from "../anchors";
 import type { Applied, AppliedHunk, HunkOptions } from "../apply-hunks";
 import { findOnlyPlaces } from "./only-places";
-import { PlainText } from "./raw-text";
+import { RawText } from "./raw-text";
 import { addedBlankTail } from "../sides";
 
 /**
  * The short way for the common case: the hunks are in order, and each matches exactly, either where it says or at
- * only one place. Then git's search can have no other outcome, and no image of the file need be kept. Gives nothing in
+ * only one place. Then git's search can have no other outcome, and no image of the file need be kept. Returns undefined in
  * any other case.
  */
-export function applyPlainly(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied | undefined {
+export function applyFast(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied | undefined {
   if (options.noAdd || options.inaccurateEof || options.fixWhitespace || options.repair) return undefined;
-  const text = new PlainText(content, hunks[0].lines.bytes);
+  const text = new RawText(content, hunks[0].lines.bytes);
   // Lenient matching, overlaps, and lines that a deletion has joined can each make a second, nearer place.
   let maySearch = !options.ignoreWhitespace && !options.allowOverlap;
   let lines: Lines | undefined;

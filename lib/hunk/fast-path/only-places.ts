@@ -1,6 +1,6 @@
 import { addedMarker, BACKSLASH, type Hunk } from "../../patch/model";
 import type { Lines } from "../../base/lines";
-import { type PlainText, textEnd, textStart } from "./raw-text";
+import { type RawText, textEnd, textStart } from "./raw-text";
 
 /** A hunk is known by the first lines of its preimage. */
 const KEY_LINES = 4;
@@ -19,8 +19,8 @@ function extend(key: number, line: number): number {
   return (key << (32 / KEY_LINES)) ^ line;
 }
 
-/** Nothing if the preimage is too short, or has a line without a newline, which matches more than its own bytes. */
-function keyOf({ patchView }: PlainText, hunk: Hunk): number | undefined {
+/** Undefined if the preimage is too short, or has a line without a newline, which matches more than its own bytes. */
+function keyOf({ patchView }: RawText, hunk: Hunk): number | undefined {
   const { lines } = hunk;
   let key = 0;
   let taken = 0;
@@ -35,10 +35,10 @@ function keyOf({ patchView }: PlainText, hunk: Hunk): number | undefined {
 
 /**
  * For each hunk, the one line of the file at which it matches; negative if there is none, or more than one. It takes
- * one pass over the file for all hunks together, and gives up if the lines are too much alike for that to be cheap.
+ * one pass over the file for all hunks together, and returns up if the lines are too much alike for that to be cheap.
  */
 export function findOnlyPlaces(
-  text: PlainText,
+  text: RawText,
   { starts, count }: Lines,
   hunks: readonly Hunk[],
 ): Int32Array | undefined {

@@ -43,7 +43,7 @@ function growthOf(hunk: Hunk): number {
 }
 
 /** A file, and the patch whose hunks are for it. Places in the file are byte offsets, and -1 is none. */
-export class PlainText {
+export class RawText {
   readonly fileView: DataView;
   readonly patchView: DataView;
 
@@ -112,7 +112,7 @@ class Splicer {
   private done = 0;
 
   constructor(
-    private readonly text: PlainText,
+    private readonly text: RawText,
     size: number,
   ) {
     this.result = Buffer.allocUnsafe(size);

@@ -50,7 +50,7 @@ export class Contest {
     this.searcher = new Searcher(image);
   }
 
-  /** Gives `fit` itself if it stands, and nothing if no place is believable. */
+  /** Returns `fit` itself if it stands, and nothing if no place is believable. */
   decide(sides: Sides, stated: number, fit: Found | undefined): Stretch | Found | undefined {
     const { hunk, preimage, postimage } = sides;
     const near = hunk.header === "unnumbered" ? stated : stated + this.drift;

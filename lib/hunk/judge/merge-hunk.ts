@@ -17,7 +17,7 @@ export function differInLineEnds(crlf: Buffer, lf: Buffer): boolean {
   return crlf.includes("\r\n") && !lf.includes("\r\n") && !/(?<!\r)\n/.test(crlf.toString("latin1"));
 }
 
-/** Merges a hunk into a stretch of the file, with its own preimage as the base. Gives nothing if it has no place. */
+/** Merges a hunk into a stretch of the file, with its own preimage as the base. Returns undefined if it has no place. */
 export function mergeHunk(
   image: Image,
   sides: Sides,

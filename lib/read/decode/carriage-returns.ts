@@ -1,5 +1,5 @@
 import { Lines } from "../../base/lines";
-import { type Mended, rewrite } from "./decode";
+import { type PatchText, rewrite } from "./decode";
 import { addedMarker, type FilePatch } from "../../patch/model";
 
 /*
@@ -10,7 +10,7 @@ import { addedMarker, type FilePatch } from "../../patch/model";
 const ENDS_IN_LONE_CR = /\r[> \t]*(?:@@[ \r]|\+\+\+ |index [0-9a-f]|new mode \d|rename to )/;
 
 /** A patch whose lines end in CR alone. */
-export function convertLoneCrs(bytes: Buffer): Mended | undefined {
+export function convertLoneCrs(bytes: Buffer): PatchText | undefined {
   if (!bytes.includes("\r")) return undefined;
   return rewrite(bytes, "has CR line ends", (text) =>
     ENDS_IN_LONE_CR.test(text) ? text.replace(/\r(?!\n)/g, "\n") : text,
@@ -18,11 +18,11 @@ export function convertLoneCrs(bytes: Buffer): Mended | undefined {
 }
 
 /** The same, where a hunk's line that ends in two CRs is from a CRLF file, and not followed by an empty line. */
-export function convertDoubledCrs(bytes: Buffer): Mended | undefined {
+export function convertDoubledCrs(bytes: Buffer): PatchText | undefined {
   if (!bytes.includes("\r\r")) return undefined;
   const converted = convertLoneCrs(bytes);
   const restore = (text: string): string => text.replace(/^([> \t\xc2\xa0+-].*)\n\n/gm, "$1\r\n");
-  return converted && rewrite(converted.bytes, converted.found[0], restore);
+  return converted && rewrite(converted.bytes, converted.repairs[0], restore);
 }
 
 /** The lines with the CRs that may be their files' own. That leaves out those of a line with no newline in its file. */
@@ -44,7 +44,7 @@ export function addsStrayCr({ hunks }: FilePatch): boolean {
 }
 
 /** The same lines, each with one CR fewer. */
-export function dropCrs(bytes: Buffer): Mended | undefined {
+export function dropCrs(bytes: Buffer): PatchText | undefined {
   return bytes.includes("\r\n")
     ? rewrite(bytes, "has CRLF line ends", (text) => text.replaceAll("\r\n", "\n"))
     : undefined;

@@ -1,5 +1,5 @@
 import { isUtf8, toBuffer } from "../../base/bytes";
-import type { Mended } from "./decode";
+import type { PatchText } from "./decode";
 
 /** The characters that each code page has for the bytes from 0x80 up. */
 const UPPER_HALVES = {
@@ -18,16 +18,16 @@ const NOT_ASCII = /[^\0-\x7f]/g;
  * What the bytes of a patch may have been before it became UTF-16, likeliest first. Windows PowerShell reads git's
  * output in the console's code page, which garbles UTF-8; text hardly ever turns into valid UTF-8 by chance.
  */
-export function originalEncodings(decoded: Mended): Mended[] {
+export function originalEncodings(decoded: PatchText): PatchText[] {
   const text = decoded.bytes.toString();
   const used = [...new Set(text.match(NOT_ASCII))];
-  const likely: Mended[] = [];
-  const possible: Mended[] = [];
+  const likely: PatchText[] = [];
+  const possible: PatchText[] = [];
   for (const [name, half] of Object.entries(UPPER_HALVES)) {
     if (used.length === 0 || !used.every((character) => half.includes(character))) continue;
     const original = text.replace(NOT_ASCII, (character) => String.fromCharCode(0x80 + half.indexOf(character)));
-    const found = [...decoded.found, `went through ${name}`];
-    (isUtf8(original) ? likely : possible).push({ bytes: toBuffer(original), found });
+    const repairs = [...decoded.repairs, `went through ${name}`];
+    (isUtf8(original) ? likely : possible).push({ bytes: toBuffer(original), repairs });
   }
   return [...likely, decoded, ...possible];
 }

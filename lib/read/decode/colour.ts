@@ -1,5 +1,5 @@
 import type { ByteString } from "../../base/bytes";
-import { type Mended, rewrite } from "./decode";
+import { type PatchText, rewrite } from "./decode";
 
 const CODE = /(\x1b\[[\d;]*[mK])/;
 const COLOURED_HEADER = /^([> \t]*)(?:\x1b\[[\d;]*[mK]){1,4}(?:diff --git|@@ )/m;
@@ -38,7 +38,7 @@ function uncolourLine(line: ByteString): ByteString {
   return parts.length > 1 && /^[ +-]/.test(plain) && !/^(---|\+\+\+) /.test(plain) ? uncolourBody(parts) : plain;
 }
 
-export function dropColour(bytes: Buffer): Mended | undefined {
+export function dropColour(bytes: Buffer): PatchText | undefined {
   if (!bytes.includes("\x1b[")) return undefined;
   return rewrite(bytes, "has colour codes", (text) => {
     const margin = COLOURED_HEADER.exec(text)?.[1];

@@ -62,7 +62,7 @@ export function firstChange(lines: Lines, from: number, to: number): number | un
   return undefined;
 }
 
-/** Changes may go on after a line without a marker: context that lost its space, or the rest of a wrapped line. */
+/** Changes may go on after a line without a BOMer: context that lost its space, or the rest of a wrapped line. */
 export function apparentEnd(lines: Lines, from: number): number {
   let end = endOfRun(lines, from);
   let boundary = end;

@@ -1,6 +1,6 @@
 import { type ByteString, toBuffer } from "../../base/bytes";
 import { Lines, SPACE } from "../../base/lines";
-import type { Mended } from "../decode/decode";
+import type { PatchText } from "../decode/decode";
 import {
   apparentEnd,
   endBeforeList,
@@ -17,11 +17,11 @@ import {
 import { BACKSLASH, type Hunk, MINUS, PLUS } from "../../patch/model";
 import { type HunkRanges, parseHunkHeader } from "../../patch/text-hunk";
 
-export interface Recounted extends Mended {
+export interface Recounted extends PatchText {
   /** The repaired `@@` lines, by their number in `bytes`. */
   headers: Map<number, NonNullable<Hunk["header"]>>;
   /**
-   * The first line without a marker that has changes after it. It was taken for context, which the file must confirm.
+   * The first line without a BOMer that has changes after it. It was taken for context, which the file must confirm.
    */
   interruption?: ByteString;
   /** The first line of a new file that has no `+`. Whether a space took its place can't be known. */
@@ -32,7 +32,7 @@ export interface Recounted extends Mended {
  * A `trusting` reading believes counts that come out even, and takes all that looks like part of a hunk. One `by looks`
  * leaves out what may be prose. A `spaceless` one is trusting, but takes a context line's first space for its own.
  */
-export type Reading = "trusting" | "by looks" | "spaceless";
+export type CountingRule = "trusting" | "by looks" | "spaceless";
 
 type Counts = Pick<HunkRanges, "oldCount" | "newCount">;
 
@@ -63,7 +63,7 @@ function headerFor(line: ByteString, { oldCount, newCount }: Counts): { text: By
 
 class Recounter {
   private readonly kept: ByteString[] = [];
-  private readonly found = new Set<ByteString>();
+  private readonly repairs = new Set<ByteString>();
   private readonly headers: Recounted["headers"] = new Map();
   /** How many lines have been left out so far. */
   private dropped = 0;
@@ -72,7 +72,7 @@ class Recounter {
 
   constructor(
     private readonly lines: Lines,
-    private readonly reading: Reading,
+    private readonly reading: CountingRule,
   ) {}
 
   run(previous: ByteString[]): Recounted {
@@ -90,8 +90,8 @@ class Recounter {
       if (line.startsWith("+++ ")) joint = at;
       else if (line.startsWith("diff ") || MESSAGE_START.test(line)) joint = undefined;
     }
-    const found = [...previous, ...this.found];
-    return { bytes: toBuffer(kept.join("")), found, headers, interruption: this.interruption, unadded: this.unadded };
+    const repairs = [...previous, ...this.repairs];
+    return { bytes: toBuffer(kept.join("")), repairs, headers, interruption: this.interruption, unadded: this.unadded };
   }
 
   /** Drops the prose before a hunk. If it holds changes it stays, and the patch will be refused. */
@@ -99,7 +99,7 @@ class Recounter {
     if (from === to || holdsChanges(this.lines, from, to)) return;
     this.kept.length -= to - from;
     this.dropped += to - from;
-    this.found.add("has other lines between its hunks");
+    this.repairs.add("has other lines between its hunks");
   }
 
   private endOf(header: number, stated: Counts | undefined): number {
@@ -108,11 +108,11 @@ class Recounter {
       return (stated && statedEnd(lines, header + 1, stated)) ?? apparentEnd(lines, header + 1);
     const end = apparentEnd(lines, header + 1);
     const earlier = endBeforeList(lines, header + 1, end);
-    if (earlier < end) this.found.add("is followed by a list");
+    if (earlier < end) this.repairs.add("is followed by a list");
     return earlier;
   }
 
-  /** Gives the line after the hunk. */
+  /** Returns the line after the hunk. */
   private takeHunk(header: number): number {
     const { lines } = this;
     let heading = lines.string(header);
@@ -133,7 +133,7 @@ class Recounter {
     // At the end of the input, such a hunk was more likely cut off.
     if (!changes && end < lines.count) {
       this.dropped += next - header;
-      this.found.add("has a hunk that changes nothing");
+      this.repairs.add("has a hunk that changes nothing");
       return next;
     }
     if (stated?.oldCount !== counts.oldCount || stated.newCount !== counts.newCount) {
@@ -154,7 +154,7 @@ class Recounter {
     const isAllAdded =
       createsFile && stated?.newCount !== end - from && !/\n\r?\n/.test(lines.slice(from, before).toString("latin1"));
     if (!isAllAdded && !(stated && statedEnd(lines, from, stated, before) === before)) return end;
-    this.found.add("is followed by a list");
+    this.repairs.add("is followed by a list");
     return before;
   }
 
@@ -164,17 +164,17 @@ class Recounter {
     if (createsFile && isIndented) this.unadded ??= line;
     if (hasMarker(this.lines, at)) return isIndented && this.reading === "spaceless" ? ` ${line}` : line;
     if (isEmptyLine(this.lines, at)) {
-      if (createsFile) this.found.add("has empty lines without their '+'");
+      if (createsFile) this.repairs.add("has empty lines without their '+'");
       return createsFile ? `+${line}` : line;
     }
     if (createsFile) this.unadded ??= line;
     this.interruption ??= line;
-    this.found.add("has context lines without their leading space");
+    this.repairs.add("has context lines without their leading space");
     return ` ${line}`;
   }
 }
 
 /** Makes each `@@` line describe the lines below it, and joins up the hunks of a file. */
-export function recountHunks({ bytes, found }: Mended, reading: Reading): Recounted {
-  return new Recounter(Lines.of(bytes), reading).run(found);
+export function recountHunks({ bytes, repairs }: PatchText, reading: CountingRule): Recounted {
+  return new Recounter(Lines.of(bytes), reading).run(repairs);
 }

@@ -1,5 +1,5 @@
 import { type ByteString, trimEnd } from "../../base/bytes";
-import { type Mended, rewrite } from "../decode/decode";
+import { type PatchText, rewrite } from "../decode/decode";
 import { FENCE } from "./hunk-end";
 
 const MARGIN = /^(?:[> \t]|\xc2?\xa0)*/;
@@ -48,7 +48,7 @@ function findOpenings(lines: ByteString[]): Map<number, Opening> {
   return new Map([...all].filter(([, opening]) => isMeant(opening)));
 }
 
-/** Nothing for a line that is to be left out. */
+/** Undefined for a line that is to be left out. */
 function withoutMargin(line: ByteString, margin: ByteString): ByteString | undefined {
   if (line.startsWith(margin)) return line.slice(margin.length);
   if (split(line)[0].startsWith(margin)) return [...margin].reduce((rest) => rest.replace(/^\xc2?[^]/, ""), line);
@@ -60,7 +60,7 @@ function withoutMargin(line: ByteString, margin: ByteString): ByteString | undef
 }
 
 /** Takes a patch out of a mail reply or of indented blocks. A reply's own lines may come between the patch's. */
-export function unwrap(bytes: Buffer): Mended | undefined {
+export function unwrap(bytes: Buffer): PatchText | undefined {
   const lines = bytes.toString("latin1").split("\n");
   const openings = findOpenings(lines);
   const wrapped = [...openings.values()].find(({ margin }) => margin !== "");
@@ -75,11 +75,11 @@ export function unwrap(bytes: Buffer): Mended | undefined {
 }
 
 /** A web page shows a context line's leading space as a no-break space, in UTF-8 or in Latin-1. */
-export function restoreSpaceMarkers(bytes: Buffer): Mended | undefined {
+export function restoreSpaceMarkers(bytes: Buffer): PatchText | undefined {
   return rewrite(bytes, "has no-break spaces as markers", (text) => text.replace(/\n\xc2?\xa0/g, "\n "));
 }
 
 /** Some pages do the same to indentation. These may be the file's own, so the file has to decide. */
-export function restoreAllSpaces(bytes: Buffer): Mended | undefined {
+export function restoreAllSpaces(bytes: Buffer): PatchText | undefined {
   return rewrite(bytes, "has no-break spaces in its text", (text) => text.replaceAll("\xc2\xa0", " "));
 }

@@ -8,7 +8,7 @@ export interface LineEndRule {
   workTree: "lf" | "crlf";
 }
 
-/** Nothing if the path's line ends are never touched. */
+/** Undefined if the path's line ends are never touched. */
 export function lineEndRule(attributes: AttributeMap, config: Config): LineEndRule | undefined {
   const known = [true, false, "input", "auto", undefined];
   const text = [attributes.get("text"), attributes.get("crlf")].find(

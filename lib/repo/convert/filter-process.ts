@@ -26,7 +26,7 @@ export class FilterProcess {
     this.closed = new Promise((resolve) => this.child.on("exit", resolve).on("error", resolve));
   }
 
-  /** Nothing if the filter doesn't work in this direction, or turned this file down. */
+  /** Undefined if the filter doesn't work in this direction, or turned this file down. */
   async filter(direction: Direction, path: ByteString, content: Buffer): Promise<Buffer | undefined> {
     this.capabilities ??= await this.greet();
     if (!this.capabilities.includes(`capability=${direction}`)) return undefined;

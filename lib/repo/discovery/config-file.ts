@@ -25,7 +25,7 @@ function readValue(text: ByteString): ByteString | undefined {
 }
 
 /**
- * The settings of a configuration file in its everyday form. Gives nothing for any rarer syntax, for an include, and
+ * The settings of a configuration file in its everyday form. Returns undefined for any rarer syntax, for an include, and
  * for any error: those are left to git.
  */
 export function readConfigFile(text: ByteString): [key: ByteString, value: ByteString][] | undefined {

@@ -9,7 +9,7 @@ import { readIfPresent, realPath, systemPath } from "../system-path";
 
 /*
  * Starting a first child process costs a small run a third of its time. So the most ordinary set-up is recognised
- * from its files alone. At the least doubt this gives nothing, and git is asked.
+ * from its files alone. At the least doubt this returns undefined, and git is asked.
  */
 
 /** The variables of git's that have no say in where the repository or its configuration is, or are handled here. */

@@ -97,7 +97,7 @@ class IndexFile implements Records {
   }
 }
 
-/** Nothing for an index that only git can make sense of: a split or sparse one, or a damaged one. */
+/** Undefined for an index that only git can make sense of: a split or sparse one, or a damaged one. */
 export function parseIndexFile(bytes: Buffer, idSize: number): Records | undefined {
   try {
     const version = bytes.readUInt32BE(4);

@@ -67,7 +67,7 @@ export function outputOf({ status, stdout, stderr }: Finished): Buffer {
   throw new Fatal(message.replace(/^(fatal|error): /, ""), message.startsWith("error: ") ? "error" : "fatal");
 }
 
-/** Runs git and gives its output without the final newline. */
+/** Runs git and returns its output without the final newline. */
 export function askGit(args: string[], launch: Launch, input?: Buffer): ByteString {
   return outputOf(runSync("git", args, launch, input))
     .toString("latin1")

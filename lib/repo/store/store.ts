@@ -34,7 +34,7 @@ export interface Store {
   readonly checksRacyEntries: boolean;
   /** The blob with this id, or the one blob whose id starts so. */
   readBlob(id: string): Promise<StoredBlob | undefined>;
-  /** Gives their ids. */
+  /** Returns their ids. */
   writeBlobs(contents: Buffer[]): Promise<string[]>;
   /** `file` is a private copy of the index, or doesn't exist yet. Reading it may go on in the background. */
   editIndex(file: ByteString): IndexEditor;

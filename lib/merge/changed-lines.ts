@@ -1,5 +1,5 @@
 /** Adjacent lines of one text that are not kept: changed, or set aside. */
-export interface Run {
+export interface ChangedLines {
   start: number;
   end: number;
   /** How many kept lines come before it. Changed runs of two texts with the same rank make up one change. */
@@ -7,8 +7,8 @@ export interface Run {
 }
 
 /** The runs of zeros in a table that holds 1 for each kept line. */
-export function findRuns(kept: Uint8Array): Run[] {
-  const runs: Run[] = [];
+export function findRuns(kept: Uint8Array): ChangedLines[] {
+  const runs: ChangedLines[] = [];
   let dropped = 0;
   for (let start = kept.indexOf(0); start >= 0;) {
     let end = start + 1;

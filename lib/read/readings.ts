@@ -3,46 +3,46 @@ import {
   completeBinaryData,
   completeCheckedLine,
   decodeUtf16,
-  dropUtf8Marks,
+  dropBoms,
   mend,
   MENDABLE_SIZE,
-  type Mended,
+  type PatchText,
 } from "./decode/decode";
 import { hasCrlfHeader } from "./decode/carriage-returns";
 import { parse } from "../patch/parse";
-import { attempt, type Attempt, type Context, fileTrouble, isReadable, trouble } from "../plan/trial";
+import { runTrial, type Trial, type TrialSetup, fileFailureCount, isReadable, failureCount } from "../plan/trial";
 import { bestOf, plainTexts } from "./candidates";
-import { doubtsOf } from "./warnings";
-import { attemptLineEnds } from "./decode/choose-line-ends";
+import { warningsOf } from "./warnings";
+import { tryLineEnds } from "./decode/choose-line-ends";
 import { droppedFolders, lacksPrefixes } from "./repair/prefixes";
 import { repair } from "./repair/repair";
 
 /** As git reads it, but for a byte-order mark, behind which git would silently lose a header. */
-function attemptAsGit(text: Mended, context: Context): Promise<Attempt> {
-  const parsed = parse(text.bytes, context.parse);
-  if (!parsed.marked) return attempt(parsed, text.found, context);
-  const { bytes, found } = mend(text, dropUtf8Marks);
-  return attempt(parse(bytes, context.parse), found, context);
+function tryAsGit(text: PatchText, setup: TrialSetup): Promise<Trial> {
+  const parsed = parse(text.bytes, setup.parse);
+  if (!parsed.hasBom) return runTrial(parsed, text.repairs, setup);
+  const { bytes, repairs } = mend(text, dropBoms);
+  return runTrial(parse(bytes, setup.parse), repairs, setup);
 }
 
 /** Whether to report a mended reading in place of git's. A tie goes to git's unless its CRs are what is in the way. */
-function isBetter(mended: Attempt, original: Attempt): boolean {
+function isBetter(mended: Trial, original: Trial): boolean {
   const { parsed, plan } = original;
-  if (mended.mended.length === original.mended.length) return false;
+  if (mended.repairs.length === original.repairs.length) return false;
   if (!isReadable(parsed)) return isReadable(mended.parsed) || !parsed.error;
-  if (trouble(mended) === 0 || trouble(mended) < trouble(original)) return true;
-  const misfits = plan?.files.filter((result) => fileTrouble(result) > 0 && result.misfitHasCrlf === false) ?? [];
+  if (failureCount(mended) === 0 || failureCount(mended) < failureCount(original)) return true;
+  const misfits = plan?.files.filter((result) => fileFailureCount(result) > 0 && result.misfitHasCrlf === false) ?? [];
   return isReadable(mended.parsed) && misfits.some(({ file }) => hasCrlfHeader(file, parsed.lines));
 }
 
 /** Undoes the damage that has only one reading, if that does better than `original`. */
-async function restore(text: Mended, original: Attempt, context: Context): Promise<Attempt> {
+async function restore(text: PatchText, original: Trial, setup: TrialSetup): Promise<Trial> {
   const restored = await bestOf(plainTexts(text), async (plain) => {
     const whole = [completeCheckedLine, completeBinaryData].reduce(mend, plain);
     if (whole === text && !text.bytes.includes("\r\n")) return original;
-    const read = await attemptLineEnds(whole.bytes, whole.found, (bytes) => parse(bytes, context.parse), context);
+    const read = await tryLineEnds(whole.bytes, whole.repairs, (bytes) => parse(bytes, setup.parse), setup);
     // A last line that is completed and then doesn't match was most likely cut short.
-    const onlyCompleted = plain === text && read.mended.length === text.found.length + 1 && whole !== plain;
+    const onlyCompleted = plain === text && read.repairs.length === text.repairs.length + 1 && whole !== plain;
     const lastFile = read.parsed.files.at(-1)?.inputLine;
     const lastFails = read.plan?.files.some(({ file, failure }) => failure && file.inputLine === lastFile);
     return onlyCompleted && lastFails ? original : read;
@@ -50,16 +50,16 @@ async function restore(text: Mended, original: Attempt, context: Context): Promi
   return isBetter(restored, original) ? restored : original;
 }
 
-async function readDecoded(text: Mended, context: Context): Promise<Attempt> {
-  const original = await attemptAsGit(text, context);
+async function readDecoded(text: PatchText, setup: TrialSetup): Promise<Trial> {
+  const original = await tryAsGit(text, setup);
   if (text.bytes.length > MENDABLE_SIZE || original.plan?.aborted) return original;
   // Once a patch has been decoded, there is no result of git's to keep for the CRs that came with it.
-  const isFinal = trouble(original) === 0 && original.mended.length === 0;
-  const best = isFinal ? original : await context.quietly(() => restore(text, original, context));
-  if (!context.plan.repair) return best;
-  const misplaces = lacksPrefixes(best, context) || droppedFolders(best, context).size > 0;
-  if (trouble(best) === 0 && doubtsOf(best, "").length === 0 && !misplaces) return best;
-  const repaired = await context.quietly(() => repair(text, original, context));
+  const isFinal = failureCount(original) === 0 && original.repairs.length === 0;
+  const best = isFinal ? original : await setup.quietly(() => restore(text, original, setup));
+  if (!setup.plan.repair) return best;
+  const misplaces = lacksPrefixes(best, setup) || droppedFolders(best, setup).size > 0;
+  if (failureCount(best) === 0 && warningsOf(best, "").length === 0 && !misplaces) return best;
+  const repaired = await setup.quietly(() => repair(text, original, setup));
   return repaired.refusal ? { ...best, refusal: repaired.refusal } : repaired;
 }
 
@@ -67,8 +67,8 @@ async function readDecoded(text: Mended, context: Context): Promise<Attempt> {
  * Reads a patch and plans it. git's reading comes first, and is final if it fits: a clean patch costs nothing more.
  * Otherwise damage with only one reading is undone, and under `--repair` the rest.
  */
-export function readPatch(bytes: Buffer, context: Context): Promise<Attempt> {
+export function tryReadings(bytes: Buffer, setup: TrialSetup): Promise<Trial> {
   const decoded = decodeUtf16(bytes);
-  if (!decoded) return readDecoded({ bytes, found: [] }, context);
-  return bestOf(originalEncodings(decoded), (text) => readDecoded(text, context));
+  if (!decoded) return readDecoded({ bytes, repairs: [] }, setup);
+  return bestOf(originalEncodings(decoded), (text) => readDecoded(text, setup));
 }
