@@ -3,7 +3,6 @@ import { Transcript } from "./report/transcript";
 import { execute, failure, type Request } from "./run/execute";
 import { APPLY_OPTIONS, checkOptions, folderOf, sourceOf } from "./api/arguments";
 import type { ApplyOptions } from "./run/options";
-import { fromText } from "./base/bytes";
 import { describeError, UsageError } from "./base/errors";
 
 export type { ApplyResult, FileReport, HunkReport, PatchResult } from "./report/document";
@@ -34,6 +33,6 @@ export function apply(patches: Patch | readonly Patch[], options: ApplyOptions =
   try {
     return execute(requestFor(patches, options));
   } catch (error) {
-    return Promise.resolve(failure(new UsageError(fromText(describeError(error)))));
+    return Promise.resolve(failure(new UsageError(describeError(error))));
   }
 }

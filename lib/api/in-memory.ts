@@ -8,7 +8,7 @@ import { parse, type Parsed, type ParseOptions } from "../patch/parse";
 import { reverseFile } from "../patch/reverse";
 import type { FailureReport, FileSummary, HunkReport, HunkSummary } from "../report/document";
 import { asJson, fileSummary, hunkReport, hunkSummary } from "../report/json";
-import { toText } from "../base/bytes";
+import { b, type ByteString, toText } from "../base/bytes";
 import { UsageError } from "../base/errors";
 import { Lines } from "../base/lines";
 import { hasId, idLength } from "../base/object-id";
@@ -60,7 +60,7 @@ function parseMended(bytes: Buffer, settings: ParseOptions): { parsed: Parsed; f
   return { parsed, files: parsed.files.map((file) => [file]) };
 }
 
-function rootFor(directory: string | undefined): string {
+function rootFor(directory: string | undefined): ByteString {
   try {
     return rootOf(directory);
   } catch (error) {
@@ -75,7 +75,7 @@ export function parsePatch(patch: string | Uint8Array, options: ReadOptions = {}
   // Hunks are views of these bytes, and the caller is free to reuse its own.
   const bytes = Buffer.from(bufferOf(patch, "the patch"));
   const { parsed, files } = parseMended(bytes, {
-    name: "<patch>",
+    name: b`<patch>`,
     strip,
     recount,
     root: rootFor(directory),
@@ -109,10 +109,10 @@ export function applyFilePatch(
 }
 
 function applyReading(content: Buffer, file: FilePatch, options: FitOptions): FileApplication {
-  const refuse = (code: FailureReport["code"], message: string, hunks: HunkReport[] = []): FileApplication => {
+  const refuse = (code: FailureReport["code"], message: ByteString, hunks: HunkReport[] = []): FileApplication => {
     return { ok: false, reason: { code, message: toText(message) }, hunks };
   };
-  if (file.creates && content.length > 0) return refuse("exists", `${sourceOf(file)}: already exists`);
+  if (file.creates && content.length > 0) return refuse("exists", b`${sourceOf(file)}: already exists`);
   if (file.binary) {
     const applied = applyBinary(content, file, file.newId.length === idLength("sha256") ? "sha256" : "sha1");
     return "content" in applied
@@ -124,8 +124,8 @@ function applyReading(content: Buffer, file: FilePatch, options: FitOptions): Fi
   const fitting = { minimumContext, unidiffZero, allowOverlap, ignoreWhitespace, inaccurateEof, noAdd };
   const applied = applyHunks(content, file.hunks, fitting);
   const hunks = asJson(applied.results.map((result) => hunkReport(result.hunk, result)));
-  if (applied.results.some(isRejected)) return refuse("hunks", `${sourceOf(file)}: patch does not apply`, hunks);
+  if (applied.results.some(isRejected)) return refuse("hunks", b`${sourceOf(file)}: patch does not apply`, hunks);
   if (file.deletes && applied.content.length > 0)
-    return refuse("not-empty", "removal patch leaves file contents", hunks);
+    return refuse("not-empty", b`removal patch leaves file contents`, hunks);
   return { ok: true, content: Buffer.from(applied.content), hunks };
 }

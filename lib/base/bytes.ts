@@ -1,8 +1,26 @@
+import { isUtf8 as isUtf8Buffer } from "node:buffer";
+
+declare const ONE_BYTE_EACH: unique symbol;
+
 /**
- * A string with one character per byte. Paths and messages travel in this form, because neither need be UTF-8;
- * they are converted only where they enter and leave the program.
+ * A string with one character per byte. Paths and messages travel in this form, because neither need be UTF-8; they
+ * are converted only where they enter (`fromText`) and leave (`toText`) the program. Ordinary text is not assignable
+ * to it. In a pattern for one, `\s` would also match 0xa0, the second byte of "à": name the blanks instead.
  */
-export type ByteString = string;
+export type ByteString = (string & { readonly [ONE_BYTE_EACH]: true }) | "";
+
+/** Byte strings, numbers and words that are spelled out in the source; never a `string`, which could be any text. */
+type Interpolated<Parts> = { [At in keyof Parts]: string extends Parts[At] ? ByteString : Parts[At] };
+
+/** A byte string literal: b`cannot read ${path}`. */
+export function b<const Parts extends (string | number)[]>(
+  literals: TemplateStringsArray,
+  ...parts: Parts & Interpolated<Parts>
+): ByteString {
+  let joined = literals[0];
+  for (let at = 0; at < parts.length; at++) joined += parts[at] + literals[at + 1];
+  return joined as ByteString;
+}
 
 const NOT_ASCII = /[^\0-\x7f]/;
 /** A byte that is not UTF-8, carried in a JavaScript string as U+DC00 plus its value. */
@@ -12,14 +30,18 @@ export function isAscii(text: string): boolean {
   return !NOT_ASCII.test(text);
 }
 
+export function byteOf(value: number): ByteString {
+  return String.fromCharCode(value) as ByteString;
+}
+
 export function toBuffer(bytes: ByteString): Buffer {
   return Buffer.from(bytes, "latin1");
 }
 
 export function fromText(text: string): ByteString {
-  if (isAscii(text)) return text;
+  if (isAscii(text)) return text as ByteString;
   const encode = (part: string, index: number): ByteString =>
-    index % 2 ? String.fromCharCode(part.charCodeAt(0) & 0xff) : Buffer.from(part).toString("latin1");
+    index % 2 ? byteOf(part.charCodeAt(0) & 0xff) : Buffer.from(part).toString("latin1");
   return text.split(ESCAPED_BYTE).map(encode).join("");
 }
 
@@ -31,11 +53,16 @@ export function toText(bytes: ByteString): string {
 /** Text from which `fromText` gives the same bytes back, whatever they are. */
 export function toEscapedText(bytes: ByteString): string {
   if (isUtf8(bytes)) return toText(bytes);
-  return bytes.replace(/[\x80-\xff]/g, (byte) => String.fromCharCode(0xdc00 + byte.charCodeAt(0)));
+  return (bytes as string).replace(/[\x80-\xff]/g, (byte) => String.fromCharCode(0xdc00 + byte.charCodeAt(0)));
 }
 
 export function isUtf8(bytes: ByteString): boolean {
-  return fromText(toText(bytes)) === bytes;
+  return isAscii(bytes) || isUtf8Buffer(toBuffer(bytes));
+}
+
+/** `toLowerCase` would change bytes of UTF-8 too. */
+export function lowerAscii(text: ByteString): ByteString {
+  return text.replace(/[A-Z]+/g, (letters) => fromText(letters.toLowerCase()));
 }
 
 /** git's test for content that can't be merged as text. */
@@ -44,12 +71,12 @@ export function looksBinary(content: Buffer): boolean {
 }
 
 /** Drops a run of the given characters from the end. A pattern such as /\s+$/ would take quadratic time. */
-export function trimEnd(text: string, characters: string): string {
+export function trimEnd(text: ByteString, characters: string): ByteString {
   let end = text.length;
   while (end > 0 && characters.includes(text[end - 1])) end--;
   return text.slice(0, end);
 }
 
-export function plural(count: number, one: string, many = `${one}s`): string {
-  return `${count} ${count === 1 ? one : many}`;
+export function plural(count: number, one: string, many = `${one}s`): ByteString {
+  return fromText(`${count} ${count === 1 ? one : many}`);
 }

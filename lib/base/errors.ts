@@ -1,7 +1,9 @@
-import type { ByteString } from "./bytes";
+import { type ByteString, fromText } from "./bytes";
 
 /** Ends the whole run. A patch that merely doesn't fit is a value, never one of these. */
 export class Fatal extends Error {
+  declare readonly message: ByteString;
+
   constructor(
     message: ByteString,
     readonly label: "error" | "fatal" = "error",
@@ -43,10 +45,11 @@ export function codeOf(error: unknown): string | undefined {
   return (error as { code?: string } | undefined)?.code;
 }
 
-export function describeCode(code: string): string {
-  return SYSTEM_ERRORS[code] ?? code;
+export function describeCode(code: string): ByteString {
+  return fromText(SYSTEM_ERRORS[code] ?? code);
 }
 
-export function describeError(error: unknown): string {
-  return SYSTEM_ERRORS[codeOf(error) ?? ""] ?? (error instanceof Error ? error.message : String(error));
+export function describeError(error: unknown): ByteString {
+  if (error instanceof Fatal) return error.message;
+  return fromText(SYSTEM_ERRORS[codeOf(error) ?? ""] ?? (error instanceof Error ? error.message : String(error)));
 }

@@ -1,4 +1,4 @@
-import type { ByteString } from "./bytes";
+import { type ByteString, lowerAscii } from "./bytes";
 
 export interface GlobOptions {
   /** Wildcards stop at a slash, and only `**` crosses one. */
@@ -36,10 +36,6 @@ const CLASSES = new Map(
     xdigit: /[0-9a-f]/i,
   }),
 );
-
-function lowerAscii(text: ByteString): ByteString {
-  return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
-}
 
 /** Reads `[...]` from its opening bracket; `end` is its closing one. */
 function readSet(pattern: ByteString, open: number, foldCase: boolean): { accepts: Accepts; end: number } | undefined {
@@ -106,7 +102,7 @@ function readStates(pattern: ByteString, { pathname = false, ignoreCase = false 
       const escaped = pattern[at] === "\\";
       if (escaped && ++at === pattern.length) return undefined;
       // git folds the text, but not a letter that is escaped or alone in a set: such a capital then matches nothing.
-      const expected = ignoreCase && !escaped ? lowerAscii(pattern[at]) : pattern[at];
+      const expected = ignoreCase && !escaped ? lowerAscii(pattern.slice(at, at + 1)) : pattern[at];
       step((byte) => byte === expected);
     }
   }

@@ -1,3 +1,5 @@
+import type { ByteString } from "./bytes";
+
 export const LF = 0x0a;
 export const CR = 0x0d;
 export const TAB = 0x09;
@@ -68,7 +70,7 @@ export class Lines {
   }
 
   /** A line as a byte string; empty past the last line. */
-  string(index: number): string {
+  string(index: number): ByteString {
     return index < this.count ? this.bytes.toString("latin1", this.starts[index], this.starts[index + 1]) : "";
   }
 

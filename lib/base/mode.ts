@@ -1,3 +1,5 @@
+import { type ByteString, fromText } from "./bytes";
+
 /** git's file modes. 0 stands for "not stated". */
 export const REGULAR = 0o100644;
 export const EXECUTABLE = 0o100755;
@@ -20,6 +22,6 @@ export function canonicalMode(mode: number): number {
   return type === SYMLINK || type === FOLDER ? type : GITLINK;
 }
 
-export function octal(mode: number): string {
-  return mode.toString(8);
+export function octal(mode: number): ByteString {
+  return fromText(mode.toString(8));
 }

@@ -1,4 +1,4 @@
-import type { ByteString } from "./bytes";
+import { b, type ByteString } from "./bytes";
 
 /** The folder that holds `path`; empty at the top of the tree. */
 export function parentOf(path: ByteString): ByteString {
@@ -18,5 +18,5 @@ export function baseName(path: ByteString): ByteString {
 export function joinPath(folder: ByteString, path: ByteString): ByteString {
   if (folder === "" || folder === "." || path.startsWith("/")) return path;
   if (path === "") return folder;
-  return folder.endsWith("/") ? folder + path : `${folder}/${path}`;
+  return folder.endsWith("/") ? b`${folder}${path}` : b`${folder}/${path}`;
 }

@@ -1,21 +1,21 @@
-import type { ByteString } from "./bytes";
+import { b, type ByteString, fromText } from "./bytes";
 
 const ESCAPE_LETTERS = 'abtnvfr"\\';
 const ESCAPED_BYTES = '\x07\b\t\n\v\f\r"\\';
 
-export function octalEscape(byte: string): string {
-  return `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`;
+export function octalEscape(byte: string): ByteString {
+  return b`\\${fromText(byte.charCodeAt(0).toString(8).padStart(3, "0"))}`;
 }
 
-function escape(byte: string): string {
+function escape(byte: string): ByteString {
   const known = ESCAPED_BYTES.indexOf(byte);
-  return known < 0 ? octalEscape(byte) : `\\${ESCAPE_LETTERS[known]}`;
+  return known < 0 ? octalEscape(byte) : b`\\${fromText(ESCAPE_LETTERS[known])}`;
 }
 
 /** Quotes a path C-style if it needs it. `highBytes` is core.quotePath. */
 export function quotePath(path: ByteString, highBytes: boolean): ByteString {
   const escaped = path.replace(highBytes ? /[\0-\x1f"\\\x7f-\xff]/g : /[\0-\x1f"\\\x7f]/g, escape);
-  return escaped === path ? path : `"${escaped}"`;
+  return escaped === path ? path : b`"${escaped}"`;
 }
 
 /** Reads the C-style string that `text` starts with; `end` is just past its closing quote. */
@@ -23,7 +23,7 @@ export function unquote(text: ByteString): { value: ByteString; end: number } | 
   if (text[0] !== '"') return undefined;
   let value = "";
   for (let at = 1; at < text.length; at++) {
-    if (text[at] === '"') return { value, end: at + 1 };
+    if (text[at] === '"') return { value: value as ByteString, end: at + 1 };
     if (text[at] !== "\\") {
       value += text[at];
     } else if (/^[0-3][0-7][0-7]$/.test(text.slice(at + 1, at + 4))) {
@@ -39,6 +39,6 @@ export function unquote(text: ByteString): { value: ByteString; end: number } | 
 }
 
 /** One word for a POSIX shell. */
-export function shellQuote(word: string): string {
-  return `'${word.replace(/['!]/g, "'\\$&'")}'`;
+export function shellQuote(word: ByteString): ByteString {
+  return b`'${word.replace(/['!]/g, "'\\$&'")}'`;
 }

@@ -1,6 +1,6 @@
 import yargsParser from "yargs-parser";
 import type { CommandOptions } from "../run/options";
-import { fromText } from "../base/bytes";
+import { b, fromText } from "../base/bytes";
 import { Fatal, UsageError } from "../base/errors";
 import { findLongOption, startsLongOption } from "./long-options";
 import { OPTIONS, type OptionSpec } from "./option-table";
@@ -17,10 +17,10 @@ const LARGEST_COUNT = 2 ** 31 - 1;
 function checkedCount({ short }: OptionSpec, text: string): string {
   const isCount = /^\s*\+?\d+$/.test(text) && Number(text) <= LARGEST_COUNT;
   if (isCount) return String(Number(text));
-  if (short === "p") throw new Fatal(`option -p expects a non-negative integer, got '${fromText(text)}'`, "fatal");
+  if (short === "p") throw new Fatal(b`option -p expects a non-negative integer, got '${fromText(text)}'`, "fatal");
   // To git a negative amount of context is a huge one.
   if (/^-\d+$/.test(text)) return String(LARGEST_COUNT);
-  throw new UsageError(`switch \`${short}' expects a numerical value`);
+  throw new UsageError(b`switch \`${fromText(short ?? "")}' expects a numerical value`);
 }
 
 /** The word that tells yargs what one use of an option means. Text is encoded, since yargs would unquote it. */
@@ -42,7 +42,7 @@ function normalise(args: readonly string[]): { words: string[]; operands: string
   const rest = args.toReversed();
   const nextValue = (what: string): string => {
     const value = rest.pop();
-    if (value === undefined) throw new UsageError(`${what} requires a value`);
+    if (value === undefined) throw new UsageError(b`${fromText(what)} requires a value`);
     return value;
   };
 
@@ -51,7 +51,7 @@ function normalise(args: readonly string[]): { words: string[]; operands: string
     const attached = name === typed ? undefined : typed.slice(name.length + 1);
     const { option, negated, name: full } = findLongOption(name, typed);
     const takesValue = option.argument !== undefined && !negated;
-    if (!takesValue && attached !== undefined) throw new UsageError(`option \`${full}' takes no value`);
+    if (!takesValue && attached !== undefined) throw new UsageError(b`option \`${fromText(full)}' takes no value`);
     words.push(...canonical(option, negated, takesValue ? (attached ?? nextValue(`option \`${full}'`)) : undefined));
   };
 
@@ -59,9 +59,9 @@ function normalise(args: readonly string[]): { words: string[]; operands: string
     for (const [at, letter] of [...letters].entries()) {
       const option = OPTIONS.find(({ short }) => short === letter);
       if (!option && letters.length >= 3 && (letters.startsWith("no-") || startsLongOption(letters))) {
-        throw new UsageError(`did you mean \`--${fromText(letters)}\` (with two dashes)?`);
+        throw new UsageError(b`did you mean \`--${fromText(letters)}\` (with two dashes)?`);
       }
-      if (!option) throw new UsageError(`unknown switch \`${fromText(letter)}'`);
+      if (!option) throw new UsageError(b`unknown switch \`${fromText(letter)}'`);
       const value = option.argument && (letters.slice(at + 1) || nextValue(`switch \`${letter}'`));
       words.push(...canonical(option, false, value));
       if (option.argument) return;

@@ -4,7 +4,7 @@ import { Transcript } from "../report/transcript";
 import { execute, failure } from "../run/execute";
 import type { PatchSource } from "../queue/inputs";
 import { versionText } from "./version";
-import { fromText } from "../base/bytes";
+import { b, fromText } from "../base/bytes";
 import { UsageError } from "../base/errors";
 import { type Arguments, parseArguments } from "./arguments";
 import { completionScript } from "./completion";
@@ -41,7 +41,7 @@ async function aboutText({ help, version, completion }: Arguments): Promise<stri
   if (help || version) return help ? helpText() : versionText();
   const script = completion === undefined ? undefined : completionScript(completion);
   if (completion !== undefined && !script)
-    throw new UsageError(`no completion for '${fromText(completion)}': choose bash or zsh`);
+    throw new UsageError(b`no completion for '${fromText(completion)}': choose bash or zsh`);
   return script;
 }
 

@@ -1,4 +1,4 @@
-import { fromText } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import { UsageError } from "../base/errors";
 import { OPTION_GROUPS, type OptionSpec } from "./option-table";
 
@@ -40,13 +40,13 @@ function editDistance(one: string, other: string): number {
   return rows[one.length][other.length];
 }
 
-function suggestionsFor(name: string): string[] {
+function suggestionsFor(name: string): ByteString[] {
   const scored = SPELLINGS.map((spelling) => ({
     ...spelling,
     distance: editDistance(name.slice(0, 40), spelling.name),
   }));
   const [nearest] = scored.sort((a, b) => a.distance - b.distance);
-  return nearest.distance <= Math.max(2, name.length / 3) ? [`Did you mean --${nearest.name}?`] : [];
+  return nearest.distance <= Math.max(2, name.length / 3) ? [fromText(`Did you mean --${nearest.name}?`)] : [];
 }
 
 export function startsLongOption(text: string): boolean {
@@ -60,9 +60,9 @@ export function findLongOption(name: string, typed: string): Spelling {
   const candidates = SPELLINGS.filter((spelling) => spelling.name.startsWith(name));
   const gits = candidates.filter(({ fromGit }) => fromGit);
   const [first, ...rest] = gits.length > 0 ? gits : candidates;
-  if (!first) throw new UsageError(`unknown option \`${fromText(typed)}'`, "error", suggestionsFor(name));
+  if (!first) throw new UsageError(b`unknown option \`${fromText(typed)}'`, "error", suggestionsFor(name));
   const rival = rest.findLast(({ option }) => option !== first.option);
   if (!rival) return first;
   const before = [first, ...rest].findLast(({ option }) => option !== rival.option) ?? first;
-  throw new UsageError(`ambiguous option: ${fromText(typed)} (could be --${before.name} or --${rival.name})`);
+  throw new UsageError(fromText(`ambiguous option: ${typed} (could be --${before.name} or --${rival.name})`));
 }

@@ -2,7 +2,7 @@ import { fstatSync, readFileSync, writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { Interrupt } from "../repo/process/interrupt";
 import { readPatchFrom, whenReady } from "../repo/read-input";
-import { toEscapedText } from "../base/bytes";
+import { b, toEscapedText } from "../base/bytes";
 import { codeOf, describeError, Fatal } from "../base/errors";
 import { runCommand } from "./command";
 
@@ -15,7 +15,8 @@ function exactArguments(): string[] {
   const args = process.argv.slice(2);
   if (!args.some((word) => word.includes("\ufffd"))) return args;
   try {
-    return readFileSync("/proc/self/cmdline", "latin1")
+    return readFileSync("/proc/self/cmdline")
+      .toString("latin1")
       .split("\0")
       .slice(-args.length - 1, -1)
       .map(toEscapedText);
@@ -40,7 +41,7 @@ export async function main(): Promise<void> {
   let outputError: unknown;
   const onSignal = (signal: NodeJS.Signals): void => {
     caught ??= signal;
-    interrupt.abort(new Fatal(`interrupted by ${signal}`, "fatal"));
+    interrupt.abort(new Fatal(b`interrupted by ${signal}`, "fatal"));
   };
 
   let status = await runCommand(exactArguments(), {

@@ -9,7 +9,7 @@ import type { FileResult } from "../plan/result";
 import { foldersWith } from "../repo/find-folder";
 import type { Repository } from "../repo/discovery/repository";
 import type { PatchState } from "../report/document";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { compileGlob } from "../base/glob";
 import { joinPath } from "../base/paths";
@@ -70,9 +70,9 @@ class Adviser {
     const evidence = await gatherEvidence(this.bytes, this.setup);
     const { state } = evidence;
     const what = this.setup.plan.reverse ? "undone" : "applied";
-    if (state === "applied") return [`The patch is already ${what}. --skip-applied passes over it.`];
+    if (state === "applied") return [b`The patch is already ${what}. --skip-applied passes over it.`];
 
-    const hints = state === "partial" ? [`Part of the patch is already ${what}.`] : [];
+    const hints = state === "partial" ? [b`Part of the patch is already ${what}.`] : [];
     for (const result of this.troubled.slice(0, FILES_EXPLAINED)) {
       const cause = await causeOf(result, this.setup);
       this.differences.add(cause.difference);
@@ -92,20 +92,24 @@ class Adviser {
     const cure = await this.repair();
     const { error, lines } = this.failed.parsed;
     const endsEarly = error !== undefined && error.line > lines.count;
-    if (cure) return endsEarly ? ["The input ends inside a hunk: check that it is complete.", ...cure] : cure;
+    if (cure) return endsEarly ? [b`The input ends inside a hunk: check that it is complete.`, ...cure] : cure;
     const foreign = isReadable(this.failed.parsed) ? undefined : describeForeign(this.bytes);
-    if (foreign) return [`This is ${foreign}.`];
+    if (foreign) return [b`This is ${foreign}.`];
     if (this.setup.plan.repair) return [];
     const trial = await this.repaired();
-    if (trial.refusal) return [`The patch is damaged: ${trial.refusal}.`];
+    if (trial.refusal) return [b`The patch is damaged: ${trial.refusal}.`];
     const damage = this.furtherDamage(trial);
     if (!damage) return [];
     const { state } = await gatherEvidence(this.bytes, vary(this.setup, { repair: true }));
-    if (state === "applied") return [damage, "Its changes are already there."];
+    if (state === "applied") return [damage, b`Its changes are already there.`];
     const result = trial.plan?.files.find((each) => fileFailureCount(each) > 0);
     if (!result) return [damage];
     const { hints } = await causeOf(result, this.setup);
-    return [damage, `That is not all: ${result.failure?.message ?? `${sourceOf(result.file)} doesn't fit`}.`, ...hints];
+    return [
+      damage,
+      b`That is not all: ${result.failure?.message ?? b`${sourceOf(result.file)} doesn't fit`}.`,
+      ...hints,
+    ];
   }
 
   private repaired(): Promise<Trial> {
@@ -115,7 +119,7 @@ class Adviser {
   /** A sentence on what a trial had to mend, beyond what has been noted already. */
   private furtherDamage(trial: Trial): ByteString | undefined {
     const damage = damageOf(trial).filter((each) => !this.failed.repairs.includes(each));
-    return damage.length > 0 ? `The patch ${damage.join(", and ")}.` : undefined;
+    return damage.length > 0 ? b`The patch ${damage.join(", and ")}.` : undefined;
   }
 
   private async works(plan: Partial<PlanOptions>, parse?: Partial<ParseOptions>): Promise<boolean> {
@@ -129,18 +133,18 @@ class Adviser {
     const missing = this.troubled.find(({ failure }) => failure?.reason === "missing");
     if (!missing) return undefined;
     if (repository.folder && !setup.parse.relative && (await this.works({}, { relative: true }))) {
-      return ["The patch's paths start at the current folder: it applies with --relative."];
+      return [b`The patch's paths start at the current folder: it applies with --relative.`];
     }
     const strips = await otherStrips(failed, (each) => tryReadings(this.bytes, each), setup);
     if (strips.length > 0)
-      return strips.map(({ parsed }) => `The files are there with -p${parsed.strip}, and the patch applies.`);
+      return strips.map(({ parsed }) => b`The files are there with -p${parsed.strip ?? 1}, and the patch applies.`);
 
     const base = missing.file.format === "traditional" || setup.parse.relative ? repository.folder : "";
     const path = sourceOf(missing.file).slice(base.length + (setup.parse.root ?? "").length);
     let tried = 0;
     for (const folder of foldersWith(joinPath(repository.root, base), path)) {
-      if (await this.works({}, { root: `${folder}/` }))
-        return [`There is a ${folder}/${path}: the patch applies with --directory=${asWord(folder)}.`];
+      if (await this.works({}, { root: b`${folder}/` }))
+        return [b`There is a ${folder}/${path}: the patch applies with --directory=${asWord(folder)}.`];
       if (++tried === FOLDERS_TRIED) break;
     }
     return undefined;
@@ -151,13 +155,13 @@ class Adviser {
     const hunks = this.troubled.flatMap(({ file }) => file.hunks);
     const hasNoContext = hunks.length > 0 && hunks.every(({ leading, trailing }) => leading + trailing === 0);
     if (hasNoContext && !plan.unidiffZero && (await this.works({ unidiffZero: true }))) {
-      return ["The patch has no context: it applies with --unidiff-zero."];
+      return [b`The patch has no context: it applies with --unidiff-zero.`];
     }
     const { differences } = this;
     if (differences.has("whitespace") && !plan.ignoreWhitespace && (await this.works({ ignoreWhitespace: true })))
-      return ["The patch applies with --ignore-whitespace."];
+      return [b`The patch applies with --ignore-whitespace.`];
     if (differences.has("none") && !plan.allowOverlap && (await this.works({ allowOverlap: true })))
-      return ["The patch applies with --allow-overlap."];
+      return [b`The patch applies with --allow-overlap.`];
     return undefined;
   }
 
@@ -165,7 +169,7 @@ class Adviser {
     if (this.setup.plan.repair) return undefined;
     const trial = await this.repaired();
     const damage = this.furtherDamage(trial);
-    return damage && !trial.refusal && failureCount(trial) === 0 ? [`${damage} It applies with --repair.`] : undefined;
+    return damage && !trial.refusal && failureCount(trial) === 0 ? [b`${damage} It applies with --repair.`] : undefined;
   }
 
   /** What has to go before any option can apply the rest of the patch. */
@@ -192,7 +196,7 @@ class Adviser {
     if (state !== "partial" || paths.length === 0 || paths.length > FILES_EXCLUDED) return undefined;
     const filters = paths.map((path) => ({ include: false, matches: compileGlob(path) }));
     if (!(await this.works({ filters: [...filters, ...this.setup.plan.filters] }))) return undefined;
-    return [`The rest applies with ${paths.map((path) => `--exclude=${asWord(path)}`).join(" ")}.`];
+    return [b`The rest applies with ${paths.map((path) => b`--exclude=${asWord(path)}`).join(" ")}.`];
   }
 
   private async onTopOfEarlier(): Promise<ByteString[] | undefined> {
@@ -204,7 +208,7 @@ class Adviser {
       if (failureCount(trial) > 0) return undefined;
       if (trial.plan) await tree.lay(trial.plan, setup.plan);
     }
-    return ["The patch builds on those before it. With --atomic, each is checked on top of the others, and it fits."];
+    return [b`The patch builds on those before it. With --atomic, each is checked on top of the others, and it fits.`];
   }
 }
 

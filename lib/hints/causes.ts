@@ -2,7 +2,7 @@ import { isRejected } from "../hunk/apply-hunks";
 import { sourceOf } from "../patch/model";
 import type { FileResult } from "../plan/result";
 import { describeMismatch, type Difference, differenceOf } from "./mismatch";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import type { Trial, TrialSetup } from "../plan/trial";
 
 /** Why one file doesn't fit. */
@@ -13,10 +13,10 @@ export interface Cause {
 }
 
 const SUMMARIES: Record<Difference, ByteString[]> = {
-  "line ends": ["Only the line ends differ there."],
-  whitespace: ["Only whitespace differs there."],
-  mark: ["Only a byte-order mark differs there."],
-  encoding: ["The patch is in another encoding than the file. Convert one of them, with iconv for example."],
+  "line ends": [b`Only the line ends differ there.`],
+  whitespace: [b`Only whitespace differs there.`],
+  mark: [b`Only a byte-order mark differs there.`],
+  encoding: [b`The patch is in another encoding than the file. Convert one of them, with iconv for example.`],
   text: [],
 };
 
@@ -25,9 +25,9 @@ async function indexMismatch(path: ByteString, setup: TrialSetup): Promise<ByteS
   const [staged, found] = [await tree.readEntry(path), setup.tree.read(path)];
   const sameMode = tree.entry(path)?.mode === tree.probe(path).mode;
   if (staged && found && sameMode && staged.equals(await repo.toRepository(path, found, false))) {
-    return `${path} was only touched since it was staged. 'git update-index --refresh' lets git see that.`;
+    return b`${path} was only touched since it was staged. 'git update-index --refresh' lets git see that.`;
   }
-  return `${path} has changes that are not staged. Stage or stash them first.`;
+  return b`${path} has changes that are not staged. Stage or stash them first.`;
 }
 
 export async function causeOf({ file, hunks, failure }: FileResult, setup: TrialSetup): Promise<Cause> {
@@ -35,13 +35,13 @@ export async function causeOf({ file, hunks, failure }: FileResult, setup: Trial
   if (failure?.reason === "index-mismatch") return { hints: [await indexMismatch(path, setup)] };
   const hunk = hunks.find(isRejected);
   if (!hunk) return { hints: [] };
-  const label = `Hunk #${hunks.indexOf(hunk) + 1} of ${path}`;
+  const label = b`Hunk #${hunks.indexOf(hunk) + 1} of ${path}`;
   if (hunk.places) {
-    const places = hunk.places.join(" and at line ");
-    return { hints: [`${label} fits both at line ${places}. Give it more context, or the right line number.`] };
+    const places = fromText(hunk.places.join(" and at line "));
+    return { hints: [b`${label} fits both at line ${places}. Give it more context, or the right line number.`] };
   }
   if (/^(\xff\xfe|\xfe\xff)/.test(setup.tree.read(path)?.toString("latin1", 0, 2) ?? "")) {
-    return { hints: [`${path} is in UTF-16, and the patch is in another encoding.`], difference: "encoding" };
+    return { hints: [b`${path} is in UTF-16, and the patch is in another encoding.`], difference: "encoding" };
   }
   const mismatch = hunk.nearest();
   const hints = describeMismatch(label, hunk, mismatch);
@@ -56,10 +56,10 @@ export function damageOf({ repairs, parsed, plan }: Trial): ByteString[] {
   const headers = new Set(parsed.files.flatMap((file) => file.hunks.map((hunk) => hunk.header)));
   const applied = (plan?.files ?? []).flatMap(({ hunks }) => hunks.filter((hunk) => hunk.outcome === "applied"));
   const damage = [...repairs];
-  if (headers.has("miscounted")) damage.push("has wrong line counts in a hunk header");
-  if (headers.has("unnumbered")) damage.push("has hunk headers without line numbers");
-  if (applied.some(({ adoptedLineEnds }) => adoptedLineEnds)) damage.push("has other line ends than the file");
+  if (headers.has("miscounted")) damage.push(b`has wrong line counts in a hunk header`);
+  if (headers.has("unnumbered")) damage.push(b`has hunk headers without line numbers`);
+  if (applied.some(({ adoptedLineEnds }) => adoptedLineEnds)) damage.push(b`has other line ends than the file`);
   if (damage.length === 0 && applied.some(({ relocated }) => relocated))
-    damage.push("has a hunk with a wrong line number or too little context");
+    damage.push(b`has a hunk with a wrong line number or too little context`);
   return damage;
 }

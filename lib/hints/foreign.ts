@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import { decodeUtf16 } from "../read/decode/decode";
 
 const SNIFFED = 64 * 1024;
@@ -14,16 +14,16 @@ const COMPRESSED: [RegExp, string, string][] = [
 const OTHER_KINDS: [RegExp, ByteString][] = [
   [
     /^(?:diff --(?:cc|combined) |@@@ -)/m,
-    "a combined diff of a merge. Diff against one parent: git diff <merge>^ <merge>",
+    b`a combined diff of a merge. Diff against one parent: git diff <merge>^ <merge>`,
   ],
-  [/^\*{15}.*\r?\n\*\*\* \d/m, "a context diff. Only unified diffs apply: make it again with 'diff -u'"],
-  [/^\*\*\* (?:Begin Patch|(?:Update|Add) File: )/m, "a '*** Begin Patch' script. Ask for a unified diff instead"],
-  [/^<{7} SEARCH\r?$/m, "a list of SEARCH and REPLACE blocks. Ask for a unified diff instead"],
-  [/<!doctype html|<html[\s>]/i, "an HTML page. Download the raw patch rather than the page that shows it"],
-  [/^\d+(?:,\d+)?[acd]\d+(?:,\d+)?\r?\n[<>] /m, "a plain diff, which has no context. Make it again with 'diff -u'"],
+  [/^\*{15}.*\r?\n\*\*\* \d/m, b`a context diff. Only unified diffs apply: make it again with 'diff -u'`],
+  [/^\*\*\* (?:Begin Patch|(?:Update|Add) File: )/m, b`a '*** Begin Patch' script. Ask for a unified diff instead`],
+  [/^<{7} SEARCH\r?$/m, b`a list of SEARCH and REPLACE blocks. Ask for a unified diff instead`],
+  [/<!doctype html|<html[ \t\r\n>]/i, b`an HTML page. Download the raw patch rather than the page that shows it`],
+  [/^\d+(?:,\d+)?[acd]\d+(?:,\d+)?\r?\n[<>] /m, b`a plain diff, which has no context. Make it again with 'diff -u'`],
   [
     /^content-transfer-encoding: *(?:base64|quoted-printable)/im,
-    "an encoded mail. Decode it first, with 'git mailinfo'",
+    b`an encoded mail. Decode it first, with 'git mailinfo'`,
   ],
 ];
 
@@ -32,8 +32,8 @@ export function describeForeign(bytes: Buffer): ByteString | undefined {
   const head = bytes.subarray(0, SNIFFED);
   const start = (decodeUtf16(head)?.bytes ?? head).toString("latin1");
   const [, format, command] = COMPRESSED.find(([magic]) => magic.test(start)) ?? [];
-  if (format) return `compressed with ${format}. Pipe it through '${command}' first`;
+  if (format) return fromText(`compressed with ${format}. Pipe it through '${command}' first`);
   const kind = OTHER_KINDS.find(([pattern]) => pattern.test(start))?.[1];
   if (kind || !/^@@/m.test(start) || start.includes("+++ ")) return kind;
-  return "a hunk that names no file. Put '--- a/<path>' and '+++ b/<path>' lines above it";
+  return b`a hunk that names no file. Put '--- a/<path>' and '+++ b/<path>' lines above it`;
 }

@@ -1,6 +1,6 @@
 import type { PlanOptions } from "../plan/options";
 import type { RepoServices } from "../plan/snapshot";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import { type TrialSetup, vary } from "../plan/trial";
 import type { CommandOptions } from "../run/options";
 import { tryReadings } from "../read/readings";
@@ -16,8 +16,8 @@ export interface Misfit {
 }
 
 /** An option as the subject of a hint, with those that have to make way for it. */
-function inPlaceOf(option: string, others: string[]): string {
-  return others.length > 0 ? `${option}, in place of ${others.join(" and ")},` : option;
+function inPlaceOf(option: string, others: string[]): ByteString {
+  return fromText(others.length > 0 ? `${option}, in place of ${others.join(" and ")},` : option);
 }
 
 /** Whether the patch merges with conflicts; undefined if it doesn't merge. */
@@ -32,8 +32,8 @@ async function conflictsUnder(
   return files.some(({ conflicts }) => conflicts > 0);
 }
 
-function outcome(conflicts: boolean): string {
-  return `applies the patch ${conflicts ? "with conflict markers" : "without conflicts"}.`;
+function outcome(conflicts: boolean): ByteString {
+  return b`applies the patch ${conflicts ? "with conflict markers" : "without conflicts"}.`;
 }
 
 /** Only for a run that uses the index anyway. A custom merge driver is somebody's program, and is not run for a hint. */
@@ -46,7 +46,7 @@ export async function adviseThreeWay(misfit: Misfit): Promise<ByteString | undef
   };
   const conflicts = await conflictsUnder(misfit, { onFailure: "three-way" }, { mergeDriver });
   if (conflicts === undefined || (conflicts && given.atomic)) return undefined;
-  return `${inPlaceOf("-3", [...obstacles, ...(given.reject ? ["--reject"] : [])])} ${outcome(conflicts)}`;
+  return b`${inPlaceOf("-3", [...obstacles, ...(given.reject ? ["--reject"] : [])])} ${outcome(conflicts)}`;
 }
 
 /** `hasBlobs` says whether there is a repository, in which the real run may find the patch's true base. */
@@ -64,5 +64,5 @@ export async function adviseMerge(misfit: Misfit, hasBlobs: boolean): Promise<By
   if (conflicts === undefined) return undefined;
   const option = inPlaceOf("--merge", [...obstacles, ...clashesWith("merge", given)]);
   const result = isExact ? outcome(conflicts) : "applies the patch, and marks any conflicts.";
-  return `${option} ${given.threeWay ? "needs no blobs and " : ""}${result}`;
+  return b`${option} ${given.threeWay ? "needs no blobs and " : ""}${result}`;
 }

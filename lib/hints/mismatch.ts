@@ -1,6 +1,6 @@
 import type { RejectedHunk } from "../hunk/apply-hunks";
 import type { Mismatch } from "../hunk/judge/nearest";
-import { type ByteString, fromText, isAscii, isUtf8, toText } from "../base/bytes";
+import { b, type ByteString, fromText, isAscii, isUtf8, toText } from "../base/bytes";
 
 const SHOWN_BEFORE = 40;
 const SHOWN = 120;
@@ -25,8 +25,10 @@ export function visible(line: ByteString, differsAt = 0): ByteString {
   const part = text.slice(start, end);
   const shown = isUtf8(part)
     ? fromText(toText(part).replace(INVISIBLE, escapeCharacter))
-    : part.replace(/[^ !#-[\]-~]/g, (byte) => NAMED[byte] ?? `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`);
-  return `${start > 0 ? "..." : ""}"${shown}"${end < text.length ? "..." : ""}${text === line ? " (no newline)" : ""}`;
+    : part.replace(/[^ !#-[\]-~]/g, (byte) =>
+        fromText(NAMED[byte] ?? `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`),
+      );
+  return b`${start > 0 ? "..." : ""}"${shown}"${end < text.length ? "..." : ""}${text === line ? " (no newline)" : ""}`;
 }
 
 export type Difference = "line ends" | "whitespace" | "mark" | "encoding" | "text";
@@ -49,7 +51,7 @@ export function describeMismatch(
   { anchor }: RejectedHunk,
   mismatch: Mismatch | undefined,
 ): ByteString[] {
-  if (!mismatch) return [`${label} resembles nothing in the file.`];
+  if (!mismatch) return [b`${label} resembles nothing in the file.`];
   const { start, line, expected, found } = mismatch;
   if (!expected && !found) {
     const why = {
@@ -57,14 +59,14 @@ export function describeMismatch(
       end: "it has no context after its change, so it may only apply at the end of the file",
       none: "it overlaps an earlier hunk",
     }[anchor ?? "none"];
-    return [`${label} matches at line ${start}, but ${why}.`];
+    return [b`${label} matches at line ${start}, but ${fromText(why)}.`];
   }
   const [one, other] = [expected?.toString("latin1"), found?.toString("latin1")];
   let differsAt = 0;
   while (one && other && differsAt < one.length && one[differsAt] === other[differsAt]) differsAt++;
   return [
-    `${label} almost fits at line ${start}; line ${line} differs:`,
-    `  expected: ${one === undefined ? "(no such line)" : visible(one, differsAt)}`,
-    `     found: ${other === undefined ? "(no such line)" : visible(other, differsAt)}`,
+    b`${label} almost fits at line ${start}; line ${line} differs:`,
+    b`  expected: ${one === undefined ? "(no such line)" : visible(one, differsAt)}`,
+    b`     found: ${other === undefined ? "(no such line)" : visible(other, differsAt)}`,
   ];
 }

@@ -1,5 +1,5 @@
 import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../patch/model";
-import { toBuffer } from "../base/bytes";
+import { b, toBuffer } from "../base/bytes";
 import { isBlank, LF, Lines } from "../base/lines";
 import { textEnd, textStart } from "./fast-path/raw-text";
 import { fixWhitespace } from "./whitespace/fix";
@@ -84,7 +84,7 @@ export class Sides {
       const { text, counts } = fixWhitespace(this.postimage.string(index), rule);
       const completes = rule.incompleteLine && !text.endsWith("\n");
       if (counts || completes) this.fixedLines++;
-      return toBuffer(completes ? `${text}\n` : text);
+      return toBuffer(completes ? b`${text}\n` : text);
     };
     return Lines.join(this.origins().map(fix));
   }

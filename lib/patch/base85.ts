@@ -1,3 +1,5 @@
+import { b, byteOf, type ByteString } from "../base/bytes";
+
 const DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~";
 const VALUES = new Int8Array(256).fill(-1);
 for (let value = 0; value < DIGITS.length; value++) VALUES[DIGITS.charCodeAt(value)] = value;
@@ -6,15 +8,21 @@ for (let value = 0; value < DIGITS.length; value++) VALUES[DIGITS.charCodeAt(val
  * Decodes `groups` groups of five digits from `source` at `from`, as four bytes each, into `target` at `to`.
  * Returns what is wrong with the digits, if anything.
  */
-export function decodeBase85(source: Buffer, from: number, groups: number, target: Buffer, to: number): string | void {
+export function decodeBase85(
+  source: Buffer,
+  from: number,
+  groups: number,
+  target: Buffer,
+  to: number,
+): ByteString | void {
   for (let group = 0; group < groups; group++) {
     let word = 0;
     for (let at = from + group * 5, end = at + 5; at < end; at++) {
       const value = VALUES[source[at]];
-      if (value < 0) return `invalid base85 alphabet ${String.fromCharCode(source[at])}`;
+      if (value < 0) return b`invalid base85 alphabet ${byteOf(source[at])}`;
       word = word * 85 + value;
     }
-    if (word > 0xffffffff) return "invalid base85 sequence detected";
+    if (word > 0xffffffff) return b`invalid base85 sequence detected`;
     target.writeUInt32BE(word, to + group * 4);
   }
 }

@@ -1,5 +1,5 @@
 import { inflateSync } from "node:zlib";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import { FILE_LIMIT } from "../base/limits";
 import type { Lines } from "../base/lines";
 import { decodeBase85 } from "./base85";
@@ -24,7 +24,7 @@ function unreadable(error: PatchError, ...causes: ByteString[]): PatchError {
 }
 
 function corrupt(cursor: Cursor, ...causes: ByteString[]): PatchError {
-  return unreadable(cursor.error("corrupt binary patch", cursor.peek().slice(0, -1)), ...causes);
+  return unreadable(cursor.error(b`corrupt binary patch`, cursor.peek().slice(0, -1)), ...causes);
 }
 
 function verifySize(cursor: Cursor, hunk: BinaryHunk): void {
@@ -35,7 +35,7 @@ function verifySize(cursor: Cursor, hunk: BinaryHunk): void {
     else honest = inflatesTo(hunk.deflated, hunk.size);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    if (code === "Z_DATA_ERROR") throw corrupt(cursor, `inflate: data stream error (${message})`);
+    if (code === "Z_DATA_ERROR") throw corrupt(cursor, b`inflate: data stream error (${fromText(message)})`);
   }
   if (!honest) throw corrupt(cursor);
 }
@@ -83,7 +83,7 @@ export function readBinary(cursor: Cursor): FilePatch["binary"] {
     const forward = readBinaryHunk(cursor);
     if (forward) return { forward, backward: readBinaryHunk(cursor) };
     cursor.at--;
-    throw unreadable(cursor.error("unrecognized binary patch"));
+    throw unreadable(cursor.error(b`unrecognized binary patch`));
   }
   if (!/^(Binary files|Files) /.test(line) || !line.endsWith(" differ\n")) return undefined;
   cursor.at++;

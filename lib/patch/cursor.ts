@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { LF, type Lines } from "../base/lines";
 import { PatchError } from "./model";
 
@@ -39,7 +39,7 @@ export class Cursor {
 
   /** "`what` at `<input>:<line>`", with `detail` after a colon. */
   error(what: ByteString, detail?: ByteString, shownLine = this.lineNumber): PatchError {
-    const place = `${this.inputName}:${shownLine}`;
-    return new PatchError(`${what} at ${place}${detail === undefined ? "" : `: ${detail}`}`, this.lineNumber);
+    const place = b`${this.inputName}:${shownLine}`;
+    return new PatchError(b`${what} at ${place}${detail === undefined ? "" : b`: ${detail}`}`, this.lineNumber);
   }
 }

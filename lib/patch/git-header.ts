@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { canonicalMode } from "../base/mode";
 import type { Cursor } from "./cursor";
 import { emptyFilePatch, type FilePatch, PatchError } from "./model";
@@ -30,7 +30,7 @@ class HeaderReader {
   ) {
     this.file = emptyFilePatch("git", cursor.lineNumber);
     const name = commonName(cursor.peek().slice(GIT_HEADER.length), naming.strip);
-    this.defaultPath = name === undefined ? undefined : naming.root + name.split("\0", 1)[0];
+    this.defaultPath = name === undefined ? undefined : b`${naming.root}${name.split("\0", 1)[0]}`;
   }
 
   read(): void {
@@ -91,25 +91,25 @@ class HeaderReader {
   private declare(name: string): void {
     const line = this.cursor.lineNumber;
     this.kind ??= { name, line };
-    if (this.kind.name !== name) throw new PatchError(`inconsistent header lines ${this.kind.line} and ${line}`, line);
+    if (this.kind.name !== name) throw new PatchError(b`inconsistent header lines ${this.kind.line} and ${line}`, line);
   }
 
   /** A `---` or `+++` line names its side, or must agree with what the header has said of it. */
-  private side(which: string, field: ByteString, known?: ByteString, absent?: boolean): ByteString | undefined {
-    const disagree = (how: ByteString): PatchError => this.error(`git apply: bad git-diff - ${how}`);
+  private side(which: "old" | "new", field: ByteString, known?: ByteString, absent?: boolean): ByteString | undefined {
+    const disagree = (how: ByteString): PatchError => this.error(b`git apply: bad git-diff - ${how}`);
     if (absent) {
-      if (known !== undefined) throw disagree(`expected /dev/null, got ${known}`);
-      if (!isDevNull(field)) throw disagree("expected /dev/null");
+      if (known !== undefined) throw disagree(b`expected /dev/null, got ${known}`);
+      if (!isDevNull(field)) throw disagree(b`expected /dev/null`);
       return undefined;
     }
     const path = sidePath(field, this.naming);
-    if (known !== undefined && path !== known) throw disagree(`inconsistent ${which} filename`);
+    if (known !== undefined && path !== known) throw disagree(b`inconsistent ${which} filename`);
     return path;
   }
 
   private mode(field: ByteString): number {
     const digits = /^[ \t]*([0-7]+)[ \t\r\n]/.exec(field)?.[1];
-    if (digits === undefined) throw this.error("invalid mode", field);
+    if (digits === undefined) throw this.error(b`invalid mode`, field);
     return canonicalMode(parseInt(digits.slice(-7), 8));
   }
 
@@ -124,11 +124,11 @@ class HeaderReader {
 
   private settlePaths(): void {
     const { file, cursor } = this;
-    const lacking = "git diff header lacks filename information";
+    const lacking = b`git diff header lacks filename information`;
     if (file.oldPath === undefined && file.newPath === undefined) {
       if (this.defaultPath === undefined) {
         const { strip } = this.naming;
-        throw cursor.error(`${lacking} when removing ${strip} leading pathname component${strip === 1 ? "" : "s"}`);
+        throw cursor.error(b`${lacking} when removing ${strip} leading pathname component${strip === 1 ? "" : "s"}`);
       }
       file.oldPath = file.newPath = this.defaultPath;
     }

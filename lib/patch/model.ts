@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import type { Lines } from "../base/lines";
 
 export const PLUS = 0x2b;
@@ -59,6 +59,8 @@ export interface FilePatch {
 
 /** Input that is not a well-formed patch. */
 export class PatchError extends Error {
+  declare readonly message: ByteString;
+
   constructor(
     message: ByteString,
     /** Where in the input, from 1. */
@@ -71,7 +73,7 @@ export class PatchError extends Error {
   }
 }
 
-export const NO_PATCHES = 'No valid patches in input (allow with "--allow-empty")';
+export const NO_PATCHES = b`No valid patches in input (allow with "--allow-empty")`;
 
 export function emptyFilePatch(format: FilePatch["format"], inputLine: number): FilePatch {
   return {

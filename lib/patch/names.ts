@@ -1,4 +1,4 @@
-import { type ByteString, trimEnd } from "../base/bytes";
+import { b, type ByteString, trimEnd } from "../base/bytes";
 import { unquote } from "../base/quote";
 
 /** How a name in a patch becomes a path: `-p`, then `--directory`. */
@@ -20,7 +20,7 @@ export function stripComponents(name: ByteString, count: number): ByteString | u
 
 /** A path ends at its first NUL, as it would in any system call. */
 function underRoot(root: ByteString, name: ByteString): ByteString {
-  return (root + name.split("\0", 1)[0]).replace(/\/{2,}/g, "/");
+  return b`${root}${name.split("\0", 1)[0]}`.replace(/\/{2,}/g, "/");
 }
 
 export function isDevNull(field: ByteString): boolean {
@@ -104,7 +104,7 @@ export function commonName(field: ByteString, strip: number): ByteString | undef
   const first = stripSide(quotedFirst?.value ?? names, strip);
   if (first === undefined) return undefined;
   if (quotedFirst) {
-    const second = unquote(names.slice(quotedFirst.end).trimStart());
+    const second = unquote(names.slice(quotedFirst.end).replace(/^[ \t\r]+/, ""));
     return second && stripSide(second.value, strip) === first ? first : undefined;
   }
   const quote = first.indexOf('"');

@@ -1,11 +1,11 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { Lines } from "../base/lines";
 import { type HashName, idLength } from "../base/object-id";
 import { joinPath } from "../base/paths";
 import { readBinary } from "./binary-hunk";
 import { Cursor } from "./cursor";
 import { GIT_HEADER, readGitHeader } from "./git-header";
-import { changesMode, type FilePatch, PatchError } from "./model";
+import { changesMode, type FilePatch, PatchError, pathOf } from "./model";
 import type { Naming } from "./names";
 import { parseHunkHeader, readHunk } from "./text-hunk";
 import { guessStrip, readTraditionalHeader, seesTraditionalHeader } from "./traditional-header";
@@ -85,7 +85,7 @@ class Parser {
         return readTraditionalHeader(cursor, this.naming);
       }
       if (cursor.sees("@@ -") && parseHunkHeader(cursor.peek())) {
-        throw cursor.error("patch fragment without header", cursor.peek().slice(0, -1));
+        throw cursor.error(b`patch fragment without header`, cursor.peek().slice(0, -1));
       }
       if (cursor.sees(BOM)) this.parsed.hasBom ||= /^...(diff --git|---) /.test(cursor.peek());
       cursor.at++;
@@ -102,7 +102,7 @@ class Parser {
     if (file.hunks.length > 0) return;
     file.binary = readBinary(cursor);
     const changesSomething = file.binary || file.move || file.creates || file.deletes || changesMode(file);
-    if (!changesSomething && !options.listOnly) throw cursor.error("patch with only garbage");
+    if (!changesSomething && !options.listOnly) throw cursor.error(b`patch with only garbage`);
   }
 
   /** Only a lone hunk with an empty side can create or delete a file. */
@@ -112,8 +112,8 @@ class Parser {
     if (hasOld || file.hunks.length > 1) file.creates ??= false;
     if (hasNew || file.hunks.length > 1) file.deletes ??= false;
     const line = file.inputLine;
-    if (file.creates && hasOld) throw new PatchError(`new file ${file.newPath} depends on old contents`, line);
-    if (file.deletes && hasNew) throw new PatchError(`deleted file ${file.oldPath} still has contents`, line);
+    if (file.creates && hasOld) throw new PatchError(b`new file ${pathOf(file)} depends on old contents`, line);
+    if (file.deletes && hasNew) throw new PatchError(b`deleted file ${pathOf(file)} still has contents`, line);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { LF, type Lines, SPACE } from "../base/lines";
 import type { Cursor } from "./cursor";
 import { BACKSLASH, type Hunk, MINUS, PLUS } from "./model";
@@ -48,7 +48,7 @@ function recount(cursor: Cursor, ranges: HunkRanges, warn: (message: ByteString)
     ranges.oldCount = body.old;
     ranges.newCount = body.new;
   } else {
-    warn(`recount: unexpected line: ${lines.string(body.end)}`);
+    warn(b`recount: unexpected line: ${lines.string(body.end)}`);
   }
 }
 
@@ -61,7 +61,7 @@ export function readHunk(cursor: Cursor, hunks: Hunk[], onRecountWarning?: (mess
   const { bytes, starts } = lines;
   const first = cursor.at;
   const ranges = parseHunkHeader(cursor.peek());
-  if (!ranges) throw cursor.error("corrupt patch");
+  if (!ranges) throw cursor.error(b`corrupt patch`);
   if (onRecountWarning) recount(cursor, ranges, onRecountWarning);
 
   let oldLeft = ranges.oldCount;
@@ -107,6 +107,6 @@ export function readHunk(cursor: Cursor, hunks: Hunk[], onRecountWarning?: (mess
     reversed: false,
     header: undefined,
   });
-  if (!whole || (added + removed === 0 && !onRecountWarning)) throw cursor.error("corrupt patch");
+  if (!whole || (added + removed === 0 && !onRecountWarning)) throw cursor.error(b`corrupt patch`);
   cursor.at = at;
 }

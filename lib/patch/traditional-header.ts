@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import type { Cursor } from "./cursor";
 import { emptyFilePatch, type FilePatch } from "./model";
 import { hasEpochTimestamp, isDevNull, type Naming, stripComponents, traditionalPath } from "./names";
@@ -46,7 +46,7 @@ export function readTraditionalHeader(cursor: Cursor, naming: Naming): FilePatch
     else if (hasEpochTimestamp(after)) file.deletes = true;
     else file.creates = file.deletes = undefined;
   }
-  if (path === undefined) throw cursor.error("unable to find filename in patch");
+  if (path === undefined) throw cursor.error(b`unable to find filename in patch`);
   if (!file.creates) file.oldPath = path;
   if (!file.deletes) file.newPath = path;
   cursor.at += 2;

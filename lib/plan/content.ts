@@ -4,7 +4,7 @@ import { differInLineEnds } from "../hunk/judge/merge-hunk";
 import { withoutEdges } from "../merge/edges";
 import { hasConflictMarkers } from "../merge/markers";
 import { countLines, type FilePatch, pathOf, sourceOf } from "../patch/model";
-import { type ByteString, looksBinary } from "../base/bytes";
+import { b, type ByteString, looksBinary } from "../base/bytes";
 import { FILE_LIMIT } from "../base/limits";
 import { GITLINK, isRegular } from "../base/mode";
 import { isAbbreviatedId } from "../base/object-id";
@@ -61,19 +61,19 @@ export class ContentPlanner {
     } else {
       if (options.onFailure === "three-way") content = await this.threeWay(current, occupant);
       if (!content && !occupant) {
-        if (options.onFailure === "three-way") this.say("progress", "Falling back to direct application...");
+        if (options.onFailure === "three-way") this.say("progress", b`Falling back to direct application...`);
         content = await this.direct(current);
       }
     }
     if (!content) throw this.doesNotApply(file.binary ? "binary" : occupant ? "exists" : "hunks");
-    if (file.deletes && content.length > 0) throw this.doesNotApply("not-empty", "removal patch leaves file contents");
-    if (content.length > FILE_LIMIT) throw new Refusal("unreadable", `${pathOf(file)}: the result would be too large`);
+    if (file.deletes && content.length > 0) throw this.doesNotApply("not-empty", b`removal patch leaves file contents`);
+    if (content.length > FILE_LIMIT) throw new Refusal("unreadable", b`${pathOf(file)}: the result would be too large`);
     result.content = content;
     result.hasRejects = result.hunks.some(isRejected);
   }
 
   doesNotApply(reason: Refusal["reason"], ...causes: ByteString[]): Refusal {
-    return new Refusal(reason, `${sourceOf(this.result.file)}: patch does not apply`, causes);
+    return new Refusal(reason, b`${sourceOf(this.result.file)}: patch does not apply`, causes);
   }
 
   private say(kind: Exclude<Remark["kind"], "hunks">, text: ByteString): void {
@@ -107,7 +107,10 @@ export class ContentPlanner {
 
   private announceMerge(conflicts: number): void {
     this.result.conflicts = conflicts;
-    this.say("progress", `Applied patch to '${pathOf(this.result.file)}' ${conflicts ? "with conflicts" : "cleanly"}.`);
+    this.say(
+      "progress",
+      b`Applied patch to '${pathOf(this.result.file)}' ${conflicts ? "with conflicts" : "cleanly"}.`,
+    );
   }
 
   private async merge(versions: Versions, driver: () => Promise<MergeDriver>): Promise<Buffer | undefined> {
@@ -117,7 +120,7 @@ export class ContentPlanner {
       result.merged = true;
       this.announceMerge(merged.conflicts);
     } else {
-      this.say("progress", "Failed to perform three-way merge...");
+      this.say("progress", b`Failed to perform three-way merge...`);
     }
     return merged?.content;
   }
@@ -129,10 +132,10 @@ export class ContentPlanner {
 
     const base = await this.findBase();
     if (!base) {
-      this.say("error", "repository lacks the necessary blob to perform 3-way merge.");
+      this.say("error", b`repository lacks the necessary blob to perform 3-way merge.`);
       return undefined;
     }
-    if (occupant) this.say("progress", "Performing three-way merge...");
+    if (occupant) this.say("progress", b`Performing three-way merge...`);
     const theirs = await this.direct(base.content);
     if (!theirs) return undefined;
     const ours = file.creates && occupant ? await occupant() : current;
@@ -152,7 +155,7 @@ export class ContentPlanner {
     const fits = (): boolean => !result.hunks.some(isRejected);
     const mergeable = !file.binary && !file.deletes && isRegular(file.newMode) && !looksBinary(ours);
     const silence = result.remarks.length;
-    const unresolved = `${pathOf(file)} already had conflict markers, and any new ones may lie within them`;
+    const unresolved = b`${pathOf(file)} already had conflict markers, and any new ones may lie within them`;
     // A driver may drop lines, so the path's attributes decide only how the markers look.
     const asText = async (): Promise<MergeDriver> => ({
       ...(await this.repo.mergeDriver(pathOf(file))),

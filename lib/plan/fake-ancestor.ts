@@ -1,5 +1,5 @@
 import { countLines, type FilePatch, sourceOf } from "../patch/model";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { GITLINK, REGULAR, SYMLINK } from "../base/mode";
 import { idLength, isAbbreviatedId, isFullId } from "../base/object-id";
@@ -20,7 +20,7 @@ async function oldBlob(file: FilePatch, index: Snapshot, repo: RepoServices): Pr
   const name = sourceOf(file);
   if (file.oldMode === GITLINK) {
     const content = oldSubmodule(file, idLength(repo.settings.hash));
-    if (!content) throw new Fatal(`sha1 information is lacking or useless for submodule ${name}`);
+    if (!content) throw new Fatal(b`sha1 information is lacking or useless for submodule ${name}`);
     return { content };
   }
   const blob = isAbbreviatedId(file.oldId) ? await repo.findBlob(file.oldId) : undefined;
@@ -28,9 +28,9 @@ async function oldBlob(file: FilePatch, index: Snapshot, repo: RepoServices): Pr
   // git takes a whole id on trust.
   if (isFullId(file.oldId, repo.settings.hash)) return { id: file.oldId.toLowerCase(), content: Buffer.alloc(0) };
   const { added, removed } = countLines(file);
-  if (added + removed > 0) throw new Fatal(`sha1 information is lacking or useless (${name}).`);
+  if (added + removed > 0) throw new Fatal(b`sha1 information is lacking or useless (${name}).`);
   const current = await index.readEntry(name);
-  if (!current) throw new Fatal(`mode change for ${name}, which is not in current HEAD`);
+  if (!current) throw new Fatal(b`mode change for ${name}, which is not in current HEAD`);
   return { content: current };
 }
 
@@ -45,7 +45,7 @@ export async function fakeAncestor(
     if (file.creates) continue;
     const path = sourceOf(file);
     const blob = await oldBlob(file, index, repo);
-    if (!isSafePath(path, file.oldMode === SYMLINK, repo.settings)) throw new Fatal(`invalid path '${path}'`);
+    if (!isSafePath(path, file.oldMode === SYMLINK, repo.settings)) throw new Fatal(b`invalid path '${path}'`);
     entries.set(path, { mode: file.oldMode || REGULAR, intentToAdd: false, stages: [blob] });
   }
   return entries;

@@ -1,5 +1,5 @@
 import { type Favour, mergeText } from "../merge/merge";
-import { type ByteString, looksBinary } from "../base/bytes";
+import { b, type ByteString, looksBinary } from "../base/bytes";
 import type { Remark } from "./result";
 import type { MergeDriver, Versions } from "./snapshot";
 
@@ -24,6 +24,6 @@ export async function mergeFile(
   if (chosen.kind !== "union" && (favour === "ours" || favour === "theirs")) {
     return { content: versions[favour], conflicts: 0 };
   }
-  remarks.push({ kind: "warning", text: `Cannot merge binary files: ${path} (ours vs. theirs)` });
+  remarks.push({ kind: "warning", text: b`Cannot merge binary files: ${path} (ours vs. theirs)` });
   return { content: ours, conflicts: 1 };
 }

@@ -1,5 +1,5 @@
 import { pathOf } from "../patch/model";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { PATH_LIMIT } from "../base/limits";
 import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../base/mode";
@@ -130,7 +130,7 @@ export class Overlay implements Snapshot {
     const path = pathOf(file);
     const mode = file.newMode;
     if (mode === GITLINK && !submoduleId(content, idLength(this.repo.settings.hash))) {
-      throw new Fatal(`corrupt patch for submodule ${path}`);
+      throw new Fatal(b`corrupt patch for submodule ${path}`);
     }
     const merged = intentToAdd && mode !== GITLINK ? Buffer.alloc(0) : content;
     this.entries.set(path, {

@@ -1,5 +1,5 @@
 import { type FilePatch, pathOf } from "../patch/model";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../base/mode";
 import { ContentPlanner, EMPTY, isMergeable } from "./content";
 import { appliesPartly, type PlanOptions } from "./options";
@@ -89,9 +89,9 @@ class Planner {
     const source = await this.settleSource(result);
     const obstacle = await this.settleTarget(file);
     const unsafe = this.unsafePathOf(file);
-    if (unsafe !== undefined) throw new Refusal("unsafe-path", `invalid path '${unsafe}'`);
+    if (unsafe !== undefined) throw new Refusal("unsafe-path", b`invalid path '${unsafe}'`);
     if (file.newPath !== undefined && this.view.isBeyondLink(file.newPath)) {
-      throw new Refusal("beyond-symlink", `affected file '${file.newPath}' is beyond a symbolic link`);
+      throw new Refusal("beyond-symlink", b`affected file '${file.newPath}' is beyond a symbolic link`);
     }
 
     const planner = new ContentPlanner(
@@ -121,7 +121,7 @@ class Planner {
     const current = source && (await explained(() => source.load(expectsCrlf)));
     // Outside the index a submodule is just a folder, and its commits are not looked at.
     if (source && !current && file.oldMode === GITLINK) return;
-    const cannotRead = `cannot read the current contents of '${file.newPath}'`;
+    const cannotRead = b`cannot read the current contents of '${pathOf(file)}'`;
     await planner.plan(current ?? EMPTY, obstacle && (() => explained(loadOccupant, cannotRead)));
     if (source?.missingOnDisk && file.move === "copy")
       result.restore = { mode: source.mode, content: current ?? EMPTY };
@@ -137,11 +137,11 @@ class Planner {
     }
     file.creates ??= false;
     file.oldMode ||= source.mode;
-    if (typeOf(source.mode) !== typeOf(file.oldMode)) throw new Refusal("wrong-type", `${path}: wrong type`);
+    if (typeOf(source.mode) !== typeOf(file.oldMode)) throw new Refusal("wrong-type", b`${path}: wrong type`);
     if (source.mode !== file.oldMode) {
       remarks.push({
         kind: "warning",
-        text: `${path} has type ${octal(source.mode)}, expected ${octal(file.oldMode)}`,
+        text: b`${path} has type ${octal(source.mode)}, expected ${octal(file.oldMode)}`,
       });
     }
     if (file.deletes === false) file.newMode ||= source.mode;
@@ -156,8 +156,8 @@ class Planner {
     if (obstacle && !(await this.canMergePast(file, newPath))) throw obstacle;
     file.newMode ||= file.creates ? REGULAR : file.oldMode;
     if (oldPath !== undefined && typeOf(file.oldMode) !== typeOf(file.newMode)) {
-      const modes = `new mode (${octal(file.newMode)}) of ${newPath} does not match old mode (${octal(file.oldMode)})`;
-      throw new Refusal("wrong-type", oldPath === newPath ? modes : `${modes} of ${oldPath}`);
+      const modes = b`new mode (${octal(file.newMode)}) of ${newPath} does not match old mode (${octal(file.oldMode)})`;
+      throw new Refusal("wrong-type", oldPath === newPath ? modes : b`${modes} of ${oldPath}`);
     }
     return obstacle;
   }

@@ -57,6 +57,8 @@ export interface FileResult {
 
 /** Leaves the planning of one file; the planner turns it into that file's `failure`. */
 export class Refusal extends Error {
+  declare readonly message: ByteString;
+
   constructor(
     readonly reason: FailureReason,
     message: ByteString,

@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString, lowerAscii } from "../base/bytes";
 import type { Settings } from "./snapshot";
 
 /** Every file that a run keeps for itself has this in its name, and so no patch may. */
@@ -27,13 +27,13 @@ type Protections = Pick<Settings, "protectHfs" | "protectNtfs">;
 
 function isForbidden(name: ByteString, isLink: boolean, { protectHfs, protectNtfs }: Protections): boolean {
   if (name === "" || name === "." || name === "..") return true;
-  const plain = (protectHfs ? name.replace(HFS_IGNORED, "") : name).toLowerCase();
+  const plain = lowerAscii(protectHfs ? name.replace(HFS_IGNORED, "") : name);
   if (plain === ".git" || (isLink && plain === ".gitmodules")) return true;
   return protectNtfs && name.split("\\").some((part) => NTFS_GIT.test(part) || (isLink && isNtfsGitmodules(part)));
 }
 
 export function isOwnFile(path: ByteString): boolean {
-  return `/${path}`.replace(HFS_IGNORED, "").toLowerCase().includes(`/${OWN_FILE_PREFIX}`);
+  return lowerAscii(b`/${path}`.replace(HFS_IGNORED, "")).includes(`/${OWN_FILE_PREFIX}`);
 }
 
 /** Whether a path stays inside the tree and out of the repository, on any file system. */

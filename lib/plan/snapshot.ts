@@ -58,7 +58,7 @@ export interface RepoServices {
   settings: Settings;
   /** The blob whose id starts with `prefix`, if there is exactly one. */
   findBlob(prefix: string): Promise<StoredBlob | undefined>;
-  whitespaceAttribute(path: ByteString): Promise<boolean | string | undefined>;
+  whitespaceAttribute(path: ByteString): Promise<boolean | ByteString | undefined>;
   mergeDriver(path: ByteString): Promise<MergeDriver>;
   /** Filters, encoding, line ends and `$Id$`, from the work tree's form to the repository's and back. */
   toRepository(path: ByteString, content: Buffer, keepCrlf: boolean): Promise<Buffer>;

@@ -1,5 +1,5 @@
 import { type FilePatch, pathOf } from "../patch/model";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { describeCode } from "../base/errors";
 import { PATH_LIMIT } from "../base/limits";
 import { FOLDER, GITLINK, isRegular, REGULAR, SYMLINK } from "../base/mode";
@@ -57,12 +57,13 @@ export class TreeView {
   /** Undefined if there is no such file and the patch allows for that. */
   async source(file: FilePatch, path: ByteString): Promise<SourceFile | undefined> {
     const earlier = file.move ? undefined : this.earlier.get(path);
-    if (earlier === "gone") throw new Refusal("missing", `path ${path} has been renamed/deleted`);
+    if (earlier === "gone") throw new Refusal("missing", b`path ${path} has been renamed/deleted`);
     if (typeof earlier === "object")
       return { mode: earlier.file.newMode, load: () => Promise.resolve(earlier.content) };
 
     const probe = this.options.workTree ? this.snapshot.probe(path) : undefined;
-    if (probe?.code && probe.code !== "ENOENT") throw new Refusal("unreadable", `${path}: ${describeCode(probe.code)}`);
+    if (probe?.code && probe.code !== "ENOENT")
+      throw new Refusal("unreadable", b`${path}: ${describeCode(probe.code)}`);
     const exists = this.options.index ? this.snapshot.entry(path) : probe?.mode !== undefined;
     if (!exists && file.creates === undefined) return undefined;
     return probe && !this.options.index ? this.onDisk(path, file, probe) : this.indexed(path, file, probe);
@@ -73,12 +74,12 @@ export class TreeView {
     const path = pathOf(file);
     const probe = this.snapshot.probe(path);
     if (this.options.index) return this.indexed(path, file, probe);
-    if (!isRegular(probe.mode ?? 0)) throw new Refusal("wrong-type", `${path}: wrong type`);
+    if (!isRegular(probe.mode ?? 0)) throw new Refusal("wrong-type", b`${path}: wrong type`);
     return this.onDisk(path, file, probe);
   }
 
   private onDisk(path: ByteString, file: FilePatch, { mode }: Probe): SourceFile {
-    if (mode === undefined) throw new Refusal("missing", `${path}: ${describeCode("ENOENT")}`);
+    if (mode === undefined) throw new Refusal("missing", b`${path}: ${describeCode("ENOENT")}`);
     return { mode: this.modeOf(mode, undefined, file), load: (keepCrlf) => this.readFromDisk(path, mode, keepCrlf) };
   }
 
@@ -86,13 +87,13 @@ export class TreeView {
   private async indexed(path: ByteString, file: FilePatch, probe: Probe | undefined): Promise<SourceFile> {
     const { snapshot } = this;
     const entry = snapshot.entry(path);
-    if (!entry) throw new Refusal("missing", `${path}: does not exist in index`);
+    if (!entry) throw new Refusal("missing", b`${path}: does not exist in index`);
     const onDisk = probe?.mode;
     const matches = onDisk === undefined ? !(probe && entry.intentToAdd) : await snapshot.matchesEntry(path);
-    if (!matches) throw new Refusal("index-mismatch", `${path}: does not match index`);
+    if (!matches) throw new Refusal("index-mismatch", b`${path}: does not match index`);
     const load = async (): Promise<Buffer> => {
       const content = await snapshot.readEntry(path);
-      if (!content) throw new Refusal("unreadable", `failed to read ${path}`);
+      if (!content) throw new Refusal("unreadable", b`failed to read ${path}`);
       return content;
     };
     if (onDisk === undefined) return { mode: entry.mode, missingOnDisk: probe !== undefined, load };
@@ -110,10 +111,10 @@ export class TreeView {
   private async readFromDisk(path: ByteString, mode: number, keepCrlf: boolean): Promise<Buffer | undefined> {
     if (mode === FOLDER) return undefined;
     if (this.isUnderLinkOnDisk(path)) {
-      throw new Refusal("beyond-symlink", `reading from '${path}' beyond a symbolic link`);
+      throw new Refusal("beyond-symlink", b`reading from '${path}' beyond a symbolic link`);
     }
     const content = this.snapshot.read(path);
-    if (!content) throw new Refusal("unreadable", `failed to read ${path}`, [`unable to open or read ${path}`]);
+    if (!content) throw new Refusal("unreadable", b`failed to read ${path}`, [b`unable to open or read ${path}`]);
     return mode === SYMLINK ? content : this.repo.toRepository(path, content, keepCrlf);
   }
 
@@ -121,14 +122,14 @@ export class TreeView {
   obstacle(path: ByteString, isFree = typeof this.earlier.get(path) === "string"): Refusal | undefined {
     const { snapshot, options } = this;
     const entry = options.index ? snapshot.entry(path) : undefined;
-    if (entry?.intentToAdd && options.workTree) return new Refusal("index-mismatch", `${path}: does not match index`);
-    if (entry && !entry.intentToAdd && !isFree) return new Refusal("exists", `${path}: already exists in index`);
+    if (entry?.intentToAdd && options.workTree) return new Refusal("index-mismatch", b`${path}: does not match index`);
+    if (entry && !entry.intentToAdd && !isFree) return new Refusal("exists", b`${path}: already exists in index`);
     if (!options.workTree) return undefined;
     const probe = snapshot.probe(path);
     if (probe.code)
-      return isAbsent(probe) ? undefined : new Refusal("unreadable", `${path}: ${describeCode(probe.code)}`);
+      return isAbsent(probe) ? undefined : new Refusal("unreadable", b`${path}: ${describeCode(probe.code)}`);
     if (probe.mode === FOLDER || isFree || this.isUnderLinkOnDisk(path)) return undefined;
-    return new Refusal("exists", `${path}: already exists in working directory`);
+    return new Refusal("exists", b`${path}: already exists in working directory`);
   }
 
   /** Whether writing `path` would destroy content that the index doesn't have. */
@@ -141,9 +142,10 @@ export class TreeView {
   /** Why a `.rej` file can't be put at `path`. Under `--cached` its folder may not be there. */
   rejectObstacle(path: ByteString): ByteString | undefined {
     const { mode, code } = this.snapshot.probe(path);
-    if (mode === FOLDER || code === "ENAMETOOLONG") return `cannot unlink '${path}': ${describeCode(code ?? "EISDIR")}`;
+    if (mode === FOLDER || code === "ENAMETOOLONG")
+      return b`cannot unlink '${path}': ${describeCode(code ?? "EISDIR")}`;
     const hasFolder = this.options.workTree || this.snapshot.probe(parentOf(path)).mode === FOLDER;
-    return hasFolder ? undefined : `cannot open ${path}: ${describeCode("ENOENT")}`;
+    return hasFolder ? undefined : b`cannot open ${path}: ${describeCode("ENOENT")}`;
   }
 
   /** Whether a folder above `path` will be a symbolic link once the patch is applied. */

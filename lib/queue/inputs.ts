@@ -5,7 +5,7 @@ import { type Mail, readMail } from "../repo/commits";
 import { readPatchFile, tooLarge } from "../repo/read-input";
 import type { Repository } from "../repo/discovery/repository";
 import { withScratchFolder } from "../repo/process/scratch";
-import { type ByteString, fromText } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { PATCH_LIMIT } from "../base/limits";
 import { joinPath, parentOf } from "../base/paths";
@@ -45,10 +45,14 @@ export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst:
   const text = readPatchFile(path, file, "series");
   const inputs = parseSeries(decodeUtf16(text)?.bytes ?? text, file).map(({ name, line, strip, reverse }): Input => {
     try {
-      const content = readPatchFile(joinPath(parentOf(path) || (path.startsWith("/") ? "/" : ""), name), name, "patch");
+      const content = readPatchFile(
+        joinPath(parentOf(path) || (path.startsWith("/") ? b`/` : ""), name),
+        name,
+        "patch",
+      );
       return { name, strip, reverse, load: () => content };
     } catch (error) {
-      throw error instanceof Fatal ? new Fatal(`${file}:${line}: ${error.message}`) : error;
+      throw error instanceof Fatal ? new Fatal(b`${file}:${line}: ${error.message}`) : error;
     }
   });
   return lastFirst ? inputs.reverse() : inputs;
@@ -61,11 +65,11 @@ export function inputsFromMails(inputs: Input[], { launch }: Repository): Promis
       const bytes = input.load();
       const mails = splitMailbox((decodeUtf16(bytes) ?? dropBoms(bytes))?.bytes ?? bytes);
       return mails.map((text, index): Input => {
-        const name = mails.length > 1 ? `${input.name}#${index + 1}` : input.name;
+        const name = mails.length > 1 ? b`${input.name}#${index + 1}` : input.name;
         const mail = text.length > 0 ? readMail(text, folder, launch) : undefined;
         if (!mail?.email) {
-          throw new Fatal(`${name} names no author: --commit needs a mail with a 'From:' line`, "fatal", [
-            "Make it with 'git format-patch', or apply it with --index and commit it yourself.",
+          throw new Fatal(b`${name} names no author: --commit needs a mail with a 'From:' line`, "fatal", [
+            b`Make it with 'git format-patch', or apply it with --index and commit it yourself.`,
           ]);
         }
         return { ...input, name, mail, load: () => mail.patch };

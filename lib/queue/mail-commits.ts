@@ -1,7 +1,8 @@
 import { Committer, type Mail } from "../repo/commits";
 import { refreshIndex } from "../repo/process/porcelain";
-import type { GitFolders, Repository } from "../repo/discovery/repository";
-import { toBuffer } from "../base/bytes";
+import type { GitFolders } from "../repo/discovery/location";
+import type { Repository } from "../repo/discovery/repository";
+import { b, type ByteString, toBuffer } from "../base/bytes";
 import type { PatchRecord } from "../run/record";
 import type { Run } from "../run/run";
 
@@ -44,24 +45,24 @@ export class MailCommits {
     const { mail, name } = record.input;
     if (!mail) return;
     if (run.unwritten.has(record)) await run.write();
-    const tellHow = (task: string): void => {
+    const tellHow = (task: ByteString): void => {
       record.commitCommand = this.committer.commandFor(mail);
       const next = moreFollow ? "For the remaining mails, run this command again with --skip-applied.\n" : "";
-      transcript.relay(toBuffer(`${task}commit with:\n  ${record.commitCommand}\n${next}`));
+      transcript.relay(toBuffer(b`${task}commit with:\n  ${record.commitCommand}\n${next}`));
     };
-    if (record.outcome === "unresolved") tellHow("Resolve the conflicts, 'git add' the files, and ");
+    if (record.outcome === "unresolved") tellHow(b`Resolve the conflicts, 'git add' the files, and `);
     if (record.error?.code === "misfit" || record.error?.code === "partial") {
-      tellHow("Make its changes by hand, 'git add' the files, and ");
+      tellHow(b`Make its changes by hand, 'git add' the files, and `);
     }
     if (record.outcome !== "applied") return;
-    if (transcript.display.verbosity !== "quiet") transcript.output(`Applying: ${mail.subject}\n`);
+    if (transcript.display.verbosity !== "quiet") transcript.output(b`Applying: ${mail.subject}\n`);
     try {
       record.commit = this.committer.commit(mail);
     } catch (error) {
-      tellHow(`${name} is staged, but could not be committed. Remove the cause, and `);
+      tellHow(b`${name} is staged, but could not be committed. Remove the cause, and `);
       throw error;
     }
-    if (!record.commit) transcript.note(`${name} changes nothing, so no commit was made`);
+    if (!record.commit) transcript.note(b`${name} changes nothing, so no commit was made`);
     transcript.flush();
   }
 }

@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 
 export interface SeriesEntry {
@@ -27,7 +27,9 @@ export function parseSeries(bytes: Buffer, seriesName: ByteString): SeriesEntry[
       if (option === "-R") entry.reverse = true;
       else if (/^-p\d{1,9}$/.test(option)) entry.strip = Number(option.slice(2));
       else
-        throw new Fatal(`${seriesName}:${entry.line}: unknown option '${option}': only -p<n> and -R may follow a name`);
+        throw new Fatal(
+          b`${seriesName}:${entry.line}: unknown option '${option}': only -p<n> and -R may follow a name`,
+        );
     }
     return [entry];
   });

@@ -19,7 +19,7 @@ function pastCount(lines: Lines, hunk: Hunk, end: number): number | undefined {
 /** Whether a fence opens a block of changes with no header. Without a language, every line must look the part. */
 function opensHeadless(lines: Lines, fence: number, to: number, mayOpen: boolean): boolean {
   let end = fence + 1;
-  for (; end < to && !FENCE.test(lines.string(end)); end++) if (/^\s*@@/.test(lines.string(end))) return false;
+  for (; end < to && !FENCE.test(lines.string(end)); end++) if (/^[ \t]*@@/.test(lines.string(end))) return false;
   if (end === to && to < lines.count) return false;
   const text = lines.string(fence);
   const isBare = mayOpen && end < to && !/\w/.test(text) && endOfRun(lines, fence + 1) === end;

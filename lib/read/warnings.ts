@@ -5,7 +5,7 @@ import { reverseFile } from "../patch/reverse";
 import { findSkipped } from "./skipped";
 import type { FileResult } from "../plan/result";
 import type { Selected } from "../plan/select";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import { hasId, type HashName, isAbbreviatedId } from "../base/object-id";
 import { type Trial, fileFailureCount, resultsByLine } from "../plan/trial";
 
@@ -58,13 +58,13 @@ function fileGivenCrs(read: Trial): FilePatch | undefined {
 export function warningsOf(read: Trial, name: ByteString): ByteString[] {
   const doubts: ByteString[] = [];
   const skipped = findSkipped(read.parsed);
-  if (skipped) doubts.push(`${name}:${skipped.line}: ${SKIPPED[skipped.kind]}`);
+  if (skipped) doubts.push(b`${name}:${skipped.line}: ${fromText(SKIPPED[skipped.kind])}`);
   const givenCrs = fileGivenCrs(read);
   const garbled = givenCrs ? undefined : garbledFile(read);
-  if (givenCrs) doubts.push(`${name} has CRLF line ends, and ${pathOf(givenCrs)} gets its CRs; --repair drops them`);
+  if (givenCrs) doubts.push(b`${name} has CRLF line ends, and ${pathOf(givenCrs)} gets its CRs; --repair drops them`);
   if (garbled) {
     const cause = read.repairs.length > 0 ? "was damaged" : "has CRLF line ends";
-    doubts.push(`${name} ${cause}, and ${pathOf(garbled)} is not the result that its index line names; check it`);
+    doubts.push(b`${name} ${cause}, and ${pathOf(garbled)} is not the result that its index line names; check it`);
   }
   return doubts;
 }

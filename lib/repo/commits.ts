@@ -1,9 +1,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { type ByteString, isUtf8, toBuffer, toText, trimEnd } from "../base/bytes";
+import { b, type ByteString, fromText, isUtf8, toBuffer, toText, trimEnd } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { shellQuote } from "../base/quote";
 import { askGit, type Launch, outputOf, runSync, shellCommand } from "./process/process";
-import type { GitFolders, Repository } from "./discovery/repository";
+import type { GitFolders } from "./discovery/location";
+import type { Repository } from "./discovery/repository";
 import { realPath, systemPath } from "./system-path";
 
 export interface Mail {
@@ -18,7 +19,7 @@ export interface Mail {
 /** No white space at the ends of lines, and single empty lines only, between paragraphs. */
 function tidy(message: ByteString): ByteString {
   const lines = message.split("\n").map((line) => trimEnd(line, " \t\r"));
-  return `${trimEnd(lines.join("\n").replace(/\n{3,}/g, "\n\n"), "\n").replace(/^\n+/, "")}\n`;
+  return b`${trimEnd(lines.join("\n").replace(/\n{3,}/g, "\n\n"), "\n").replace(/^\n+/, "")}\n`;
 }
 
 /** Decodes a mail's headers and body. `folder` is for the two files that git insists on. */
@@ -35,7 +36,7 @@ export function readMail(mail: Buffer, folder: string, launch: Launch): Mail {
     email: field("Email"),
     date: field("Date"),
     subject: field("Subject"),
-    message: tidy(`${field("Subject")}\n\n${readFileSync(message, "latin1")}`),
+    message: tidy(b`${field("Subject")}\n\n${readFileSync(message).toString("latin1")}`),
     patch: readFileSync(patch),
   };
 }
@@ -66,9 +67,9 @@ export class Committer {
       .split("\n")
       .filter(Boolean);
     if (staged.length > 0) {
-      const more = staged.length > 1 ? ` and ${staged.length - 1} more` : "";
-      throw new Fatal(`--commit needs an index without staged changes (${staged[0]}${more})`, "fatal", [
-        "Commit or stash them first.",
+      const more = staged.length > 1 ? b` and ${staged.length - 1} more` : "";
+      throw new Fatal(b`--commit needs an index without staged changes (${staged[0]}${more})`, "fatal", [
+        b`Commit or stash them first.`,
       ]);
     }
     askGit(["var", "GIT_COMMITTER_IDENT"], launch);
@@ -78,7 +79,7 @@ export class Committer {
   /** The checked mails whose author, date and message one of the latest commits has, and how far below HEAD it is. */
   findCommitted(count: number): Map<Mail, number> {
     const { launch, config } = this.repository;
-    const encoding = `--encoding=${config.get("i18n.commitencoding") ?? "UTF-8"}`;
+    const encoding = b`--encoding=${config.get("i18n.commitencoding") ?? b`UTF-8`}`;
     const format = ["--no-commit-header", "--format=%an <%ae> %ad%n%B%x00", "--date=raw", encoding];
     const log = this.head
       ? askGit(["rev-list", "--first-parent", `-${count}`, ...format, this.head, "--"], launch)
@@ -109,11 +110,13 @@ export class Committer {
 
   /** Saves the mail's message, and returns the command that commits the index with it and its author. */
   commandFor({ author, email, date, message }: Mail): ByteString {
-    const file = `${realPath(this.git.dir)}/TSAPPLY_MSG`;
+    const file = b`${realPath(this.git.dir)}/TSAPPLY_MSG`;
     writeFileSync(systemPath(file), toBuffer(message));
-    const options = { author: `${author} <${email}>`, date, file };
-    const words = Object.entries(options).flatMap(([name, value]) => (value ? `--${name}=${shellQuote(value)}` : []));
-    return `git commit ${words.join(" ")} --cleanup=whitespace`;
+    const options = { author: b`${author} <${email}>`, date, file };
+    const words = Object.entries(options).flatMap(([name, value]) =>
+      value ? b`--${fromText(name)}=${shellQuote(value)}` : [],
+    );
+    return b`git commit ${words.join(" ")} --cleanup=whitespace`;
   }
 
   private askAsAuthor({ author, email, date }: Mail, args: string[], input?: Buffer): ByteString {
@@ -123,9 +126,9 @@ export class Committer {
       GIT_AUTHOR_DATE: toText(date) || undefined,
     };
     const launch = { ...this.repository.launch, env: { ...this.repository.launch.env, ...identity } };
-    if (isUtf8(author + email)) return askGit(args, launch, input);
+    if (isUtf8(b`${author}${email}`)) return askGit(args, launch, input);
     // Node can put only UTF-8 in an environment, and `i18n.commitEncoding` may ask for other bytes.
-    const script = shellCommand('GIT_AUTHOR_NAME=%P GIT_AUTHOR_EMAIL=%S git "$@"', { P: author, S: email });
+    const script = shellCommand(b`GIT_AUTHOR_NAME=%P GIT_AUTHOR_EMAIL=%S git "$@"`, { P: author, S: email });
     return trimEnd(outputOf(runSync("sh", [...script, "sh", ...args], launch, input)).toString("latin1"), "\n");
   }
 }

@@ -1,6 +1,6 @@
 import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
 import { type Entry, type Probe, type Snapshot, submoduleText, type RepoServices } from "../plan/snapshot";
-import type { ByteString } from "../base/bytes";
+import { type ByteString, lowerAscii } from "../base/bytes";
 import { codeOf } from "../base/errors";
 import { FILE_LIMIT } from "../base/limits";
 import { canonicalMode, FOLDER, GITLINK, isRegular, SYMLINK } from "../base/mode";
@@ -76,7 +76,7 @@ export class DiskSnapshot implements Snapshot {
     const entry = this.entry(path);
     if (entry || !settings.ignoreCase || !index) return entry?.mode === SYMLINK;
     // The whole index is searched only for a folder that it doesn't know.
-    return index.pathsBelow(path).next().done === true && index.linksInLowerCase().has(path.toLowerCase());
+    return index.pathsBelow(path).next().done === true && index.linksInLowerCase().has(lowerAscii(path));
   }
 
   async readEntry(path: ByteString): Promise<Buffer | undefined> {

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { codeOf, describeCode, describeError, Fatal } from "../base/errors";
 import { PATCH_LIMIT } from "../base/limits";
 import { systemPath } from "./system-path";
@@ -7,7 +7,7 @@ import { systemPath } from "./system-path";
 const PIPE_CHUNK = 1 << 20;
 
 export function tooLarge(): Fatal {
-  return new Fatal("patch too large");
+  return new Fatal(b`patch too large`);
 }
 
 /** Repeats a read or write for as long as a descriptor that someone left non-blocking isn't ready. */
@@ -40,7 +40,7 @@ export function readPatchFrom(descriptor: number): Buffer {
     }
     throw tooLarge();
   } catch (error) {
-    throw error instanceof Fatal ? error : new Fatal(`failed to read patch: ${describeError(error)}`);
+    throw error instanceof Fatal ? error : new Fatal(b`failed to read patch: ${describeError(error)}`);
   }
 }
 
@@ -50,15 +50,15 @@ export function readPatchFile(path: ByteString, name: ByteString, kind?: "patch"
   try {
     descriptor = openSync(path === "" ? path : systemPath(path), "r");
   } catch (error) {
-    throw new Fatal(`can't open ${kind ?? "patch"} '${name}': ${describeError(error)}`);
+    throw new Fatal(b`can't open ${kind ?? "patch"} '${name}': ${describeError(error)}`);
   }
   try {
     return readPatchFrom(descriptor);
   } catch (error) {
     if (!(error instanceof Fatal) || !fstatSync(descriptor).isDirectory()) throw error;
-    const message = kind ? `can't read ${kind} '${name}': ${describeCode("EISDIR")}` : error.message;
+    const message = kind ? b`can't read ${kind} '${name}': ${describeCode("EISDIR")}` : error.message;
     const wanted = kind === "series" ? "the series file" : "the patches";
-    throw new Fatal(message, "error", [`'${name}' is a folder. Name ${wanted} in it.`]);
+    throw new Fatal(message, "error", [b`'${name}' is a folder. Name ${wanted} in it.`]);
   } finally {
     closeSync(descriptor);
   }

@@ -8,7 +8,7 @@ export function systemPath(path: ByteString): string | Buffer {
 }
 
 export function realPath(path: ByteString): ByteString {
-  return realpathSync.native(systemPath(path), "latin1");
+  return realpathSync.native(systemPath(path), "latin1") as ByteString;
 }
 
 /** The result of `action`, or nothing if it fails because a file is not there. */

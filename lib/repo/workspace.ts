@@ -1,5 +1,5 @@
 import type { MergeDriver, Settings, Snapshot, StoredBlob, RepoServices } from "../plan/snapshot";
-import { type ByteString, fromText, toText } from "../base/bytes";
+import { b, type ByteString, fromText, toText } from "../base/bytes";
 import { isRegular } from "../base/mode";
 import type { AttributeValue } from "./convert/attribute-file";
 import { Attributes } from "./convert/attributes";
@@ -65,7 +65,7 @@ export class Workspace implements RepoServices {
     const { git, config, launch } = this.repository;
     const source = launch.env.GIT_ATTR_SOURCE ? fromText(launch.env.GIT_ATTR_SOURCE) : config.get("attr.tree");
     if (git && source) {
-      const { status, stdout } = runSync("git", ["cat-file", "blob", "--", toText(`${source}:${path}`)], launch);
+      const { status, stdout } = runSync("git", ["cat-file", "blob", "--", toText(b`${source}:${path}`)], launch);
       return status === 0 ? stdout : Buffer.alloc(0);
     }
     // Outside a repository git has no work tree, and reads no attributes from the folder.

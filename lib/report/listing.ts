@@ -1,51 +1,51 @@
 import { changesMode, countLines, type FilePatch, pathOf } from "../patch/model";
-import { type ByteString, plural } from "../base/bytes";
+import { b, type ByteString, fromText, plural } from "../base/bytes";
 import { quotePath } from "../base/quote";
 
 const NAME_WIDTH = 50;
 /** For a name and its graph together. */
 const LINE_WIDTH = 70;
 
-function sixDigits(mode: number): string {
-  return mode.toString(8).padStart(6, "0");
+function sixDigits(mode: number): ByteString {
+  return fromText(mode.toString(8).padStart(6, "0"));
 }
 
 /** A long name loses its start, up to a slash if one is left. */
 function shortened(name: ByteString, width: number): ByteString {
   if (name.length <= width) return name;
   const tail = name.slice(name.length + 3 - width);
-  return `...${tail.slice(Math.max(0, tail.indexOf("/")))}`;
+  return b`...${tail.slice(Math.max(0, tail.indexOf("/")))}`;
 }
 
 function totals(files: readonly FilePatch[]): ByteString {
-  if (files.length === 0) return " 0 files changed\n";
+  if (files.length === 0) return b` 0 files changed\n`;
   const counts = files.map(countLines);
   const added = counts.reduce((sum, count) => sum + count.added, 0);
   const removed = counts.reduce((sum, count) => sum + count.removed, 0);
-  const insertions = added > 0 || removed === 0 ? `, ${plural(added, "insertion")}(+)` : "";
-  const deletions = removed > 0 || added === 0 ? `, ${plural(removed, "deletion")}(-)` : "";
-  return ` ${plural(files.length, "file")} changed${insertions}${deletions}\n`;
+  const insertions = added > 0 || removed === 0 ? b`, ${plural(added, "insertion")}(+)` : "";
+  const deletions = removed > 0 || added === 0 ? b`, ${plural(removed, "deletion")}(-)` : "";
+  return b` ${plural(files.length, "file")} changed${insertions}${deletions}\n`;
 }
 
 /** `old => new`, with the folders that both start with written once. */
 function move(from: ByteString, to: ByteString): ByteString {
   let shared = 0;
   for (let at = 0; at < from.length && from[at] === to[at]; at++) if (from[at] === "/") shared = at + 1;
-  return shared === 0 ? `${from} => ${to}` : `${from.slice(0, shared)}{${from.slice(shared)} => ${to.slice(shared)}}`;
+  return shared === 0 ? b`${from} => ${to}` : b`${from.slice(0, shared)}{${from.slice(shared)} => ${to.slice(shared)}}`;
 }
 
 function summaryOf(file: FilePatch): ByteString {
   const { oldPath = "", newPath = "", oldMode, newMode, score } = file;
-  const withMode = (mode: number): string => (mode ? ` mode ${sixDigits(mode)}` : "");
-  if (file.creates !== false) return ` create${withMode(newMode)} ${newPath}\n`;
-  if (file.deletes !== false) return ` delete${withMode(oldMode)} ${oldPath}\n`;
+  const withMode = (mode: number): ByteString => (mode ? b` mode ${sixDigits(mode)}` : "");
+  if (file.creates !== false) return b` create${withMode(newMode)} ${newPath}\n`;
+  if (file.deletes !== false) return b` delete${withMode(oldMode)} ${oldPath}\n`;
   const heading = file.move
-    ? ` ${file.move} ${move(oldPath, newPath)} (${score}%)\n`
+    ? b` ${file.move} ${move(oldPath, newPath)} (${score}%)\n`
     : score
-      ? ` rewrite ${newPath} (${score}%)\n`
+      ? b` rewrite ${newPath} (${score}%)\n`
       : "";
   if (!changesMode(file)) return heading;
-  return `${heading} mode change ${sixDigits(oldMode)} => ${sixDigits(newMode)}${heading ? "" : ` ${newPath}`}\n`;
+  return b`${heading} mode change ${sixDigits(oldMode)} => ${sixDigits(newMode)}${heading ? "" : b` ${newPath}`}\n`;
 }
 
 /** `--stat`, `--numstat` and `--summary`. As in git, the columns only ever widen from one input to the next. */
@@ -71,16 +71,16 @@ export class Listing {
     const row = (file: FilePatch): ByteString => {
       const { added, removed } = countLines(file);
       const graph = "+".repeat(scale(added)).padEnd(scale(added + removed), "-");
-      const change = file.binary ? "  Bin" : `${String(added + removed).padStart(5)} ${graph}`;
-      return ` ${shortened(this.quote(pathOf(file)), width).padEnd(width)} |${change}\n`;
+      const change = file.binary ? "  Bin" : fromText(`${String(added + removed).padStart(5)} ${graph}`);
+      return b` ${shortened(this.quote(pathOf(file)), width).padEnd(width)} |${change}\n`;
     };
-    return files.map(row).join("") + totals(files);
+    return b`${files.map(row).join("")}${totals(files)}`;
   }
 
   numstat(files: readonly FilePatch[], nulTerminated: boolean): ByteString {
     const row = (file: FilePatch): ByteString => {
-      const { added, removed } = file.binary ? { added: "-", removed: "-" } : countLines(file);
-      return `${added}\t${removed}\t${nulTerminated ? `${pathOf(file)}\0` : `${this.quote(pathOf(file))}\n`}`;
+      const { added, removed } = file.binary ? { added: b`-`, removed: b`-` } : countLines(file);
+      return b`${added}\t${removed}\t${nulTerminated ? b`${pathOf(file)}\0` : b`${this.quote(pathOf(file))}\n`}`;
     };
     return files.map(row).join("");
   }

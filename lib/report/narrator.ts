@@ -5,7 +5,7 @@ import { appliesPartly, type PlanOptions } from "../plan/options";
 import { rejectPath } from "../plan/rejects";
 import type { FileResult, Plan } from "../plan/result";
 import type { Selected } from "../plan/select";
-import { type ByteString, plural } from "../base/bytes";
+import { b, type ByteString, fromText, plural } from "../base/bytes";
 import { quotePath } from "../base/quote";
 import type { Transcript } from "./transcript";
 import { blankAtEofError, WhitespaceTally } from "./whitespace";
@@ -48,7 +48,7 @@ export class Narrator {
       }
       warnUpTo(selected[index + 1]?.file.inputLine ?? Infinity);
       if (skipped && !(parsed.unfinished && index === selected.length - 1))
-        transcript.detail(`Skipped patch '${this.name(file)}'.`);
+        transcript.detail(b`Skipped patch '${this.name(file)}'.`);
     });
     const { error } = parsed;
     if (error) for (const message of [...error.before, error.message, ...error.after]) transcript.error(message);
@@ -56,7 +56,7 @@ export class Narrator {
 
   checking(input: ByteString, plan: Plan): void {
     for (const result of plan.files) {
-      if (this.transcript.isVerbose) this.transcript.detail(`Checking patch ${this.name(result.declared)}...`);
+      if (this.transcript.isVerbose) this.transcript.detail(b`Checking patch ${this.name(result.declared)}...`);
       for (const remark of result.remarks) {
         if (remark.kind === "hunks") this.hunks(input, result.file, remark.results);
         else this.transcript[remark.kind](remark.text);
@@ -64,7 +64,8 @@ export class Narrator {
       if (result.failure || !this.options.repair) continue;
       result.hunks.forEach((hunk, index) => {
         const repairs = hunkRepairs(hunk).join("; ");
-        if (repairs) this.transcript.note(`repaired hunk #${index + 1} of ${pathOf(result.file)}: ${repairs}`);
+        if (repairs)
+          this.transcript.note(b`repaired hunk #${index + 1} of ${pathOf(result.file)}: ${fromText(repairs)}`);
       });
     }
   }
@@ -73,11 +74,11 @@ export class Narrator {
     for (const result of plan.files) {
       if (!result.failure) this.written(result);
       if (!result.rejectFile) continue;
-      const where = `${rejectPath(result)}${result.rejectFile.isShared ? ", after what it held" : ""}`;
-      this.transcript.progress(`Its ${result.failure ? "" : "rejected "}hunks are in ${where}.`, true);
+      const where = b`${rejectPath(result)}${result.rejectFile.isShared ? ", after what it held" : ""}`;
+      this.transcript.progress(b`Its ${result.failure ? "" : "rejected "}hunks are in ${where}.`, true);
     }
     const conflicted = plan.files.filter((result) => !result.failure && result.conflicts > 0);
-    for (const path of conflicted.map(({ file }) => pathOf(file)).sort()) this.transcript.progress(`U ${path}`, true);
+    for (const path of conflicted.map(({ file }) => pathOf(file)).sort()) this.transcript.progress(b`U ${path}`, true);
   }
 
   private name({ oldPath, newPath }: FilePatch): ByteString {
@@ -90,13 +91,13 @@ export class Narrator {
     for (const [index, result] of results.entries()) {
       this.whitespace.fixedLines += result.fixedLines;
       if (result.outcome === "applied") this.applied(input, result, index + 1);
-      if (result.outcome === "merged") transcript.detail(`Hunk #${index + 1} merged at ${result.line}.`);
+      if (result.outcome === "merged") transcript.detail(b`Hunk #${index + 1} merged at ${result.line}.`);
       if (result.outcome !== "rejected") continue;
       if (transcript.isVerbose)
-        transcript.error(`while searching for:\n${result.preimage.toString("latin1").split("\0", 1)[0]}`);
-      transcript.error(`patch failed: ${sourceOf(file)}:${result.hunk.oldStart}`);
+        transcript.error(b`while searching for:\n${result.preimage.toString("latin1").split("\0", 1)[0]}`);
+      transcript.error(b`patch failed: ${sourceOf(file)}:${result.hunk.oldStart}`);
       if (result.places)
-        transcript.error(`hunk #${index + 1} fits both at line ${result.places.join(" and at line ")}`);
+        transcript.error(b`hunk #${index + 1} fits both at line ${fromText(result.places.join(" and at line "))}`);
       if (!appliesPartly(this.options)) break;
     }
   }
@@ -108,24 +109,24 @@ export class Narrator {
     const offset = hunk.reversed ? -result.offset : result.offset;
     // git says "lines" of -1.
     if (offset !== 0 && this.transcript.isVerbose)
-      this.transcript.detail(`Hunk #${number} succeeded at ${line} (offset ${plural(offset, "line")}).`);
+      this.transcript.detail(b`Hunk #${number} succeeded at ${line} (offset ${plural(offset, "line")}).`);
     if (leading === hunk.leading && trailing === hunk.trailing) return;
-    this.transcript.progress(`Context reduced to (${leading}/${trailing}) to apply fragment at ${line}`);
+    this.transcript.progress(b`Context reduced to (${leading}/${trailing}) to apply fragment at ${line}`);
   }
 
   private written(result: FileResult): void {
     const { transcript } = this;
     if (!result.hasRejects && !transcript.isVerbose) return;
     const name = this.name(result.file);
-    if (!result.hasRejects) return transcript.detail(`Applied patch ${name} cleanly.`, true);
+    if (!result.hasRejects) return transcript.detail(b`Applied patch ${name} cleanly.`, true);
     transcript.progress(
-      `Applying patch ${name} with ${plural(result.hunks.filter(isRejected).length, "reject")}...`,
+      b`Applying patch ${name} with ${plural(result.hunks.filter(isRejected).length, "reject")}...`,
       true,
     );
     if (result.rejectsLost) return transcript.error(result.rejectsLost);
     result.hunks.forEach(({ outcome }, index) => {
-      const hunk = `Hunk #${index + 1} ${outcome === "applied" ? "applied cleanly" : "merged"}.`;
-      transcript.progress(outcome === "rejected" ? `Rejected hunk #${index + 1}.` : hunk, true);
+      const hunk = b`Hunk #${index + 1} ${outcome === "applied" ? "applied cleanly" : "merged"}.`;
+      transcript.progress(outcome === "rejected" ? b`Rejected hunk #${index + 1}.` : hunk, true);
     });
   }
 }

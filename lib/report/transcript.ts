@@ -1,4 +1,4 @@
-import { type ByteString, toBuffer } from "../base/bytes";
+import { b, type ByteString, toBuffer } from "../base/bytes";
 
 export type Stream = "stdout" | "stderr";
 export type Verbosity = "quiet" | "normal" | "verbose";
@@ -37,29 +37,29 @@ export class Transcript {
   }
 
   fatal(message: ByteString): void {
-    this.add("stderr", `${sanitised(`fatal: ${message}`)}\n`);
+    this.add("stderr", b`${sanitised(b`fatal: ${message}`)}\n`);
   }
 
   error(message: ByteString): void {
-    this.progress(sanitised(`error: ${message}`));
+    this.progress(sanitised(b`error: ${message}`));
   }
 
   warning(message: ByteString): void {
-    this.progress(sanitised(`warning: ${message}`));
+    this.progress(sanitised(b`warning: ${message}`));
   }
 
   note(message: ByteString): void {
-    this.progress(sanitised(`note: ${message}`));
+    this.progress(sanitised(b`note: ${message}`));
   }
 
   hint(message: ByteString): void {
-    const line = sanitised(`hint: ${message}`);
-    if (this.showsHints) this.progress(this.display.colour() ? `\x1b[33m${line}\x1b[m` : line);
+    const line = sanitised(b`hint: ${message}`);
+    if (this.showsHints) this.progress(this.display.colour() ? b`\x1b[33m${line}\x1b[m` : line);
   }
 
   /** `ifWritten` marks a line that speaks of a result, and is dropped if that can't be written. */
   progress(line: ByteString, ifWritten = false): void {
-    if (this.display.verbosity !== "quiet") this.add("stderr", `${line}\n`, ifWritten);
+    if (this.display.verbosity !== "quiet") this.add("stderr", b`${line}\n`, ifWritten);
   }
 
   detail(line: ByteString, ifWritten = false): void {
@@ -89,9 +89,9 @@ export class Transcript {
   }
 
   flush(): void {
-    let text = "";
+    let text: ByteString = "";
     for (const [index, { stream, text: more }] of this.pending.entries()) {
-      text += more;
+      text = b`${text}${more}`;
       if (this.pending[index + 1]?.stream === stream) continue;
       this.emit(stream, toBuffer(text));
       text = "";

@@ -1,7 +1,7 @@
 import type { HunkResult } from "../hunk/apply-hunks";
 import type { WhitespaceError } from "../hunk/whitespace/check";
 import type { WhitespaceAction } from "../plan/options";
-import { type ByteString, plural } from "../base/bytes";
+import { b, type ByteString, fromText, plural } from "../base/bytes";
 import type { Transcript } from "./transcript";
 
 const SHOWN = 5;
@@ -9,7 +9,7 @@ const SHOWN = 5;
 /** The one whitespace error that shows only once a hunk has its place. */
 export function blankAtEofError(result: HunkResult): WhitespaceError | undefined {
   if (result.outcome !== "applied" || result.blankAtEof === undefined) return undefined;
-  return { line: result.blankAtEof, problems: ["new blank line at EOF"], text: "+" };
+  return { line: result.blankAtEof, problems: ["new blank line at EOF"], text: b`+` };
 }
 
 /** Shows the first few whitespace errors of a run, and counts them all. */
@@ -28,17 +28,18 @@ export class WhitespaceTally {
   }
 
   add(input: ByteString, { line, problems, text }: WhitespaceError): void {
-    if (++this.errors <= this.limit) this.transcript.progress(`${input}:${line}: ${problems.join(", ")}.\n${text}`);
+    if (++this.errors <= this.limit)
+      this.transcript.progress(b`${input}:${line}: ${fromText(problems.join(", "))}.\n${text}`);
   }
 
   summarise(applied: boolean): void {
     const { transcript, errors, fixedLines } = this;
     if (errors === 0) return;
-    if (errors > this.limit) transcript.warning(`squelched ${plural(errors - this.limit, "whitespace error")}`);
-    const added = `${plural(errors, "line adds", "lines add")} whitespace errors.`;
+    if (errors > this.limit) transcript.warning(b`squelched ${plural(errors - this.limit, "whitespace error")}`);
+    const added = b`${plural(errors, "line adds", "lines add")} whitespace errors.`;
     if (this.isFatal) transcript.error(added);
     else if (fixedLines > 0 && applied)
-      transcript.warning(`${plural(fixedLines, "line")} applied after fixing whitespace errors.`);
+      transcript.warning(b`${plural(fixedLines, "line")} applied after fixing whitespace errors.`);
     else transcript.warning(added);
   }
 

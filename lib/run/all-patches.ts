@@ -1,3 +1,4 @@
+import { b } from "../base/bytes";
 import type { MailCommits } from "../queue/mail-commits";
 import { Listings } from "./listings";
 import { takePatch } from "./one-patch";
@@ -29,7 +30,7 @@ function stateFinder(run: Run, records: PatchRecord[], commits?: MailCommits): (
     record.state = wasResolved ? "applied" : state;
     if (state === "applied" && !commits && (await skipsEveryFile(run, record))) record.state = "unapplied";
     if (!guessed) return;
-    const warning = `${record.input.name} fits both as it is and reversed, and is taken to be applied`;
+    const warning = b`${record.input.name} fits both as it is and reversed, and is taken to be applied`;
     record.warnings.push(warning);
     run.transcript.warning(warning);
   };
@@ -39,7 +40,7 @@ async function writeRest(run: Run, failed: boolean): Promise<void> {
   const { transcript, unwritten, options } = run;
   if (options.given.atomic && failed) {
     transcript.retract();
-    if (options.applies) transcript.hint("Nothing was changed, because of --atomic.");
+    if (options.applies) transcript.hint(b`Nothing was changed, because of --atomic.`);
     return;
   }
   // git writes the index only at the end of a call that got that far. A queue is many calls in one.
@@ -50,7 +51,7 @@ async function writeRest(run: Run, failed: boolean): Promise<void> {
   if (!withIndex && !options.plan.workTree) unwritten.clear();
   if (hasPlans) await run.write(withIndex);
   if (!withIndex && options.plan.index && someFit) {
-    transcript.hint("As with git apply, the index has none of this call's patches, even those that fit.");
+    transcript.hint(b`As with git apply, the index has none of this call's patches, even those that fit.`);
   }
 }
 
@@ -70,7 +71,7 @@ async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits)
       whitespace.summarise(applies);
       last = { status: (status = 128), stop: true };
     }
-    if (last.stop && isQueue) run.transcript.error(`stopped at ${record.input.name}`);
+    if (last.stop && isQueue) run.transcript.error(b`stopped at ${record.input.name}`);
     await commits?.conclude(run, record, moreFollow);
     if (last.stop) break;
     run.observer.progress?.(index + 1, records.length);

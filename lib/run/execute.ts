@@ -4,7 +4,7 @@ import { Workspace } from "../repo/workspace";
 import type { ApplyResult } from "../report/document";
 import { asJson } from "../report/json";
 import type { Transcript } from "../report/transcript";
-import { fromText, toText } from "../base/bytes";
+import { b, toText } from "../base/bytes";
 import { codeOf, describeError, Fatal, UsageError } from "../base/errors";
 import { takePatches } from "./all-patches";
 import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type PatchSource } from "../queue/inputs";
@@ -31,7 +31,7 @@ export interface Request {
 /** The result of a run that an error ended. Nothing, not even a bug, gets past as an exception. */
 export function failure(error: unknown, transcript?: Transcript): ApplyResult {
   const label = codeOf(error) === undefined ? "unexpected error: " : "";
-  const fatal = error instanceof Fatal ? error : new Fatal(label + fromText(describeError(error)), "fatal");
+  const fatal = error instanceof Fatal ? error : new Fatal(b`${label}${describeError(error)}`, "fatal");
   transcript?.[fatal.label](fatal.message);
   for (const hint of fatal.advice) transcript?.hint(hint);
   return {

@@ -1,7 +1,7 @@
 import { fakeAncestor } from "../plan/fake-ancestor";
 import { inOrder } from "../plan/select";
 import { Listing } from "../report/listing";
-import { fromText } from "../base/bytes";
+import { b, fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { joinPath } from "../base/paths";
 import { writeFakeAncestor } from "../write/fake-ancestor";
@@ -27,7 +27,7 @@ export class Listings {
     if (!shown) return;
     if (buildFakeAncestor !== undefined && selected.length > 0) {
       const entries = await fakeAncestor(files, workspace.disk, workspace);
-      if (!workspace.stores) throw new Fatal("'--build-fake-ancestor' outside a repository");
+      if (!workspace.stores) throw new Fatal(b`'--build-fake-ancestor' outside a repository`);
       const file = joinPath(workspace.repository.cwd, fromText(buildFakeAncestor));
       await writeFakeAncestor(file, entries, workspace.stores, workspace.settings.hash);
     }

@@ -3,7 +3,7 @@ import { parse } from "../patch/parse";
 import { appliesPartly } from "../plan/options";
 import { hasFailures, isUnfinished, type Plan } from "../plan/result";
 import type { PatchFailure } from "../report/document";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { isBlank } from "../base/lines";
 import { advise } from "../hints/advice";
@@ -59,13 +59,13 @@ export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
   const { parsed, selected, repairs, refusal } = read;
   const { given, isQueue } = run.options;
   const verb = setup.plan.repair ? "repaired" : "read as if it were intact";
-  if (repairs.length > 0) run.transcript.note(`${input.name} ${repairs.join(", and ")}: ${verb}`);
+  if (repairs.length > 0) run.transcript.note(b`${input.name} ${repairs.join(", and ")}: ${verb}`);
   run.narrator.reading(input.name, parsed, selected);
   if (!isQueue && !read.choseStrip) run.guessedStrip = parsed.strip;
 
   const mayBeEmpty = given.allowEmpty || (given.series !== undefined && isBlank(input.load()));
   if (!parsed.error && parsed.files.length === 0 && !mayBeEmpty) refuse(run, record, "empty", NO_PATCHES);
-  if (refusal) refuse(run, record, "unrepairable", `cannot repair ${input.name}: ${refusal}`);
+  if (refusal) refuse(run, record, "unrepairable", b`cannot repair ${input.name}: ${refusal}`);
   if (parsed.error) record.fail("corrupt", parsed.error.message, parsed.error.line);
   if (record.error) await explain(run, tried);
   return !record.error;
@@ -76,7 +76,7 @@ export function reportWarnings({ transcript }: Run, { record, read, setup }: Tri
   const warnings = warningsOf(read, name);
   if (read.selected.length > 0 && read.selected.every(({ skipped }) => skipped === "outside")) {
     warnings.push(
-      `every file of ${name} lies outside the current folder, and was skipped; --relative reads its paths from here`,
+      b`every file of ${name} lies outside the current folder, and was skipped; --relative reads its paths from here`,
     );
   }
   record.warnings.push(...warnings);
@@ -84,9 +84,9 @@ export function reportWarnings({ transcript }: Run, { record, read, setup }: Tri
   if (read.parsed.strip !== undefined) return;
   const [dropped] = droppedFolders(read, setup);
   if (lacksPrefixes(read, setup)) {
-    transcript.hint(`${name} has no a/ and b/ before its paths, so their first folder was dropped. -p0 keeps it.`);
+    transcript.hint(b`${name} has no a/ and b/ before its paths, so their first folder was dropped. -p0 keeps it.`);
   } else if (dropped) {
-    transcript.hint(`${name} has no b/ before the path of a new file, so ${dropped}/ was dropped. --repair keeps it.`);
+    transcript.hint(b`${name} has no b/ before the path of a new file, so ${dropped}/ was dropped. --repair keeps it.`);
   }
 }
 
@@ -132,7 +132,7 @@ async function carryOut(
   reportWarnings(run, tried);
   if (run.narrator.whitespace.isFatal) {
     const isAtFault = !afterWhitespaceErrors || read.selected.some(({ whitespace }) => whitespace.errors.length > 0);
-    if (isAtFault) record.fail("whitespace", `${record.input.name}: whitespace errors are not allowed`);
+    if (isAtFault) record.fail("whitespace", b`${record.input.name}: whitespace errors are not allowed`);
     return GO_ON;
   }
   if (read.parsed.files.length === 0) record.outcome = "skipped";
@@ -149,7 +149,7 @@ export async function takePatch(
   const { input } = record;
   if (record.state === "applied") {
     record.outcome = "skipped";
-    run.transcript.detail(`Skipped ${input.name}: already applied.`);
+    run.transcript.detail(b`Skipped ${input.name}: already applied.`);
     if (run.observer.wantsDetails) await record.describeUntried(run.setupFor(input));
     return GO_ON;
   }
@@ -167,7 +167,7 @@ export async function takePatch(
   const tried = { record, read, setup };
   if (run.observer.wantsDetails) record.describe(read);
   if (record.state === "partial") {
-    refuse(run, record, "partial", `${input.name}: the patch is partly applied`);
+    refuse(run, record, "partial", b`${input.name}: the patch is partly applied`);
     await explain(run, tried);
     return MISFIT;
   }

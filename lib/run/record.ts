@@ -1,6 +1,6 @@
 import type { PatchFailure, PatchOutcome, PatchResult, PatchState } from "../report/document";
 import { fileReports, named } from "../report/json";
-import { type ByteString, toText } from "../base/bytes";
+import { b, type ByteString, toText } from "../base/bytes";
 import { type Trial, type TrialSetup, isReadable } from "../plan/trial";
 import type { Input } from "../queue/inputs";
 import { tryReadings } from "../read/readings";
@@ -23,7 +23,7 @@ export class PatchRecord {
   }
 
   failToFit(): void {
-    this.fail("misfit", `${this.input.name}: patch does not apply`);
+    this.fail("misfit", b`${this.input.name}: patch does not apply`);
   }
 
   /** Keeps what the result needs of an attempt, and none of its contents. */
@@ -31,7 +31,7 @@ export class PatchRecord {
     const remarks = plan?.files.flatMap(({ remarks }) => remarks) ?? [];
     const warnings = [...parsed.warnings, ...remarks.flatMap((remark) => (remark.kind === "warning" ? remark : []))];
     this.details = {
-      repairs: repairs.map((damage) => toText(`the patch ${damage}`)),
+      repairs: repairs.map((damage) => toText(b`the patch ${damage}`)),
       warnings: warnings.map(({ text }) => toText(text)),
       files: fileReports(selected, plan),
     };

@@ -1,3 +1,4 @@
+import { b } from "../base/bytes";
 import type { Repository } from "../repo/discovery/repository";
 import type { RecoveredRun } from "../report/document";
 import { named } from "../report/json";
@@ -13,9 +14,9 @@ export function recoverRuns(
 ): { exitCode: number; recovered: RecoveredRun[] } {
   const recovered = recover(repository, unsafePaths).map((run): RecoveredRun => {
     const edited = run.outcome === "restored" ? run.edited : [];
-    if (run.outcome === "running") transcript.error(`process ${run.pid} is still running here, and was left alone`);
-    if (run.outcome === "restored") transcript.progress("Restored the state from before the interrupted run.");
-    if (run.outcome === "finished") transcript.progress("Finished the interrupted run: its patch is applied.");
+    if (run.outcome === "running") transcript.error(b`process ${run.pid} is still running here, and was left alone`);
+    if (run.outcome === "restored") transcript.progress(b`Restored the state from before the interrupted run.`);
+    if (run.outcome === "finished") transcript.progress(b`Finished the interrupted run: its patch is applied.`);
     for (const file of edited) transcript.warning(describeEdited(file));
     const files = edited.map(({ path, keptAs }) => ({
       ...named("path", path),
@@ -23,7 +24,7 @@ export function recoverRuns(
     }));
     return { pid: run.pid, outcome: run.outcome, edited: files };
   });
-  if (recovered.length === 0) transcript.detail("Nothing to recover.");
+  if (recovered.length === 0) transcript.detail(b`Nothing to recover.`);
   return {
     exitCode: recovered.some(({ outcome, edited }) => outcome === "running" || edited.length > 0) ? 1 : 0,
     recovered,

@@ -5,7 +5,7 @@ import { parseBoolean } from "../repo/discovery/config";
 import { conflictStyle } from "../repo/convert/merge-driver";
 import type { Repository } from "../repo/discovery/repository";
 import type { Display } from "../report/transcript";
-import { type ByteString, fromText } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { compileGlob } from "../base/glob";
 import type { CommandOptions } from "./options";
@@ -26,14 +26,14 @@ export interface Resolved {
 function configuredWhitespace({ config }: Repository): WhitespaceAction | undefined {
   const name = config.get("apply.whitespace");
   const action = name === undefined ? undefined : whitespaceAction(name);
-  if (name !== undefined && !action) throw new Fatal(`unrecognized whitespace option '${name}'`);
+  if (name !== undefined && !action) throw new Fatal(b`unrecognized whitespace option '${name}'`);
   return action;
 }
 
 function configuredIgnoring({ config }: Repository): boolean {
-  const name = config.get("apply.ignorewhitespace") ?? "no";
+  const name = config.get("apply.ignorewhitespace") ?? b`no`;
   if (["change", "no", "false", "never", "none"].includes(name)) return name === "change";
-  throw new Fatal(`unrecognized whitespace ignore option '${name}'`);
+  throw new Fatal(b`unrecognized whitespace ignore option '${name}'`);
 }
 
 function toFilter(filter: { include: string } | { exclude: string }): PathFilter {
@@ -49,7 +49,7 @@ function requireRepository(given: CommandOptions): void {
     "--commit": given.commit,
   };
   const [flag] = Object.entries(needs).find(([, isSet]) => isSet) ?? [];
-  if (flag) throw new Fatal(`'${flag}' outside a repository`);
+  if (flag) throw new Fatal(b`'${fromText(flag)}' outside a repository`);
 }
 
 export function resolveOptions(
@@ -113,7 +113,7 @@ export function resolveDisplay(
   { config, launch: { env } }: Repository,
   isTerminal: () => boolean,
 ): Display {
-  const when = config.get("color.advice") ?? config.get("color.ui") ?? "auto";
+  const when = config.get("color.advice") ?? config.get("color.ui") ?? b`auto`;
   const automatic = when !== "never" && parseBoolean(when) !== false && env.TERM !== "dumb";
   return {
     verbosity: given.verbosity ?? (given.reject ? "verbose" : "normal"),

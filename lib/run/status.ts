@@ -1,3 +1,4 @@
+import { b } from "../base/bytes";
 import { quotePath } from "../base/quote";
 import { isReadable } from "../plan/trial";
 import { plainly } from "../state/evidence";
@@ -24,10 +25,10 @@ export async function reportState(run: Run, record: PatchRecord): Promise<PatchE
   const setup = run.setupFor(input);
   if (record.state !== "applied" || !(await record.describeUntried(setup))) await tryOut(run, record);
   if (record.error) record.state = "conflict";
-  const name = run.options.given.nulTerminated ? `${input.name}\0` : `${quotePath(input.name, false)}\n`;
-  run.transcript.output(`${record.state}\t${name}`);
+  const name = run.options.given.nulTerminated ? b`${input.name}\0` : b`${quotePath(input.name, false)}\n`;
+  run.transcript.output(b`${record.state ?? ""}\t${name}`);
   if (record.error) return { status: 128, stop: false };
-  if (record.state === "partial") record.fail("partial", `${input.name}: the patch is partly applied`);
+  if (record.state === "partial") record.fail("partial", b`${input.name}: the patch is partly applied`);
   else if (record.state === "conflict") record.failToFit();
   else record.outcome = record.state === "applied" ? "skipped" : "fits";
   return { status: record.outcome === "failed" ? 1 : 0, stop: false };

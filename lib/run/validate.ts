@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { WhitespaceAction } from "../plan/options";
-import { type ByteString, fromText } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import { Fatal, UsageError } from "../base/errors";
 import type { CommandOptions } from "./options";
 
@@ -45,8 +45,8 @@ export function whitespaceAction(name: string): WhitespaceAction | undefined {
 export function rootOf(directory: string | undefined): ByteString {
   const folder = posix.normalize(`${fromText(directory || ".")}/`);
   const climbs = posix.normalize(fromText(directory ?? "").replace(/^\/+/, "")).split("/", 1)[0] === "..";
-  if (climbs) throw new UsageError(`unable to normalize directory: '${fromText(directory ?? "")}'`);
-  return folder === "./" ? "" : folder;
+  if (climbs) throw new UsageError(b`unable to normalize directory: '${fromText(directory ?? "")}'`);
+  return folder === "./" ? "" : (folder as ByteString);
 }
 
 function isGiven(options: CommandOptions, key: Key): boolean {
@@ -67,15 +67,17 @@ export function validate(options: CommandOptions, hasPatches: boolean): void {
   for (const [key, clashing] of [["recover", others] as const, ...CLASHES]) {
     const other = isSet(key) ? clashing.find(isSet) : undefined;
     if (other)
-      throw new UsageError(`options '${flagOf(key, options)}' and '${flagOf(other, options)}' cannot be used together`);
+      throw new UsageError(
+        fromText(`options '${flagOf(key, options)}' and '${flagOf(other, options)}' cannot be used together`),
+      );
   }
   const ownInput = (["recover", "series"] as const).find(isSet);
-  if (ownInput && hasPatches) throw new UsageError(`option '--${ownInput}' and a <patch> cannot be used together`);
+  if (ownInput && hasPatches) throw new UsageError(b`option '--${ownInput}' and a <patch> cannot be used together`);
 
   rootOf(options.directory);
   if (options.whitespace !== undefined && !whitespaceAction(options.whitespace)) {
-    throw new UsageError(`unrecognized whitespace option '${fromText(options.whitespace)}'`);
+    throw new UsageError(b`unrecognized whitespace option '${fromText(options.whitespace)}'`);
   }
-  if (options.favour && !options.threeWay) throw new Fatal("--ours, --theirs, and --union require --3way", "fatal");
-  if (options.reject && options.threeWay) throw new Fatal("options '--reject' and '--3way' cannot be used together");
+  if (options.favour && !options.threeWay) throw new Fatal(b`--ours, --theirs, and --union require --3way`, "fatal");
+  if (options.reject && options.threeWay) throw new Fatal(b`options '--reject' and '--3way' cannot be used together`);
 }

@@ -1,3 +1,4 @@
+import { b } from "../base/bytes";
 import { pathOf } from "../patch/model";
 import { Overlay } from "../plan/overlay";
 import type { PlanOptions } from "../plan/options";
@@ -104,7 +105,7 @@ export class Writer {
       const path = !failure && file.oldMode === GITLINK && file.move !== "copy" ? file.oldPath : undefined;
       if (path === undefined || !disk.stat(path)?.isDirectory()) continue;
       if (disk.list(path).every((inner) => this.tree.files.has(inner))) continue;
-      this.transcript.warning(`unable to rmdir '${path}': Directory not empty`);
+      this.transcript.warning(b`unable to rmdir '${path}': Directory not empty`);
     }
   }
 }

@@ -1,8 +1,9 @@
 import { closeSync, copyFileSync, linkSync, openSync, renameSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { posix } from "node:path";
 import { ifPresent, readIfPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { codeOf, describeError, Fatal } from "../base/errors";
+import { baseName, joinPath } from "../base/paths";
 import { besideIndex } from "./journal-format";
 import { Tree } from "./tree";
 
@@ -16,19 +17,19 @@ remove the file manually to continue.`;
 
 export function unableToLock(index: ByteString, error: unknown): Fatal {
   const held = codeOf(error) === "EEXIST";
-  return new Fatal(`Unable to create '${index}.lock': ${describeError(error)}${held ? `.${HELD}` : ""}`, "fatal");
+  return new Fatal(b`Unable to create '${index}.lock': ${describeError(error)}${held ? b`.${HELD}` : ""}`, "fatal");
 }
 
 /** The absolute path of an index file, through a symbolic link as git goes. */
 export function resolveIndex(index: ByteString): ByteString {
   try {
-    return ifPresent(() => realPath(index)) ?? posix.join(realPath(posix.dirname(index)), posix.basename(index));
+    return ifPresent(() => realPath(index)) ?? joinPath(realPath(posix.dirname(index) as ByteString), baseName(index));
   } catch (error) {
     throw unableToLock(index, error);
   }
 }
 
-const ANYWHERE = new Tree(".");
+const ANYWHERE = new Tree(b`.`);
 
 /** git's `index.lock`, with the id of the run inside it, so that recovery never takes another's for its own. */
 export class IndexLock {
@@ -39,10 +40,10 @@ export class IndexLock {
 
   constructor(
     readonly index: ByteString,
-    private readonly id: string,
+    private readonly id: ByteString,
   ) {
     this.draft = besideIndex(index, id, "index");
-    this.lock = `${index}.lock`;
+    this.lock = b`${index}.lock`;
     this.token = `git-tsapply ${id}\n`;
   }
 

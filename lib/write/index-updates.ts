@@ -2,7 +2,7 @@ import type { PlannedEntry } from "../plan/overlay";
 import { submoduleId } from "../plan/snapshot";
 import type { IndexListing } from "../repo/index/index-listing";
 import type { IndexUpdate, NewEntry, Store } from "../repo/store/store";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { GITLINK } from "../base/mode";
 import { type HashName, idLength } from "../base/object-id";
@@ -14,7 +14,7 @@ export type PlannedEntries = ReadonlyMap<ByteString, PlannedEntry | null>;
 export function checkFileFolderClashes(
   entries: PlannedEntries,
   listing: IndexListing,
-  failure = (path: ByteString): ByteString => `unable to add cache entry for ${path}`,
+  failure = (path: ByteString): ByteString => b`unable to add cache entry for ${path}`,
 ): void {
   const remains = (path: ByteString): boolean => entries.get(path) !== null && listing.merged(path) !== undefined;
   const added = new Map<ByteString, "file" | "folder">();
@@ -23,7 +23,7 @@ export function checkFileFolderClashes(
     const folders = [...ancestorsOf(path)];
     const underFile = folders.some((folder) => added.get(folder) === "file" || remains(folder));
     if (underFile || added.has(path) || [...listing.pathsBelow(path)].some(remains)) {
-      throw new Fatal(`'${path}' appears as both a file and as a directory\nerror: ${failure(path)}`);
+      throw new Fatal(b`'${path}' appears as both a file and as a directory\nerror: ${failure(path)}`);
     }
     added.set(path, "file");
     for (const folder of folders) added.set(folder, "folder");

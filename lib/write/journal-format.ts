@@ -1,5 +1,5 @@
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
-import { type ByteString, fromText, toEscapedText } from "../base/bytes";
+import { b, type ByteString, fromText, toEscapedText } from "../base/bytes";
 import { joinPath, parentOf } from "../base/paths";
 
 /** The format is described in docs/safety.md. A version, once released, must always stay readable. */
@@ -44,21 +44,21 @@ export interface JournalContent extends Header, Layout {
 
 export class BadJournal extends Error {}
 
-export function stagedPath(id: string, step: Step, number: number): ByteString {
-  return joinPath(step.holder, `${OWN_FILE_PREFIX}${id}-${number}.new`);
+export function stagedPath(id: ByteString, step: Step, number: number): ByteString {
+  return joinPath(step.holder, b`${OWN_FILE_PREFIX}${id}-${number}.new`);
 }
 
-export function backupPath(id: string, step: Step, number: number): ByteString {
-  return joinPath(step.holder, `${OWN_FILE_PREFIX}${id}-${number}.old`);
+export function backupPath(id: ByteString, step: Step, number: number): ByteString {
+  return joinPath(step.holder, b`${OWN_FILE_PREFIX}${id}-${number}.old`);
 }
 
 /** A run's own file beside the index. */
-export function besideIndex(index: ByteString, id: string, suffix: string): ByteString {
-  return joinPath(parentOf(index), `${OWN_FILE_PREFIX}${id}.${suffix}`);
+export function besideIndex(index: ByteString, id: ByteString, suffix: string): ByteString {
+  return joinPath(parentOf(index), b`${OWN_FILE_PREFIX}${id}.${fromText(suffix)}`);
 }
 
 function record(value: object): string {
-  return `${JSON.stringify(value, (_key, item: unknown) => (typeof item === "string" ? toEscapedText(item) : item))}\n`;
+  return `${JSON.stringify(value, (_key, item: unknown) => (typeof item === "string" ? toEscapedText(item as ByteString) : item))}\n`;
 }
 
 export function headerRecord(header: Header): string {

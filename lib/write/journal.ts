@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
 import type { Repository } from "../repo/discovery/repository";
 import { ifPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { codeOf, Fatal } from "../base/errors";
 import { joinPath } from "../base/paths";
 import { headerRecord } from "./journal-format";
@@ -13,7 +13,7 @@ const JOURNAL_NAME = new RegExp(`^\\${OWN_FILE_PREFIX}(${RUN_ID})\\.journal$`);
 const READ_ONLY = ["EACCES", "EPERM", "EROFS"];
 
 export interface FoundJournal {
-  id: string;
+  id: ByteString;
   folder: ByteString;
   path: ByteString;
   running: boolean;
@@ -26,7 +26,7 @@ function journalFolders({ git, root }: Repository): ByteString[] {
 
 function namesIn(folder: ByteString): ByteString[] {
   try {
-    return readdirSync(systemPath(folder), "latin1");
+    return readdirSync(systemPath(folder), "latin1") as ByteString[];
   } catch {
     return [];
   }
@@ -48,7 +48,7 @@ export function findJournals(repository: Repository): FoundJournal[] {
 export function refuseAfterDeadRun(repository: Repository): void {
   const dead = findJournals(repository).find(({ running }) => !running);
   if (!dead) return;
-  throw new Fatal(`an earlier run was cut short (${dead.path}); run 'git tsapply --recover' first`, "fatal");
+  throw new Fatal(b`an earlier run was cut short (${dead.path}); run 'git tsapply --recover' first`, "fatal");
 }
 
 /**
@@ -68,12 +68,12 @@ export class Journal {
   ) {}
 
   /** Undefined if every place for a journal is read-only. */
-  static create(repository: Repository, id: string, index: ByteString | undefined): Journal | undefined {
+  static create(repository: Repository, id: ByteString, index: ByteString | undefined): Journal | undefined {
     for (const folder of journalFolders(repository)) {
       const from = realPath(folder);
-      const relative = (path: ByteString): ByteString => posix.relative(from, path) || ".";
+      const relative = (path: ByteString): ByteString => (posix.relative(from, path) as ByteString) || b`.`;
       const header = headerRecord({ root: relative(realPath(repository.root)), index: index && relative(index) });
-      const path = joinPath(folder, `${OWN_FILE_PREFIX}${id}.journal`);
+      const path = joinPath(folder, b`${OWN_FILE_PREFIX}${id}.journal`);
       let journal: Journal | undefined;
       try {
         journal = new Journal(path, openSync(systemPath(path), "wx"));

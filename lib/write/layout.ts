@@ -1,5 +1,5 @@
 import type { Overlay, PlannedFile } from "../plan/overlay";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { describeCode, describeError, Fatal } from "../base/errors";
 import { PATH_LIMIT } from "../base/limits";
 import { GITLINK, octal, SYMLINK } from "../base/mode";
@@ -8,8 +8,8 @@ import { fingerprint } from "./fingerprint";
 import type { Layout, Step } from "./journal-format";
 import type { Tree } from "./tree";
 
-export function unableToWrite(path: ByteString, { mode }: PlannedFile, reason: string): Fatal {
-  return new Fatal(`unable to write file '${path}' mode ${octal(mode)}: ${reason}`);
+export function unableToWrite(path: ByteString, { mode }: PlannedFile, reason: ByteString): Fatal {
+  return new Fatal(b`unable to write file '${path}' mode ${octal(mode)}: ${reason}`);
 }
 
 /** Turns planned files into steps, and finds whatever stands in their way before any is taken. */
@@ -61,7 +61,7 @@ class LayoutBuilder {
     const staysFile = kind !== undefined && kind !== "folder" && !this.files.has(folder);
     if (staysFile || this.becomesFile(folder)) {
       const isLink = staysFile ? kind === "link" : this.files.get(folder)?.mode === SYMLINK;
-      if (isLink) throw new Fatal(`affected file '${path}' is beyond a symbolic link`);
+      if (isLink) throw new Fatal(b`affected file '${path}' is beyond a symbolic link`);
       throw unableToWrite(path, file, describeCode("ENOTDIR"));
     }
     this.needed.add(folder);
@@ -78,7 +78,7 @@ class LayoutBuilder {
 
   /** The innermost folder above `path` that is there both before and after the run. */
   private holderOf(path: ByteString): ByteString {
-    let holder = path.startsWith("/") ? "/" : "";
+    let holder = path.startsWith("/") ? b`/` : "";
     for (const folder of [...ancestorsOf(path)].reverse()) {
       if (this.kindOf(folder) !== "folder" || this.becomesFile(folder)) break;
       holder = folder;
@@ -94,7 +94,7 @@ export function layOut(overlay: Overlay, tree: Tree, current: ByteString): Layou
     try {
       builder.add(path, file);
     } catch (error) {
-      throw error instanceof Fatal ? error : new Fatal(`${path}: ${describeError(error)}`);
+      throw error instanceof Fatal ? error : new Fatal(b`${path}: ${describeError(error)}`);
     }
   }
   const prune = new Set<ByteString>();

@@ -3,8 +3,8 @@ import { posix } from "node:path";
 import { isSafePath } from "../plan/safe-path";
 import type { Repository } from "../repo/discovery/repository";
 import { realPath, statIfPresent, systemPath } from "../repo/system-path";
-import type { ByteString } from "../base/bytes";
-import { Fatal } from "../base/errors";
+import { b, type ByteString } from "../base/bytes";
+import { describeError, Fatal } from "../base/errors";
 import { PATCH_LIMIT, PATH_LIMIT } from "../base/limits";
 import { ancestorsOf, joinPath } from "../base/paths";
 import { IndexLock } from "./index-lock";
@@ -63,9 +63,9 @@ function load(found: FoundJournal, repository: Repository, unsafePaths: boolean)
     return content;
   } catch (error) {
     if (!(error instanceof BadJournal)) throw error;
-    throw new Fatal(`refusing the journal '${found.path}': ${error.message}`, "fatal", [
-      "If a run with --unsafe-paths wrote it, give that option to --recover too.",
-      "If no run of yours wrote it, delete it.",
+    throw new Fatal(b`refusing the journal '${found.path}': ${describeError(error)}`, "fatal", [
+      b`If a run with --unsafe-paths wrote it, give that option to --recover too.`,
+      b`If no run of yours wrote it, delete it.`,
     ]);
   }
 }
@@ -74,14 +74,16 @@ function recoverRun(found: FoundJournal, repository: Repository, unsafePaths: bo
   const { id } = found;
   const tree = new Tree(repository.root);
   const content = load(found, repository, unsafePaths);
-  const lock = content?.index ? new IndexLock(posix.resolve(realPath(found.folder), content.index), id) : undefined;
+  const lock = content?.index
+    ? new IndexLock(posix.resolve(realPath(found.folder), content.index) as ByteString, id)
+    : undefined;
   const committed = content?.state === "committed" || (content?.state === "placed" && !lock?.hasDraft());
   if (committed) finish(tree, id, content);
   else if (content?.state === "placed") withdrawPlaced(found.path);
   const edited = content && !committed ? undo(tree, id, content, content.state) : [];
   lock?.release();
   if (!committed && content && content.state !== "begun") refreshAfterUndo(repository, id);
-  new Tree(".").removeFile(found.path);
+  new Tree(b`.`).removeFile(found.path);
   return committed ? { pid: pidOf(id), outcome: "finished" } : { pid: pidOf(id), outcome: "restored", edited };
 }
 
@@ -90,6 +92,6 @@ export function recover(repository: Repository, unsafePaths: boolean): Recovery[
   return findJournals(repository).map((found) =>
     found.running
       ? { pid: pidOf(found.id), outcome: "running" }
-      : orFatal(`unable to recover from '${found.path}'`, () => recoverRun(found, repository, unsafePaths)),
+      : orFatal(b`unable to recover from '${found.path}'`, () => recoverRun(found, repository, unsafePaths)),
   );
 }

@@ -1,3 +1,4 @@
+import type { ByteString } from "../base/bytes";
 import { runSync } from "../repo/process/process";
 import { pathForChild, type Repository } from "../repo/discovery/repository";
 import { IndexLock, resolveIndex } from "./index-lock";
@@ -16,7 +17,7 @@ const REFRESH = [
  * A file that was moved and moved back has a new ctime, which `--index` would take for a change. git refreshes a draft
  * under the run's own lock: if it were killed holding the lock itself, nobody could tell whose that was.
  */
-export function refreshAfterUndo({ git, launch, root }: Repository, id: string): void {
+export function refreshAfterUndo({ git, launch, root }: Repository, id: ByteString): void {
   if (!git || git.bare) return;
   let lock: IndexLock | undefined;
   try {

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { type ByteString, fromText } from "../base/bytes";
 import { codeOf } from "../base/errors";
 
 /**
@@ -18,15 +19,16 @@ function processInfo(pid: number): { state: string; start: string } | undefined 
   }
 }
 
-export function newRunId(): string {
-  return `${process.pid}-${processInfo(process.pid)?.start ?? 0}-${Math.floor(Math.random() * 36 ** 6).toString(36)}`;
+export function newRunId(): ByteString {
+  const random = Math.floor(Math.random() * 36 ** 6).toString(36);
+  return fromText(`${process.pid}-${processInfo(process.pid)?.start ?? 0}-${random}`);
 }
 
-export function pidOf(id: string): number {
+export function pidOf(id: ByteString): number {
   return parseInt(id, 10);
 }
 
-export function isRunning(id: string): boolean {
+export function isRunning(id: ByteString): boolean {
   const info = processInfo(pidOf(id));
   // A killed process stays in the table, as a zombie, until its parent collects it.
   if (info) return info.start === id.split("-")[1] && !"ZX".includes(info.state);

@@ -1,5 +1,5 @@
 import { readFileSync, readlinkSync, type Stats } from "node:fs";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { FILE_LIMIT } from "../base/limits";
 import { baseName, joinPath, parentOf } from "../base/paths";
 import { fingerprint } from "./fingerprint";
@@ -30,7 +30,7 @@ class Undoing {
 
   constructor(
     private readonly tree: Tree,
-    private readonly id: string,
+    private readonly id: ByteString,
   ) {}
 
   step(step: Step, number: number): void {
@@ -69,13 +69,13 @@ class Undoing {
   private keptName({ path, holder }: Step, number: number): ByteString {
     const name = baseName(path).length > LONGEST_STEM ? "file" : baseName(path);
     const folder = this.tree.isReachable(path) ? parentOf(path) : holder;
-    return joinPath(folder, `${name}.before-tsapply-${pidOf(this.id)}-${number}`);
+    return joinPath(folder, b`${name}.before-tsapply-${pidOf(this.id)}-${number}`);
   }
 
   private keepBoth(step: Step, number: number): void {
     const stem = this.keptName(step, number);
     let keptAs = stem;
-    for (let copy = 2; this.tree.stat(keptAs); copy++) keptAs = `${stem}-${copy}`;
+    for (let copy = 2; this.tree.stat(keptAs); copy++) keptAs = b`${stem}-${copy}`;
     this.tree.rename(backupPath(this.id, step, number), keptAs);
     this.edited.push({ path: step.path, keptAs });
   }
@@ -88,7 +88,7 @@ class Undoing {
 }
 
 /** Brings back the old state, last step first. */
-export function undo(tree: Tree, id: string, { steps, folders }: Layout, state: State): Edited[] {
+export function undo(tree: Tree, id: ByteString, { steps, folders }: Layout, state: State): Edited[] {
   const undoing = new Undoing(tree, id);
   if (state !== "begun") {
     const lastFirst = [...steps.entries()].reverse();
@@ -104,7 +104,7 @@ export function undo(tree: Tree, id: string, { steps, folders }: Layout, state: 
 }
 
 /** Lets go of the old state. */
-export function finish(tree: Tree, id: string, { steps, prune }: Layout): void {
+export function finish(tree: Tree, id: ByteString, { steps, prune }: Layout): void {
   steps.forEach((step, number) => {
     if (step.old === "folder") tree.removeFolders(backupPath(id, step, number));
     else if (step.old) tree.removeFile(backupPath(id, step, number));
@@ -113,5 +113,5 @@ export function finish(tree: Tree, id: string, { steps, prune }: Layout): void {
 }
 
 export function describeEdited({ path, keptAs }: Edited): ByteString {
-  return `'${path}' was changed since, and is left as it is${keptAs ? `; its earlier content is in '${keptAs}'` : ""}`;
+  return b`'${path}' was changed since, and is left as it is${keptAs ? b`; its earlier content is in '${keptAs}'` : ""}`;
 }

@@ -1,6 +1,6 @@
 import { closeSync, linkSync, openSync, symlinkSync, writeFileSync } from "node:fs";
 import type { PlannedFile } from "../plan/overlay";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { describeError, Fatal } from "../base/errors";
 import { EXECUTABLE, SYMLINK } from "../base/mode";
 import { backupPath, type Layout, stagedPath, type Step } from "./journal-format";
@@ -13,7 +13,7 @@ export function orFatal<T>(what: ByteString, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof Fatal ? error : new Fatal(`${what}: ${describeError(error)}`);
+    throw error instanceof Fatal ? error : new Fatal(b`${what}: ${describeError(error)}`);
   }
 }
 
@@ -26,7 +26,7 @@ export function stage(tree: Tree, temporary: ByteString, path: ByteString, file:
   } catch (error) {
     throw unableToWrite(path, file, describeError(error));
   }
-  orFatal(`failed to write to '${path}'`, () => {
+  orFatal(b`failed to write to '${path}'`, () => {
     try {
       writeFileSync(descriptor, file.content);
     } finally {
@@ -52,14 +52,14 @@ function keepOld(tree: Tree, step: Step, backup: ByteString, byLink = false): vo
 }
 
 /** Puts every staged file in place, keeping all that it displaces. */
-export function swap(tree: Tree, id: string, { steps, folders }: Layout): void {
+export function swap(tree: Tree, id: ByteString, { steps, folders }: Layout): void {
   steps.forEach((step, number) => {
-    if (!step.new) orFatal(`unable to remove '${step.path}'`, () => keepOld(tree, step, backupPath(id, step, number)));
+    if (!step.new) orFatal(b`unable to remove '${step.path}'`, () => keepOld(tree, step, backupPath(id, step, number)));
   });
-  for (const folder of folders) orFatal(`unable to create directory '${folder}'`, () => tree.makeFolder(folder));
+  for (const folder of folders) orFatal(b`unable to create directory '${folder}'`, () => tree.makeFolder(folder));
   steps.forEach((step, number) => {
     if (!step.new) return;
-    orFatal(`unable to write file '${step.path}'`, () => {
+    orFatal(b`unable to write file '${step.path}'`, () => {
       if (step.old) keepOld(tree, step, backupPath(id, step, number), steps.length <= MANY_STEPS);
       tree.rename(stagedPath(id, step, number), step.path);
     });

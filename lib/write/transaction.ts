@@ -1,3 +1,4 @@
+import { b } from "../base/bytes";
 import type { Overlay } from "../plan/overlay";
 import type { Diagnostics } from "../repo/convert/filters";
 import { statData } from "../repo/index/stat-data";
@@ -17,8 +18,8 @@ import { describeEdited, finish, undo } from "./settle";
 import { orFatal, stage, swap } from "./swap";
 import { Tree } from "./tree";
 
-const INDEX_FAILURE = "Unable to write new index file";
-const JOURNAL_FAILURE = "unable to write the recovery journal";
+const INDEX_FAILURE = b`Unable to write new index file`;
+const JOURNAL_FAILURE = b`unable to write the recovery journal`;
 
 /**
  * One change of files and index together. New content is staged beside its place, swapped in while the old is kept,
@@ -49,7 +50,7 @@ export class Transaction {
     this.lock = index === undefined ? undefined : new IndexLock(index, this.id);
     this.lock?.acquire();
     if (this.lock) this.workspace.forgetIndex();
-    if (!this.journal) this.diagnostics.warning("no place for a recovery journal: this run must not be killed");
+    if (!this.journal) this.diagnostics.warning(b`no place for a recovery journal: this run must not be killed`);
   }
 
   async commit(overlay: Overlay, entries: PlannedEntries): Promise<void> {
@@ -95,7 +96,7 @@ export class Transaction {
 
     return async () => {
       const updates = await preparing;
-      orFatal("unable to stat newly created file", () => this.addStatData(updates, overlay));
+      orFatal(b`unable to stat newly created file`, () => this.addStatData(updates, overlay));
       await editor.write(updates);
       await workspace.takeTurn();
       // An entry as new as the old index was suspect because of that. A later timestamp would clear it unchecked.
@@ -131,7 +132,7 @@ export class Transaction {
       this.journal?.remove();
     } catch (error) {
       const what = state === "committed" ? "clean up" : "put everything back";
-      const message = `unable to ${what}: ${describeError(error)}; run 'git tsapply --recover'`;
+      const message = b`unable to ${what}: ${describeError(error)}; run 'git tsapply --recover'`;
       orFatal(message, () => this.journal?.close());
       if (state !== "committed") throw new Fatal(message);
       this.diagnostics.warning(message);

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, renameSync, rmdirSync, type Stats, unlinkSync } from "node:fs";
 import { exactStat, ifPresent, statIfPresent, systemPath } from "../repo/system-path";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { codeOf } from "../base/errors";
 import { ancestorsOf, joinPath } from "../base/paths";
 
@@ -46,7 +46,7 @@ export class Tree {
 
   /** The paths in a folder. */
   list(folder: ByteString): ByteString[] {
-    return readdirSync(this.locate(folder), "latin1").map((name) => `${folder}/${name}`);
+    return readdirSync(this.locate(folder), "latin1").map((name) => b`${folder}/${name as ByteString}`);
   }
 
   rename(from: ByteString, to: ByteString): void {

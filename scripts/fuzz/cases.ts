@@ -1,3 +1,4 @@
+import { b } from "../../lib/base/bytes";
 import { headerRecord, layoutRecord, stateRecord } from "../../lib/write/journal-format";
 import { fingerprint } from "../../lib/write/fingerprint";
 import { mutant } from "./mutate";
@@ -29,16 +30,16 @@ const OPTIONS: [percent: number, choices: string[]][] = [
 const DEAD_RUN = ".tsapply-0-0-a";
 const JOURNALS = (["begun", "staged", "placed", "committed"] as const).map(
   (state) =>
-    headerRecord({ root: "..", index: "index" }) +
+    headerRecord({ root: b`..`, index: b`index` }) +
     layoutRecord({
       steps: [
-        { path: "after", holder: "", old: "file" },
-        { path: "folder/inner", holder: "folder", old: "file", new: fingerprint(Buffer.from("inside\n")) },
-        { path: "gone", holder: "", old: "link", new: fingerprint(Buffer.from("other\n")) },
-        { path: "fresh/inner", holder: "", new: fingerprint(Buffer.from("new\n")) },
+        { path: b`after`, holder: "", old: "file" },
+        { path: b`folder/inner`, holder: b`folder`, old: "file", new: fingerprint(Buffer.from("inside\n")) },
+        { path: b`gone`, holder: "", old: "link", new: fingerprint(Buffer.from("other\n")) },
+        { path: b`fresh/inner`, holder: "", new: fingerprint(Buffer.from("new\n")) },
       ],
-      folders: ["fresh"],
-      prune: ["folder"],
+      folders: [b`fresh`],
+      prune: [b`folder`],
     }) +
     stateRecord(state),
 );

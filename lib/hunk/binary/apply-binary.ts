@@ -1,6 +1,6 @@
 import { inflateHunk } from "../../patch/binary-hunk";
 import { type BinaryHunk, type FilePatch, sourceOf } from "../../patch/model";
-import type { ByteString } from "../../base/bytes";
+import { b, type ByteString, fromText } from "../../base/bytes";
 import { blobId, type HashName, isFullId, isNullId } from "../../base/object-id";
 import { applyDelta } from "./delta";
 
@@ -23,27 +23,31 @@ function decode(content: Buffer, hunk: BinaryHunk): Buffer | undefined {
 export function applyBinary(content: Buffer, file: FilePatch, hash: HashName): BinaryResult {
   const name = sourceOf(file);
   if (!isFullId(file.oldId, hash) || !isFullId(file.newId, hash)) {
-    return { errors: [`cannot apply binary patch to '${name}' without full index line`] };
+    return { errors: [b`cannot apply binary patch to '${name}' without full index line`] };
   }
   if (file.oldPath === undefined) {
-    if (content.length > 0) return { errors: [`the patch applies to an empty '${name}' but it is not empty`] };
+    if (content.length > 0) return { errors: [b`the patch applies to an empty '${name}' but it is not empty`] };
   } else {
     const id = blobId(content, hash);
     if (id !== file.oldId) {
-      return { errors: [`the patch applies to '${name}' (${id}), which does not match the current contents.`] };
+      return {
+        errors: [b`the patch applies to '${name}' (${fromText(id)}), which does not match the current contents.`],
+      };
     }
   }
   if (isNullId(file.newId)) return { content: Buffer.alloc(0) };
 
   const fail = (...errors: ByteString[]): BinaryResult => ({ errors, wanted: file.newId });
-  const unfit = `binary patch does not apply to '${name}'`;
+  const unfit = b`binary patch does not apply to '${name}'`;
   const { forward, backward } = file.binary ?? {};
   if (!forward && backward)
-    return fail(`cannot reverse-apply a binary patch without the reverse hunk to '${name}'`, unfit);
-  if (!forward) return fail(`missing binary patch data for '${name}'`, unfit);
+    return fail(b`cannot reverse-apply a binary patch without the reverse hunk to '${name}'`, unfit);
+  if (!forward) return fail(b`missing binary patch data for '${name}'`, unfit);
   const result = decode(content, forward);
   if (!result) return fail(unfit);
   const id = blobId(result, hash);
   if (id === file.newId) return { content: result };
-  return fail(`binary patch to '${name}' creates incorrect result (expecting ${file.newId}, got ${id})`);
+  return fail(
+    b`binary patch to '${name}' creates incorrect result (expecting ${fromText(file.newId)}, got ${fromText(id)})`,
+  );
 }

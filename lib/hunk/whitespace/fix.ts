@@ -1,4 +1,4 @@
-import { type ByteString, trimEnd } from "../../base/bytes";
+import { b, type ByteString, fromText, trimEnd } from "../../base/bytes";
 import type { WhitespaceRule } from "./rule";
 
 /** Turns each full run of spaces into a tab. A shorter run before a tab changes nothing on screen, and goes. */
@@ -27,13 +27,13 @@ function fixIndent(indent: string, rule: WhitespaceRule): string {
 /** A line without its whitespace errors. Dropping a CR is done, but doesn't count as a fix in git's total. */
 export function fixWhitespace(line: ByteString, rule: WhitespaceRule): { text: ByteString; counts: boolean } {
   let body = line;
-  let ending = "";
+  let ending: "" | "\n" | "\r\n" = "";
   if (rule.blankAtEol && line.endsWith("\n")) {
     const crlf = line.endsWith("\r\n");
     body = line.slice(0, crlf ? -2 : -1);
     ending = crlf && rule.crAtEol ? "\r\n" : "\n";
   }
   const trimmed = rule.blankAtEol ? trimEnd(body, " \t\r") : body;
-  const fixed = trimmed.replace(/^[ \t]+/, (indent) => fixIndent(indent, rule));
-  return { text: fixed + ending, counts: fixed !== body };
+  const fixed = trimmed.replace(/^[ \t]+/, (indent) => fromText(fixIndent(indent, rule)));
+  return { text: b`${fixed}${ending}`, counts: fixed !== body };
 }

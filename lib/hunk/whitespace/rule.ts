@@ -1,3 +1,4 @@
+import { b, type ByteString } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 
 /** What counts as a whitespace error: `core.whitespace`, or the `whitespace` attribute. */
@@ -39,9 +40,9 @@ const NAMES: [string, Check[]][] = [
   ["incomplete-line", ["incompleteLine"]],
 ];
 
-export function parseWhitespaceRule(text: string, warn?: (message: string) => void): WhitespaceRule {
+export function parseWhitespaceRule(text: ByteString, warn?: (message: ByteString) => void): WhitespaceRule {
   const rule = { ...DEFAULT_RULE };
-  for (const item of text.split(",").map((part) => part.trimStart())) {
+  for (const item of text.split(",").map((part) => part.replace(/^[ \t\r\n]+/, ""))) {
     const name = item.replace(/^-/, "");
     if (name === "") continue;
     for (const check of NAMES.find(([full]) => full.startsWith(name))?.[1] ?? []) rule[check] = name === item;
@@ -49,16 +50,16 @@ export function parseWhitespaceRule(text: string, warn?: (message: string) => vo
     const value = name.slice("tabwidth=".length);
     const width = parseInt(value, 10);
     if (width > 0 && width < 64) rule.tabWidth = width;
-    else warn?.(`tabwidth ${value} out of range`);
+    else warn?.(b`tabwidth ${value} out of range`);
   }
   if (rule.tabInIndent && rule.indentWithNonTab) {
-    throw new Fatal("cannot enforce both tab-in-indent and indent-with-non-tab", "fatal");
+    throw new Fatal(b`cannot enforce both tab-in-indent and indent-with-non-tab`, "fatal");
   }
   return rule;
 }
 
 /** The rule for a path whose `whitespace` attribute is `attribute`. */
-export function ruleFor(attribute: boolean | string | undefined, configured: WhitespaceRule): WhitespaceRule {
+export function ruleFor(attribute: boolean | ByteString | undefined, configured: WhitespaceRule): WhitespaceRule {
   if (attribute === undefined) return configured;
   if (typeof attribute === "string") return parseWhitespaceRule(attribute);
   const { tabWidth } = configured;

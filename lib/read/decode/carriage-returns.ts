@@ -1,3 +1,4 @@
+import { b, type ByteString } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { type PatchText, rewrite } from "./decode";
 import { addedMarker, type FilePatch } from "../../patch/model";
@@ -12,7 +13,7 @@ const ENDS_IN_LONE_CR = /\r[> \t]*(?:@@[ \r]|\+\+\+ |index [0-9a-f]|new mode \d|
 /** A patch whose lines end in CR alone. */
 export function convertLoneCrs(bytes: Buffer): PatchText | undefined {
   if (!bytes.includes("\r")) return undefined;
-  return rewrite(bytes, "has CR line ends", (text) =>
+  return rewrite(bytes, b`has CR line ends`, (text) =>
     ENDS_IN_LONE_CR.test(text) ? text.replace(/\r(?!\n)/g, "\n") : text,
   );
 }
@@ -21,7 +22,7 @@ export function convertLoneCrs(bytes: Buffer): PatchText | undefined {
 export function convertDoubledCrs(bytes: Buffer): PatchText | undefined {
   if (!bytes.includes("\r\r")) return undefined;
   const converted = convertLoneCrs(bytes);
-  const restore = (text: string): string => text.replace(/^([> \t\xc2\xa0+-].*)\n\n/gm, "$1\r\n");
+  const restore = (text: ByteString): ByteString => text.replace(/^([> \t\xc2\xa0+-].*)\n\n/gm, "$1\r\n");
   return converted && rewrite(converted.bytes, converted.repairs[0], restore);
 }
 
@@ -46,7 +47,7 @@ export function addsStrayCr({ hunks }: FilePatch): boolean {
 /** The same lines, each with one CR fewer. */
 export function dropCrs(bytes: Buffer): PatchText | undefined {
   return bytes.includes("\r\n")
-    ? rewrite(bytes, "has CRLF line ends", (text) => text.replaceAll("\r\n", "\n"))
+    ? rewrite(bytes, b`has CRLF line ends`, (text) => text.replaceAll("\r\n", "\n"))
     : undefined;
 }
 

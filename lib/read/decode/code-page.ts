@@ -1,4 +1,4 @@
-import { isUtf8, toBuffer } from "../../base/bytes";
+import { b, byteOf, type ByteString, fromText, isUtf8, toBuffer } from "../../base/bytes";
 import type { PatchText } from "./decode";
 
 /** The characters that each code page has for the bytes from 0x80 up. */
@@ -25,8 +25,8 @@ export function originalEncodings(decoded: PatchText): PatchText[] {
   const possible: PatchText[] = [];
   for (const [name, half] of Object.entries(UPPER_HALVES)) {
     if (used.length === 0 || !used.every((character) => half.includes(character))) continue;
-    const original = text.replace(NOT_ASCII, (character) => String.fromCharCode(0x80 + half.indexOf(character)));
-    const repairs = [...decoded.repairs, `went through ${name}`];
+    const original = text.replace(NOT_ASCII, (character) => byteOf(0x80 + half.indexOf(character))) as ByteString;
+    const repairs = [...decoded.repairs, b`went through ${fromText(name)}`];
     (isUtf8(original) ? likely : possible).push({ bytes: toBuffer(original), repairs });
   }
   return [...likely, decoded, ...possible];

@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes";
+import { b, type ByteString } from "../../base/bytes";
 import { type PatchText, rewrite } from "./decode";
 
 const CODE = /(\x1b\[[\d;]*[mK])/;
@@ -12,7 +12,7 @@ function isReset(code: string): boolean {
  * A diff's colours wrap the marker, the text and any bad white space, but never enter the text. So codes within the
  * text are the file's own, as are those at its edges that are inside the diff's wrapping.
  */
-function uncolourBody(parts: string[]): ByteString {
+function uncolourBody(parts: ByteString[]): ByteString {
   // Text is at even positions and codes at odd ones.
   const marker = parts.findIndex((part, index) => index % 2 === 0 && part !== "");
   const hasText = (part: string, index: number): boolean =>
@@ -40,12 +40,12 @@ function uncolourLine(line: ByteString): ByteString {
 
 export function dropColour(bytes: Buffer): PatchText | undefined {
   if (!bytes.includes("\x1b[")) return undefined;
-  return rewrite(bytes, "has colour codes", (text) => {
+  return rewrite(bytes, b`has colour codes`, (text) => {
     const margin = COLOURED_HEADER.exec(text)?.[1];
     if (margin === undefined) return text;
     // The margin of a quoted or indented patch must not pass for a marker.
     const uncolour = (line: ByteString): ByteString =>
-      line.startsWith(margin) ? margin + uncolourLine(line.slice(margin.length)) : uncolourLine(line);
+      line.startsWith(margin) ? b`${margin}${uncolourLine(line.slice(margin.length))}` : uncolourLine(line);
     return text.split("\n").map(uncolour).join("\n");
   });
 }

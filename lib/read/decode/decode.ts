@@ -1,4 +1,4 @@
-import { type ByteString, toBuffer } from "../../base/bytes";
+import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { CR } from "../../base/lines";
 import { BOM } from "../../patch/parse";
 
@@ -39,14 +39,14 @@ export function decodeUtf16(bytes: Buffer): PatchText | undefined {
   if (!order || bytes.length > MENDABLE_SIZE) return undefined;
   const whole = bytes.subarray(0, bytes.length & ~1);
   const text = (order === "le" ? whole : Buffer.from(whole).swap16()).toString("utf16le");
-  return { bytes: Buffer.from(text.replace(/^\ufeff/, "")), repairs: ["is in UTF-16"] };
+  return { bytes: Buffer.from(text.replace(/^\ufeff/, "")), repairs: [b`is in UTF-16`] };
 }
 
 /** Joined patches each bring their own BOM. No line of a hunk can start with one. */
 export function dropBoms(bytes: Buffer): PatchText | undefined {
   if (bytes.length > MENDABLE_SIZE) return undefined;
   const marks = new RegExp(`(^|\n)${BOM}`, "g");
-  return rewrite(bytes, "has a UTF-8 byte-order mark", (text) => text.replace(marks, "$1"));
+  return rewrite(bytes, b`has a UTF-8 byte-order mark`, (text) => text.replace(marks, "$1"));
 }
 
 function completeLastLine(bytes: Buffer, lastLine: RegExp, repairs: ByteString): PatchText | undefined {
@@ -55,7 +55,7 @@ function completeLastLine(bytes: Buffer, lastLine: RegExp, repairs: ByteString):
   const last = bytes.toString("latin1", start);
   if (!lastLine.test(last)) return undefined;
   const newline = bytes[start - 2] === CR && !last.endsWith("\r") ? "\r\n" : "\n";
-  return { bytes: Buffer.concat([bytes, toBuffer(newline)]), repairs: [repairs] };
+  return { bytes: Buffer.concat([bytes, Buffer.from(newline)]), repairs: [repairs] };
 }
 
 /** Had such a line been cut short, the hunk would not fit. A header line is whole if its own shape says so. */
@@ -66,22 +66,22 @@ export function completeCheckedLine(bytes: Buffer): PatchText | undefined {
   return completeLastLine(
     bytes,
     agrees ? /^/ : /^[ -]|^(new|new file|deleted file) mode \d{6}\r?$/,
-    "lacks its last newline",
+    b`lacks its last newline`,
   );
 }
 
 /** Nothing can show that an added line, or a new name, is whole. */
 export function completeUncheckedLine(bytes: Buffer): PatchText | undefined {
-  return completeLastLine(bytes, /^(\+|(rename|copy) to )/, "lacks its last newline, and may be cut short");
+  return completeLastLine(bytes, /^(\+|(rename|copy) to )/, b`lacks its last newline, and may be cut short`);
 }
 
 /** Binary data ends with an empty line, which is easily trimmed. The blob's id vouches for the rest. */
 export function completeBinaryData(bytes: Buffer): PatchText | undefined {
   const text = bytes.toString("latin1", Math.max(0, bytes.lastIndexOf("GIT binary patch")));
-  if (!text.startsWith("GIT binary patch") || /\n\r?\n$/.test(text) || !/\n[A-Za-z]\S{5,65}\r?\n?$/.test(text))
+  if (!text.startsWith("GIT binary patch") || /\n\r?\n$/.test(text) || !/\n[A-Za-z][!-~]{5,65}\r?\n?$/.test(text))
     return undefined;
   return {
-    bytes: Buffer.concat([bytes, toBuffer(text.endsWith("\n") ? "\n" : "\n\n")]),
-    repairs: ["lacks its last newline"],
+    bytes: Buffer.concat([bytes, toBuffer(text.endsWith("\n") ? b`\n` : b`\n\n`)]),
+    repairs: [b`lacks its last newline`],
   };
 }

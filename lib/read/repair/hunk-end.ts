@@ -9,7 +9,7 @@ export const MESSAGE_START = /^(?:From |commit [0-9a-f]{7})/;
 /** What tools print between the patches of two files. */
 const TOOL_LINE = /^(?:@@|diff |Index: |Only in |Binary files |\*\*\* |={20})/;
 /** A list item or a rule. */
-const DASHED_PROSE = /^-(?: \S|-)/;
+const DASHED_PROSE = /^-(?: [^ \t\r\n]|-)/;
 const PLUS_ITEM = /^\+ [\w`"[\x80-\xff]|^\+ \*\*\w/;
 
 export function isEmptyLine(lines: Lines, at: number): boolean {
@@ -92,7 +92,7 @@ export function endBeforePlusList(lines: Lines, from: number, end: number): numb
   for (let at = end - 1; at > from; at--) {
     if (isEmptyLine(lines, at)) {
       if (before === at + 1 || PLUS_ITEM.test(lines.string(at + 1))) before = at;
-    } else if (!PLUS_ITEM.test(lines.string(at)) && !/^ {2}\S/.test(lines.string(at))) {
+    } else if (!PLUS_ITEM.test(lines.string(at)) && !/^ {2}[^ \t\r\n]/.test(lines.string(at))) {
       break;
     }
   }

@@ -1,7 +1,7 @@
 import { GIT_HEADER } from "../../patch/git-header";
 import type { FilePatch } from "../../patch/model";
 import { commonName } from "../../patch/names";
-import type { ByteString } from "../../base/bytes";
+import { b, type ByteString } from "../../base/bytes";
 import { FOLDER } from "../../base/mode";
 import type { Trial, TrialSetup } from "../../plan/trial";
 
@@ -31,7 +31,7 @@ export function droppedFolders(read: Trial, { tree, parse }: TrialSetup): Set<By
   const isNew = (file: FilePatch): boolean => lines.startsWith(file.inputLine - 1, "--- /dev/null");
   for (const file of files) {
     const name = file.creates && isNew(file) ? firstFolder(read, file) : undefined;
-    if (name && tree.probe((parse.folder ?? "") + (parse.root ?? "") + name).mode === FOLDER) folders.add(name);
+    if (name && tree.probe(b`${parse.folder ?? ""}${parse.root ?? ""}${name}`).mode === FOLDER) folders.add(name);
   }
   if (folders.size > 0) for (const file of files) if (!file.creates) folders.delete(firstFolder(read, file) ?? "");
   return folders;

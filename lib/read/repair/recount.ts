@@ -1,4 +1,4 @@
-import { type ByteString, toBuffer } from "../../base/bytes";
+import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { Lines, SPACE } from "../../base/lines";
 import type { PatchText } from "../decode/decode";
 import {
@@ -54,9 +54,10 @@ function statedEnd(lines: Lines, from: number, stated: Counts, limit = endOfRun(
 
 function headerFor(line: ByteString, { oldCount, newCount }: Counts): { text: ByteString; numbered: boolean } {
   const [, oldStart, newStart = oldStart] = /^@@ *-(\d{1,15})(?:,\w*)?(?: *\+(\d{1,15}))?/.exec(line) ?? [];
-  const range = (start: string | undefined, count: number): string => `${start ?? Math.min(count, 1)},${count}`;
+  const range = (start: ByteString | undefined, count: number): ByteString =>
+    b`${start ?? Math.min(count, 1)},${count}`;
   return {
-    text: `@@ -${range(oldStart, oldCount)} +${range(newStart, newCount)} @@${line.endsWith("\r\n") ? "\r\n" : "\n"}`,
+    text: b`@@ -${range(oldStart, oldCount)} +${range(newStart, newCount)} @@${line.endsWith("\r\n") ? "\r\n" : "\n"}`,
     numbered: oldStart !== undefined,
   };
 }
@@ -99,7 +100,7 @@ class Recounter {
     if (from === to || holdsChanges(this.lines, from, to)) return;
     this.kept.length -= to - from;
     this.dropped += to - from;
-    this.repairs.add("has other lines between its hunks");
+    this.repairs.add(b`has other lines between its hunks`);
   }
 
   private endOf(header: number, stated: Counts | undefined): number {
@@ -108,7 +109,7 @@ class Recounter {
       return (stated && statedEnd(lines, header + 1, stated)) ?? apparentEnd(lines, header + 1);
     const end = apparentEnd(lines, header + 1);
     const earlier = endBeforeList(lines, header + 1, end);
-    if (earlier < end) this.repairs.add("is followed by a list");
+    if (earlier < end) this.repairs.add(b`is followed by a list`);
     return earlier;
   }
 
@@ -133,7 +134,7 @@ class Recounter {
     // At the end of the input, such a hunk was more likely cut off.
     if (!changes && end < lines.count) {
       this.dropped += next - header;
-      this.repairs.add("has a hunk that changes nothing");
+      this.repairs.add(b`has a hunk that changes nothing`);
       return next;
     }
     if (stated?.oldCount !== counts.oldCount || stated.newCount !== counts.newCount) {
@@ -154,7 +155,7 @@ class Recounter {
     const isAllAdded =
       createsFile && stated?.newCount !== end - from && !/\n\r?\n/.test(lines.slice(from, before).toString("latin1"));
     if (!isAllAdded && !(stated && statedEnd(lines, from, stated, before) === before)) return end;
-    this.repairs.add("is followed by a list");
+    this.repairs.add(b`is followed by a list`);
     return before;
   }
 
@@ -162,15 +163,15 @@ class Recounter {
     const line = this.lines.string(at);
     const isIndented = this.lines.first(at) === SPACE;
     if (createsFile && isIndented) this.unadded ??= line;
-    if (hasMarker(this.lines, at)) return isIndented && this.reading === "spaceless" ? ` ${line}` : line;
+    if (hasMarker(this.lines, at)) return isIndented && this.reading === "spaceless" ? b` ${line}` : line;
     if (isEmptyLine(this.lines, at)) {
-      if (createsFile) this.repairs.add("has empty lines without their '+'");
-      return createsFile ? `+${line}` : line;
+      if (createsFile) this.repairs.add(b`has empty lines without their '+'`);
+      return createsFile ? b`+${line}` : line;
     }
     if (createsFile) this.unadded ??= line;
     this.interruption ??= line;
-    this.repairs.add("has context lines without their leading space");
-    return ` ${line}`;
+    this.repairs.add(b`has context lines without their leading space`);
+    return b` ${line}`;
   }
 }
 

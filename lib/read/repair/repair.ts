@@ -1,3 +1,4 @@
+import { b } from "../../base/bytes";
 import { completeBinaryData, completeCheckedLine, completeUncheckedLine, mend, type PatchText } from "../decode/decode";
 import { addHunkHeaders, addNames, addPrefixes, declareNewAndDeleted } from "./missing-headers";
 import { parse, type Parsed } from "../../patch/parse";
@@ -46,9 +47,9 @@ async function tryRecounted(
   const result = await tryLineEnds(bytes, repairs, read, setup);
   if (failureCount(result) === 0) return result;
   if (unadded !== undefined)
-    return { ...result, refusal: `a new file has a line with no '+' before it: ${visible(unadded)}` };
+    return { ...result, refusal: b`a new file has a line with no '+' before it: ${visible(unadded)}` };
   if (interruption === undefined) return result;
-  return { ...result, refusal: `a hunk has a line with no ' ', '+' or '-' before it: ${visible(interruption)}` };
+  return { ...result, refusal: b`a hunk has a line with no ' ', '+' or '-' before it: ${visible(interruption)}` };
 }
 
 /** Reads a patch as `--repair` does. `original` is what came of it unrepaired. */
@@ -65,8 +66,8 @@ export async function repair(decoded: PatchText, original: Trial, setup: TrialSe
     return read(setup, [...STEPS, (bytes) => addPrefixes(bytes, folders)]);
   const others = unprefixed ? [await read(vary(setup, {}, { strip: 0 }))] : await otherStrips(repaired, read, setup);
   if (others.length === 0) return repaired;
-  const flags = others.map(({ parsed }) => `-p${parsed.strip}`);
+  const flags = others.map(({ parsed }) => b`-p${parsed.strip ?? 1}`);
   if (others.length > 1)
-    return { ...repaired, refusal: `it fits with ${flags.join(" and with ")}: say which is meant` };
-  return { ...others[0], repairs: [...others[0].repairs, `needs ${flags[0]}`], choseStrip: true };
+    return { ...repaired, refusal: b`it fits with ${flags.join(" and with ")}: say which is meant` };
+  return { ...others[0], repairs: [...others[0].repairs, b`needs ${flags[0]}`], choseStrip: true };
 }

@@ -1,4 +1,4 @@
-import { type ByteString, trimEnd } from "../../base/bytes";
+import { b, type ByteString, trimEnd } from "../../base/bytes";
 import { type PatchText, rewrite } from "../decode/decode";
 import { FENCE } from "./hunk-end";
 
@@ -14,7 +14,7 @@ interface Opening {
 }
 
 /** A line's quote marks and indentation, with any no-break spaces made plain, and the rest of it. */
-function split(line = ""): [ByteString, ByteString] {
+function split(line: ByteString = ""): [ByteString, ByteString] {
   const margin = MARGIN.exec(line)?.[0] ?? "";
   return [margin.replace(NO_BREAK_SPACE, " "), line.slice(margin.length)];
 }
@@ -51,12 +51,13 @@ function findOpenings(lines: ByteString[]): Map<number, Opening> {
 /** Undefined for a line that is to be left out. */
 function withoutMargin(line: ByteString, margin: ByteString): ByteString | undefined {
   if (line.startsWith(margin)) return line.slice(margin.length);
-  if (split(line)[0].startsWith(margin)) return [...margin].reduce((rest) => rest.replace(/^\xc2?[^]/, ""), line);
+  if (split(line)[0].startsWith(margin))
+    return [...margin].reduce<ByteString>((rest) => rest.replace(/^\xc2?[^]/, ""), line);
   // Editors trim a margin that nothing follows, and mailers don't all put a space after the `>`.
   const marks = trimEnd(margin, " \t");
   if (marks !== "") return line.startsWith(marks) ? line.slice(marks.length) : undefined;
   // Prose between indented blocks must not pass for part of a hunk.
-  return /^[ \t]*\r?$/.test(line) || FENCE.test(line) ? line.replace(/^[ \t]+/, "") : `#${line}`;
+  return /^[ \t]*\r?$/.test(line) || FENCE.test(line) ? line.replace(/^[ \t]+/, "") : b`#${line}`;
 }
 
 /** Takes a patch out of a mail reply or of indented blocks. A reply's own lines may come between the patch's. */
@@ -71,15 +72,15 @@ export function unwrap(bytes: Buffer): PatchText | undefined {
     margin = openings.get(index)?.margin ?? margin;
     return withoutMargin(line, margin) ?? (index === lines.length - 1 ? "" : []);
   });
-  return rewrite(bytes, wrapped.depth > 0 ? "is quoted with '>'" : "is indented", () => kept.join("\n"));
+  return rewrite(bytes, wrapped.depth > 0 ? b`is quoted with '>'` : b`is indented`, () => kept.join("\n"));
 }
 
 /** A web page shows a context line's leading space as a no-break space, in UTF-8 or in Latin-1. */
 export function restoreSpaceMarkers(bytes: Buffer): PatchText | undefined {
-  return rewrite(bytes, "has no-break spaces as markers", (text) => text.replace(/\n\xc2?\xa0/g, "\n "));
+  return rewrite(bytes, b`has no-break spaces as markers`, (text) => text.replace(/\n\xc2?\xa0/g, "\n "));
 }
 
 /** Some pages do the same to indentation. These may be the file's own, so the file has to decide. */
 export function restoreAllSpaces(bytes: Buffer): PatchText | undefined {
-  return rewrite(bytes, "has no-break spaces in its text", (text) => text.replaceAll("\xc2\xa0", " "));
+  return rewrite(bytes, b`has no-break spaces in its text`, (text) => text.replaceAll("\xc2\xa0", " "));
 }

@@ -4,7 +4,7 @@ import { baseName } from "../../base/paths";
 import { unquote } from "../../base/quote";
 
 /** Set, unset, a value, or made unspecified again by `!name`. */
-export type AttributeValue = boolean | string | undefined;
+export type AttributeValue = boolean | ByteString | undefined;
 export type Assignment = [name: string, value: AttributeValue];
 
 export interface AttributeFile {
@@ -16,8 +16,8 @@ const MACRO = "[attr]";
 /** git ignores lines of this length or more. */
 const LINE_LIMIT = 2048;
 
-function parseAssignment(word: string): Assignment {
-  const [, sign, name, value] = /^([-!]?)([^=]*)(?:=(.*))?$/s.exec(word) as (string | undefined)[];
+function parseAssignment(word: ByteString): Assignment {
+  const [, sign, name, value] = /^([-!]?)([^=]*)(?:=(.*))?$/s.exec(word) as (ByteString | undefined)[];
   return [name ?? "", sign === "-" ? false : sign === "!" ? undefined : (value ?? true)];
 }
 

@@ -1,4 +1,4 @@
-import { type ByteString, fromText, toBuffer } from "../../base/bytes";
+import { b, type ByteString, fromText, toBuffer } from "../../base/bytes";
 import { PATH_LIMIT } from "../../base/limits";
 import { joinPath, parentOf } from "../../base/paths";
 import { type Assignment, type AttributeFile, type AttributeValue, parseAttributeFile } from "./attribute-file";
@@ -6,7 +6,7 @@ import { parseBoolean } from "../discovery/config";
 import type { Repository } from "../discovery/repository";
 import { readIfPresent } from "../system-path";
 
-export const ATTRIBUTES_FILE = ".gitattributes";
+export const ATTRIBUTES_FILE = b`.gitattributes`;
 
 export type AttributeMap = ReadonlyMap<string, AttributeValue>;
 
@@ -16,13 +16,13 @@ interface Layer {
   skip: number;
 }
 
-const BUILT_IN = toBuffer("[attr]binary -diff -merge -text\n");
+const BUILT_IN = toBuffer(b`[attr]binary -diff -merge -text\n`);
 const NONE: AttributeMap = new Map();
 
 /** git gives the commands it starts its own place, from which its system-wide folder follows. */
 function systemFile({ GIT_EXEC_PATH = "" }: NodeJS.ProcessEnv): ByteString {
   const prefix = /^(.*)\/lib(?:exec)?\/git-core\/?$/.exec(GIT_EXEC_PATH)?.[1] ?? "";
-  return `${prefix === "/usr" ? "" : fromText(prefix)}/etc/gitattributes`;
+  return b`${prefix === "/usr" ? "" : fromText(prefix)}/etc/gitattributes`;
 }
 
 function userFile({ config, launch: { env }, root }: Repository): ByteString {
@@ -33,7 +33,7 @@ function userFile({ config, launch: { env }, root }: Repository): ByteString {
       root,
       configured.replace(/^~(?=\/)/, () => home),
     );
-  return `${env.XDG_CONFIG_HOME ? fromText(env.XDG_CONFIG_HOME) : `${home}/.config`}/git/attributes`;
+  return b`${env.XDG_CONFIG_HOME ? fromText(env.XDG_CONFIG_HOME) : b`${home}/.config`}/git/attributes`;
 }
 
 function readOptional(path: ByteString): Buffer | undefined {
@@ -93,7 +93,7 @@ export class Attributes {
   private async topLayers(): Promise<Layer[]> {
     const { git, launch } = this.repository;
     const contents = [
-      git && readOptional(`${git.commonDir}/info/attributes`),
+      git && readOptional(b`${git.commonDir}/info/attributes`),
       await this.readFromTree(ATTRIBUTES_FILE),
       readOptional(userFile(this.repository)),
       parseBoolean(launch.env.GIT_ATTR_NOSYSTEM ?? "") ? undefined : readOptional(systemFile(launch.env)),
@@ -107,7 +107,7 @@ export class Attributes {
 
   private async innerLayers(folder: ByteString): Promise<Layer[]> {
     const outer = await this.layersIn(parentOf(folder));
-    const file = this.parse(await this.readFromTree(`${folder}/${ATTRIBUTES_FILE}`));
+    const file = this.parse(await this.readFromTree(b`${folder}/${ATTRIBUTES_FILE}`));
     if (file.rules.length === 0) return outer;
     return outer.toSpliced(outer[0] === this.info ? 1 : 0, 0, { file, skip: folder.length + 1 });
   }

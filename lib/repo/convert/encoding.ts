@@ -1,4 +1,4 @@
-import { type ByteString, toText } from "../../base/bytes";
+import { b, type ByteString, toText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import type { AttributeValue } from "./attribute-file";
 import { type Launch, run } from "../process/process";
@@ -10,8 +10,8 @@ const MARKS: Record<string, Buffer[]> = {
 };
 
 /** The `working-tree-encoding` attribute, if it asks for anything but UTF-8. */
-export function encodingOf(attribute: AttributeValue): string | undefined {
-  if (attribute === true) throw new Fatal("true/false are no valid working-tree-encodings", "fatal");
+export function encodingOf(attribute: AttributeValue): ByteString | undefined {
+  if (attribute === true) throw new Fatal(b`true/false are no valid working-tree-encodings`, "fatal");
   return !attribute || /^utf-?8$/i.test(attribute) ? undefined : attribute;
 }
 
@@ -22,27 +22,27 @@ export class Encoder {
     private readonly complain: (message: ByteString) => void,
   ) {}
 
-  async toUtf8(path: ByteString, content: Buffer, encoding: string): Promise<Buffer> {
+  async toUtf8(path: ByteString, content: Buffer, encoding: ByteString): Promise<Buffer> {
     const [, width, order] = /^utf-?(16|32)(be|le)?$/i.exec(encoding) ?? [];
     const marked = width && MARKS[width].some((mark) => mark.equals(content.subarray(0, mark.length)));
     if (width && marked === (order !== undefined)) {
-      this.complain(`BOM is ${marked ? "prohibited" : "required"} in '${path}' if encoded as ${encoding}`);
+      this.complain(b`BOM is ${marked ? "prohibited" : "required"} in '${path}' if encoded as ${encoding}`);
       return content;
     }
     const converted = await this.convert(content, /^utf-?16le-bom$/i.test(encoding) ? "UTF-16" : encoding, "UTF-8");
-    if (!converted) this.complain(`failed to encode '${path}' from ${encoding} to UTF-8`);
+    if (!converted) this.complain(b`failed to encode '${path}' from ${encoding} to UTF-8`);
     return converted ?? content;
   }
 
-  async fromUtf8(path: ByteString, content: Buffer, encoding: string): Promise<Buffer> {
+  async fromUtf8(path: ByteString, content: Buffer, encoding: ByteString): Promise<Buffer> {
     const order = /^utf-?16(be|le)-bom$/i.exec(encoding)?.[1].toUpperCase();
     const converted = await this.convert(content, "UTF-8", order ? `UTF-16${order}` : encoding);
-    if (!converted) this.complain(`failed to encode '${path}' from UTF-8 to ${encoding}`);
+    if (!converted) this.complain(b`failed to encode '${path}' from UTF-8 to ${encoding}`);
     return converted && order ? Buffer.concat([MARKS[16][order === "LE" ? 0 : 1], converted]) : (converted ?? content);
   }
 
   private async convert(content: Buffer, from: string, to: string): Promise<Buffer | undefined> {
-    const known = (name: string): string => toText(name.replace(/^latin-1$/i, "ISO-8859-1"));
+    const known = (name: string): string => toText(name.replace(/^latin-1$/i, "ISO-8859-1") as ByteString);
     const args = [`--from-code=${known(from)}`, `--to-code=${known(to)}`];
     const { status, stdout } = await run("iconv", args, this.launch, [content]);
     return status === 0 ? stdout : undefined;

@@ -16,7 +16,7 @@ export function lineEndRule(attributes: AttributeMap, config: Config): LineEndRu
   );
   if (text === false) return undefined;
   const eol = attributes.get("eol");
-  if (eol === "lf" || eol === "crlf") return { guess: text === "auto", workTree: eol };
+  if (eol === "lf" || eol === "crlf") return { guess: text === "auto", workTree: eol === "lf" ? "lf" : "crlf" };
   if (text === "input") return { guess: false, workTree: "lf" };
 
   const input = config.get("core.autocrlf")?.toLowerCase() === "input";

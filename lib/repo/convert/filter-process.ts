@@ -1,5 +1,5 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
-import { type ByteString, toBuffer } from "../../base/bytes";
+import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { ChildReader } from "../process/child-reader";
 import { type Launch, shellCommand, start } from "../process/process";
 
@@ -30,7 +30,7 @@ export class FilterProcess {
   async filter(direction: Direction, path: ByteString, content: Buffer): Promise<Buffer | undefined> {
     this.capabilities ??= await this.greet();
     if (!this.capabilities.includes(`capability=${direction}`)) return undefined;
-    this.sendLines(`command=${direction}`, `pathname=${path}`);
+    this.sendLines(b`command=${direction}`, b`pathname=${path}`);
     const packets: Buffer[] = [];
     for (let at = 0; at < content.length; at += PACKET_DATA_LIMIT)
       packets.push(content.subarray(at, at + PACKET_DATA_LIMIT));
@@ -57,19 +57,19 @@ export class FilterProcess {
   }
 
   private async greet(): Promise<string[]> {
-    this.sendLines("git-filter-client", "version=2");
+    this.sendLines(b`git-filter-client`, b`version=2`);
     if ((await this.readLines()).join() !== "git-filter-server,version=2") throw new BrokenFilter();
-    this.sendLines("capability=clean", "capability=smudge");
+    this.sendLines(b`capability=clean`, b`capability=smudge`);
     return this.readLines();
   }
 
   private send(packets: Buffer[]): void {
-    const framed = packets.flatMap((data) => [toBuffer((data.length + 4).toString(16).padStart(4, "0")), data]);
-    this.child.stdin.write(Buffer.concat([...framed, toBuffer(FLUSH)]));
+    const framed = packets.flatMap((data) => [Buffer.from((data.length + 4).toString(16).padStart(4, "0")), data]);
+    this.child.stdin.write(Buffer.concat([...framed, Buffer.from(FLUSH)]));
   }
 
   private sendLines(...lines: ByteString[]): void {
-    this.send(lines.map((line) => toBuffer(`${line}\n`)));
+    this.send(lines.map((line) => toBuffer(b`${line}\n`)));
   }
 
   private async read(): Promise<Buffer[]> {

@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes";
+import { b, type ByteString } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { BrokenFilter, type Direction, FilterProcess } from "./filter-process";
 import { run, shellCommand } from "../process/process";
@@ -24,13 +24,13 @@ export class Filters {
   /** A filter that is missing or fails passes the content through, unless it is `required`. */
   async apply(name: ByteString, direction: Direction, path: ByteString, content: Buffer): Promise<Buffer> {
     const { config } = this.repository;
-    const lasting = config.get(`filter.${name}.process`);
-    const command = lasting === undefined ? config.get(`filter.${name}.${direction}`) : undefined;
+    const lasting = config.get(b`filter.${name}.process`);
+    const command = lasting === undefined ? config.get(b`filter.${name}.${direction}`) : undefined;
     let result: Buffer | undefined;
     if (lasting) result = await this.askProcess(lasting, direction, path, content);
     else if (command) result = await this.runOnce(command, path, content);
-    if (result || !config.flag(`filter.${name}.required`)) return result ?? content;
-    throw new Fatal(`${path}: ${direction} filter ${direction === "clean" ? `'${name}'` : name} failed`, "fatal");
+    if (result || !config.flag(b`filter.${name}.required`)) return result ?? content;
+    throw new Fatal(b`${path}: ${direction} filter ${direction === "clean" ? b`'${name}'` : name} failed`, "fatal");
   }
 
   async close(): Promise<void> {
@@ -43,8 +43,8 @@ export class Filters {
     ]);
     this.diagnostics.relay(stderr);
     if (status === 0) return stdout;
-    this.diagnostics.error(`external filter '${command}' failed ${status}`);
-    this.diagnostics.error(`external filter '${command}' failed`);
+    this.diagnostics.error(b`external filter '${command}' failed ${status}`);
+    this.diagnostics.error(b`external filter '${command}' failed`);
     return undefined;
   }
 
@@ -58,7 +58,7 @@ export class Filters {
     } catch (error) {
       launch.signal?.throwIfAborted();
       if (!(error instanceof BrokenFilter)) throw error;
-      this.diagnostics.error(`external filter '${command}' failed`);
+      this.diagnostics.error(b`external filter '${command}' failed`);
       this.processes.delete(command);
       filter.kill();
       await filter.close();

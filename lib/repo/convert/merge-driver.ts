@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import type { ConflictStyle } from "../../merge/merge";
 import type { MergeDriver, Versions } from "../../plan/snapshot";
-import { type ByteString, fromText } from "../../base/bytes";
+import { b, type ByteString, fromText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import type { AttributeMap } from "./attributes";
 import type { Config } from "../discovery/config";
@@ -14,9 +14,9 @@ import { readIfPresent } from "../system-path";
 const DEFAULT_MARKER_SIZE = 7;
 
 export function conflictStyle(config: Config): ConflictStyle {
-  const style = config.get("merge.conflictstyle") ?? "merge";
-  if (style === "merge" || style === "diff3" || style === "zdiff3") return style;
-  throw new Fatal(`unknown style '${style}' given for 'merge.conflictstyle'`, "fatal");
+  const style = config.get("merge.conflictstyle") ?? b`merge`;
+  if (style === "merge" || style === "diff3" || style === "zdiff3") return style as ConflictStyle;
+  throw new Fatal(b`unknown style '${style}' given for 'merge.conflictstyle'`, "fatal");
 }
 
 /** The driver leaves its result in place of our version. A status of up to 128 means conflicts, more a breakdown. */
@@ -32,7 +32,7 @@ function runDriver(
       writeFileSync(`${folder}/${side}`, versions[side]);
       return fromText(`${folder}/${side}`);
     });
-    const filled = shellCommand(command, { ...words, O, A, B, S: "base", X: "ours", Y: "theirs" });
+    const filled = shellCommand(command, { ...words, O, A, B, S: b`base`, X: b`ours`, Y: b`theirs` });
     const { status, stdout, stderr } = await run("sh", filled, launch);
     diagnostics.relay(stdout, "stdout");
     diagnostics.relay(stderr);
@@ -52,13 +52,13 @@ export function mergeDriverFor(
   const name = attributes.get("merge") ?? config.get("merge.default") ?? true;
   if (typeof name === "boolean") return { ...markers, kind: name ? "text" : "binary" };
 
-  const command = config.get(`merge.${name}.driver`);
+  const command = config.get(b`merge.${name}.driver`);
   if (command !== undefined) {
-    const words = { P: path, L: String(markers.markerSize) };
+    const words = { P: path, L: b`${markers.markerSize}` };
     return { ...markers, kind: "custom", run: (versions) => runDriver(command, words, versions, launch, diagnostics) };
   }
   if (config.keys().some((key) => key.startsWith(`merge.${name}.`))) {
-    throw new Fatal(`custom merge driver ${name} lacks command line.`, "fatal");
+    throw new Fatal(b`custom merge driver ${name} lacks command line.`, "fatal");
   }
-  return { ...markers, kind: name === "binary" || name === "union" ? name : "text" };
+  return { ...markers, kind: name === "binary" ? "binary" : name === "union" ? "union" : "text" };
 }

@@ -1,8 +1,8 @@
-import { type ByteString, fromText } from "../../base/bytes";
+import { b, type ByteString, fromText } from "../../base/bytes";
 import { joinPath } from "../../base/paths";
 import { Config } from "./config";
 import { type Launch, outputOf, runSync } from "../process/process";
-import type { Location } from "./repository";
+import type { Location } from "./location";
 
 /** rev-parse echoes an option that it doesn't know, which divides answers that may hold newlines. */
 const DIVIDER = "--tsapply-divider";
@@ -23,7 +23,7 @@ function askConfig(launch: Launch): Config {
   const listing = outputOf(runSync("git", ["config", "--list", "-z"], { ...launch, env })).toString("latin1");
   const toEntry = (item: ByteString): [ByteString, ByteString] => {
     const gap = item.indexOf("\n");
-    return gap < 0 ? [item, "true"] : [item.slice(0, gap), item.slice(gap + 1)];
+    return gap < 0 ? [item, b`true`] : [item.slice(0, gap), item.slice(gap + 1)];
   };
   return new Config(listing.split("\0").slice(0, -1).map(toEntry));
 }
@@ -39,7 +39,7 @@ export function askLocation(launch: Launch): Location {
   return {
     config,
     folder: inside === "true" ? prefix : "",
-    hash: hash === "sha256" ? hash : "sha1",
+    hash: hash === "sha256" ? "sha256" : "sha1",
     git: { dir, commonDir, objects, index, bare: bare === "true" },
   };
 }

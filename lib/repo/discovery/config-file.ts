@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes";
+import { b, type ByteString, lowerAscii } from "../../base/bytes";
 
 const SECTION = /^[ \t]*\[([A-Za-z0-9-]+)(?: "([^"\\]*)")?\][ \t]*$/;
 const SETTING = /^[ \t]*([A-Za-z][A-Za-z0-9-]*)[ \t]*(?:=[ \t]*(.*))?$/;
@@ -21,7 +21,7 @@ function readValue(text: ByteString): ByteString | undefined {
     value += gap + character;
     gap = "";
   }
-  return quoted ? undefined : value;
+  return quoted ? undefined : (value as ByteString);
 }
 
 /**
@@ -34,16 +34,16 @@ export function readConfigFile(text: ByteString): [key: ByteString, value: ByteS
   let section: ByteString | undefined;
   for (const line of text.split("\n")) {
     if (/^[ \t]*(?:[#;]|$)/.test(line)) continue;
-    const [, name, subsection] = (SECTION.exec(line) ?? []) as (string | undefined)[];
+    const [, name, subsection] = (SECTION.exec(line) ?? []) as (ByteString | undefined)[];
     if (name !== undefined) {
-      section = name.toLowerCase() + (subsection === undefined ? "" : `.${subsection}`);
+      section = b`${lowerAscii(name)}${subsection === undefined ? "" : b`.${subsection}`}`;
       continue;
     }
-    const [, key, written] = (SETTING.exec(line) ?? []) as (string | undefined)[];
-    const value = written === undefined ? "true" : readValue(written);
+    const [, key, written] = (SETTING.exec(line) ?? []) as (ByteString | undefined)[];
+    const value = written === undefined ? b`true` : readValue(written);
     if (key === undefined || value === undefined || section === undefined || section.startsWith("include"))
       return undefined;
-    entries.push([`${section}.${key.toLowerCase()}`, value]);
+    entries.push([b`${section}.${lowerAscii(key)}`, value]);
   }
   return entries;
 }

@@ -1,10 +1,10 @@
 import { lstatSync, type Stats } from "node:fs";
-import { type ByteString, fromText } from "../../base/bytes";
+import { b, type ByteString, fromText } from "../../base/bytes";
 import { joinPath, parentOf } from "../../base/paths";
 import { Config, parseBoolean } from "./config";
 import { readConfigFile } from "./config-file";
 import type { Launch } from "../process/process";
-import type { Location } from "./repository";
+import type { Location } from "./location";
 import { readIfPresent, realPath, systemPath } from "../system-path";
 
 /*
@@ -49,9 +49,9 @@ function readConfig(files: ByteString[]): Config | undefined {
 function isOwnPlainRepository(top: Stats, dir: ByteString): boolean {
   const isOwn = (stats: Stats | undefined): boolean =>
     stats?.isDirectory() === true && stats.uid === process.geteuid?.();
-  const folders = [top, ...["", "/objects", "/refs"].map((part) => stat(dir + part))];
-  if (!folders.every(isOwn) || stat(`${dir}/commondir`)) return false;
-  return /^(?:ref: refs\/|[0-9a-f]{40}\n)/.test(readIfPresent(`${dir}/HEAD`)?.toString("latin1") ?? "");
+  const folders = [top, ...(["", "/objects", "/refs"] as const).map((part) => stat(b`${dir}${part}`))];
+  if (!folders.every(isOwn) || stat(b`${dir}/commondir`)) return false;
+  return /^(?:ref: refs\/|[0-9a-f]{40}\n)/.test(readIfPresent(b`${dir}/HEAD`)?.toString("latin1") ?? "");
 }
 
 function isPlainlyConfigured(config: Config): boolean {
@@ -64,16 +64,16 @@ function search({ cwd, env }: Launch, shared: ByteString[]): Location | undefine
   const start = realPath(fromText(cwd));
   const device = stat(start)?.dev;
   for (let top = start; ; top = parentOf(top)) {
-    const stats = stat(top || "/");
+    const stats = stat(top || b`/`);
     if (!stats || stats.dev !== device) return undefined;
-    if (stat(`${top}/.git`)) {
-      const folder = top === start ? "" : `${start.slice(top.length + 1)}/`;
-      const dir = folder === "" ? joinPath(fromText(cwd), ".git") : `${top}/.git`;
-      const config = isOwnPlainRepository(stats, dir) ? readConfig([...shared, `${dir}/config`]) : undefined;
-      const git = { dir, commonDir: dir, objects: `${dir}/objects`, index: `${dir}/index`, bare: false };
+    if (stat(b`${top}/.git`)) {
+      const folder = top === start ? "" : b`${start.slice(top.length + 1)}/`;
+      const dir = folder === "" ? joinPath(fromText(cwd), b`.git`) : b`${top}/.git`;
+      const config = isOwnPlainRepository(stats, dir) ? readConfig([...shared, b`${dir}/config`]) : undefined;
+      const git = { dir, commonDir: dir, objects: b`${dir}/objects`, index: b`${dir}/index`, bare: false };
       return config && isPlainlyConfigured(config) ? { config, folder, hash: "sha1", git } : undefined;
     }
-    if (stat(`${top}/HEAD`) || env.GIT_CEILING_DIRECTORIES) return undefined;
+    if (stat(b`${top}/HEAD`) || env.GIT_CEILING_DIRECTORIES) return undefined;
     if (top !== "") continue;
     const config = readConfig(shared);
     return config && { config, folder: "", hash: "sha1" };

@@ -1,21 +1,14 @@
 import { posix } from "node:path";
 import type { Settings } from "../../plan/snapshot";
-import { type ByteString, fromText, isUtf8, toText } from "../../base/bytes";
+import { b, type ByteString, fromText, isUtf8, toText } from "../../base/bytes";
 import type { HashName } from "../../base/object-id";
 import { baseName, joinPath } from "../../base/paths";
 import { askLocation } from "./ask-git";
 import type { Config } from "./config";
 import { recogniseOrdinary } from "./fast-discovery";
+import type { GitFolders } from "./location";
 import type { Launch } from "../process/process";
 import { realPath } from "../system-path";
-
-export interface GitFolders {
-  dir: ByteString;
-  commonDir: ByteString;
-  objects: ByteString;
-  index: ByteString;
-  bare: boolean;
-}
 
 /** Where a run takes place. Its paths are ready for the file system: absolute, or relative to this process's folder. */
 export interface Repository {
@@ -32,9 +25,6 @@ export interface Repository {
   launch: Launch;
 }
 
-/** What discovery finds. */
-export type Location = Pick<Repository, "folder" | "git" | "config"> & { hash: HashName };
-
 function readSettings(config: Config, hash: HashName): Settings {
   return {
     hash,
@@ -48,14 +38,14 @@ function readSettings(config: Config, hash: HashName): Settings {
 
 /** A path for a child's arguments or environment, which must be UTF-8: absolute if that is, else from the root. */
 export function pathForChild(root: ByteString, path: ByteString): string {
-  const absolute = posix.join(realPath(posix.dirname(path)), baseName(path));
-  return toText(isUtf8(absolute) ? absolute : posix.relative(realPath(root), absolute) || ".");
+  const absolute = posix.join(realPath(posix.dirname(path) as ByteString), baseName(path)) as ByteString;
+  return toText(isUtf8(absolute) ? absolute : (posix.relative(realPath(root), absolute) as ByteString) || b`.`);
 }
 
 export function discover(launch: Launch): Repository {
   const { folder, git, config, hash } = recogniseOrdinary(launch) ?? askLocation(launch);
   const cwd = fromText(launch.cwd);
-  const root = joinPath(cwd, folder.replace(/[^/]+/g, "..").slice(0, -1)) || ".";
+  const root = joinPath(cwd, folder.replace(/[^/]+/g, "..").slice(0, -1)) || b`.`;
   const isRedirected = git && folder !== "" && (launch.env.GIT_DIR ?? launch.env.GIT_WORK_TREE);
   const redirection = isRedirected && { GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." };
   const env = folder === "" ? launch.env : { ...launch.env, ...redirection, GIT_PREFIX: toText(folder) };

@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes";
+import { b, type ByteString } from "../../base/bytes";
 import type { IndexRecord, Records } from "./index-listing";
 
 const HEADER_SIZE = 12;
@@ -93,7 +93,7 @@ class IndexFile implements Records {
     while (this.bytes[at++] & 0x80) drop = (drop + 1) * 128 + (this.bytes[at] & 0x7f);
     const previous = paths.at(-1) ?? "";
     this.end = this.bytes.indexOf(0, at) + 1;
-    paths.push(previous.slice(0, previous.length - drop) + this.bytes.toString("latin1", at, this.end - 1));
+    paths.push(b`${previous.slice(0, previous.length - drop)}${this.bytes.toString("latin1", at, this.end - 1)}`);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes";
+import { b, type ByteString, lowerAscii } from "../../base/bytes";
 import { SYMLINK } from "../../base/mode";
 
 /** What an entry remembers of its file. Each number is cut to 32 bits. */
@@ -57,7 +57,7 @@ export class IndexListing {
   }
 
   *pathsBelow(folder: ByteString): Generator<ByteString> {
-    for (let at = this.lowerBound(`${folder}/`); at < this.records.count; at++) {
+    for (let at = this.lowerBound(b`${folder}/`); at < this.records.count; at++) {
       const path = this.records.pathAt(at);
       if (!path.startsWith(`${folder}/`)) break;
       yield path;
@@ -67,7 +67,7 @@ export class IndexListing {
   linksInLowerCase(): ReadonlySet<ByteString> {
     const { records } = this;
     const linkAt = (_: unknown, at: number): ByteString =>
-      records.recordAt(at).mode === SYMLINK ? records.pathAt(at).toLowerCase() : "";
+      records.recordAt(at).mode === SYMLINK ? lowerAscii(records.pathAt(at)) : "";
     return (this.links ??= new Set(Array.from({ length: records.count }, linkAt)));
   }
 

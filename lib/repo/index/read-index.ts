@@ -4,7 +4,8 @@ import { idLength } from "../../base/object-id";
 import { parseIndexFile } from "./index-file";
 import { IndexListing, type IndexRecord, type Records } from "./index-listing";
 import { askGit } from "../process/process";
-import type { GitFolders, Repository } from "../discovery/repository";
+import type { GitFolders } from "../discovery/location";
+import type { Repository } from "../discovery/repository";
 import { readIfPresent, systemPath } from "../system-path";
 
 const LISTED = /(\d+) (\w+) (\d)\t([^\0]*)\0((?:.*\n){4}.*)\tflags: (\w+)/g;
@@ -27,7 +28,7 @@ function listWithGit({ launch }: Repository): Records {
     const [ctime, ctimeNs, mtime, mtimeNs, dev, ino, uid, gid, size] = (numbers.match(/-?\d+/g) ?? []).map(
       (n) => +n >>> 0,
     );
-    paths.push(path);
+    paths.push(path as ByteString);
     records.push({
       mode: parseInt(mode, 8),
       id,

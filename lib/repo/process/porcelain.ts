@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes";
+import { b } from "../../base/bytes";
 import { joinPath } from "../../base/paths";
 import type { Diagnostics } from "../convert/filters";
 import { runSync } from "./process";
@@ -7,7 +7,7 @@ import { statIfPresent } from "../system-path";
 
 /* What git does around a change of the index, done by git. None of it can fail a run. */
 
-function runAloud({ launch }: Repository, args: ByteString[], diagnostics: Diagnostics): void {
+function runAloud({ launch }: Repository, args: string[], diagnostics: Diagnostics): void {
   const { stdout, stderr } = runSync("git", args, launch);
   diagnostics.relay(stdout, "stdout");
   diagnostics.relay(stderr);
@@ -22,14 +22,14 @@ export function refreshIndex({ git, launch }: Repository): void {
 /** Records new conflicts, and replays resolutions that were recorded before. */
 export function rerere(repository: Repository, diagnostics: Diagnostics): void {
   const { git, config } = repository;
-  const enabled = git && config.flag("rerere.enabled", statIfPresent(`${git.commonDir}/rr-cache`) !== undefined);
-  if (enabled) runAloud(repository, ["rerere"], diagnostics);
+  const enabled = git && config.flag("rerere.enabled", statIfPresent(b`${git.commonDir}/rr-cache`) !== undefined);
+  if (enabled) runAloud(repository, [b`rerere`], diagnostics);
 }
 
 export function announceIndexChange(repository: Repository, diagnostics: Diagnostics): void {
   const { git, config, root } = repository;
   const folder = config.get("core.hookspath");
-  const hooks = folder === undefined ? `${git?.commonDir}/hooks` : joinPath(root, folder);
-  if (!folder?.startsWith("~") && !statIfPresent(`${hooks}/post-index-change`)) return;
+  const hooks = folder === undefined ? b`${git?.commonDir ?? ""}/hooks` : joinPath(root, folder);
+  if (!folder?.startsWith("~") && !statIfPresent(b`${hooks}/post-index-change`)) return;
   runAloud(repository, ["hook", "run", "--ignore-missing", "post-index-change", "--", "0", "0"], diagnostics);
 }

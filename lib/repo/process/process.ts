@@ -1,5 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from "node:child_process";
-import { type ByteString, isUtf8, toText, trimEnd } from "../../base/bytes";
+import { b, type ByteString, fromText, isUtf8, toText, trimEnd } from "../../base/bytes";
 import { describeError, Fatal } from "../../base/errors";
 import { octalEscape, shellQuote } from "../../base/quote";
 import type { StopSignal } from "./interrupt";
@@ -22,7 +22,7 @@ export interface Finished {
 const KILLED = 137;
 
 function cannotRun(program: string, error: unknown): Fatal {
-  return new Fatal(`cannot run ${program}: ${describeError(error)}`, "fatal");
+  return new Fatal(b`cannot run ${fromText(program)}: ${describeError(error)}`, "fatal");
 }
 
 export function runSync(program: string, args: string[], { cwd, env }: Launch, input?: Buffer): Finished {
@@ -63,7 +63,7 @@ export async function run(program: string, args: string[], launch: Launch, input
 /** A failed git command's own message becomes ours. */
 export function outputOf({ status, stdout, stderr }: Finished): Buffer {
   if (status === 0) return stdout;
-  const message = trimEnd(stderr.toString("latin1"), "\n") || `git failed with status ${status}`;
+  const message = trimEnd(stderr.toString("latin1"), "\n") || b`git failed with status ${status}`;
   throw new Fatal(message.replace(/^(fatal|error): /, ""), message.startsWith("error: ") ? "error" : "fatal");
 }
 
@@ -77,13 +77,13 @@ export function askGit(args: string[], launch: Launch, input?: Buffer): ByteStri
 /** A path as one word of a shell command. Arguments can only be UTF-8, so the shell itself spells out other bytes. */
 function shellWord(path: ByteString): ByteString {
   if (isUtf8(path)) return shellQuote(path);
-  return shellQuote(path).replace(/[\x80-\xff]/g, (byte) => `'"$(printf '${octalEscape(byte)}')"'`);
+  return shellQuote(path).replace(/[\x80-\xff]/g, (byte) => b`'"$(printf '${octalEscape(byte)}')"'`);
 }
 
 /** The arguments for `sh` that run a configured command, each `%x` in `words` filled in as one word of plain text. */
 export function shellCommand(template: ByteString, words: Record<string, ByteString> = {}): string[] {
-  const fill = (whole: string, key: string): ByteString => {
-    if (key === "%" || !(key in words)) return key === "%" ? key : whole;
+  const fill = (whole: ByteString, key: string): ByteString => {
+    if (key === "%" || !(key in words)) return key === "%" ? b`%` : whole;
     // As in git, names of our own making go in bare, so that a command may put quotes around them.
     return "fPSXY".includes(key) ? shellWord(words[key]) : words[key];
   };

@@ -2,12 +2,13 @@ import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { createHash } from "node:crypto";
 import { deflateSync } from "node:zlib";
 import type { StoredBlob } from "../../plan/snapshot";
-import { type ByteString, toBuffer } from "../../base/bytes";
+import { b, type ByteString, fromText, toBuffer } from "../../base/bytes";
 import { GITLINK, octal } from "../../base/mode";
 import { blobId, type HashName, idLength } from "../../base/object-id";
 import { ChildReader } from "../process/child-reader";
 import { type Launch, outputOf, run, start } from "../process/process";
-import { type GitFolders, pathForChild, type Repository } from "../discovery/repository";
+import type { GitFolders } from "../discovery/location";
+import { pathForChild, type Repository } from "../discovery/repository";
 import type { IndexEditor, IndexUpdate, NewEntry, Store } from "./store";
 
 const PACKED_BLOB = 3;
@@ -21,7 +22,7 @@ function packEntryHeader(size: number): Buffer {
 
 /** An uncompressed pack: the way to hand git many blobs through one pipe. */
 function pack(contents: Buffer[], hash: HashName): Buffer[] {
-  const header = toBuffer("PACK\0\0\0\x02\0\0\0\0");
+  const header = toBuffer(b`PACK\0\0\0\x02\0\0\0\0`);
   header.writeUInt32BE(contents.length, 8);
   const chunks = [
     header,
@@ -90,11 +91,13 @@ export class GitStore implements Store {
     const pathsWith = (test: (entry: NewEntry) => boolean): ByteString[] =>
       updates.filter(({ entries }) => entries.some(test)).map(({ path }) => path);
 
-    const removals = updates.filter(({ oldStages }) => oldStages.length > 0).map(({ path }) => `0 ${absent}\t${path}`);
+    const removals = updates
+      .filter(({ oldStages }) => oldStages.length > 0)
+      .map(({ path }) => b`0 ${fromText(absent)}\t${path}`);
     const additions = updates.flatMap(({ path, entries }) =>
       entries
         .filter((entry) => !isIntent(entry))
-        .map(({ mode, id, stage }) => `${octal(mode)} ${id} ${stage}\t${path}`),
+        .map(({ mode, id, stage }) => b`${octal(mode)} ${fromText(id)} ${stage}\t${path}`),
     );
     await this.git(file, ["update-index", "--force-write-index", "-z", "--index-info"], [...removals, ...additions]);
     await this.add(file, "--intent-to-add", pathsWith(isIntent));
@@ -120,7 +123,7 @@ export class GitStore implements Store {
     const env = { ...this.launch.env, GIT_INDEX_FILE: pathForChild(this.repository.root, file) };
     // Hooks must not hear of a private copy of the index, and entries get only the flags that they are given.
     const quiet = ["-c", "core.hooksPath=/dev/null", "-c", "core.ignoreStat=false"];
-    const input = toBuffer(records.map((record) => `${record}\0`).join(""));
+    const input = toBuffer(records.map((record) => b`${record}\0`).join(""));
     outputOf(await run("git", [...quiet, ...args], { ...this.launch, env }, [input]));
   }
 

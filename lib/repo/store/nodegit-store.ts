@@ -1,5 +1,5 @@
 import type { StoredBlob } from "../../plan/snapshot";
-import { type ByteString, fromText, toText } from "../../base/bytes";
+import { b, type ByteString, fromText, toText } from "../../base/bytes";
 import { describeError, Fatal } from "../../base/errors";
 import type { StatData } from "../index/index-listing";
 import {
@@ -33,7 +33,7 @@ const BLOBS_PER_HANDLE = 16;
 async function settle<T>(calls: Promise<T>[], failure: string): Promise<T[]> {
   return (await Promise.allSettled(calls)).map((outcome) => {
     if (outcome.status === "fulfilled") return outcome.value;
-    throw new Fatal(`${failure}: ${fromText(describeError(outcome.reason))}`);
+    throw new Fatal(b`${fromText(failure)}: ${describeError(outcome.reason)}`);
   });
 }
 

@@ -1,12 +1,14 @@
 import { readdirSync } from "node:fs";
+import { b } from "../../base/bytes";
 import { askGit } from "../process/process";
-import type { GitFolders, Repository } from "../discovery/repository";
+import type { GitFolders } from "../discovery/location";
+import type { Repository } from "../discovery/repository";
 import { ifPresent, readIfPresent, systemPath } from "../system-path";
 
 /** Nearly no repository has any, and a look at its files says so without a process. */
 function mayHaveReplacements({ commonDir }: GitFolders): boolean {
-  if (ifPresent(() => readdirSync(systemPath(`${commonDir}/refs/replace`)))?.length) return true;
-  return readIfPresent(`${commonDir}/packed-refs`)?.includes(" refs/replace/") ?? false;
+  if (ifPresent(() => readdirSync(systemPath(b`${commonDir}/refs/replace`)))?.length) return true;
+  return readIfPresent(b`${commonDir}/packed-refs`)?.includes(" refs/replace/") ?? false;
 }
 
 /** What `git replace` has put in the place of objects, by their ids. libgit2 knows nothing of this. */

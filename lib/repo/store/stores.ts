@@ -1,6 +1,6 @@
 import { delimiter, resolve } from "node:path";
 import { isSafePath } from "../../plan/safe-path";
-import { type ByteString, fromText, isUtf8, toText } from "../../base/bytes";
+import { b, type ByteString, fromText, isUtf8, toText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { PATH_LIMIT } from "../../base/limits";
 import { parseBoolean } from "../discovery/config";
@@ -9,7 +9,8 @@ import type { IndexListing } from "../index/index-listing";
 import { loadAddon } from "./nodegit-addon";
 import { NodegitStore } from "./nodegit-store";
 import { readReplacements } from "./replacements";
-import type { GitFolders, Repository } from "../discovery/repository";
+import type { GitFolders } from "../discovery/location";
+import type { Repository } from "../discovery/repository";
 import type { Store } from "./store";
 import { realPath } from "../system-path";
 
@@ -17,7 +18,7 @@ import { realPath } from "../system-path";
 function repositoryObstacle({ config, settings, launch: { env } }: Repository, git: GitFolders): string | undefined {
   const promised = config.keys().some((key) => /^remote\..*\.promisor$/.test(key) && config.flag(key));
   if (settings.hash !== "sha1") return "the repository uses SHA-256";
-  if ((config.get("extensions.refstorage") ?? "files") !== "files") return "the repository uses reftable";
+  if ((config.get("extensions.refstorage") ?? b`files`) !== "files") return "the repository uses reftable";
   if (promised || config.get("extensions.partialclone")) return "the repository is a partial clone";
   if (config.flag("extensions.relativeworktrees")) return "the repository has relative worktrees";
   if (config.get("extensions.compatobjectformat")) return "the repository keeps two kinds of object id";
@@ -43,7 +44,7 @@ function indexObstacle(
 
 /** libgit2 could write there, but its files would not get the permissions that the group needs. */
 function isShared({ config }: Repository): boolean {
-  const shared = config.get("core.sharedrepository") ?? "umask";
+  const shared = config.get("core.sharedrepository") ?? b`umask`;
   return shared !== "umask" && parseBoolean(shared) !== false;
 }
 
@@ -66,7 +67,7 @@ export class Stores {
   ) {
     this.forced = repository.launch.env.TSAPPLY_STORE ?? "";
     if (!["", "git", "nodegit"].includes(this.forced)) {
-      throw new Fatal(`TSAPPLY_STORE must be 'nodegit' or 'git', not '${fromText(this.forced)}'`, "fatal");
+      throw new Fatal(b`TSAPPLY_STORE must be 'nodegit' or 'git', not '${fromText(this.forced)}'`, "fatal");
     }
   }
 
@@ -99,7 +100,7 @@ export class Stores {
     if (this.forced === "git" || (this.forced === "" && isShared(this.repository))) return this.git;
     const store = obstacle ?? (this.nodegit ??= this.openNodegit());
     if (typeof store !== "string") return store;
-    if (this.forced === "nodegit") throw new Fatal(`TSAPPLY_STORE=nodegit can't be used: ${fromText(store)}`, "fatal");
+    if (this.forced === "nodegit") throw new Fatal(b`TSAPPLY_STORE=nodegit can't be used: ${fromText(store)}`, "fatal");
     return this.git;
   }
 

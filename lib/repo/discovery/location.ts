@@ -1,0 +1,19 @@
+import type { ByteString } from "../../base/bytes";
+import type { HashName } from "../../base/object-id";
+import type { Config } from "./config";
+
+export interface GitFolders {
+  dir: ByteString;
+  commonDir: ByteString;
+  objects: ByteString;
+  index: ByteString;
+  bare: boolean;
+}
+
+/** What discovery finds. */
+export interface Location {
+  folder: ByteString;
+  git?: GitFolders;
+  config: Config;
+  hash: HashName;
+}
