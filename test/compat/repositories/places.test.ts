@@ -1,9 +1,9 @@
 import fs from "node:fs";
-import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../support/oracle";
-import { executable, type Sandbox } from "../support/sandbox";
-import { readIndex } from "../support/snapshot";
-import { creation, lines, numbered } from "../support/text";
-import { afterGit, clashing, nearby, oneEdit } from "./fixtures";
+import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../../support/oracle";
+import { executable, type Sandbox } from "../../support/sandbox";
+import { readIndex } from "../../support/snapshot";
+import { creation, lines, numbered } from "../../support/text";
+import { afterGit, clashing, nearby, oneEdit } from "../fixtures";
 
 const cached = ["-3", "--cached"];
 const bare = { setup: afterGit("clone -q --bare . ../bare", "-C ../bare read-tree HEAD"), cwd: "../bare" };

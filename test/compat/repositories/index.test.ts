@@ -7,11 +7,11 @@ import {
   sameAsGit,
   sameAsGitInEachStore,
   type Scenario,
-} from "../support/oracle";
-import { executable, type Sandbox, utf8 } from "../support/sandbox";
-import { readIndex } from "../support/snapshot";
-import { creation, deletion, modeChange, move, numbered } from "../support/text";
-import { afterGit, clashing, everyKind, oneEdit, replacement, unmerge } from "./fixtures";
+} from "../../support/oracle";
+import { executable, type Sandbox, utf8 } from "../../support/sandbox";
+import { readIndex } from "../../support/snapshot";
+import { creation, deletion, modeChange, move, numbered } from "../../support/text";
+import { afterGit, clashing, everyKind, oneEdit, replacement, unmerge } from "../fixtures";
 
 const cached = ["--cached"];
 const skipped = { setup: afterGit("update-index --skip-worktree f") };

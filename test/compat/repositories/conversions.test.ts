@@ -1,7 +1,7 @@
-import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../support/oracle";
-import { describeIfWorks } from "../support/requirements";
-import { creation, crlf, edit, numbered } from "../support/text";
-import { clashing, oneEdit, replacement } from "./fixtures";
+import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../../support/oracle";
+import { describeIfWorks } from "../../support/requirements";
+import { creation, crlf, edit, numbered } from "../../support/text";
+import { clashing, oneEdit, replacement } from "../fixtures";
 
 const utf16 = (text: string) => Buffer.from(text, "utf16le");
 const shouting = { "filter.loud.clean": "tr A-Z a-z", "filter.loud.smudge": "tr a-z A-Z" };

@@ -1,5 +1,5 @@
-import { sameAsGit, type Scenario } from "../support/oracle";
-import { crlf, edit, lines, numbered } from "../support/text";
+import { sameAsGit, type Scenario } from "../../support/oracle";
+import { crlf, edit, lines, numbered } from "../../support/text";
 
 const faults = ["trailing ", " \tspace before tab", "\ttab", "          ten spaces", "    four", "return\r", "\t "];
 const faulty: Scenario = { files: { f: lines("top") }, change: { f: lines("top", ...faults, "end", "", "") } };

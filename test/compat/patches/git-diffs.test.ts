@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../support/oracle";
-import { executable, type Files, utf8 } from "../support/sandbox";
-import { creation, crlf, deletion, edit, lines, modeChange, noise, numbered } from "../support/text";
-import { dropRepository, editingPatch, everyKind, oneEdit, replacement } from "./fixtures";
+import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../../support/oracle";
+import { executable, type Files, utf8 } from "../../support/sandbox";
+import { creation, crlf, deletion, edit, lines, modeChange, noise, numbered } from "../../support/text";
+import { dropRepository, editingPatch, everyKind, oneEdit, replacement } from "../fixtures";
 
 const oddNames = [
   "with space",

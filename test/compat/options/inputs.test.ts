@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { outcomeOf, sameAsGit } from "../support/oracle";
-import type { Sandbox } from "../support/sandbox";
-import { creation, lines } from "../support/text";
-import { everyKind, replacement } from "./fixtures";
+import { outcomeOf, sameAsGit } from "../../support/oracle";
+import type { Sandbox } from "../../support/sandbox";
+import { creation, lines } from "../../support/text";
+import { everyKind, replacement } from "../fixtures";
 
 const patches = {
   "../1.patch": replacement("f"),

@@ -1,7 +1,7 @@
-import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../support/oracle";
-import { executable } from "../support/sandbox";
-import { creation, deletion, lines, noise, numbered } from "../support/text";
-import { replacement } from "./fixtures";
+import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../../support/oracle";
+import { executable } from "../../support/sandbox";
+import { creation, deletion, lines, noise, numbered } from "../../support/text";
+import { replacement } from "../fixtures";
 
 const edits = { 5: "five", 20: "twenty", 35: "thirty-five" };
 const middleFails: Scenario = {

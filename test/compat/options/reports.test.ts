@@ -1,7 +1,7 @@
-import { sameAsGit } from "../support/oracle";
-import { executable, utf8 } from "../support/sandbox";
-import { edit, lines, numbered } from "../support/text";
-import { everyKind } from "./fixtures";
+import { sameAsGit } from "../../support/oracle";
+import { executable, utf8 } from "../../support/sandbox";
+import { edit, lines, numbered } from "../../support/text";
+import { everyKind } from "../fixtures";
 
 const longName = `${"some-folder/".repeat(6)}file.txt`;
 const allReports = ["--stat", "--numstat", "--summary"];

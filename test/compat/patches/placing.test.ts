@@ -1,6 +1,6 @@
-import { sameAsGit } from "../support/oracle";
-import { edit, lines, noNewline, numbered } from "../support/text";
-import { editingPatch, nearby, oneEdit } from "./fixtures";
+import { sameAsGit } from "../../support/oracle";
+import { edit, lines, noNewline, numbered } from "../../support/text";
+import { editingPatch, nearby, oneEdit } from "../fixtures";
 
 /** A file with a line for each letter. */
 const letters = (text: string) => ({ f: lines(...text) });

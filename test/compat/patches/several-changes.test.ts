@@ -1,6 +1,6 @@
-import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../support/oracle";
-import { creation, deletion, modeChange, move } from "../support/text";
-import { replacement } from "./fixtures";
+import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../../support/oracle";
+import { creation, deletion, modeChange, move } from "../../support/text";
+import { replacement } from "../fixtures";
 
 const files = { a: "old\n", b: "other\n", "d/x": "old\n" };
 

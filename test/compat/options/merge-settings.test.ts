@@ -1,8 +1,8 @@
 import fs from "node:fs";
-import { sameAsGitInEachStore, type Scenario } from "../support/oracle";
-import type { Sandbox } from "../support/sandbox";
-import { crlf, numbered } from "../support/text";
-import { nearby, oneEdit } from "./fixtures";
+import { sameAsGitInEachStore, type Scenario } from "../../support/oracle";
+import type { Sandbox } from "../../support/sandbox";
+import { crlf, numbered } from "../../support/text";
+import { nearby, oneEdit } from "../fixtures";
 
 /** Two conflicts close together, whose sides share their first and last lines, and a third far away. */
 const sides = (who: string) => numbered(30, { 6: `both\n${who}\nboth again`, 9: who, 25: `${who} later` });

@@ -1,6 +1,6 @@
-import { sameAsGit, type Scenario } from "../support/oracle";
-import { creation, deletion, lines, modeChange, move } from "../support/text";
-import { everyKind, replacement } from "./fixtures";
+import { sameAsGit, type Scenario } from "../../support/oracle";
+import { creation, deletion, lines, modeChange, move } from "../../support/text";
+import { everyKind, replacement } from "../fixtures";
 
 const names = ["top.c", "top.h", "d/one.c", "d/e/two.c", "dd/Three.c", "d/[x].h"];
 const inSeveralFolders: Scenario = {

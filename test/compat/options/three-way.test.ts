@@ -1,7 +1,7 @@
-import { sameAsGitInEachStore } from "../support/oracle";
-import { executable } from "../support/sandbox";
-import { creation, lines, noise, numbered } from "../support/text";
-import { clashing, editingPatch, everyKind, nearby, oneEdit, replacement } from "./fixtures";
+import { sameAsGitInEachStore } from "../../support/oracle";
+import { executable } from "../../support/sandbox";
+import { creation, lines, noise, numbered } from "../../support/text";
+import { clashing, editingPatch, everyKind, nearby, oneEdit, replacement } from "../fixtures";
 
 const conflict = { drift: clashing, status: 1 };
 const unknownBlob = { setup: editingPatch(/^index \w+/m, "index 1234567") };

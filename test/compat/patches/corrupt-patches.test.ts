@@ -1,6 +1,6 @@
-import { sameAsGit } from "../support/oracle";
-import { creation, deletion, edit, lines, noise } from "../support/text";
-import { editingPatch, replacement } from "./fixtures";
+import { sameAsGit } from "../../support/oracle";
+import { creation, deletion, edit, lines, noise } from "../../support/text";
+import { editingPatch, replacement } from "../fixtures";
 
 const header = "diff --git a/f b/f";
 const hunk = ["@@ -1 +1 @@", "-old", "+new"];

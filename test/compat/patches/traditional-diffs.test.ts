@@ -1,5 +1,5 @@
-import { sameAsGit } from "../support/oracle";
-import { lines, numbered } from "../support/text";
+import { sameAsGit } from "../../support/oracle";
+import { lines, numbered } from "../../support/text";
 
 const stamp = "2024-03-05 10:20:30.123456789 +0100";
 const between = (from: string, to: string, ...hunk: string[]) =>

@@ -1,6 +1,6 @@
-import { sameAsGit, type Scenario } from "../support/oracle";
-import { creation } from "../support/text";
-import { clashing, nearby, oneEdit } from "./fixtures";
+import { sameAsGit, type Scenario } from "../../support/oracle";
+import { creation } from "../../support/text";
+import { clashing, nearby, oneEdit } from "../fixtures";
 
 /** A row for each command line. */
 const commandLines = (...texts: string[]): Record<string, Scenario> =>

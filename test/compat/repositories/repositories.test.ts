@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { assertSameAsGit, outcomeOf, sameAsGit, type Scenario } from "../support/oracle";
-import { describeIfWorks } from "../support/requirements";
-import type { Sandbox } from "../support/sandbox";
-import { noise, numbered } from "../support/text";
-import { afterGit, clashing, oneEdit } from "./fixtures";
+import { assertSameAsGit, outcomeOf, sameAsGit, type Scenario } from "../../support/oracle";
+import { describeIfWorks } from "../../support/requirements";
+import type { Sandbox } from "../../support/sandbox";
+import { noise, numbered } from "../../support/text";
+import { afterGit, clashing, oneEdit } from "../fixtures";
 
 /** Needs an old blob, and writes a conflict, a binary file and a new file. */
 const merge: Scenario = {

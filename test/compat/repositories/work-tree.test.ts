@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { outcomeOf, sameAsGit, type Scenario } from "../support/oracle";
-import { executable } from "../support/sandbox";
-import { creation, deletion, modeChange, move } from "../support/text";
-import { dropRepository, everyKind, replacement } from "./fixtures";
+import { outcomeOf, sameAsGit, type Scenario } from "../../support/oracle";
+import { executable } from "../../support/sandbox";
+import { creation, deletion, modeChange, move } from "../../support/text";
+import { dropRepository, everyKind, replacement } from "../fixtures";
 
 function underUmask(mask: string): Scenario {
   return {

@@ -1,7 +1,7 @@
-import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../support/oracle";
-import { readIndex } from "../support/snapshot";
-import { creation, deletion, edit, lines } from "../support/text";
-import { afterGit } from "./fixtures";
+import { sameAsGit, sameAsGitInEachStore, type Scenario } from "../../support/oracle";
+import { readIndex } from "../../support/snapshot";
+import { creation, deletion, edit, lines } from "../../support/text";
+import { afterGit } from "../fixtures";
 
 const [first, second, third] = ["1", "2", "3"].map((digit) => digit.repeat(40));
 const at = (id: string) => `Subproject commit ${id}`;
