@@ -50,9 +50,12 @@ function exists(target: Buffer): boolean {
   }
 }
 
+/** Holds only a link to the Node that runs the tests. Node's own folder may also hold a git, and hide the one on PATH. */
+const NODE_FOLDER = "home/.node";
+
 function isolatedEnv(root: string): Env {
   const env: Env = {
-    PATH: [binFolder, path.dirname(process.execPath), process.env.PATH].join(path.delimiter),
+    PATH: [binFolder, path.join(root, NODE_FOLDER), process.env.PATH].join(path.delimiter),
     HOME: path.join(root, "home"),
     TMPDIR: path.join(root, "tmp"),
     LC_ALL: "C",
@@ -80,6 +83,7 @@ export class Sandbox {
 
   constructor() {
     this.write({ "./": "", "../tmp/": "", "../home/.gitconfig": "[maintenance]\n\tauto = false\n" });
+    this.write({ [`../${NODE_FOLDER}/node`]: { link: process.execPath } });
   }
 
   /** The absolute form of a path. */
