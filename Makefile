@@ -5,7 +5,7 @@ override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
 NODEGIT ?= yes
 export NODEGIT
 
-SOURCES := $(shell find lib scripts/build -type f) package.json tsconfig.json
+SOURCES := $(shell find lib scripts/build docs -type f) package.json tsconfig.json
 TEST_TOOLS := git-lfs:git-lfs guilt:guilt stg:stgit quilt:quilt zsh:zsh man:man-db script:bsdutils diff:diffutils \
 	/usr/share/bash-completion/bash_completion:bash-completion
 
@@ -14,14 +14,15 @@ TEST_TOOLS := git-lfs:git-lfs guilt:guilt stg:stgit quilt:quilt zsh:zsh man:man-
 
 build: nodegit dist/cli.js.cache
 
-# Not `npm ci`, which would delete the compiled addon whenever any dependency changes.
+# Not `npm ci`, which would fetch everything again whenever any dependency changes.
 node_modules/.installed: package-lock.json
 	npm install --no-save --ignore-scripts --include=dev
 	@touch $@
 
 nodegit: node_modules/.installed
 ifneq ($(NODEGIT),no)
-	@scripts/build-nodegit.sh || echo "Going on without nodegit: git's plumbing serves in its place."
+	@scripts/system-packages.sh $(firstword $(CXX)):g++ || true
+	@node_modules/.bin/tsx scripts/build/nodegit/main.ts --optional
 endif
 
 # The code cache is the last thing that the build writes.

@@ -16,4 +16,8 @@ if [ ! -e node_modules/.bin/tsx ]; then
 	npm install --global=false --prefix=. --no-save --ignore-scripts --include=dev --include=optional >&2
 fi
 
+# An install in a checkout gets the addon too. A package that is being packed gets it when it is installed.
+case ${npm_command:-} in
+install | ci | link | rebuild) node_modules/.bin/tsx scripts/build/nodegit/main.ts --optional ;;
+esac
 npm run --silent --global=false --prefix=. build

@@ -1,9 +1,10 @@
-/** Builds dist/: the command, the library, its types, the manual and the code cache. */
+/** Builds dist/: the command, the library and its types, the builder of the addon, the manual, and the code cache. */
 import { rmSync, writeFileSync } from "node:fs";
 import { build, type BuildOptions } from "esbuild";
 import { reportFailure } from "../process";
 import { writeCodeCache } from "./code-cache";
 import { lateBuiltins } from "./late-builtins";
+import { licenceNotices } from "./licences";
 import { manualPage } from "./manual";
 import { writeTypes } from "./types";
 
@@ -31,8 +32,12 @@ const command: BuildOptions = {
 
 async function main(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
-  await build({ ...shared, entryPoints: { index: "lib/index.ts" } });
-  await build({ ...shared, ...command });
+  const modules = { index: "lib/index.ts", "build-nodegit": "scripts/build/nodegit/main.ts" };
+  const bundles = [
+    await build({ ...shared, entryPoints: modules, metafile: true }),
+    await build({ ...shared, ...command, metafile: true }),
+  ];
+  writeFileSync("dist/LICENSES", licenceNotices(bundles.map(({ metafile }) => metafile)));
   writeFileSync("dist/git-tsapply.1", manualPage());
   writeTypes();
   writeCodeCache();
