@@ -2,12 +2,12 @@ import type { ApplyResult } from "./report/document";
 import { Transcript } from "./report/transcript";
 import { execute, failure, type Request } from "./run/execute";
 import { APPLY_OPTIONS, checkOptions, folderOf, sourceOf } from "./api/arguments";
-import type { ApplyOptions } from "./run/options";
+import type { ApplyOptions } from "./run/options/options";
 import { describeError, UsageError } from "./base/errors";
 
-export type { ApplyResult, FileReport, HunkReport, PatchResult } from "./report/document";
+export type { ApplyResult, FileReport, HintReport, HunkReport, PatchResult } from "./report/document";
 export { applyFilePatch, type FileApplication, type ParsedFile, parsePatch, PatchSyntaxError } from "./api/in-memory";
-export type { ApplyOptions, FitOptions, ReadOptions } from "./run/options";
+export type { ApplyOptions, FitOptions, ReadOptions } from "./run/options/options";
 
 /** A patch's text or bytes, the same with a name for the result, or a file relative to `cwd`. */
 export type Patch = string | Uint8Array | { name: string; content: string | Uint8Array } | { path: string };

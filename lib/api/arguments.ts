@@ -2,11 +2,13 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { isUint8Array } from "node:util/types";
+import type { OptionSpec } from "../base/option-spec";
+import { FIT_SPECS } from "../hunk/fit-options";
 import type { PatchSource } from "../queue/inputs";
-import type { ApplyOptions, FitOptions, ReadOptions } from "../run/options";
+import { SPECS } from "../run/options/specs";
 
 type Rule = readonly [expected: string, test: (value: unknown) => boolean];
-type Rules<Options> = Record<keyof Options, Rule>;
+type Rules = Record<string, Rule>;
 
 function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -24,53 +26,36 @@ function oneOf(...words: string[]): Rule {
   return [`one of ${words.join(", ")}`, (value) => words.includes(value as string)];
 }
 
-const FLAG: Rule = ["true or false", (value) => typeof value === "boolean"];
-const COUNT: Rule = ["a non-negative integer", (value) => Number.isSafeInteger(value) && (value as number) >= 0];
-const TEXT: Rule = ["a string", isText];
-
-export const READ_OPTIONS: Rules<ReadOptions> = { strip: COUNT, directory: TEXT, recount: FLAG };
-
-export const FIT_OPTIONS: Rules<FitOptions> = {
-  reverse: FLAG,
-  context: COUNT,
-  unidiffZero: FLAG,
-  allowOverlap: FLAG,
-  ignoreWhitespace: FLAG,
-  inaccurateEof: FLAG,
-  noAdd: FLAG,
+/** Values that their flag's argument doesn't describe. */
+const IRREGULAR: Record<string, Rule | undefined> = {
+  whitespace: oneOf("nowarn", "warn", "fix", "strip", "error", "error-all"),
+  filters: ["a list of { include } and { exclude }", (value) => Array.isArray(value) && value.every(isFilter)],
 };
 
-export const APPLY_OPTIONS: Rules<ApplyOptions> = {
-  ...READ_OPTIONS,
-  ...FIT_OPTIONS,
-  cwd: TEXT,
+function ruleOf(flags: OptionSpec[]): Rule {
+  const [{ argument, sets }] = flags;
+  if (sets) return oneOf(...flags.flatMap((flag) => flag.sets ?? []));
+  if (argument === "n") return ["a non-negative integer", (value) => Number.isSafeInteger(value) && Number(value) >= 0];
+  return argument ? ["a string", isText] : ["true or false", (value) => typeof value === "boolean"];
+}
+
+function rulesFor(specs: Record<string, OptionSpec | OptionSpec[]>): Rules {
+  const offered = Object.entries(specs).filter(([, flags]) => ![flags].flat()[0].commandOnly);
+  return Object.fromEntries(offered.map(([key, flags]) => [key, IRREGULAR[key] ?? ruleOf([flags].flat())]));
+}
+
+export const READ_OPTIONS = rulesFor({ strip: SPECS.strip, directory: SPECS.directory, recount: SPECS.recount });
+
+export const FIT_OPTIONS = rulesFor({ ...FIT_SPECS, reverse: SPECS.reverse });
+
+export const APPLY_OPTIONS: Rules = {
+  ...rulesFor(SPECS),
+  cwd: ["a string", isText],
   env: ["an object", isRecord],
   signal: ["an AbortSignal", (value) => isRecord(value) && typeof value.throwIfAborted === "function"],
-  check: FLAG,
-  index: FLAG,
-  cached: FLAG,
-  intentToAdd: FLAG,
-  threeWay: FLAG,
-  favour: oneOf("ours", "theirs", "union"),
-  buildFakeAncestor: TEXT,
-  apply: FLAG,
-  reject: FLAG,
-  merge: FLAG,
-  repair: FLAG,
-  whitespace: oneOf("nowarn", "warn", "fix", "strip", "error", "error-all"),
-  allowEmpty: FLAG,
-  relative: FLAG,
-  filters: ["a list of { include } and { exclude }", (value) => Array.isArray(value) && value.every(isFilter)],
-  unsafePaths: FLAG,
-  series: TEXT,
-  skipApplied: FLAG,
-  status: FLAG,
-  atomic: FLAG,
-  commit: FLAG,
-  recover: FLAG,
 };
 
-export function checkOptions(options: unknown, rules: Record<string, Rule>): void {
+export function checkOptions(options: unknown, rules: Rules): void {
   if (!isRecord(options)) throw new TypeError("the options must be an object");
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
@@ -80,10 +65,10 @@ export function checkOptions(options: unknown, rules: Record<string, Rule>): voi
   }
 }
 
-/** Text is taken as UTF-8. Bytes are not copied. */
+/** Text is taken as UTF-8. Bytes are copied, since the caller is free to reuse its buffer. */
 export function bufferOf(content: unknown, what: string): Buffer {
   if (typeof content === "string") return Buffer.from(content);
-  if (isUint8Array(content)) return Buffer.from(content.buffer, content.byteOffset, content.length);
+  if (isUint8Array(content)) return Buffer.from(content);
   throw new TypeError(`${what} must be a string or a Uint8Array`);
 }
 

@@ -1,28 +1,33 @@
-import { applyBinary } from "../hunk/binary/apply-binary";
-import { applyHunks, isRejected } from "../hunk/apply-hunks";
-import { dropColour } from "../read/decode/colour";
-import { completeBinaryData, completeCheckedLine, decodeUtf16, dropBoms, mend } from "../read/decode/decode";
-import { convertLoneCrs, dropCrs, hasCrlfHeader, withHunksFrom } from "../read/decode/carriage-returns";
-import { type FilePatch, sourceOf } from "../patch/model";
-import { parse, type Parsed, type ParseOptions } from "../patch/parse";
-import { reverseFile } from "../patch/reverse";
-import type { FailureReport, FileSummary, HunkReport, HunkSummary } from "../report/document";
-import { asJson, fileSummary, hunkReport, hunkSummary } from "../report/json";
+/* `parsePatch` and `applyFilePatch`: the command's way of reading a patch, with one buffer in place of a tree. */
 import { b, type ByteString, toText } from "../base/bytes";
 import { UsageError } from "../base/errors";
-import { Lines } from "../base/lines";
-import { hasId, idLength } from "../base/object-id";
-import { isReadable } from "../plan/trial";
+import { hasId, type HashName, idLength } from "../base/object-id";
+import { describeHunk } from "../hints/causes";
+import { applyHunks } from "../hunk/apply-hunks";
+import { applyBinary } from "../hunk/binary/apply-binary";
+import { fitOptionsOf } from "../hunk/fit-options";
+import { isRejected } from "../hunk/result";
+import { type FilePatch, sourceOf } from "../patch/model";
+import type { ParseOptions } from "../patch/parse";
+import { reverseFile } from "../patch/reverse";
+import type { FailureReason, FileResult } from "../plan/result";
+import type { Reading, Trial } from "../plan/trial";
+import { reconsiderCrs, restore } from "../read/decode/restore";
+import { firstReading } from "../read/readings";
+import { searchWith } from "../read/search";
+import { garbledFile } from "../read/warnings";
+import type { FailureReport, FileSummary, HintReport, HunkReport, HunkSummary } from "../report/document";
+import { asJson, fileSummary, hintReport, hunkReport, hunkSummary } from "../report/json";
+import type { FitOptions, ReadOptions } from "../run/options/options";
+import { rootOf } from "../run/options/validate";
 import { bufferOf, checkOptions, FIT_OPTIONS, READ_OPTIONS } from "./arguments";
-import type { FitOptions, ReadOptions } from "../run/options";
-import { rootOf } from "../run/validate";
 
 /** One file's part of a patch. Only the object itself, not a copy of it, can be given to `applyFilePatch`. */
 export interface ParsedFile extends Readonly<FileSummary> {
   readonly hunks: readonly Readonly<HunkSummary>[];
 }
 
-export type FileApplication = { hunks: HunkReport[] } & (
+export type FileApplication = { hunks: HunkReport[]; repairs: string[]; warnings: string[]; hints: HintReport[] } & (
   { ok: true; content: Buffer } | { ok: false; reason: FailureReport }
 );
 
@@ -39,26 +44,8 @@ export class PatchSyntaxError extends SyntaxError {
   }
 }
 
-/** The ways to read each file's patch, the likelier first: a patch with CRLF headers may or may not mean its CRs. */
-const readings = new WeakMap<ParsedFile, FilePatch[]>();
-
-function parseMended(bytes: Buffer, settings: ParseOptions): { parsed: Parsed; files: FilePatch[][] } {
-  const text = [decodeUtf16, dropBoms].reduce(mend, { bytes, repairs: [] });
-  const plain = parse(text.bytes, settings);
-  const steps = isReadable(plain) ? [] : [dropColour, convertLoneCrs, completeCheckedLine, completeBinaryData];
-  const restored = steps.reduce(mend, text).bytes;
-
-  const stripped = dropCrs(restored);
-  const withoutCrs = stripped && parse(stripped.bytes, settings);
-  const lines = Lines.of(restored);
-  if (withoutCrs && isReadable(withoutCrs) && withoutCrs.files.some((file) => hasCrlfHeader(file, lines))) {
-    const files = withoutCrs.files.map((file) => [withHunksFrom(file, lines), file]);
-    return { parsed: withoutCrs, files: isReadable(plain) ? files : files.map((both) => both.reverse()) };
-  }
-  const mended = restored === text.bytes ? plain : parse(restored, settings);
-  const parsed = isReadable(mended) ? mended : plain;
-  return { parsed, files: parsed.files.map((file) => [file]) };
-}
+/** The patch that each file came from, and the file's place in it. */
+const origins = new WeakMap<ParsedFile, { bytes: Buffer; options: ParseOptions; first: Reading; index: number }>();
 
 function rootFor(directory: string | undefined): ByteString {
   try {
@@ -72,19 +59,15 @@ function rootFor(directory: string | undefined): ByteString {
 export function parsePatch(patch: string | Uint8Array, options: ReadOptions = {}): ParsedFile[] {
   checkOptions(options, READ_OPTIONS);
   const { strip, recount, directory } = options;
-  // Hunks are views of these bytes, and the caller is free to reuse its own.
-  const bytes = Buffer.from(bufferOf(patch, "the patch"));
-  const { parsed, files } = parseMended(bytes, {
-    name: b`<patch>`,
-    strip,
-    recount,
-    root: rootFor(directory),
-    hash: "sha256",
-  });
+  const bytes = bufferOf(patch, "the patch");
+  const settings = { name: b`<patch>`, strip, recount, root: rootFor(directory), hash: "sha256" } as const;
+  const first = firstReading(bytes, settings);
+  const unplanned = (reading: Reading): Trial => ({ ...reading, selected: [] });
+  const { parsed } = searchWith(restore(bytes, unplanned(first), settings), unplanned);
   if (parsed.error) throw new PatchSyntaxError(toText(parsed.error.message), parsed.error.line);
-  return files.map((ways) => {
-    const summary = asJson({ ...fileSummary(ways[0]), hunks: ways[0].hunks.map(hunkSummary) });
-    readings.set(summary, ways);
+  return parsed.files.map((file, index) => {
+    const summary = asJson({ ...fileSummary(file), hunks: file.hunks.map(hunkSummary) });
+    origins.set(summary, { bytes, options: settings, first, index });
     return summary;
   });
 }
@@ -95,37 +78,60 @@ export function applyFilePatch(
   patch: ParsedFile,
   options: FitOptions = {},
 ): FileApplication {
-  const bytes = bufferOf(content, "the content");
-  const ways = readings.get(patch)?.map((file) => (options?.reverse ? reverseFile(file) : file));
-  if (!ways) throw new TypeError("applyFilePatch needs a file that parsePatch returned");
+  const before = bufferOf(content, "the content");
+  const origin = origins.get(patch);
+  if (!origin) throw new TypeError("applyFilePatch needs a file that parsePatch returned");
   checkOptions(options, FIT_OPTIONS);
-  const results = ways.map((file) => applyReading(bytes, file, options));
-  if (results.length === 1) return results[0];
-  const isExact = (content: Buffer): boolean =>
-    (["sha1", "sha256"] as const).some((hash) => hasId(content, ways[0].newId, hash));
-  const trouble = (result: FileApplication): number =>
-    result.ok ? (isExact(result.content) ? -1 : 0) : 1 + result.hunks.filter(({ reason }) => reason).length;
-  return results.reduce((best, result) => (trouble(result) < trouble(best) ? result : best));
+  const tryReading = (reading: Reading): Trial => {
+    const file = reading.parsed.error ? undefined : reading.parsed.files.at(origin.index);
+    if (!file) return { parsed: { ...reading.parsed, files: [] }, repairs: reading.repairs, selected: [] };
+    const result = planFile(before, options.reverse ? reverseFile(file) : file, options);
+    return {
+      ...reading,
+      selected: [],
+      plan: { files: [result], aborted: false },
+      // With no repository to say which hash is in use, the ids must tell.
+      get hash(): HashName {
+        const { oldId, newId } = result.file;
+        return hasId(before, oldId, "sha256") || hasId(result.content, newId, "sha256") ? "sha256" : "sha1";
+      },
+    };
+  };
+  let trial = searchWith(restore(origin.bytes, tryReading(origin.first), origin.options), tryReading);
+  if (trial.repairs.length === 0 && garbledFile(trial))
+    trial = searchWith(reconsiderCrs(origin.bytes, trial, origin.options), tryReading);
+  return applicationOf(trial, patch);
 }
 
-function applyReading(content: Buffer, file: FilePatch, options: FitOptions): FileApplication {
-  const refuse = (code: FailureReport["code"], message: ByteString, hunks: HunkReport[] = []): FileApplication => {
-    return { ok: false, reason: { code, message: toText(message) }, hunks };
+function applicationOf(trial: Trial, { path }: ParsedFile): FileApplication {
+  const result = trial.plan?.files[0];
+  if (!result) throw new PatchSyntaxError(`the patch for ${path} is corrupt`, 1);
+  const { failure, hunks, content } = result;
+  const common = {
+    hunks: hunks.map((each) => hunkReport(each.hunk, each)),
+    repairs: trial.repairs.map((damage) => toText(b`the patch ${damage}`)),
+    warnings: garbledFile(trial) ? [`${path} is not the result that its index line names; check it`] : [],
+    hints: describeHunk(result).hints.map(hintReport),
   };
-  if (file.creates && content.length > 0) return refuse("exists", b`${sourceOf(file)}: already exists`);
+  if (!failure) return { ok: true, content, ...asJson(common) };
+  return { ok: false, reason: { code: failure.reason, message: toText(failure.message) }, ...asJson(common) };
+}
+
+function planFile(content: Buffer, file: FilePatch, options: FitOptions): FileResult {
+  const result: FileResult = { declared: file, file, remarks: [], hunks: [], content, conflicts: 0 };
+  const fail = (reason: FailureReason, message: ByteString): FileResult => ({
+    ...result,
+    failure: { reason, message },
+  });
+  if (file.creates && content.length > 0) return fail("exists", b`${sourceOf(file)}: already exists`);
   if (file.binary) {
     const applied = applyBinary(content, file, file.newId.length === idLength("sha256") ? "sha256" : "sha1");
-    return "content" in applied
-      ? { ok: true, content: applied.content, hunks: [] }
-      : refuse("binary", applied.errors[0]);
+    return "content" in applied ? { ...result, ...applied } : fail("binary", applied.errors[0]);
   }
-
-  const { context: minimumContext, unidiffZero, allowOverlap, ignoreWhitespace, inaccurateEof, noAdd } = options;
-  const fitting = { minimumContext, unidiffZero, allowOverlap, ignoreWhitespace, inaccurateEof, noAdd };
-  const applied = applyHunks(content, file.hunks, fitting);
-  const hunks = asJson(applied.results.map((result) => hunkReport(result.hunk, result)));
-  if (applied.results.some(isRejected)) return refuse("hunks", b`${sourceOf(file)}: patch does not apply`, hunks);
-  if (file.deletes && applied.content.length > 0)
-    return refuse("not-empty", b`removal patch leaves file contents`, hunks);
-  return { ok: true, content: Buffer.from(applied.content), hunks };
+  const applied = applyHunks(content, file.hunks, fitOptionsOf(options));
+  result.hunks = applied.results;
+  if (result.hunks.some(isRejected))
+    return { ...fail("hunks", b`${sourceOf(file)}: patch does not apply`), misfitHasCrlf: content.includes("\r\n") };
+  if (file.deletes && applied.content.length > 0) return fail("not-empty", b`removal patch leaves file contents`);
+  return { ...result, content: Buffer.from(applied.content) };
 }

@@ -1,5 +1,12 @@
 import { type ByteString, fromText } from "./bytes";
 
+/** The cause of an error, and the file or word that it concerns. */
+export interface Problem {
+  code:
+    "misspelt-option" | "folder-for-patch" | "folder-for-series" | "no-author" | "staged-changes" | "refused-journal";
+  subject?: ByteString;
+}
+
 /** Ends the whole run. A patch that merely doesn't fit is a value, never one of these. */
 export class Fatal extends Error {
   declare readonly message: ByteString;
@@ -7,8 +14,8 @@ export class Fatal extends Error {
   constructor(
     message: ByteString,
     readonly label: "error" | "fatal" = "error",
-    /** What to do about it, one `hint:` line each. */
-    readonly advice: readonly ByteString[] = [],
+    /** What lies behind it, where hints/ has something to say about that. */
+    readonly problem?: Problem | readonly ByteString[],
   ) {
     super(message);
   }

@@ -151,3 +151,8 @@ export function compileGlob(pattern: ByteString, options: GlobOptions = {}): (te
     return matches(folded);
   };
 }
+
+/** The pattern that matches this path and no other. */
+export function literalGlob(path: ByteString): ByteString {
+  return path.replace(/[*?[\\]/g, "\\$&");
+}

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 
-export type HashName = "sha1" | "sha256";
+export const HASHES = ["sha1", "sha256"] as const;
+export type HashName = (typeof HASHES)[number];
 
 export function idLength(hash: HashName): number {
   return hash === "sha1" ? 40 : 64;

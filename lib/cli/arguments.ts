@@ -1,15 +1,12 @@
 import yargsParser from "yargs-parser";
-import type { CommandOptions } from "../run/options";
+import type { CommandOptions } from "../run/options/options";
 import { b, fromText } from "../base/bytes";
 import { Fatal, UsageError } from "../base/errors";
 import { findLongOption, startsLongOption } from "./long-options";
-import { OPTIONS, type OptionSpec } from "./option-table";
+import { type AboutOptions, OPTIONS, type OptionSpec } from "./option-table";
 
-export interface Arguments extends CommandOptions {
+export interface Arguments extends CommandOptions, AboutOptions {
   operands: string[];
-  help?: boolean;
-  version?: boolean;
-  completion?: string;
 }
 
 const LARGEST_COUNT = 2 ** 31 - 1;
@@ -23,22 +20,18 @@ function checkedCount({ short }: OptionSpec, text: string): string {
   throw new UsageError(b`switch \`${fromText(short ?? "")}' expects a numerical value`);
 }
 
-/** The word that tells yargs what one use of an option means. Text is encoded, since yargs would unquote it. */
-function canonical(option: OptionSpec, negated: boolean, value = ""): string[] {
-  const { key, argument, sets } = option;
-  if (key === undefined) return [];
-  if (argument === "n") return [`--${key}=${checkedCount(option, value)}`];
-  if (argument === undefined && sets === undefined) return [`--${key}=${!negated}`];
-  const meaning = negated ? null : key === "filters" ? { [option.long ?? ""]: value } : (sets ?? value);
-  return [`--${key}=${JSON.stringify([meaning])}`];
+/** One use of a flag, in words that yargs can't mistake: a bare `--check` would swallow an operand named "true". */
+function spelledOut(option: OptionSpec, negated: boolean, value?: string): string[] {
+  const { key, long, argument, sets } = option;
+  if (negated) return [`--no-${key}`];
+  if (value === undefined) return sets ? [`--${key}`, sets] : [`--${key}=true`];
+  // `--include` and `--exclude` go in one list, since their order counts.
+  return [`--${key}`, argument === "n" ? checkedCount(option, value) : key === "filters" ? `${long}=${value}` : value];
 }
 
-/**
- * Rewrites git's syntax (bundles, abbreviations, `-p1`, `--no-add`) as the plain `--key=value` that yargs reads right.
- */
-function normalise(args: readonly string[]): { words: string[]; operands: string[] } {
+/** Rewrites what yargs would read otherwise than git: abbreviations, bundles such as `-3vp1`, and `--no-add`. */
+function inYargsSyntax(args: readonly string[]): string[] {
   const words: string[] = [];
-  const operands: string[] = [];
   const rest = args.toReversed();
   const nextValue = (what: string): string => {
     const value = rest.pop();
@@ -52,7 +45,7 @@ function normalise(args: readonly string[]): { words: string[]; operands: string
     const { option, negated, name: full } = findLongOption(name, typed);
     const takesValue = option.argument !== undefined && !negated;
     if (!takesValue && attached !== undefined) throw new UsageError(b`option \`${fromText(full)}' takes no value`);
-    words.push(...canonical(option, negated, takesValue ? (attached ?? nextValue(`option \`${full}'`)) : undefined));
+    words.push(...spelledOut(option, negated, takesValue ? (attached ?? nextValue(`option \`${full}'`)) : undefined));
   };
 
   const readBundle = (letters: string): void => {
@@ -63,41 +56,42 @@ function normalise(args: readonly string[]): { words: string[]; operands: string
       }
       if (!option) throw new UsageError(b`unknown switch \`${fromText(letter)}'`);
       const value = option.argument && (letters.slice(at + 1) || nextValue(`switch \`${letter}'`));
-      words.push(...canonical(option, false, value));
+      words.push(...spelledOut(option, false, value));
       if (option.argument) return;
     }
   };
 
   for (let word = rest.pop(); word !== undefined; word = rest.pop()) {
-    if (word === "--" || word === "--end-of-options") return { words, operands: [...operands, ...rest.reverse()] };
+    if (word === "--" || word === "--end-of-options") return [...words, "--", ...rest.reverse()];
     if (word.startsWith("--")) readLong(word.slice(2));
     else if (word.startsWith("-") && word !== "-") readBundle(word.slice(1));
-    else operands.push(word);
+    else words.push(word);
   }
-  return { words, operands };
-}
-
-function keysWhere(test: (option: OptionSpec) => boolean): string[] {
-  return OPTIONS.flatMap((option) => (option.key !== undefined && test(option) ? option.key : []));
+  return words;
 }
 
 export function parseArguments(args: readonly string[]): Arguments {
-  const { words, operands } = normalise(args);
-  const encoded = keysWhere(({ argument, sets }) => (argument ?? sets ?? "n") !== "n");
-  const parsed = yargsParser(words, {
-    boolean: keysWhere(({ argument, sets }) => (argument ?? sets) === undefined),
-    number: keysWhere(({ argument }) => argument === "n"),
-    string: encoded,
-    configuration: { "camel-case-expansion": false, "dot-notation": false, "boolean-negation": false },
-  });
-
-  const options: Record<string, unknown> = {};
-  for (const [key, given] of Object.entries<unknown>(parsed)) {
-    if (key === "_") continue;
-    const values = [given]
+  const keysWhere = (test: (option: OptionSpec) => unknown): string[] => OPTIONS.filter(test).map(({ key }) => key);
+  const withValue = keysWhere(({ argument, sets }) => argument ?? sets);
+  /** The last use wins, and the `--no-` form takes a value back. */
+  const last = (given: unknown): unknown =>
+    [given]
       .flat()
-      .map((value) => (encoded.includes(key) ? (JSON.parse(String(value)) as unknown[])[0] : value));
-    options[key] = key === "filters" ? values : (values.at(-1) ?? undefined);
-  }
-  return { ...options, operands };
+      .map((each) => (each === false ? undefined : each))
+      .at(-1);
+  const toFilters = (given: string | string[]): object[] =>
+    [given].flat().map((filter) => Object.fromEntries([filter.split(/=(.*)/s, 2)]) as object);
+  const { _: operands, ...options } = yargsParser(inYargsSyntax(args), {
+    boolean: keysWhere(({ key }) => !withValue.includes(key)),
+    number: keysWhere(({ argument }) => argument === "n"),
+    narg: Object.fromEntries(withValue.map((key) => [key, 1])),
+    coerce: { ...Object.fromEntries(withValue.map((key) => [key, last])), filters: toFilters },
+    configuration: {
+      "camel-case-expansion": false,
+      "nargs-eats-options": true,
+      "parse-numbers": false,
+      "parse-positional-numbers": false,
+    },
+  });
+  return { ...options, operands: operands as string[] };
 }

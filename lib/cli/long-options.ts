@@ -1,25 +1,22 @@
-import { b, type ByteString, fromText } from "../base/bytes";
-import { UsageError } from "../base/errors";
-import { OPTION_GROUPS, type OptionSpec } from "./option-table";
+import { b, fromText } from "../base/bytes";
+import { type Problem, UsageError } from "../base/errors";
+import { OPTIONS, type OptionSpec } from "./option-table";
 
 /** One way to write a long option. */
 export interface Spelling {
   name: string;
   option: OptionSpec;
   negated: boolean;
-  fromGit: boolean;
 }
 
-function spellingsOf(option: OptionSpec, fromGit: boolean): Spelling[] {
+function spellingsOf(option: OptionSpec): Spelling[] {
   const { long, final } = option;
   if (long === undefined) return [];
   const opposites = final ? [] : long.startsWith("no-") ? [long.slice(3), `no-${long}`] : [`no-${long}`];
-  return [long, ...opposites].map((name) => ({ name, option, negated: name !== long, fromGit }));
+  return [long, ...opposites].map((name) => ({ name, option, negated: name !== long }));
 }
 
-const SPELLINGS = OPTION_GROUPS.flatMap(({ options, fromGit }) =>
-  options.flatMap((option) => spellingsOf(option, fromGit)),
-);
+const SPELLINGS = OPTIONS.flatMap(spellingsOf);
 
 /** Insertions, deletions, substitutions and swaps of neighbours. */
 function editDistance(one: string, other: string): number {
@@ -40,27 +37,29 @@ function editDistance(one: string, other: string): number {
   return rows[one.length][other.length];
 }
 
-function suggestionsFor(name: string): ByteString[] {
+function misspelling(name: string): Problem | undefined {
   const scored = SPELLINGS.map((spelling) => ({
     ...spelling,
     distance: editDistance(name.slice(0, 40), spelling.name),
   }));
   const [nearest] = scored.sort((a, b) => a.distance - b.distance);
-  return nearest.distance <= Math.max(2, name.length / 3) ? [fromText(`Did you mean --${nearest.name}?`)] : [];
+  return nearest.distance <= Math.max(2, name.length / 3)
+    ? { code: "misspelt-option", subject: fromText(`--${nearest.name}`) }
+    : undefined;
 }
 
 export function startsLongOption(text: string): boolean {
-  return SPELLINGS.some(({ name, fromGit }) => fromGit && name.startsWith(text));
+  return SPELLINGS.some(({ name, option }) => option.rank === 0 && name.startsWith(text));
 }
 
-/** A long option by its name or a unique prefix. Our own options have only the prefixes that git has no use for. */
+/** A long option by its name or a unique prefix. A flag has only the prefixes that git and earlier releases have no use for. */
 export function findLongOption(name: string, typed: string): Spelling {
   const exact = SPELLINGS.find((spelling) => spelling.name === name);
   if (exact) return exact;
   const candidates = SPELLINGS.filter((spelling) => spelling.name.startsWith(name));
-  const gits = candidates.filter(({ fromGit }) => fromGit);
-  const [first, ...rest] = gits.length > 0 ? gits : candidates;
-  if (!first) throw new UsageError(b`unknown option \`${fromText(typed)}'`, "error", suggestionsFor(name));
+  const lowest = Math.min(...candidates.map(({ option }) => option.rank));
+  const [first, ...rest] = candidates.filter(({ option }) => option.rank === lowest);
+  if (!first) throw new UsageError(b`unknown option \`${fromText(typed)}'`, "error", misspelling(name));
   const rival = rest.findLast(({ option }) => option !== first.option);
   if (!rival) return first;
   const before = [first, ...rest].findLast(({ option }) => option !== rival.option) ?? first;

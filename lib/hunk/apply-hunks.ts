@@ -1,65 +1,16 @@
-import type { MergeOptions } from "../merge/merge";
 import type { Hunk } from "../patch/model";
 import { anchorsOf } from "./anchors";
 import { Contest } from "./judge/contest";
 import { Image } from "./image";
 import { ADOPTING_LINE_ENDS, fixingWhitespace, IGNORING_WHITESPACE, type MatchRules } from "./match";
 import { mergeHunk } from "./judge/merge-hunk";
-import { findMismatch, type Mismatch } from "./judge/nearest";
-import { type Found, type PlaceOptions, Placer } from "./place";
+import { findMismatch } from "./judge/nearest";
+import { type Found, Placer } from "./place";
 import { applyFast } from "./fast-path/fast-path";
-import { addedBlankTail, type SideOptions, Sides } from "./sides";
-import { NO_CHECKS, type WhitespaceRule } from "./whitespace/rule";
-
-export interface HunkOptions extends PlaceOptions, SideOptions {
-  allowOverlap?: boolean;
-  ignoreWhitespace?: boolean;
-  /** Whitespace errors are to be noticed by this rule; with `fixWhitespace`, also mended. */
-  rule?: WhitespaceRule;
-  fixWhitespace?: boolean;
-  /** For a file that some hunk doesn't fit: merge each hunk that isn't plainly still to be applied. */
-  merge?: MergeOptions;
-}
-
-interface HunkOutcome {
-  hunk: Hunk;
-  /** Lines whose whitespace was fixed; git counts them even in a hunk that then fails. */
-  fixedLines: number;
-}
-
-export interface AppliedHunk extends HunkOutcome {
-  outcome: "applied";
-  /** In the result, from 1. */
-  line: number;
-  offset: number;
-  /** The context that was left to match. */
-  leading: number;
-  trailing: number;
-  /** The input line from which the hunk adds blank lines at the end of the file. */
-  blankAtEof?: number;
-  /** What `--repair` did: found the hunk a place other than the stated one, or gave it the file's line ends. */
-  relocated: boolean;
-  adoptedLineEnds: boolean;
-}
-
-export interface MergedHunk extends HunkOutcome {
-  outcome: "merged";
-  line: number;
-  conflicts: number;
-}
-
-export interface RejectedHunk extends HunkOutcome {
-  outcome: "rejected";
-  preimage: Buffer;
-  /** Set when `--repair` found two places and no way to choose. Lines of the file before patching, from 1. */
-  places?: number[];
-  /** The end of the file that git's rules tie the hunk to. */
-  anchor?: "start" | "end";
-  /** Costs a search, so it is worked out only when asked for. */
-  nearest(): Mismatch | undefined;
-}
-
-export type HunkResult = AppliedHunk | MergedHunk | RejectedHunk;
+import type { HunkOptions } from "./options";
+import type { Applied, AppliedHunk, HunkResult } from "./result";
+import { addedBlankTail, Sides } from "./sides";
+import { NO_CHECKS } from "./whitespace/rule";
 
 function matchRules({ allowOverlap, ignoreWhitespace, fixWhitespace, rule = NO_CHECKS }: HunkOptions): MatchRules {
   return {
@@ -102,11 +53,6 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
     relocated: options.repair === true && (offset !== 0 || found.repaired === true),
     adoptedLineEnds: lenient && leniency === ADOPTING_LINE_ENDS,
   };
-}
-
-export interface Applied {
-  content: Buffer;
-  results: HunkResult[];
 }
 
 /** Applies every hunk that fits, in order, and says what became of each. */
@@ -155,8 +101,4 @@ export function applyToImage(content: Buffer, hunks: readonly Hunk[], options: H
       return (joined ??= image.toBuffer());
     },
   };
-}
-
-export function isRejected(result: HunkResult): result is RejectedHunk {
-  return result.outcome === "rejected";
 }

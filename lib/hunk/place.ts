@@ -2,16 +2,9 @@ import { BACKSLASH, type Hunk } from "../patch/model";
 import { type Anchors, anchorsOf } from "./anchors";
 import type { Image } from "./image";
 import { ADOPTING_LINE_ENDS, Matcher, type MatchRules } from "./match";
+import type { HunkOptions } from "./options";
 import { Searcher } from "./search";
 import type { Sides } from "./sides";
-
-export interface PlaceOptions {
-  /** `-C`: context may be shed down to this many lines. */
-  minimumContext?: number;
-  unidiffZero?: boolean;
-  /** Where git's rules find no place, accept one that is beyond doubt. */
-  repair?: boolean;
-}
 
 export interface Found {
   kind: "found";
@@ -47,7 +40,7 @@ export class Placer {
   constructor(
     private readonly image: Image,
     private readonly rules: MatchRules,
-    private readonly options: PlaceOptions,
+    private readonly options: HunkOptions,
   ) {
     this.searcher = new Searcher(image);
   }
@@ -83,7 +76,7 @@ export class Placer {
   }
 
   private placeAsGit({ hunk, preimage }: Sides, rules: MatchRules): Placement {
-    const { minimumContext = Infinity } = this.options;
+    const { context: minimumContext = Infinity } = this.options;
     let anchors = anchorsOf(hunk, this.options.unidiffZero);
     let { leading, trailing } = hunk;
     for (let wanted = preimage; ;) {

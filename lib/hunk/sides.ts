@@ -2,15 +2,9 @@ import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../patch/model";
 import { b, toBuffer } from "../base/bytes";
 import { isBlank, LF, Lines } from "../base/lines";
 import { textEnd, textStart } from "./fast-path/raw-text";
+import type { HunkOptions } from "./options";
 import { fixWhitespace } from "./whitespace/fix";
 import type { WhitespaceRule } from "./whitespace/rule";
-
-export interface SideOptions {
-  noAdd?: boolean;
-  inaccurateEof?: boolean;
-  /** Fix the added lines by this rule. */
-  fixAdded?: WhitespaceRule;
-}
 
 const NO_LINES = Lines.of(Buffer.alloc(0));
 const NO_MARKER = -1;
@@ -48,7 +42,7 @@ export class Sides {
 
   constructor(
     readonly hunk: Hunk,
-    private readonly options: SideOptions,
+    private readonly options: HunkOptions,
   ) {
     const added = addedMarker(hunk);
     this.preimage = extract(hunk, added === PLUS ? MINUS : PLUS, hunk.oldCount);

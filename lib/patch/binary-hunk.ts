@@ -4,11 +4,8 @@ import { FILE_LIMIT } from "../base/limits";
 import type { Lines } from "../base/lines";
 import { decodeBase85 } from "./base85";
 import type { Cursor } from "./cursor";
-import { inflatesTo } from "./inflated-size";
 import { type BinaryHunk, type FilePatch, NO_PATCHES, PatchError } from "./model";
 
-/** A claim up to this much more than the hunk itself takes up is verified by inflating; a larger one, by measuring. */
-const CHEAP_TO_INFLATE = 16 * 1024 * 1024;
 /** Deflate needs at least two bits for 258 bytes. */
 const BEST_COMPRESSION = 1032;
 /** The letter that opens a data line gives the number of bytes on it. */
@@ -31,8 +28,7 @@ function verifySize(cursor: Cursor, hunk: BinaryHunk): void {
   if (hunk.size > Math.min(FILE_LIMIT, hunk.deflated.length * BEST_COMPRESSION)) throw corrupt(cursor);
   let honest = false;
   try {
-    if (hunk.size <= hunk.deflated.length + CHEAP_TO_INFLATE) honest = inflateHunk(hunk).length === hunk.size;
-    else honest = inflatesTo(hunk.deflated, hunk.size);
+    honest = inflateHunk(hunk).length === hunk.size;
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === "Z_DATA_ERROR") throw corrupt(cursor, b`inflate: data stream error (${fromText(message)})`);

@@ -1,5 +1,7 @@
 import { applyBinary } from "../hunk/binary/apply-binary";
-import { applyHunks, type HunkOptions, isRejected } from "../hunk/apply-hunks";
+import { applyHunks } from "../hunk/apply-hunks";
+import type { HunkOptions } from "../hunk/options";
+import { type Applied, isRejected } from "../hunk/result";
 import { differInLineEnds } from "../hunk/judge/merge-hunk";
 import { withoutEdges } from "../merge/edges";
 import { hasConflictMarkers } from "../merge/markers";
@@ -38,13 +40,8 @@ export class ContentPlanner {
   ) {
     const fixWhitespace = options.whitespace === "fix";
     this.hunkOptions = {
-      minimumContext: options.minimumContext,
-      unidiffZero: options.unidiffZero,
+      ...options.fit,
       repair: options.repair,
-      noAdd: options.noAdd,
-      inaccurateEof: options.inaccurateEof,
-      allowOverlap: options.allowOverlap,
-      ignoreWhitespace: options.ignoreWhitespace,
       rule: options.whitespace === "nowarn" ? undefined : rule,
       fixWhitespace,
       fixAdded: fixWhitespace && hasWhitespaceErrors ? rule : undefined,
@@ -80,21 +77,30 @@ export class ContentPlanner {
     this.result.remarks.push({ kind, text });
   }
 
-  private async direct(content: Buffer, extra?: HunkOptions): Promise<Buffer | undefined> {
-    const { result, repo } = this;
-    const { file } = result;
-    if (file.binary) {
-      const applied = applyBinary(content, file, repo.settings.hash);
-      if ("content" in applied) return applied.content;
-      const finished = applied.wanted === undefined ? undefined : await repo.findBlob(applied.wanted);
-      if (!finished) for (const text of applied.errors) this.say("error", text);
-      return finished?.content;
-    }
-    const applied = applyHunks(content, file.hunks, { ...this.hunkOptions, ...extra });
-    result.hunks = applied.results;
-    if (applied.results.some(({ outcome }) => outcome !== "applied")) result.misfitHasCrlf = content.includes("\r\n");
-    result.remarks.push({ kind: "hunks", results: applied.results });
-    return appliesPartly(this.options) || !applied.results.some(isRejected) ? applied.content : undefined;
+  private async direct(content: Buffer): Promise<Buffer | undefined> {
+    const { file } = this.result;
+    if (!file.binary) return this.adopt(content, applyHunks(content, file.hunks, this.hunkOptions));
+    const applied = applyBinary(content, file, this.repo.settings.hash);
+    if ("content" in applied) return applied.content;
+    const finished = applied.wanted === undefined ? undefined : await this.findBlob(applied.wanted);
+    if (!finished) for (const text of applied.errors) this.say("error", text);
+    return finished?.content;
+  }
+
+  /** Makes this the try of the hunks on `content` that counts. */
+  private adopt(content: Buffer, applied: Applied): Buffer | undefined {
+    const { result } = this;
+    const { results } = applied;
+    // Unless it keeps rejects, git stops at the first hunk that fails.
+    const failed = appliesPartly(this.options) ? -1 : results.findIndex(isRejected);
+    result.hunks = results;
+    if (results.some(({ outcome }) => outcome !== "applied")) result.misfitHasCrlf = content.includes("\r\n");
+    result.remarks.push({ kind: "hunks", results: failed < 0 ? results : results.slice(0, failed + 1) });
+    return failed < 0 ? applied.content : undefined;
+  }
+
+  private async findBlob(id: string): Promise<PlannedBlob | undefined> {
+    return this.options.withoutBlobs ? undefined : this.repo.findBlob(id);
   }
 
   /** The blob that the patch was made against. */
@@ -102,7 +108,7 @@ export class ContentPlanner {
     const { oldId, creates } = this.result.file;
     if (creates) return { content: EMPTY };
     if (!isAbbreviatedId(oldId)) return undefined;
-    return (await this.repo.findBlob(oldId)) ?? this.unsaved.find(oldId.toLowerCase());
+    return (await this.findBlob(oldId)) ?? this.unsaved.find(oldId.toLowerCase());
   }
 
   private announceMerge(conflicts: number): void {
@@ -115,7 +121,7 @@ export class ContentPlanner {
 
   private async merge(versions: Versions, driver: () => Promise<MergeDriver>): Promise<Buffer | undefined> {
     const { result } = this;
-    const merged = await mergeFile(pathOf(result.file), versions, driver, this.options.favour, result.remarks);
+    const merged = await mergeFile(pathOf(result.file), versions, driver, this.options, result.remarks);
     if (merged) {
       result.merged = true;
       this.announceMerge(merged.conflicts);
@@ -152,9 +158,7 @@ export class ContentPlanner {
     const { result } = this;
     const { file } = result;
     const ours = occupant ? await occupant() : current;
-    const fits = (): boolean => !result.hunks.some(isRejected);
     const mergeable = !file.binary && !file.deletes && isRegular(file.newMode) && !looksBinary(ours);
-    const silence = result.remarks.length;
     const unresolved = b`${pathOf(file)} already had conflict markers, and any new ones may lie within them`;
     // A driver may drop lines, so the path's attributes decide only how the markers look.
     const asText = async (): Promise<MergeDriver> => ({
@@ -169,22 +173,27 @@ export class ContentPlanner {
       return merged && texts.restore(merged);
     };
 
-    const plain = await this.direct(current);
     if (occupant) {
-      const merges = plain && (mergeable || plain.equals(ours));
-      return merges ? mergeWhole({ base: EMPTY, ours, theirs: plain }) : undefined;
+      const theirs = await this.direct(current);
+      const merges = theirs && (mergeable || theirs.equals(ours));
+      return merges ? mergeWhole({ base: EMPTY, ours, theirs }) : undefined;
     }
-    if (!mergeable || fits()) return plain;
+    if (!mergeable) return this.direct(current);
+    const plain = applyHunks(current, file.hunks, this.hunkOptions);
+    if (!plain.results.some(isRejected)) return this.adopt(current, plain);
 
-    result.remarks.length = silence;
     const base = await this.findBase();
-    if (base && !differInLineEnds(ours, base.content)) {
-      const theirs = await this.direct(base.content);
-      if (theirs && fits()) return mergeWhole({ base: base.content, ours, theirs });
+    const onBase =
+      base && !differInLineEnds(ours, base.content) && applyHunks(base.content, file.hunks, this.hunkOptions);
+    if (onBase && !onBase.results.some(isRejected)) {
+      this.adopt(base.content, onBase);
+      return mergeWhole({ base: base.content, ours, theirs: onBase.content });
     }
 
-    result.remarks.length = silence;
-    const content = await this.direct(current, { merge: await asText() });
+    const content = this.adopt(
+      current,
+      applyHunks(current, file.hunks, { ...this.hunkOptions, merge: await asText() }),
+    );
     const merged = result.hunks.filter((hunk) => hunk.outcome === "merged");
     if (merged.length > 0) this.announceMerge(merged.reduce((total, hunk) => total + hunk.conflicts, 0));
     if (hasConflictMarkers(ours)) this.say("warning", unresolved);

@@ -1,5 +1,6 @@
-import { type Favour, mergeText } from "../merge/merge";
+import { mergeText } from "../merge/merge";
 import { b, type ByteString, looksBinary } from "../base/bytes";
+import type { PlanOptions } from "./options";
 import type { Remark } from "./result";
 import type { MergeDriver, Versions } from "./snapshot";
 
@@ -8,7 +9,7 @@ export async function mergeFile(
   path: ByteString,
   versions: Versions,
   driver: () => Promise<MergeDriver>,
-  favour: Favour | undefined,
+  { favour, withoutDrivers }: PlanOptions,
   remarks: Remark[],
 ): Promise<{ content: Buffer; conflicts: number } | undefined> {
   const { base, ours, theirs } = versions;
@@ -16,7 +17,7 @@ export async function mergeFile(
   if (base.equals(theirs) || ours.equals(theirs)) return { content: ours, conflicts: 0 };
 
   const chosen = await driver();
-  if (chosen.kind === "custom") return chosen.run(versions);
+  if (chosen.kind === "custom") return withoutDrivers ? undefined : chosen.run(versions);
   if (chosen.kind !== "binary" && ![base, ours, theirs].some(looksBinary)) {
     const { style, markerSize } = chosen;
     return mergeText(base, ours, theirs, { style, markerSize, favour: chosen.kind === "union" ? "union" : favour });

@@ -1,3 +1,4 @@
+import type { HunkFitOptions } from "../hunk/fit-options";
 import type { WhitespaceRule } from "../hunk/whitespace/rule";
 import type { Favour } from "../merge/merge";
 import type { ByteString } from "../base/bytes";
@@ -27,13 +28,11 @@ export interface PlanOptions {
   unsafePaths: boolean;
   whitespace: WhitespaceAction;
   whitespaceRule: WhitespaceRule;
-  ignoreWhitespace: boolean;
-  minimumContext?: number;
-  unidiffZero: boolean;
-  allowOverlap: boolean;
-  inaccurateEof: boolean;
-  noAdd: boolean;
+  fit: HunkFitOptions;
   repair: boolean;
+  /** For trials behind a hint, which is not worth opening a store for, or running somebody's merge driver. */
+  withoutBlobs?: boolean;
+  withoutDrivers?: boolean;
 }
 
 /** Whether the files that fit are written although others don't. */

@@ -6,7 +6,6 @@ import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../base/mode";
 import { idLength } from "../base/object-id";
 import { ancestorsOf } from "../base/paths";
 import type { PlanOptions } from "./options";
-import { addRejects, rejectContent, rejectPath } from "./rejects";
 import type { FileResult, Plan, PlannedBlob } from "./result";
 import { type Entry, type Probe, type Snapshot, submoduleId, type RepoServices } from "./snapshot";
 
@@ -93,15 +92,10 @@ export class Overlay implements Snapshot {
         if (options.workTree) await this.put(file.newPath, file.newMode, result.content);
         if (options.index || (options.intentToAdd && file.creates)) this.stage(result, !options.index);
       }
-      if (result.hasRejects && !result.rejectsLost && options.onFailure !== "merge")
-        this.setFile(rejectPath(result), { mode: REGULAR, content: rejectContent(result) });
+      if (result.rejectFile) this.setFile(result.rejectFile.path, result.rejectFile);
     }
-    if (options.onFailure !== "merge") return;
-    for (const result of plan.files.filter(({ hasRejects }) => hasRejects)) {
-      const { path, isShared, ...file } = addRejects(result, this);
-      result.rejectFile = { path, isShared };
-      this.setFile(path, file);
-    }
+    // These hold what the patch itself puts at their path.
+    for (const { rejectFile } of plan.files) if (rejectFile?.isShared) this.setFile(rejectFile.path, rejectFile);
   }
 
   private async put(path: ByteString, mode: number, content: Buffer): Promise<void> {

@@ -3,10 +3,10 @@ import { b, type ByteString } from "../base/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../base/mode";
 import { ContentPlanner, EMPTY, isMergeable } from "./content";
 import { appliesPartly, type PlanOptions } from "./options";
-import { rejectPath } from "./rejects";
+import { planRejectFiles, rejectPath, replacingRejectFile } from "./rejects";
 import { type FileResult, type Plan, Refusal } from "./result";
 import { isOwnFile, isSafePath } from "./safe-path";
-import { inOrder, type Selected } from "./select";
+import { hasWhitespaceErrors, inOrder, type Selected } from "./select";
 import type { Snapshot, RepoServices } from "./snapshot";
 import { type SourceFile, TreeView, vacatedBy } from "./tree-view";
 import { UnsavedBlobs } from "./unsaved-blobs";
@@ -192,12 +192,7 @@ export async function planPatch(
     repo,
     options,
   );
-  const planner = new Planner(
-    view,
-    repo,
-    options,
-    selected.some(({ whitespace }) => whitespace.errors.length > 0),
-  );
+  const planner = new Planner(view, repo, options, hasWhitespaceErrors(selected));
   const files: FileResult[] = [];
   for (const each of wanted) {
     await repo.checkpoint();
@@ -206,5 +201,7 @@ export async function planPatch(
     if (result.failure?.reason === "unsafe-path") return { files, aborted: true };
   }
   if (appliesPartly(options) && options.workTree) planner.protectUnvacated(files);
+  if (options.onFailure === "merge") planRejectFiles(files, snapshot);
+  else for (const each of files) if (each.hasRejects && !each.rejectsLost) each.rejectFile = replacingRejectFile(each);
   return { files, aborted: false };
 }

@@ -1,17 +1,18 @@
-import { isRejected } from "../hunk/apply-hunks";
+import { isRejected } from "../hunk/result";
 import { pathOf } from "../patch/model";
 import { b, type ByteString, toBuffer } from "../base/bytes";
 import { LF } from "../base/lines";
-import { isRegular, REGULAR } from "../base/mode";
-import type { FileResult } from "./result";
+import { FOLDER, isRegular, REGULAR } from "../base/mode";
+import { ancestorsOf } from "../base/paths";
+import type { FileResult, RejectFile } from "./result";
 import type { Snapshot } from "./snapshot";
 
-export function rejectPath({ file, rejectFile }: FileResult): ByteString {
-  return rejectFile?.path ?? b`${pathOf(file)}.rej`;
+export function rejectPath({ file }: FileResult): ByteString {
+  return b`${pathOf(file)}.rej`;
 }
 
 /** A `.rej` file: the hunks that were not applied, as the patch had them. */
-export function rejectContent(result: FileResult): Buffer {
+function rejectContent(result: FileResult): Buffer {
   const path = pathOf(result.file);
   const hunks = result.failure ? result.file.hunks : result.hunks.filter(isRejected).map(({ hunk }) => hunk);
   const texts = hunks.map(({ lines }) => lines.slice(0, lines.count));
@@ -19,19 +20,35 @@ export function rejectContent(result: FileResult): Buffer {
   return Buffer.concat([toBuffer(b`diff a/${path} b/${path}\t(rejected hunks)\n`), ...texts]);
 }
 
-/** A `.rej` file that loses nothing: the hunks go after what is there, or where that can't be, under a free name. */
-export function addRejects(
-  result: FileResult,
-  tree: Snapshot,
-): { path: ByteString; isShared: boolean; mode: number; content: Buffer } {
-  const hunks = rejectContent(result);
-  for (let number = 0; ; number++) {
-    const path = b`${pathOf(result.file)}${number > 0 ? b`.${number}` : ""}.rej`;
-    const { mode } = tree.probe(path);
-    if (mode === undefined) return { path, isShared: false, mode: REGULAR, content: hunks };
-    const held = isRegular(mode) ? tree.read(path) : undefined;
-    if (!held) continue;
-    const joint = toBuffer(held.length > 0 && held.at(-1) !== LF ? b`\n` : "");
-    return { path, isShared: true, mode, content: held.includes(hunks) ? held : Buffer.concat([held, joint, hunks]) };
+/** As `--reject` writes it: over whatever is there. */
+export function replacingRejectFile(result: FileResult): RejectFile {
+  return { path: rejectPath(result), isShared: false, mode: REGULAR, content: rejectContent(result) };
+}
+
+/** As `--merge` writes them, losing nothing: the hunks go after what is there, or else under a free name. */
+export function planRejectFiles(results: readonly FileResult[], tree: Snapshot): void {
+  if (!results.some(({ hasRejects }) => hasRejects)) return;
+  const planned = new Map<ByteString, { mode?: number; content?: Buffer }>();
+  const succeeded = results.filter(({ failure }) => !failure);
+  for (const { file } of succeeded)
+    if (file.oldPath !== undefined && file.move !== "copy") planned.set(file.oldPath, {});
+  for (const { file, content } of succeeded.filter(({ file }) => file.newPath !== undefined)) {
+    planned.set(pathOf(file), { mode: file.newMode, content });
+    for (const folder of ancestorsOf(pathOf(file))) planned.set(folder, { mode: FOLDER });
+  }
+
+  for (const result of results.filter(({ hasRejects }) => hasRejects)) {
+    const fresh = replacingRejectFile(result);
+    for (let number = 0; !result.rejectFile; number++) {
+      const path = number > 0 ? b`${pathOf(result.file)}.${number}.rej` : fresh.path;
+      const { mode } = planned.get(path) ?? tree.probe(path);
+      if (mode === undefined) result.rejectFile = { ...fresh, path };
+      const held = mode !== undefined && isRegular(mode) && (planned.get(path)?.content ?? tree.read(path));
+      if (!held) continue;
+      const joint = Buffer.from(held.length > 0 && held.at(-1) !== LF ? "\n" : "");
+      const content = held.includes(fresh.content) ? held : Buffer.concat([held, joint, fresh.content]);
+      result.rejectFile = { path, isShared: true, mode, content };
+    }
+    planned.set(result.rejectFile.path, result.rejectFile);
   }
 }

@@ -1,4 +1,4 @@
-import type { HunkResult } from "../hunk/apply-hunks";
+import type { HunkResult } from "../hunk/result";
 import type { FilePatch } from "../patch/model";
 import type { ByteString } from "../base/bytes";
 
@@ -22,6 +22,14 @@ export type Remark =
 export interface PlannedBlob {
   content: Buffer;
   id?: string;
+}
+
+export interface RejectFile {
+  path: ByteString;
+  mode: number;
+  content: Buffer;
+  /** Whether the hunks go after what the file held. */
+  isShared: boolean;
 }
 
 export interface FileResult {
@@ -49,8 +57,7 @@ export interface FileResult {
   hasRejects?: boolean;
   /** Why the `.rej` file can't be written, if it can't. */
   rejectsLost?: ByteString;
-  /** Where `--merge` put them, once the plan is laid, and whether that file was there before. */
-  rejectFile?: { path: ByteString; isShared: boolean };
+  rejectFile?: RejectFile;
   /** A copy's source that is in the index but not on disk, to be checked out. */
   restore?: { mode: number; content: Buffer };
 }
@@ -78,6 +85,14 @@ export interface Plan {
 
 export function hasFailures(plan: Plan): boolean {
   return plan.files.some((result) => result.failure);
+}
+
+/** The one whitespace error that shows only once a hunk has its place. */
+export function addsBlankLinesAtEof({ files }: Plan): boolean {
+  const tries = files.flatMap(({ remarks }) => remarks.filter((remark) => remark.kind === "hunks"));
+  return tries.some(({ results }) =>
+    results.some((hunk) => hunk.outcome === "applied" && hunk.blankAtEof !== undefined),
+  );
 }
 
 /** Whether anything is left for the user to do. */

@@ -53,3 +53,7 @@ export function inOrder(selected: readonly Selected[], reverse: boolean): Select
   const wanted = selected.filter((each) => !each.skipped);
   return reverse ? wanted.reverse() : wanted;
 }
+
+export function hasWhitespaceErrors(selected: readonly Selected[]): boolean {
+  return selected.some(({ whitespace }) => whitespace.errors.length > 0);
+}

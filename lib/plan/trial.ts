@@ -1,11 +1,11 @@
+import type { ByteString } from "../base/bytes";
+import type { HashName } from "../base/object-id";
 import type { Parsed, ParseOptions } from "../patch/parse";
 import type { PlanOptions } from "./options";
 import { planPatch } from "./plan";
 import type { FileResult, Plan } from "./result";
-import { select, type Selected } from "./select";
-import type { Snapshot, RepoServices } from "./snapshot";
-import type { ByteString } from "../base/bytes";
-import type { HashName } from "../base/object-id";
+import { hasWhitespaceErrors, select, type Selected } from "./select";
+import type { RepoServices, Snapshot } from "./snapshot";
 
 /** Everything that trying a patch depends on. Trials vary one part of it. */
 export interface TrialSetup {
@@ -13,19 +13,23 @@ export interface TrialSetup {
   repo: RepoServices;
   plan: PlanOptions;
   parse: ParseOptions;
-  /** Called when a patch is ready to be planned, which it is only if this says so. */
-  mayPlan(selected: readonly Selected[]): boolean;
+  /** Whether a readable patch is planned. `--whitespace=error` refuses one before its files are looked at. */
+  plans: boolean | "unless whitespace errors";
   /** Runs a trial with whatever filters and drivers print held back. */
   quietly<T>(trial: () => Promise<T>): Promise<T>;
 }
 
-/** One way of reading a patch, and what comes of it. */
-export interface Trial {
+/** One way to read a patch. */
+export interface Reading {
   parsed: Parsed;
-  selected: Selected[];
-  plan?: Plan;
   /** The damage that this reading undoes; each completes "the patch ...". */
   repairs: ByteString[];
+}
+
+/** A reading, and what comes of it in a tree. */
+export interface Trial extends Reading {
+  selected: Selected[];
+  plan?: Plan;
   /** Whether `--repair` chose the `-p`, which then holds for this patch alone. */
   choseStrip?: boolean;
   /** What the ids on `index` lines can be checked with. Unset where options change what the patch adds. */
@@ -38,14 +42,20 @@ export function vary(setup: TrialSetup, plan: Partial<PlanOptions>, parse: Parti
   return { ...setup, plan: { ...setup.plan, ...plan }, parse: { ...setup.parse, ...parse } };
 }
 
-export async function runTrial(parsed: Parsed, repairs: ByteString[], setup: TrialSetup): Promise<Trial> {
-  const { tree, repo } = setup;
-  const selected = await select(parsed.files, repo, setup.plan);
-  const plans = isReadable(parsed) && setup.mayPlan(selected);
-  const plan = plans ? await planPatch(selected, tree, repo, setup.plan) : undefined;
-  const { noAdd, inaccurateEof, whitespace } = setup.plan;
-  const altersLines = noAdd || inaccurateEof || whitespace === "fix";
-  return { parsed, selected, repairs, plan, hash: altersLines ? undefined : repo.settings.hash };
+/** The first half of a trial. It reads neither the index nor the files to be patched. */
+export async function startTrial(reading: Reading, { repo, plan }: TrialSetup): Promise<Trial> {
+  const altersLines = plan.fit.noAdd || plan.fit.inaccurateEof || plan.whitespace === "fix";
+  const selected = await select(reading.parsed.files, repo, plan);
+  return { ...reading, selected, hash: altersLines ? undefined : repo.settings.hash };
+}
+
+export function isToBePlanned({ parsed, selected }: Trial, { plans }: TrialSetup): boolean {
+  return isReadable(parsed) && (typeof plans === "boolean" ? plans : !hasWhitespaceErrors(selected));
+}
+
+export async function planTrial(trial: Trial, setup: TrialSetup): Promise<Trial> {
+  if (!isToBePlanned(trial, setup)) return trial;
+  return { ...trial, plan: await planPatch(trial.selected, setup.tree, setup.repo, setup.plan) };
 }
 
 export function isReadable(parsed: Parsed): boolean {

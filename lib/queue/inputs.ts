@@ -68,9 +68,9 @@ export function inputsFromMails(inputs: Input[], { launch }: Repository): Promis
         const name = mails.length > 1 ? b`${input.name}#${index + 1}` : input.name;
         const mail = text.length > 0 ? readMail(text, folder, launch) : undefined;
         if (!mail?.email) {
-          throw new Fatal(b`${name} names no author: --commit needs a mail with a 'From:' line`, "fatal", [
-            b`Make it with 'git format-patch', or apply it with --index and commit it yourself.`,
-          ]);
+          throw new Fatal(b`${name} names no author: --commit needs a mail with a 'From:' line`, "fatal", {
+            code: "no-author",
+          });
         }
         return { ...input, name, mail, load: () => mail.patch };
       });

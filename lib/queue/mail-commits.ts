@@ -3,8 +3,8 @@ import { refreshIndex } from "../repo/process/porcelain";
 import type { GitFolders } from "../repo/discovery/location";
 import type { Repository } from "../repo/discovery/repository";
 import { b, type ByteString, toBuffer } from "../base/bytes";
-import type { PatchRecord } from "../run/record";
-import type { Run } from "../run/run";
+import type { PatchRecord } from "./patch-record";
+import type { Transcript } from "../report/transcript";
 
 /** How many commits besides the mails' own are looked through for a mail that was resolved by hand. */
 const OTHER_COMMITS = 100;
@@ -39,12 +39,10 @@ export class MailCommits {
     return this.depths.has(input.mail);
   }
 
-  /** Writes and commits a mail that fitted. For one that didn't, says how to. */
-  async conclude(run: Run, record: PatchRecord, moreFollow: boolean): Promise<void> {
-    const { transcript } = run;
+  /** Commits a mail that has been written. For one that didn't, says how to. */
+  conclude(record: PatchRecord, transcript: Transcript, moreFollow: boolean): void {
     const { mail, name } = record.input;
     if (!mail) return;
-    if (run.unwritten.has(record)) await run.write();
     const tellHow = (task: ByteString): void => {
       record.commitCommand = this.committer.commandFor(mail);
       const next = moreFollow ? "For the remaining mails, run this command again with --skip-applied.\n" : "";

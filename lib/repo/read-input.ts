@@ -57,8 +57,10 @@ export function readPatchFile(path: ByteString, name: ByteString, kind?: "patch"
   } catch (error) {
     if (!(error instanceof Fatal) || !fstatSync(descriptor).isDirectory()) throw error;
     const message = kind ? b`can't read ${kind} '${name}': ${describeCode("EISDIR")}` : error.message;
-    const wanted = kind === "series" ? "the series file" : "the patches";
-    throw new Fatal(message, "error", [b`'${name}' is a folder. Name ${wanted} in it.`]);
+    throw new Fatal(message, "error", {
+      code: kind === "series" ? "folder-for-series" : "folder-for-patch",
+      subject: name,
+    });
   } finally {
     closeSync(descriptor);
   }

@@ -3,6 +3,8 @@
  * Text that is not UTF-8 has U+FFFD in place of its other bytes, and a name has its exact bytes beside it in base64.
  */
 
+import type { PatchState } from "../state/patch-state";
+
 export interface ApplyResult {
   version: 1;
   /**
@@ -12,6 +14,9 @@ export interface ApplyResult {
   ok: boolean;
   /** Why, if `exitCode` is 128 or 129. */
   error?: string;
+  /** Those that concern the whole run rather than one patch, if there are any. */
+  hints?: HintReport[];
+  warnings?: string[];
   /** One for each patch, in the order of applying, whether it was reached or not. */
   patches: PatchResult[];
   /** With `recover`: one for each journal that was found. */
@@ -32,7 +37,14 @@ export type PatchOutcome =
   /** It was only listed, or an earlier patch stopped the run. */
   | "untried";
 
-export type PatchState = "applied" | "unapplied" | "partial" | "conflict";
+/** What a `hint:` says. */
+export interface HintReport {
+  code: string;
+  /** For people. It may have several lines. */
+  text: string;
+  /** What to add to the command, as typed in a shell. It has been tried. */
+  option?: string;
+}
 
 export interface PatchResult {
   name: string;
@@ -43,6 +55,7 @@ export interface PatchResult {
   /** Damage that was undone to read the patch, with or without `repair`. */
   repairs: string[];
   warnings: string[];
+  hints: HintReport[];
   /** Why, if the outcome is "failed". */
   error?: PatchFailure;
   /** With `commit`: the id of the commit that was made. */
@@ -81,6 +94,9 @@ export interface FileReport extends FileSummary {
   /** What the patch does to the file if it is written, which the patch's own outcome tells. */
   outcome: "applied" | "merged" | "conflict" | "rejects" | "failed" | "skipped" | "untried";
   reason?: FailureReport;
+  /** The `.rej` file that gets the hunks that were not applied. */
+  rejectPath?: string;
+  rejectPathBase64?: string;
   conflicts: number;
   /** `line` is in the patch. */
   whitespaceErrors: { line: number; problems: string[]; text: string }[];

@@ -1,10 +1,11 @@
-import type { HunkResult } from "../hunk/apply-hunks";
+import type { HunkResult } from "../hunk/result";
 import { countLines, type FilePatch, type Hunk, pathOf } from "../patch/model";
 import type { FileResult, Plan } from "../plan/result";
 import type { Selected } from "../plan/select";
 import { type ByteString, isUtf8, toBuffer, toText } from "../base/bytes";
 import { octal } from "../base/mode";
-import type { FileReport, FileSummary, HunkReport, HunkSummary } from "./document";
+import type { Hint } from "../hints/hint";
+import type { FileReport, FileSummary, HintReport, HunkReport, HunkSummary } from "./document";
 import { hunkRepairs } from "./narrator";
 import { blankAtEofError } from "./whitespace";
 
@@ -19,6 +20,10 @@ export function named<Key extends string>(key: Key, bytes: ByteString): Named<Ke
 /** The value as it is after printing and reading back: without fields that are undefined. */
 export function asJson<T>(value: T): T {
   return JSON.parse(JSON.stringify(value)) as T;
+}
+
+export function hintReport({ code, text, option }: Hint): HintReport {
+  return { code, text: toText(text), option: option && toText(option) };
 }
 
 export function fileSummary(file: FilePatch): FileSummary {
@@ -68,6 +73,7 @@ export function fileReports(selected: readonly Selected[], plan: Plan | undefine
       ...fileSummary(result?.file ?? file),
       outcome: result ? fileOutcome(result) : skipped ? "skipped" : "untried",
       reason: result?.failure && { code: result.failure.reason, message: toText(result.failure.message) },
+      ...(result?.rejectFile && named("rejectPath", result.rejectFile.path)),
       conflicts: result?.conflicts ?? 0,
       whitespaceErrors: errors.map((error) => ({ ...error, text: toText(error.text) })),
       hunks: file.hunks.map((hunk, index) => hunkReport(hunk, result?.hunks[index])),

@@ -1,8 +1,7 @@
-import { type AppliedHunk, type HunkResult, isRejected } from "../hunk/apply-hunks";
+import { type AppliedHunk, type HunkResult, isRejected } from "../hunk/result";
 import { type FilePatch, pathOf, sourceOf } from "../patch/model";
 import type { Parsed } from "../patch/parse";
-import { appliesPartly, type PlanOptions } from "../plan/options";
-import { rejectPath } from "../plan/rejects";
+import type { PlanOptions } from "../plan/options";
 import type { FileResult, Plan } from "../plan/result";
 import type { Selected } from "../plan/select";
 import { b, type ByteString, fromText, plural } from "../base/bytes";
@@ -73,8 +72,8 @@ export class Narrator {
   writing(plan: Plan): void {
     for (const result of plan.files) {
       if (!result.failure) this.written(result);
-      if (!result.rejectFile) continue;
-      const where = b`${rejectPath(result)}${result.rejectFile.isShared ? ", after what it held" : ""}`;
+      if (!result.rejectFile || this.options.onFailure !== "merge") continue;
+      const where = b`${result.rejectFile.path}${result.rejectFile.isShared ? ", after what it held" : ""}`;
       this.transcript.progress(b`Its ${result.failure ? "" : "rejected "}hunks are in ${where}.`, true);
     }
     const conflicted = plan.files.filter((result) => !result.failure && result.conflicts > 0);
@@ -98,7 +97,6 @@ export class Narrator {
       transcript.error(b`patch failed: ${sourceOf(file)}:${result.hunk.oldStart}`);
       if (result.places)
         transcript.error(b`hunk #${index + 1} fits both at line ${fromText(result.places.join(" and at line "))}`);
-      if (!appliesPartly(this.options)) break;
     }
   }
 

@@ -1,4 +1,5 @@
 import { b, type ByteString, toBuffer } from "../base/bytes";
+import type { Hint } from "../hints/hint";
 
 export type Stream = "stdout" | "stderr";
 export type Verbosity = "quiet" | "normal" | "verbose";
@@ -32,6 +33,11 @@ export class Transcript {
     return this.display.hints && this.display.verbosity !== "quiet";
   }
 
+  /** Whether this is a trial, of which nothing is heard. */
+  get isMuted(): boolean {
+    return this.muted > 0;
+  }
+
   get isVerbose(): boolean {
     return this.display.verbosity === "verbose";
   }
@@ -52,9 +58,9 @@ export class Transcript {
     this.progress(sanitised(b`note: ${message}`));
   }
 
-  hint(message: ByteString): void {
-    const line = sanitised(b`hint: ${message}`);
-    if (this.showsHints) this.progress(this.display.colour() ? b`\x1b[33m${line}\x1b[m` : line);
+  hint({ text }: Hint): void {
+    for (const line of this.showsHints ? text.split("\n").map((each) => sanitised(b`hint: ${each}`)) : [])
+      this.progress(this.display.colour() ? b`\x1b[33m${line}\x1b[m` : line);
   }
 
   /** `ifWritten` marks a line that speaks of a result, and is dropped if that can't be written. */

@@ -1,4 +1,4 @@
-import type { HunkResult } from "../hunk/apply-hunks";
+import type { HunkResult } from "../hunk/result";
 import type { WhitespaceError } from "../hunk/whitespace/check";
 import type { WhitespaceAction } from "../plan/options";
 import { b, type ByteString, fromText, plural } from "../base/bytes";
@@ -22,11 +22,6 @@ export class WhitespaceTally {
     private readonly action: WhitespaceAction,
   ) {}
 
-  /** Whether the errors so far forbid applying. */
-  get isFatal(): boolean {
-    return this.errors > 0 && this.action.startsWith("error");
-  }
-
   add(input: ByteString, { line, problems, text }: WhitespaceError): void {
     if (++this.errors <= this.limit)
       this.transcript.progress(b`${input}:${line}: ${fromText(problems.join(", "))}.\n${text}`);
@@ -37,7 +32,7 @@ export class WhitespaceTally {
     if (errors === 0) return;
     if (errors > this.limit) transcript.warning(b`squelched ${plural(errors - this.limit, "whitespace error")}`);
     const added = b`${plural(errors, "line adds", "lines add")} whitespace errors.`;
-    if (this.isFatal) transcript.error(added);
+    if (this.action.startsWith("error")) transcript.error(added);
     else if (fixedLines > 0 && applied)
       transcript.warning(b`${plural(fixedLines, "line")} applied after fixing whitespace errors.`);
     else transcript.warning(added);

@@ -1,10 +1,11 @@
 import { b } from "../base/bytes";
 import type { MailCommits } from "../queue/mail-commits";
+import { INDEX_NOT_WRITTEN, NOTHING_CHANGED } from "../hints/standing-hints";
 import { Listings } from "./listings";
 import { takePatch } from "./one-patch";
 import { Queue } from "../state/queue-states";
 import { tryReadings } from "../read/readings";
-import type { PatchRecord } from "./record";
+import type { PatchRecord } from "../queue/patch-record";
 import { GO_ON, type Run } from "./run";
 import { reportState } from "./status";
 
@@ -12,7 +13,7 @@ import { reportState } from "./status";
 async function skipsEveryFile(run: Run, { input }: PatchRecord): Promise<boolean> {
   const setup = run.setupFor(input);
   if (setup.plan.folder === "" && setup.plan.filters.length === 0) return false;
-  const { selected } = await tryReadings(input.load(), { ...setup, mayPlan: () => false });
+  const { selected } = await tryReadings(input.load(), { ...setup, plans: false });
   return selected.length > 0 && selected.every(({ skipped }) => skipped);
 }
 
@@ -29,10 +30,7 @@ function stateFinder(run: Run, records: PatchRecord[], commits?: MailCommits): (
     const wasResolved = (state === "conflict" || state === "partial") && commits?.hasCommitted(record);
     record.state = wasResolved ? "applied" : state;
     if (state === "applied" && !commits && (await skipsEveryFile(run, record))) record.state = "unapplied";
-    if (!guessed) return;
-    const warning = b`${record.input.name} fits both as it is and reversed, and is taken to be applied`;
-    record.warnings.push(warning);
-    run.transcript.warning(warning);
+    if (guessed) run.warn(b`${record.input.name} fits both as it is and reversed, and is taken to be applied`, record);
   };
 }
 
@@ -40,7 +38,7 @@ async function writeRest(run: Run, failed: boolean): Promise<void> {
   const { transcript, unwritten, options } = run;
   if (options.given.atomic && failed) {
     transcript.retract();
-    if (options.applies) transcript.hint(b`Nothing was changed, because of --atomic.`);
+    if (options.applies) run.hint([NOTHING_CHANGED]);
     return;
   }
   // git writes the index only at the end of a call that got that far. A queue is many calls in one.
@@ -50,9 +48,7 @@ async function writeRest(run: Run, failed: boolean): Promise<void> {
   // Under `--cached`, all that is then written is `.rej` files.
   if (!withIndex && !options.plan.workTree) unwritten.clear();
   if (hasPlans) await run.write(withIndex);
-  if (!withIndex && options.plan.index && someFit) {
-    transcript.hint(b`As with git apply, the index has none of this call's patches, even those that fit.`);
-  }
+  if (!withIndex && options.plan.index && someFit) run.hint([INDEX_NOT_WRITTEN]);
 }
 
 async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits): Promise<number> {
@@ -67,19 +63,21 @@ async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits)
     await findState?.(index);
     last = given.status ? await reportState(run, record) : await takePatch(run, record, listings, moreFollow);
     status = Math.max(status, last.status);
-    if (isQueue && whitespace.isFatal && !last.stop) {
+    if (isQueue && run.isRefusedForWhitespace && !last.stop) {
       whitespace.summarise(applies);
       last = { status: (status = 128), stop: true };
     }
     if (last.stop && isQueue) run.transcript.error(b`stopped at ${record.input.name}`);
-    await commits?.conclude(run, record, moreFollow);
+    if (commits && run.unwritten.has(record)) await run.write();
+    record.warnings.push(...run.notices.warnings.splice(0));
+    commits?.conclude(record, run.transcript, moreFollow);
     if (last.stop) break;
     run.observer.progress?.(index + 1, records.length);
   }
-  await writeRest(run, last.stop || whitespace.isFatal);
+  await writeRest(run, last.stop || run.isRefusedForWhitespace);
   if (last.stop) return status;
   whitespace.summarise(applies);
-  return whitespace.isFatal ? 128 : status;
+  return run.isRefusedForWhitespace ? 128 : status;
 }
 
 /** Takes the patches of one call in turn, and returns the exit status. */

@@ -2,20 +2,21 @@ import { discover, type Repository } from "../repo/discovery/repository";
 import { realPath } from "../repo/system-path";
 import { Workspace } from "../repo/workspace";
 import type { ApplyResult } from "../report/document";
-import { asJson } from "../report/json";
+import { asJson, hintReport } from "../report/json";
 import type { Transcript } from "../report/transcript";
 import { b, toText } from "../base/bytes";
 import { codeOf, describeError, Fatal, UsageError } from "../base/errors";
+import { hintsForError } from "../hints/standing-hints";
 import { takePatches } from "./all-patches";
 import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type PatchSource } from "../queue/inputs";
 import { MailCommits } from "../queue/mail-commits";
-import type { CommandOptions } from "./options";
-import { PatchRecord } from "./record";
+import type { CommandOptions } from "./options/options";
+import { type Notices, PatchRecord } from "../queue/patch-record";
 import { recoverRuns } from "./recovery";
-import { resolveDisplay, resolveOptions } from "./resolve";
-import { type Observer, Run } from "./run";
+import { resolveDisplay, resolveOptions } from "./options/resolve";
+import { type Observer, recording, Run } from "./run";
 import { withTreeMutex } from "./tree-mutex";
-import { validate } from "./validate";
+import { validate } from "./options/validate";
 
 export interface Request {
   options: CommandOptions;
@@ -33,12 +34,14 @@ export function failure(error: unknown, transcript?: Transcript): ApplyResult {
   const label = codeOf(error) === undefined ? "unexpected error: " : "";
   const fatal = error instanceof Fatal ? error : new Fatal(b`${label}${describeError(error)}`, "fatal");
   transcript?.[fatal.label](fatal.message);
-  for (const hint of fatal.advice) transcript?.hint(hint);
+  const hints = hintsForError(fatal);
+  for (const hint of hints) transcript?.hint(hint);
   return {
     version: 1,
     exitCode: fatal instanceof UsageError ? 129 : 128,
     ok: false,
     error: toText(fatal.message),
+    ...(hints.length > 0 && { hints: asJson(hints.map(hintReport)) }),
     patches: [],
   };
 }
@@ -54,7 +57,12 @@ async function gatherInputs(request: Request, repository: Repository): Promise<I
 
 type Ending = Pick<ApplyResult, "exitCode" | "recovered">;
 
-async function runIn(repository: Repository, request: Request, records: PatchRecord[]): Promise<Ending> {
+async function runIn(
+  repository: Repository,
+  request: Request,
+  records: PatchRecord[],
+  notices: Notices,
+): Promise<Ending> {
   const { options, transcript } = request;
   options.signal?.throwIfAborted();
   const resolved = resolveOptions(options, repository, (message) => transcript.warning(message));
@@ -63,21 +71,25 @@ async function runIn(repository: Repository, request: Request, records: PatchRec
 
   for (const input of await gatherInputs(request, repository)) records.push(new PatchRecord(input));
   const commits = options.commit && repository.git ? new MailCommits(repository, repository.git, records) : undefined;
-  const workspace = new Workspace(repository, resolved.plan.index, transcript);
+  const workspace = new Workspace(repository, resolved.plan.index, recording(transcript, notices));
   try {
     return {
-      exitCode: await takePatches(new Run(workspace, resolved, transcript, request.observer), records, commits),
+      exitCode: await takePatches(
+        new Run(workspace, resolved, transcript, request.observer, notices),
+        records,
+        commits,
+      ),
     };
   } finally {
     await workspace.close();
   }
 }
 
-function run(request: Request, records: PatchRecord[]): Promise<Ending> {
+function run(request: Request, records: PatchRecord[], notices: Notices): Promise<Ending> {
   const { options } = request;
   validate(options, request.hasPatches);
   const repository = discover({ cwd: options.cwd ?? ".", env: options.env ?? process.env, signal: options.signal });
-  return withTreeMutex(realPath(repository.root), () => runIn(repository, request, records));
+  return withTreeMutex(realPath(repository.root), () => runIn(repository, request, records, notices));
 }
 
 function isBadInput({ error }: PatchRecord): boolean {
@@ -87,16 +99,18 @@ function isBadInput({ error }: PatchRecord): boolean {
 /** One whole run, for the command and the library alike. */
 export async function execute(request: Request): Promise<ApplyResult> {
   const records: PatchRecord[] = [];
+  const notices: Notices = { hints: [], warnings: [] };
   let result: ApplyResult;
   try {
-    const { exitCode, recovered } = await run(request, records);
+    const { exitCode, recovered } = await run(request, records, notices);
     const error = exitCode === 128 ? records.findLast(isBadInput)?.error?.message : undefined;
     result = { version: 1, exitCode, ok: exitCode === 0, error, patches: [], recovered };
   } catch (error) {
     result = failure(error, request.transcript);
   }
   request.transcript.flush();
-  return request.observer.wantsDetails
-    ? asJson({ ...result, patches: records.map((record) => record.toResult()) })
-    : result;
+  if (!request.observer.wantsDetails) return result;
+  if (notices.hints.length > 0) result.hints = [...notices.hints.map(hintReport), ...(result.hints ?? [])];
+  if (notices.warnings.length > 0) result.warnings = notices.warnings.map(toText);
+  return asJson({ ...result, patches: records.map((record) => record.toResult()) });
 }

@@ -1,26 +1,31 @@
 import { NO_PATCHES } from "../patch/model";
-import { parse } from "../patch/parse";
 import { appliesPartly } from "../plan/options";
-import { hasFailures, isUnfinished, type Plan } from "../plan/result";
+import { addsBlankLinesAtEof, hasFailures, isUnfinished, type Plan } from "../plan/result";
 import type { PatchFailure } from "../report/document";
 import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { isBlank } from "../base/lines";
-import { advise } from "../hints/advice";
-import { type Trial, type TrialSetup, failureCount } from "../plan/trial";
+import { joinPath } from "../base/paths";
+import { advise } from "../hints/advise";
+import type { Hint } from "../hints/hint";
+import { hintsForError, hintsForLostFolders } from "../hints/standing-hints";
+import { hasWhitespaceErrors } from "../plan/select";
+import { type Trial, type TrialSetup, failureCount, isToBePlanned, startTrial } from "../plan/trial";
 import { warningsOf } from "../read/warnings";
 import type { Input } from "../queue/inputs";
-import { tryLineEnds } from "../read/decode/choose-line-ends";
+import { reconsiderCrs } from "../read/decode/restore";
+import { searchTree } from "../read/search";
+import { foldersWith } from "../repo/find-folder";
 import type { Listings } from "./listings";
-import { droppedFolders, lacksPrefixes } from "../read/repair/prefixes";
-import { tryReadings } from "../read/readings";
-import type { PatchRecord } from "./record";
+import { clashesWith } from "./options/validate";
+import { firstReading, tryReadings } from "../read/readings";
+import type { PatchRecord } from "../queue/patch-record";
 import { BAD_INPUT, GO_ON, MISFIT, type Run, type PatchEnding } from "./run";
 
 /** A patch that has been read and planned. */
 export interface Tried {
   record: PatchRecord;
-  read: Trial;
+  trial: Trial;
   setup: TrialSetup;
 }
 
@@ -29,39 +34,50 @@ function refuse({ transcript }: Run, record: PatchRecord, code: PatchFailure["co
   record.fail(code, message);
 }
 
-/** Mail is sent with CRLF line ends, so those of a file that a mail creates are its own only if its id says so. */
-async function readInput(input: Input, setup: TrialSetup): Promise<Trial> {
-  const read = await tryReadings(input.load(), setup);
-  if (!input.mail || failureCount(read) > 0 || warningsOf(read, "").length === 0) return read;
-  const decided = await tryLineEnds(input.load(), [], (bytes) => parse(bytes, setup.parse), setup);
-  return decided && failureCount(decided) === 0 ? decided : read;
+/** As in git, the index is locked once a patch is known to be worth planning, and before the index is read. */
+async function readAndPlan({ writer, options }: Run, input: Input, setup: TrialSetup): Promise<Trial> {
+  const bytes = input.load();
+  const first = await startTrial(firstReading(bytes, setup.parse), setup);
+  if (options.applies && isToBePlanned(first, setup)) writer.prepare();
+  let trial = await tryReadings(bytes, setup, first);
+  if (options.applies && trial.plan && !writer.isPrepared) {
+    writer.prepare();
+    if (writer.updatesIndex) trial = await tryReadings(bytes, setup, first);
+  }
+  // Mail is sent with CRLF line ends, so those of a file that a mail creates are its own only if its id says so.
+  if (!input.mail || failureCount(trial) > 0 || warningsOf(trial, "").length === 0) return trial;
+  return searchTree(reconsiderCrs(bytes, trial, setup.parse), setup);
 }
 
 /** To be asked for before the patch's plan is laid over the tree. */
-async function hintsFor(run: Run, { record, read, setup }: Tried): Promise<ByteString[]> {
-  if (!run.transcript.showsHints) return [];
-  return advise(record.input.load(), read, setup, {
-    repository: run.workspace.repository,
-    given: run.options.given,
+async function hintsFor(run: Run, { record, trial, setup }: Tried): Promise<Hint[]> {
+  if (!run.transcript.showsHints && !run.observer.wantsDetails) return [];
+  const { folder, git, root } = run.workspace.repository;
+  return advise(record.input.load(), trial, setup, {
+    folder,
+    hasRepository: git !== undefined,
+    isAtomic: run.options.given.atomic === true,
     isPartial: record.state === "partial",
-    unlaid: run.unlaid.map((input) => run.queued(input)),
+    checkedBefore: run.checkedBefore.map((input) => run.queued(input)),
+    clashesWithMerge: clashesWith("merge", run.options.given),
+    foldersWith: (start, path) => foldersWith(joinPath(root, start), path),
   });
 }
 
 async function explain(run: Run, tried: Tried): Promise<void> {
-  for (const hint of await hintsFor(run, tried)) run.transcript.hint(hint);
+  run.hint(await hintsFor(run, tried), tried.record);
 }
 
 /** Says what reading the patch came to, and returns whether it can be used. */
 export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
-  const { record, read, setup } = tried;
+  const { record, trial, setup } = tried;
   const { input } = record;
-  const { parsed, selected, repairs, refusal } = read;
+  const { parsed, selected, repairs, refusal } = trial;
   const { given, isQueue } = run.options;
   const verb = setup.plan.repair ? "repaired" : "read as if it were intact";
   if (repairs.length > 0) run.transcript.note(b`${input.name} ${repairs.join(", and ")}: ${verb}`);
   run.narrator.reading(input.name, parsed, selected);
-  if (!isQueue && !read.choseStrip) run.guessedStrip = parsed.strip;
+  if (!isQueue && !trial.choseStrip) run.guessedStrip = parsed.strip;
 
   const mayBeEmpty = given.allowEmpty || (given.series !== undefined && isBlank(input.load()));
   if (!parsed.error && parsed.files.length === 0 && !mayBeEmpty) refuse(run, record, "empty", NO_PATCHES);
@@ -71,23 +87,16 @@ export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
   return !record.error;
 }
 
-export function reportWarnings({ transcript }: Run, { record, read, setup }: Tried): void {
+export function reportWarnings(run: Run, { record, trial, setup }: Tried): void {
   const { name } = record.input;
-  const warnings = warningsOf(read, name);
-  if (read.selected.length > 0 && read.selected.every(({ skipped }) => skipped === "outside")) {
+  const warnings = warningsOf(trial, name);
+  if (trial.selected.length > 0 && trial.selected.every(({ skipped }) => skipped === "outside")) {
     warnings.push(
       b`every file of ${name} lies outside the current folder, and was skipped; --relative reads its paths from here`,
     );
   }
-  record.warnings.push(...warnings);
-  for (const warning of warnings) transcript.warning(warning);
-  if (read.parsed.strip !== undefined) return;
-  const [dropped] = droppedFolders(read, setup);
-  if (lacksPrefixes(read, setup)) {
-    transcript.hint(b`${name} has no a/ and b/ before its paths, so their first folder was dropped. -p0 keeps it.`);
-  } else if (dropped) {
-    transcript.hint(b`${name} has no b/ before the path of a new file, so ${dropped}/ was dropped. --repair keeps it.`);
-  }
+  for (const warning of warnings) run.warn(warning, record);
+  run.hint(hintsForLostFolders(name, trial, setup), record);
 }
 
 /** Lays a plan that is good enough to write over the tree. */
@@ -104,9 +113,9 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   if (!stopsUnwritten && (applies || isQueue)) await run.writer.add(plan);
   if (options.onFailure === "three-way" && (applies || moreFollow)) await run.writer.saveBlobs(plan, moreFollow);
   if (applies) run.narrator.writing(plan);
-  for (const hint of hints) run.transcript.hint(hint);
+  run.hint(hints, record);
   if (stopsUnwritten) return MISFIT;
-  if (!applies && !isQueue && !appliesPartly(options)) run.unlaid.push(record.input);
+  if (!applies && !isQueue && !appliesPartly(options)) run.checkedBefore.push(record.input);
   if (!applies) return GO_ON;
 
   run.unwritten.set(record, unfinished ? "unresolved" : "applied");
@@ -114,14 +123,9 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   return unfinished ? { status: 1, stop: isQueue || appliesPartly(options) } : GO_ON;
 }
 
-async function carryOut(
-  run: Run,
-  tried: Tried,
-  afterWhitespaceErrors: boolean,
-  moreFollow: boolean,
-): Promise<PatchEnding> {
-  const { record, read } = tried;
-  const { plan } = read;
+async function carryOut(run: Run, tried: Tried, moreFollow: boolean): Promise<PatchEnding> {
+  const { record, trial } = tried;
+  const { plan } = trial;
   if (plan) run.narrator.checking(record.input.name, plan);
   if (plan && (plan.aborted || (hasFailures(plan) && !appliesPartly(run.options.plan)))) {
     if (plan.aborted) record.fail("unsafe-path", plan.files.at(-1)?.failure?.message ?? "");
@@ -130,12 +134,13 @@ async function carryOut(
     return plan.aborted ? BAD_INPUT : MISFIT;
   }
   reportWarnings(run, tried);
-  if (run.narrator.whitespace.isFatal) {
-    const isAtFault = !afterWhitespaceErrors || read.selected.some(({ whitespace }) => whitespace.errors.length > 0);
-    if (isAtFault) record.fail("whitespace", b`${record.input.name}: whitespace errors are not allowed`);
-    return GO_ON;
+  const refusesWhitespace = run.options.plan.whitespace.startsWith("error");
+  if (refusesWhitespace && (hasWhitespaceErrors(trial.selected) || (plan && addsBlankLinesAtEof(plan)))) {
+    record.fail("whitespace", b`${record.input.name}: whitespace errors are not allowed`);
+    run.isRefusedForWhitespace = true;
   }
-  if (read.parsed.files.length === 0) record.outcome = "skipped";
+  if (run.isRefusedForWhitespace) return GO_ON;
+  if (trial.parsed.files.length === 0) record.outcome = "skipped";
   return plan ? accept(run, tried, plan, moreFollow) : GO_ON;
 }
 
@@ -158,22 +163,21 @@ export async function takePatch(
   } catch (error) {
     if (!(error instanceof Fatal)) throw error;
     refuse(run, record, "unreadable", error.message);
-    for (const hint of error.advice) run.transcript.hint(hint);
+    run.hint(hintsForError(error), record);
     return BAD_INPUT;
   }
 
   const setup = run.setupFor(input);
-  const read = await readInput(input, setup);
-  const tried = { record, read, setup };
-  if (run.observer.wantsDetails) record.describe(read);
+  const trial = await readAndPlan(run, input, setup);
+  const tried = { record, trial, setup };
+  if (run.observer.wantsDetails) record.describe(trial);
   if (record.state === "partial") {
     refuse(run, record, "partial", b`${input.name}: the patch is partly applied`);
     await explain(run, tried);
     return MISFIT;
   }
-  const afterWhitespaceErrors = run.narrator.whitespace.isFatal;
   if (!(await narrateReading(run, tried))) return BAD_INPUT;
-  const step = await carryOut(run, tried, afterWhitespaceErrors, moreFollow);
-  await listings.add(read, setup, step === GO_ON);
-  return step;
+  const ending = await carryOut(run, tried, moreFollow);
+  await listings.add(trial, setup, ending === GO_ON);
+  return ending;
 }

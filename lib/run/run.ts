@@ -1,3 +1,6 @@
+import type { ByteString } from "../base/bytes";
+import type { Hint } from "../hints/hint";
+import type { Diagnostics } from "../repo/convert/filters";
 import type { Snapshot } from "../plan/snapshot";
 import type { Workspace } from "../repo/workspace";
 import { Narrator } from "../report/narrator";
@@ -5,8 +8,8 @@ import type { Transcript } from "../report/transcript";
 import type { TrialSetup } from "../plan/trial";
 import type { Input } from "../queue/inputs";
 import type { QueuedPatch } from "../state/queue-states";
-import type { PatchRecord } from "./record";
-import type { Resolved } from "./resolve";
+import type { Notices, PatchRecord } from "../queue/patch-record";
+import type { Resolved } from "./options/resolve";
 import { Writer } from "./writer";
 
 /** What the caller of a run wants to hear of. */
@@ -27,6 +30,15 @@ export const GO_ON: PatchEnding = { status: 0, stop: false };
 export const MISFIT: PatchEnding = { status: 1, stop: true };
 export const BAD_INPUT: PatchEnding = { status: 128, stop: true };
 
+/** Prints what filters and the transaction complain of, and keeps it for the result. */
+export function recording(transcript: Transcript, { warnings }: Notices): Diagnostics {
+  const say = (label: "error" | "warning") => (message: ByteString) => {
+    transcript[label](message);
+    if (!transcript.isMuted) warnings.push(message);
+  };
+  return { error: say("error"), warning: say("warning"), relay: (...args) => transcript.relay(...args) };
+}
+
 /** What the patches of one call share. */
 export class Run {
   readonly narrator: Narrator;
@@ -35,37 +47,46 @@ export class Run {
   /** Patches whose plans wait to be written, and the outcome that each will then have. */
   readonly unwritten = new Map<PatchRecord, "applied" | "unresolved">();
   /** Patches that passed a check outside a queue, and so were not laid over the tree. */
-  readonly unlaid: Input[] = [];
+  readonly checkedBefore: Input[] = [];
   /** Outside a queue, the `-p` that was guessed for one patch holds for those after it, as in git. */
   guessedStrip: number | undefined;
+  /** Under `--whitespace=error`, git reads the remaining patches after an error, and applies none. */
+  isRefusedForWhitespace = false;
 
   constructor(
     readonly workspace: Workspace,
     readonly options: Resolved,
     readonly transcript: Transcript,
     readonly observer: Observer,
+    readonly notices: Notices,
   ) {
     this.quotesHighBytes = workspace.repository.config.flag("core.quotepath", true);
     this.narrator = new Narrator(transcript, options.plan, this.quotesHighBytes);
-    this.writer = new Writer(workspace, options.plan, transcript, () => observer.beforeWriting?.());
+    this.writer = new Writer(workspace, options.plan, recording(transcript, notices), () => observer.beforeWriting?.());
   }
 
   setupFor(input: Input, tree: Snapshot = this.writer.tree): TrialSetup {
-    const { plan, parse, plans, applies, given } = this.options;
+    const { plan, parse, plans, given } = this.options;
+    const refusesWhitespace = plan.whitespace.startsWith("error") && !given.check;
     return {
       tree,
       repo: this.workspace,
       plan: { ...plan, reverse: plan.reverse !== (input.reverse ?? false) },
       parse: { ...parse, name: input.name, strip: input.strip ?? parse.strip ?? this.guessedStrip },
+      plans: refusesWhitespace ? plans && !this.isRefusedForWhitespace && "unless whitespace errors" : plans,
       quietly: (trial) => this.transcript.quietly(trial),
-      mayPlan: (selected) => {
-        const refused =
-          plan.whitespace.startsWith("error") && selected.some(({ whitespace }) => whitespace.errors.length > 0);
-        if (refused || this.narrator.whitespace.isFatal) return given.check === true;
-        if (applies) this.writer.prepare();
-        return plans;
-      },
     };
+  }
+
+  /** Prints hints, and keeps them for the result. */
+  hint(hints: Hint[], about = this.notices): void {
+    for (const hint of hints) this.transcript.hint(hint);
+    about.hints.push(...hints);
+  }
+
+  warn(warning: ByteString, about = this.notices): void {
+    this.transcript.warning(warning);
+    about.warnings.push(warning);
   }
 
   queued(input: Input): QueuedPatch {

@@ -4,18 +4,18 @@ import { isReadable } from "../plan/trial";
 import { plainly } from "../state/evidence";
 import { narrateReading, reportWarnings } from "./one-patch";
 import { tryReadings } from "../read/readings";
-import type { PatchRecord } from "./record";
+import type { PatchRecord } from "../queue/patch-record";
 import type { Run, PatchEnding } from "./run";
 
 /** Tries a patch that is not in the tree. One that would apply is laid over the tree for those after it. */
 async function tryOut(run: Run, record: PatchRecord): Promise<void> {
   const setup = plainly(run.setupFor(record.input));
-  const read = await tryReadings(record.input.load(), setup);
-  if (run.observer.wantsDetails) record.describe(read);
-  if (!isReadable(read.parsed) || read.refusal) await narrateReading(run, { record, read, setup });
-  else if (record.state === "unapplied" && read.plan) {
-    reportWarnings(run, { record, read, setup });
-    await run.writer.add(read.plan);
+  const trial = await tryReadings(record.input.load(), setup);
+  if (run.observer.wantsDetails) record.describe(trial);
+  if (!isReadable(trial.parsed) || trial.refusal) await narrateReading(run, { record, trial, setup });
+  else if (record.state === "unapplied" && trial.plan) {
+    reportWarnings(run, { record, trial, setup });
+    await run.writer.add(trial.plan);
   }
 }
 

@@ -6,7 +6,7 @@ import type { Plan } from "../plan/result";
 import { ATTRIBUTES_FILE } from "../repo/convert/attributes";
 import { announceIndexChange, rerere } from "../repo/process/porcelain";
 import type { Workspace } from "../repo/workspace";
-import type { Transcript } from "../report/transcript";
+import type { Diagnostics } from "../repo/convert/filters";
 import { GITLINK } from "../base/mode";
 import { baseName } from "../base/paths";
 import { checkFileFolderClashes, unsavedBlobs } from "../write/index-updates";
@@ -25,11 +25,15 @@ export class Writer {
   constructor(
     private readonly workspace: Workspace,
     private readonly options: PlanOptions,
-    private readonly transcript: Transcript,
+    private readonly diagnostics: Diagnostics,
     /** Called before anything is put on disk that would have to be cleared away. */
     private readonly beforeWriting: () => void,
   ) {
     this.tree = new Overlay(workspace.disk, workspace);
+  }
+
+  get isPrepared(): boolean {
+    return this.prepared && (!this.updatesIndex || this.transaction !== undefined);
   }
 
   get updatesIndex(): boolean {
@@ -65,7 +69,7 @@ export class Writer {
   }
 
   async write(withIndex: boolean): Promise<void> {
-    const { workspace, tree, transcript } = this;
+    const { workspace, tree, diagnostics } = this;
     const entries = withIndex ? tree.entries : new Map();
     try {
       // git fails over such a clash even in an index that it would not have written.
@@ -74,8 +78,8 @@ export class Writer {
     } finally {
       await this.close();
     }
-    if (entries.size > 0 && this.hasConflicts && this.options.workTree) rerere(workspace.repository, transcript);
-    if (entries.size > 0) announceIndexChange(workspace.repository, transcript);
+    if (entries.size > 0 && this.hasConflicts && this.options.workTree) rerere(workspace.repository, diagnostics);
+    if (entries.size > 0) announceIndexChange(workspace.repository, diagnostics);
     workspace.disk.forget();
     this.tree = new Overlay(workspace.disk, workspace);
     if ([...tree.files.keys()].some((path) => baseName(path) === ATTRIBUTES_FILE))
@@ -92,7 +96,7 @@ export class Writer {
   private begin(): Transaction {
     if (!this.transaction) {
       this.beforeWriting();
-      this.transaction = new Transaction(this.workspace, this.transcript);
+      this.transaction = new Transaction(this.workspace, this.diagnostics);
       this.transaction.begin(this.updatesIndex);
     }
     return this.transaction;
@@ -105,7 +109,7 @@ export class Writer {
       const path = !failure && file.oldMode === GITLINK && file.move !== "copy" ? file.oldPath : undefined;
       if (path === undefined || !disk.stat(path)?.isDirectory()) continue;
       if (disk.list(path).every((inner) => this.tree.files.has(inner))) continue;
-      this.transcript.warning(b`unable to rmdir '${path}': Directory not empty`);
+      this.diagnostics.warning(b`unable to rmdir '${path}': Directory not empty`);
     }
   }
 }

@@ -1,8 +1,8 @@
-import type { HunkResult } from "../hunk/apply-hunks";
+import type { HunkResult } from "../hunk/result";
 import { changesMode, pathOf } from "../patch/model";
 import type { PlanOptions } from "../plan/options";
 import { type FileResult, isUnfinished } from "../plan/result";
-import type { PatchState } from "../report/document";
+import type { PatchState } from "./patch-state";
 import { isBlank } from "../base/lines";
 import { hasId, isAbbreviatedId } from "../base/object-id";
 import { type Trial, type TrialSetup, isReadable, resultsByLine, failureCount, vary } from "../plan/trial";
@@ -85,7 +85,7 @@ function stateOf(verdicts: Verdict[], forward: Trial, backward: Trial): PatchSta
 export function plainly(setup: TrialSetup, onFailure: PlanOptions["onFailure"] = "fail"): TrialSetup {
   // A patch that was applied with its whitespace fixed is only found again that way.
   const whitespace = setup.plan.whitespace === "fix" ? "fix" : "nowarn";
-  return { ...vary(setup, { onFailure, whitespace }), mayPlan: () => true };
+  return { ...vary(setup, { onFailure, whitespace }), plans: true };
 }
 
 export function tryPatch(

@@ -1,6 +1,6 @@
 import { Overlay } from "../plan/overlay";
 import type { Snapshot } from "../plan/snapshot";
-import type { PatchState } from "../report/document";
+import type { PatchState } from "./patch-state";
 import { type Trial, type TrialSetup, failureCount } from "../plan/trial";
 import { type Direction, fitsExactly, gatherEvidence, isEmpty, isMergedIn, tryPatch } from "./evidence";
 

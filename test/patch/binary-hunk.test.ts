@@ -3,7 +3,6 @@ import { constants, deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { decodeBase85 } from "../../lib/patch/base85";
 import { inflateHunk } from "../../lib/patch/binary-hunk";
-import { inflatesTo } from "../../lib/patch/inflated-size";
 import { parse } from "../../lib/patch/parse";
 import { repository } from "../support/sandbox";
 import { lines, noise } from "../support/text";
@@ -61,27 +60,6 @@ describe("base85", () => {
       const digit = String.fromCharCode(byte);
       assert.equal(decode(`0000${digit}`), DIGITS.includes(digit) ? undefined : `invalid base85 alphabet ${digit}`);
     }
-  });
-});
-
-describe("measuring a zlib stream", () => {
-  it("agrees with zlib", () => {
-    const property = fc.property(stream, ({ data: { length }, deflated }) => {
-      assert.deepEqual(
-        [-1, 0, 1].map((off) => inflatesTo(deflated, length + off)),
-        [false, true, false],
-      );
-    });
-    fc.assert(property, { seed: 1, numRuns: 300 });
-  });
-
-  it("refuses one that is cut short, and gives an answer for any damage", () => {
-    const property = fc.property(stream, fc.nat(), fc.nat(255), ({ data, deflated }, at, byte) => {
-      assert.equal(inflatesTo(deflated.subarray(0, at % Math.ceil((deflated.length - 4) / 2)), data.length), false);
-      const damaged = Buffer.from(deflated).fill(byte, at % deflated.length, (at % deflated.length) + 1);
-      assert.equal(typeof inflatesTo(damaged, data.length), "boolean");
-    });
-    fc.assert(property, { seed: 1, numRuns: 300 });
   });
 });
 

@@ -1,7 +1,8 @@
 import type { Hunk } from "../../patch/model";
 import { Lines } from "../../base/lines";
 import { anchorsOf } from "../anchors";
-import type { Applied, AppliedHunk, HunkOptions } from "../apply-hunks";
+import type { Applied, AppliedHunk } from "../result";
+import type { HunkOptions } from "../options";
 import { findOnlyPlaces } from "./only-places";
 import { RawText } from "./raw-text";
 import { addedBlankTail } from "../sides";

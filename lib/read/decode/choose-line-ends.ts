@@ -1,10 +1,11 @@
 import { countLineEnds, dropCrs, hasCrlfHeader, linesWithCrs, withHunksFrom } from "./carriage-returns";
 import type { Parsed } from "../../patch/parse";
 import type { FileResult } from "../../plan/result";
-import type { ByteString } from "../../base/bytes";
+import type { Search } from "../search";
+import type { PatchText } from "./decode";
 import { Lines } from "../../base/lines";
-import { hasId, isAbbreviatedId } from "../../base/object-id";
-import { runTrial, type Trial, type TrialSetup, fileFailureCount, isReadable, resultsByLine } from "../../plan/trial";
+import { HASHES, hasId, isAbbreviatedId } from "../../base/object-id";
+import { fileFailureCount, isReadable, resultsByLine } from "../../plan/trial";
 
 interface Choice {
   /** What comes of a file's patch with its CRs and without them. */
@@ -15,13 +16,13 @@ interface Choice {
   anyHeader: boolean;
 }
 
-function dropsCrs({ kept, dropped, ownHeader, anyHeader }: Choice, { repo }: TrialSetup): boolean {
+function dropsCrs({ kept, dropped, ownHeader, anyHeader }: Choice): boolean {
   if (!kept || !dropped) return ownHeader;
   const file = kept.declared;
   const ends = countLineEnds(file);
   const isMixed = ends.crlf > 0 && ends.lf > 0;
   const isExact = (result: FileResult): boolean =>
-    !result.failure && hasId(result.content, result.file.newId, repo.settings.hash);
+    !result.failure && HASHES.some((hash) => hasId(result.content, result.file.newId, hash));
   if (ends.crlf === 0 || isExact(kept)) return false;
   if (isExact(dropped)) return true;
 
@@ -37,35 +38,26 @@ function dropsCrs({ kept, dropped, ownHeader, anyHeader }: Choice, { repo }: Tri
  * Reads a patch that may have CRLF line ends, deciding for each file whether its CRs are its own. `read` parses text
  * without changing the number of its lines.
  */
-export async function tryLineEnds(
-  bytes: Buffer,
-  mended: ByteString[],
-  read: (bytes: Buffer) => Parsed,
-  setup: TrialSetup,
-): Promise<Trial> {
+export function* chooseLineEnds({ bytes, repairs }: PatchText, read: (bytes: Buffer) => Parsed): Search {
   const stripped = dropCrs(bytes);
-  if (!stripped) return runTrial(read(bytes), mended, setup);
+  if (!stripped) return yield { parsed: read(bytes), repairs };
   const parsed = read(stripped.bytes);
   const lines = Lines.of(bytes);
   const headers = parsed.files.map((file) => hasCrlfHeader(file, lines));
   const anyHeader = headers.includes(true);
-  const found = [...mended, ...stripped.repairs];
-  if (!isReadable(parsed)) return anyHeader ? runTrial(parsed, found, setup) : runTrial(read(bytes), mended, setup);
+  const withoutCrs = { parsed, repairs: [...repairs, ...stripped.repairs] };
+  if (!isReadable(parsed)) return yield anyHeader ? withoutCrs : { parsed: read(bytes), repairs };
 
   const withCrs = anyHeader ? linesWithCrs(bytes) : lines;
   const verbatim = parsed.files.map((file) => withHunksFrom(file, withCrs));
-  const keeping = await runTrial({ ...parsed, files: verbatim }, anyHeader ? found : mended, setup);
-  const dropping = await runTrial(parsed, found, setup);
+  const keeping = yield { parsed: { ...parsed, files: verbatim }, repairs: anyHeader ? withoutCrs.repairs : repairs };
+  const dropping = yield withoutCrs;
   const [kept, dropped] = [resultsByLine(keeping), resultsByLine(dropping)];
-  const drops = verbatim.map((file, index) => {
-    const results = { kept: kept.get(file.inputLine), dropped: dropped.get(file.inputLine) };
-    return dropsCrs({ ...results, ownHeader: headers[index], anyHeader }, setup);
-  });
+  const drops = verbatim.map(({ inputLine }, index) =>
+    dropsCrs({ kept: kept.get(inputLine), dropped: dropped.get(inputLine), ownHeader: headers[index], anyHeader }),
+  );
   if (!drops.includes(true)) return keeping;
   if (!drops.includes(false)) return dropping;
-  return runTrial(
-    { ...parsed, files: parsed.files.map((file, index) => (drops[index] ? file : verbatim[index])) },
-    found,
-    setup,
-  );
+  const files = parsed.files.map((file, index) => (drops[index] ? file : verbatim[index]));
+  return yield { ...withoutCrs, parsed: { ...parsed, files } };
 }

@@ -8,7 +8,10 @@ export interface PatchText {
   repairs: ByteString[];
 }
 
-export function mend(previous: PatchText, step: (bytes: Buffer) => PatchText | undefined): PatchText {
+/** Undoes one kind of damage. Returns undefined if the text shows no sign of it. */
+export type Mend = (bytes: Buffer) => PatchText | undefined;
+
+export function mend(previous: PatchText, step: Mend): PatchText {
   const next = step(previous.bytes);
   return next ? { bytes: next.bytes, repairs: [...previous.repairs, ...next.repairs] } : previous;
 }

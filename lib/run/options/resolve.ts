@@ -1,13 +1,14 @@
-import { parseWhitespaceRule } from "../hunk/whitespace/rule";
-import type { ParseOptions } from "../patch/parse";
-import type { PathFilter, PlanOptions, WhitespaceAction } from "../plan/options";
-import { parseBoolean } from "../repo/discovery/config";
-import { conflictStyle } from "../repo/convert/merge-driver";
-import type { Repository } from "../repo/discovery/repository";
-import type { Display } from "../report/transcript";
-import { b, type ByteString, fromText } from "../base/bytes";
-import { Fatal } from "../base/errors";
-import { compileGlob } from "../base/glob";
+import { fitOptionsOf } from "../../hunk/fit-options";
+import { parseWhitespaceRule } from "../../hunk/whitespace/rule";
+import type { ParseOptions } from "../../patch/parse";
+import type { PathFilter, PlanOptions, WhitespaceAction } from "../../plan/options";
+import { parseBoolean } from "../../repo/discovery/config";
+import { conflictStyle } from "../../repo/convert/merge-driver";
+import type { Repository } from "../../repo/discovery/repository";
+import type { Display } from "../../report/transcript";
+import { b, type ByteString, fromText } from "../../base/bytes";
+import { Fatal } from "../../base/errors";
+import { compileGlob } from "../../base/glob";
 import type { CommandOptions } from "./options";
 import { rootOf, whitespaceAction } from "./validate";
 
@@ -86,12 +87,7 @@ export function resolveOptions(
       configured.whitespace ??
       (applies || given.startsWithDash ? "warn" : "nowarn"),
     whitespaceRule,
-    ignoreWhitespace: given.ignoreWhitespace ?? configured.ignoreWhitespace,
-    minimumContext: given.context,
-    unidiffZero: given.unidiffZero === true,
-    allowOverlap: given.allowOverlap === true,
-    inaccurateEof: given.inaccurateEof === true,
-    noAdd: given.noAdd === true,
+    fit: { ...fitOptionsOf(given), ignoreWhitespace: given.ignoreWhitespace ?? configured.ignoreWhitespace },
     repair: given.repair === true,
   };
   const { strip, relative, recount } = given;

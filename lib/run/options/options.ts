@@ -1,21 +1,10 @@
-import type { StopSignal } from "../repo/process/interrupt";
+import type { HunkFitOptions } from "../../hunk/fit-options";
+import type { StopSignal } from "../../repo/process/interrupt";
 
 /** Options that decide how hunks find their place. Each is the command's option of the same name. */
-export interface FitOptions {
+export interface FitOptions extends HunkFitOptions {
   /** Undo the patch. */
   reverse?: boolean;
-  /** `-C`: let context shrink to this many lines. By default all of it must match. */
-  context?: number;
-  /** Accept hunks that have no context. */
-  unidiffZero?: boolean;
-  /** Let a hunk match lines that an earlier one wrote. */
-  allowOverlap?: boolean;
-  /** Match context whatever its amount of white space. Default: `apply.ignoreWhitespace`. */
-  ignoreWhitespace?: boolean;
-  /** Expect no newline at the end of a hunk, though the patch doesn't say so. */
-  inaccurateEof?: boolean;
-  /** Leave out added lines. */
-  noAdd?: boolean;
 }
 
 /** Options that decide how a patch is read. */

@@ -1,10 +1,12 @@
 import { posix } from "node:path";
-import type { WhitespaceAction } from "../plan/options";
-import { b, type ByteString, fromText } from "../base/bytes";
-import { Fatal, UsageError } from "../base/errors";
+import type { WhitespaceAction } from "../../plan/options";
+import { b, type ByteString, fromText } from "../../base/bytes";
+import { Fatal, UsageError } from "../../base/errors";
+import { longName } from "../../base/option-spec";
 import type { CommandOptions } from "./options";
+import { SPECS } from "./specs";
 
-type Key = keyof CommandOptions;
+type Key = keyof typeof SPECS;
 
 const LISTINGS: Key[] = ["stat", "numstat", "summary"];
 const WRITING: Key[] = ["apply", "threeWay", "reject", "merge", "intentToAdd", "buildFakeAncestor"];
@@ -22,18 +24,14 @@ const CLASHES: [Key, Key[]][] = [
   ["json", LISTINGS],
 ];
 
-const WITH_RECOVER: Key[] = ["recover", "unsafePaths", "verbosity", "json", "startsWithDash", "cwd", "env", "signal"];
+const WITH_RECOVER: Key[] = ["recover", "unsafePaths", "verbosity", "json"];
 
-function flagOf(key: Key, { favour, filters }: CommandOptions): string {
-  const irregular: Partial<Record<Key, string>> = {
-    threeWay: "--3way",
-    favour: `--${favour}`,
-    filters: `--${Object.keys(filters?.[0] ?? {}).join()}`,
-    strip: "-p",
-    context: "-C",
-    nulTerminated: "-z",
-  };
-  return irregular[key] ?? `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+/** An option as it is typed. */
+function flagOf(key: Key, options: CommandOptions): string {
+  const flags = [SPECS[key]].flat();
+  const chosen = key === "filters" ? Object.keys(options.filters?.[0] ?? {})[0] : options[key];
+  const flag = flags.find(({ long, sets }) => (sets ?? long) === chosen) ?? flags[0];
+  return flag.long === null ? `-${flag.short}` : `--${longName(key, flag)}`;
 }
 
 export function whitespaceAction(name: string): WhitespaceAction | undefined {
@@ -63,7 +61,7 @@ export function clashesWith(added: Key, options: CommandOptions): string[] {
 /** Refuses options that are wrong wherever they are run. */
 export function validate(options: CommandOptions, hasPatches: boolean): void {
   const isSet = (key: Key): boolean => isGiven(options, key);
-  const others = (Object.keys(options) as Key[]).filter((key) => !WITH_RECOVER.includes(key));
+  const others = (Object.keys(options) as Key[]).filter((key) => key in SPECS && !WITH_RECOVER.includes(key));
   for (const [key, clashing] of [["recover", others] as const, ...CLASHES]) {
     const other = isSet(key) ? clashing.find(isSet) : undefined;
     if (other)

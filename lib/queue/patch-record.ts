@@ -1,18 +1,27 @@
-import type { PatchFailure, PatchOutcome, PatchResult, PatchState } from "../report/document";
-import { fileReports, named } from "../report/json";
+import type { PatchFailure, PatchOutcome, PatchResult } from "../report/document";
+import type { Hint } from "../hints/hint";
+import type { PatchState } from "../state/patch-state";
+import { fileReports, hintReport, named } from "../report/json";
 import { b, type ByteString, toText } from "../base/bytes";
 import { type Trial, type TrialSetup, isReadable } from "../plan/trial";
-import type { Input } from "../queue/inputs";
+import type { Input } from "./inputs";
 import { tryReadings } from "../read/readings";
 
+/** What has been said about a patch, or about a whole run. */
+export interface Notices {
+  hints: Hint[];
+  warnings: ByteString[];
+}
+
 /** What has become of one patch of a run. */
-export class PatchRecord {
+export class PatchRecord implements Notices {
   outcome: PatchOutcome = "untried";
   state: PatchState | undefined;
   commit: string | undefined;
   commitCommand: ByteString | undefined;
   error: PatchFailure | undefined;
   readonly warnings: ByteString[] = [];
+  readonly hints: Hint[] = [];
   private details: Pick<PatchResult, "repairs" | "warnings" | "files"> = { repairs: [], warnings: [], files: [] };
 
   constructor(readonly input: Input) {}
@@ -26,7 +35,7 @@ export class PatchRecord {
     this.fail("misfit", b`${this.input.name}: patch does not apply`);
   }
 
-  /** Keeps what the result needs of an attempt, and none of its contents. */
+  /** Keeps what the result needs of a trial, and none of its contents. */
   describe({ parsed, repairs, selected, plan }: Trial): void {
     const remarks = plan?.files.flatMap(({ remarks }) => remarks) ?? [];
     const warnings = [...parsed.warnings, ...remarks.flatMap((remark) => (remark.kind === "warning" ? remark : []))];
@@ -39,9 +48,9 @@ export class PatchRecord {
 
   /** Lists the files of a patch that is passed over, and returns whether it has any. */
   async describeUntried(setup: TrialSetup): Promise<boolean> {
-    const read = await tryReadings(this.input.load(), { ...setup, mayPlan: () => false });
-    this.describe(read);
-    return isReadable(read.parsed);
+    const trial = await tryReadings(this.input.load(), { ...setup, plans: false });
+    this.describe(trial);
+    return isReadable(trial.parsed);
   }
 
   toResult(): PatchResult {
@@ -54,6 +63,7 @@ export class PatchRecord {
       error: outcome === "failed" ? error : undefined,
       repairs: details.repairs,
       warnings: [...details.warnings, ...this.warnings.map(toText)],
+      hints: this.hints.map(hintReport),
       commit,
       commitCommand: commitCommand && toText(commitCommand),
       files: details.files,

@@ -1,0 +1,52 @@
+/*
+ * Every `hint:` is made in this folder, as a value. For a patch that failed, the advisers below are asked in turn. To add
+ * a hint, write an `Adviser` in a file of its own and put it in one of the two lists. An adviser names an option only
+ * after a trial with it has succeeded. Hints that need no trial are in standing-hints.ts.
+ */
+import { Fatal } from "../base/errors";
+import { type Trial, type TrialSetup, vary } from "../plan/trial";
+import { alreadyApplied, partlyApplied } from "./already-applied";
+import { exclude } from "./cures/exclude";
+import { otherFitting } from "./cures/fitting";
+import { merge } from "./cures/merge";
+import { otherPlace } from "./cures/other-place";
+import { damaged, repair } from "./damage";
+import { buildsOnEarlier } from "./earlier-patches";
+import { type Adviser, type Call, Failure } from "./failure";
+import type { Hint } from "./hint";
+
+/** The first of these that has anything to say has said it all. */
+const EXPLANATIONS: Adviser[] = [damaged, buildsOnEarlier, alreadyApplied];
+
+/** Otherwise the cause in each file is given, and then the first of these that works. */
+const CURES: Adviser[] = [otherPlace, otherFitting, repair, merge, exclude];
+
+async function firstOf(advisers: Adviser[], failure: Failure): Promise<Hint[] | undefined> {
+  for (const adviser of advisers) {
+    const hints = await adviser(failure);
+    if (hints) return hints;
+  }
+  return undefined;
+}
+
+async function hintsFor(failure: Failure): Promise<Hint[]> {
+  const explanation = await firstOf(EXPLANATIONS, failure);
+  if (explanation) return explanation;
+  const causes = (await failure.causes()).flatMap(({ hints }) => hints);
+  return [...(await partlyApplied(failure)), ...causes, ...((await firstOf(CURES, failure)) ?? [])];
+}
+
+/** The hints for a patch that couldn't be read, or doesn't fit. */
+export async function advise(bytes: Buffer, failed: Trial, setup: TrialSetup, call: Call): Promise<Hint[]> {
+  if (failed.plan?.aborted) return [];
+  const whitespace = setup.plan.whitespace === "fix" ? "fix" : "nowarn";
+  const trials = { ...vary(setup, { whitespace }), plans: !setup.parse.listOnly };
+  try {
+    return await setup.quietly(() => hintsFor(new Failure(bytes, failed, trials, call)));
+  } catch (error) {
+    // A trial that breaks down is no cure, and must not replace the error that it was to explain. An interruption does.
+    await setup.repo.checkpoint();
+    if (error instanceof Fatal) return [];
+    throw error;
+  }
+}

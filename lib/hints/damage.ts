@@ -1,0 +1,65 @@
+import { b, type ByteString } from "../base/bytes";
+import { sourceOf } from "../patch/model";
+import { failureCount, fileFailureCount, isReadable, type Trial, vary } from "../plan/trial";
+import { findSkipped } from "../read/skipped";
+import { gatherEvidence } from "../state/evidence";
+import { causeOf } from "./causes";
+import type { Adviser, Failure } from "./failure";
+import { describeForeign } from "./foreign";
+import type { Hint } from "./hint";
+
+/** What a reading under `--repair` had to mend, to complete "the patch ...". */
+function damageOf({ repairs, parsed, plan }: Trial): ByteString[] {
+  const headers = new Set(parsed.files.flatMap((file) => file.hunks.map((hunk) => hunk.header)));
+  const applied = (plan?.files ?? []).flatMap(({ hunks }) => hunks.filter((hunk) => hunk.outcome === "applied"));
+  const damage = [...repairs];
+  if (headers.has("miscounted")) damage.push(b`has wrong line counts in a hunk header`);
+  if (headers.has("unnumbered")) damage.push(b`has hunk headers without line numbers`);
+  if (applied.some(({ adoptedLineEnds }) => adoptedLineEnds)) damage.push(b`has other line ends than the file`);
+  if (damage.length === 0 && applied.some(({ relocated }) => relocated))
+    damage.push(b`has a hunk with a wrong line number or too little context`);
+  return damage;
+}
+
+/** A sentence on what a trial had to mend, beyond what has been noted already. */
+function furtherDamage(repaired: Trial, { trial }: Failure): ByteString | undefined {
+  const damage = damageOf(repaired).filter((each) => !trial.repairs.includes(each));
+  return damage.length > 0 ? b`The patch ${damage.join(", and ")}.` : undefined;
+}
+
+export const repair: Adviser = async (failure) => {
+  if (failure.setup.plan.repair) return undefined;
+  const repaired = await failure.repaired();
+  const damage = furtherDamage(repaired, failure);
+  if (!damage || repaired.refusal || failureCount(repaired) > 0) return undefined;
+  return [{ code: "repair", text: b`${damage} It applies with --repair.`, option: b`--repair` }];
+};
+
+/** The damage is named even if undoing it would not be enough, since git's error says so little. */
+async function beyondRepair(failure: Failure): Promise<Hint[] | undefined> {
+  const { bytes, setup } = failure;
+  if (setup.plan.repair) return undefined;
+  const repaired = await failure.repaired();
+  if (repaired.refusal) return [{ code: "damaged", text: b`The patch is damaged: ${repaired.refusal}.` }];
+  const text = furtherDamage(repaired, failure);
+  if (!text) return undefined;
+  const damage = { code: "damaged", text };
+  const { state } = await gatherEvidence(bytes, vary(setup, { repair: true }));
+  if (state === "applied") return [damage, { code: "already-applied", text: b`Its changes are already there.` }];
+  const result = repaired.plan?.files.find((each) => fileFailureCount(each) > 0);
+  if (!result) return [damage];
+  const more = b`That is not all: ${result.failure?.message ?? b`${sourceOf(result.file)} doesn't fit`}.`;
+  return [damage, { code: "damaged-and-misfit", text: more }, ...(await causeOf(result, setup)).hints];
+}
+
+/** For a patch that can't be read; or of which git passed over a part, which may be why the rest doesn't fit. */
+export const damaged: Adviser = async (failure) => {
+  const { parsed } = failure.trial;
+  if (isReadable(parsed) && !findSkipped(parsed)) return undefined;
+  const cure = await repair(failure);
+  const cutShort = { code: "cut-short", text: b`The input ends inside a hunk: check that it is complete.` };
+  if (cure) return parsed.error && parsed.error.line > parsed.lines.count ? [cutShort, ...cure] : cure;
+  if (isReadable(parsed)) return beyondRepair(failure);
+  const foreign = describeForeign(failure.bytes);
+  return foreign ? [{ code: "not-a-patch", text: b`This is ${foreign}.` }] : ((await beyondRepair(failure)) ?? []);
+};

@@ -1,0 +1,77 @@
+import type { ByteString } from "../base/bytes";
+import type { HunkFitOptions } from "../hunk/fit-options";
+import type { ParseOptions } from "../patch/parse";
+import type { PlanOptions } from "../plan/options";
+import type { FileResult } from "../plan/result";
+import { failureCount, type Trial, type TrialSetup, vary } from "../plan/trial";
+import { tryReadings } from "../read/readings";
+import { type Evidence, gatherEvidence } from "../state/evidence";
+import type { QueuedPatch } from "../state/queue-states";
+import { type Cause, causeOf } from "./causes";
+import type { Hint } from "./hint";
+
+const FILES_EXPLAINED = 3;
+
+/** The call that a patch failed in. */
+export interface Call {
+  /** The current folder within the tree, and whether that is a repository's. */
+  folder: ByteString;
+  hasRepository: boolean;
+  isAtomic: boolean;
+  /** Whether `--skip-applied` refused the patch for being partly applied. */
+  isPartial: boolean;
+  /** The patches that were checked before it, where each is checked against the tree alone. */
+  checkedBefore: QueuedPatch[];
+  /** The call's flags that `--merge` can't be used with. */
+  clashesWithMerge: string[];
+  /** The folders below `start`, shallowest first, that have a file at `path`. */
+  foldersWith(start: ByteString, path: ByteString): Iterable<ByteString>;
+}
+
+/** Returns undefined if it has nothing to say about this failure. */
+export type Adviser = (failure: Failure) => Promise<Hint[] | undefined> | Hint[] | undefined;
+
+/** A patch that couldn't be read or doesn't fit, and the trials that several advisers want. Each is made once. */
+export class Failure {
+  readonly failedFiles: FileResult[];
+  private readonly made: { repaired?: Promise<Trial>; evidence?: Promise<Evidence>; causes?: Cause[] } = {};
+
+  constructor(
+    readonly bytes: Buffer,
+    readonly trial: Trial,
+    readonly setup: TrialSetup,
+    readonly call: Call,
+  ) {
+    this.failedFiles = trial.plan?.files.filter((result) => result.failure ?? result.hasRejects) ?? [];
+  }
+
+  repaired(): Promise<Trial> {
+    return (this.made.repaired ??= tryReadings(this.bytes, vary(this.setup, { repair: true })));
+  }
+
+  evidence(): Promise<Evidence> {
+    return (this.made.evidence ??= gatherEvidence(this.bytes, this.setup));
+  }
+
+  async causes(): Promise<Cause[]> {
+    if (this.made.causes) return this.made.causes;
+    const causes: Cause[] = [];
+    for (const result of this.failedFiles.slice(0, FILES_EXPLAINED)) causes.push(await causeOf(result, this.setup));
+    return (this.made.causes = causes);
+  }
+
+  async differsIn(difference: Cause["difference"]): Promise<boolean> {
+    return (await this.causes()).some((cause) => cause.difference === difference);
+  }
+
+  async appliesWith(plan: Partial<PlanOptions>, parse?: Partial<ParseOptions>): Promise<boolean> {
+    const trial = await tryReadings(this.bytes, vary(this.setup, plan, parse));
+    return failureCount(trial) === 0 && trial.selected.some(({ skipped }) => !skipped);
+  }
+
+  /** Whether it applies with a fitting option that the call doesn't have. */
+  async fitsWith(option: keyof HunkFitOptions): Promise<boolean> {
+    const { fit } = this.setup.plan;
+    return !fit[option] && this.appliesWith({ fit: { ...fit, [option]: true } });
+  }
+}

@@ -1,0 +1,41 @@
+/* The hints that need no trial. */
+import { b, type ByteString } from "../base/bytes";
+import type { Fatal, Problem } from "../base/errors";
+import type { Trial, TrialSetup } from "../plan/trial";
+import { droppedFolders, lacksPrefixes } from "../read/repair/prefixes";
+import type { Hint } from "./hint";
+
+export const NOTHING_CHANGED: Hint = { code: "atomic", text: b`Nothing was changed, because of --atomic.` };
+
+export const INDEX_NOT_WRITTEN: Hint = {
+  code: "index-not-written",
+  text: b`As with git apply, the index has none of this call's patches, even those that fit.`,
+};
+
+const FOR_PROBLEM: Record<Problem["code"], (subject: ByteString) => ByteString> = {
+  "misspelt-option": (option) => b`Did you mean ${option}?`,
+  "folder-for-patch": (name) => b`'${name}' is a folder. Name the patches in it.`,
+  "folder-for-series": (name) => b`'${name}' is a folder. Name the series file in it.`,
+  "no-author": () => b`Make it with 'git format-patch', or apply it with --index and commit it yourself.`,
+  "staged-changes": () => b`Commit or stash them first.`,
+  "refused-journal": () =>
+    b`If a run with --unsafe-paths wrote it, give that option to --recover too.\nIf no run of yours wrote it, delete it.`,
+};
+
+export function hintsForError({ problem }: Fatal): Hint[] {
+  if (problem && !("code" in problem)) return problem.map((text) => ({ code: "advice", text }));
+  return problem ? [{ code: problem.code, text: FOR_PROBLEM[problem.code](problem.subject ?? "") }] : [];
+}
+
+/** For a patch that applies, but whose new files have lost a folder that was taken for `b/`. */
+export function hintsForLostFolders(name: ByteString, trial: Trial, setup: TrialSetup): Hint[] {
+  if (trial.parsed.strip !== undefined) return [];
+  if (lacksPrefixes(trial, setup)) {
+    const text = b`${name} has no a/ and b/ before its paths, so their first folder was dropped. -p0 keeps it.`;
+    return [{ code: "no-prefixes", text }];
+  }
+  const [folder] = droppedFolders(trial, setup);
+  if (!folder) return [];
+  const text = b`${name} has no b/ before the path of a new file, so ${folder}/ was dropped. --repair keeps it.`;
+  return [{ code: "no-prefix-on-new-file", text }];
+}

@@ -1,0 +1,16 @@
+import type { MergeOptions } from "../merge/merge";
+import type { HunkFitOptions } from "./fit-options";
+import type { WhitespaceRule } from "./whitespace/rule";
+
+/** All that the hunk engine is told: the user's fitting options, and what the planner has worked out for the file. */
+export interface HunkOptions extends HunkFitOptions {
+  /** Where git's rules find no place, accept one that is beyond doubt. */
+  repair?: boolean;
+  /** Whitespace errors are to be noticed by this rule; with `fixWhitespace`, also mended. */
+  rule?: WhitespaceRule;
+  fixWhitespace?: boolean;
+  /** Fix the added lines by this rule. */
+  fixAdded?: WhitespaceRule;
+  /** For a file that some hunk doesn't fit: merge each hunk that isn't plainly still to be applied. */
+  merge?: MergeOptions;
+}

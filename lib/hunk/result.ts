@@ -1,0 +1,51 @@
+import type { Hunk } from "../patch/model";
+import type { Mismatch } from "./judge/nearest";
+
+interface HunkOutcome {
+  hunk: Hunk;
+  /** Lines whose whitespace was fixed; git counts them even in a hunk that then fails. */
+  fixedLines: number;
+}
+
+export interface AppliedHunk extends HunkOutcome {
+  outcome: "applied";
+  /** In the result, from 1. */
+  line: number;
+  offset: number;
+  /** The context that was left to match. */
+  leading: number;
+  trailing: number;
+  /** The input line from which the hunk adds blank lines at the end of the file. */
+  blankAtEof?: number;
+  /** What `--repair` did: found the hunk a place other than the stated one, or gave it the file's line ends. */
+  relocated: boolean;
+  adoptedLineEnds: boolean;
+}
+
+export interface MergedHunk extends HunkOutcome {
+  outcome: "merged";
+  line: number;
+  conflicts: number;
+}
+
+export interface RejectedHunk extends HunkOutcome {
+  outcome: "rejected";
+  preimage: Buffer;
+  /** Set when `--repair` found two places and no way to choose. Lines of the file before patching, from 1. */
+  places?: number[];
+  /** The end of the file that git's rules tie the hunk to. */
+  anchor?: "start" | "end";
+  /** Costs a search, so it is worked out only when asked for. */
+  nearest(): Mismatch | undefined;
+}
+
+export type HunkResult = AppliedHunk | MergedHunk | RejectedHunk;
+
+export interface Applied {
+  content: Buffer;
+  results: HunkResult[];
+}
+
+export function isRejected(result: HunkResult): result is RejectedHunk {
+  return result.outcome === "rejected";
+}
