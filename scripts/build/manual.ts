@@ -1,7 +1,8 @@
-/** The manual page. Its options come from the option table; the rest is written here. */
+/** The manual page. Its options come from the option table, the differences and the JSON from docs/; the rest is here. */
 import { version } from "../../package.json";
 import { synopsis } from "../../lib/cli/help";
 import { OPTION_GROUPS, USAGE } from "../../lib/cli/option-table";
+import { differences, jsonReference } from "./from-docs";
 
 type Item = [term: string, text: string];
 
@@ -21,6 +22,7 @@ const EXAMPLES: Item[] = [
     "Bring a tree up to date with a quilt queue, as often as you like.",
   ],
   ["git tsapply --commit -3 *.patch", "Commit the output of `git format-patch`."],
+  ['PATH="$(git tsapply --shim):$PATH" guilt push -a', "Run a tool that calls `git apply`, with this in its place."],
 ];
 
 const STATUSES: Item[] = [
@@ -46,6 +48,28 @@ const ENVIRONMENT: Item[] = [
     "TSAPPLY_STORE",
     "`nodegit` or `git`: use that store for blobs and the index, or fail. By default nodegit serves wherever it can, and git's plumbing elsewhere.",
   ],
+  ["XDG_CACHE_HOME", "Where the compiled nodegit is kept, in place of `~/.cache`."],
+];
+
+const FILES: Item[] = [
+  [
+    ".git/.tsapply-*.journal",
+    "The record of a run that is writing, or was killed. `--recover` reads it. Outside a repository it is at the top of the tree.",
+  ],
+  [
+    ".tsapply-*",
+    "Old and new content during a run, beside the patched files and the index. After a kill, don't delete these or run `git clean`: `--recover` needs them, and removes them.",
+  ],
+  ["<file>.before-tsapply-*", "The old content of a file that was edited after a kill, which `--recover` left alone."],
+  ["<file>.rej", "The hunks that `--reject` could not apply."],
+  [
+    "~/.cache/git-tsapply/",
+    "The compiled nodegit, one for each version of it and of Node. Deleting it makes the next install compile again.",
+  ],
+  [
+    "<prefix>/share/doc/git-tsapply/",
+    "The full documentation, in Markdown. After an install by npm it is in `$(npm root -g)/git-tsapply/docs/`.",
+  ],
 ];
 
 function roff(text: string): string {
@@ -55,6 +79,29 @@ function roff(text: string): string {
 
 function list(items: Item[]): string[] {
   return items.flatMap(([term, text]) => [".TP", roff(`\`${term}\``), roff(text)]);
+}
+
+function differencesSection(): string[] {
+  const rows = differences().flatMap(([when, git, ours]) => [
+    ".TP",
+    roff(when),
+    roff(`\`git apply\`: ${git}`),
+    ".br",
+    roff(`\`git tsapply\`: ${ours}`),
+  ]);
+  return [roff("`compatibility.md` in the documentation (see FILES) has the whole list."), ...rows];
+}
+
+function jsonSection(): string[] {
+  const { page, outline, fields, outcomes } = jsonReference();
+  const rows = (table: string[][]): string[] => table.flatMap(([term, text]) => [".TP", roff(term), roff(text)]);
+  return [
+    roff(`\`--json\` prints one object of this shape. Fields that don't apply are left out, and releases may add more. \`${page}\` in the documentation describes them all.`),
+    ...[".PP", ".nf", ...outline, ".fi"],
+    ...rows(fields),
+    ...[".PP", roff("The `outcome` of a patch is one of these:")],
+    ...rows(outcomes),
+  ];
 }
 
 export function manualPage(): string {
@@ -69,8 +116,11 @@ export function manualPage(): string {
     OPTIONS: [roff("A long option may be shortened to a unique prefix, and most have a `--no-` form."), ...options],
     EXAMPLES: list(EXAMPLES),
     "EXIT STATUS": list(STATUSES),
+    "DIFFERENCES FROM GIT APPLY": differencesSection(),
+    JSON: jsonSection(),
     CONFIGURATION: list(CONFIGURATION),
     ENVIRONMENT: list(ENVIRONMENT),
+    FILES: list(FILES),
     "SEE ALSO": [roff("`git-apply`(1), `git-am`(1), `gitattributes`(5), `quilt`(1)")],
   };
   const body = Object.entries(sections).flatMap(([title, lines]) => [`.SH "${title}"`, ...lines]);
