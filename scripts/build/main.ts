@@ -8,6 +8,9 @@ import { licenceNotices } from "./licences";
 import { manualPage } from "./manual";
 import { writeTypes } from "./types";
 
+/** For a coverage report, the bundles map back to lib/ and have no code cache, which would hide their branches. */
+const forCoverage = Boolean(process.env.COVERAGE);
+
 const shared: BuildOptions = {
   outdir: "dist",
   bundle: true,
@@ -16,6 +19,7 @@ const shared: BuildOptions = {
   // These two are loaded only when needed. yargs' parser is needed by every run, and is bundled.
   external: ["yargs", "tmp"],
   supported: { "dynamic-import": false },
+  sourcemap: forCoverage,
   logLevel: "warning",
 };
 
@@ -23,8 +27,8 @@ const shared: BuildOptions = {
 const command: BuildOptions = {
   entryPoints: { cli: "lib/cli/main.ts" },
   plugins: [lateBuiltins],
-  minifyWhitespace: true,
-  minifySyntax: true,
+  minifyWhitespace: !forCoverage,
+  minifySyntax: !forCoverage,
   define: { "import.meta.url": '""', __filename: '""' },
   banner: { js: "(function (require) { const launcherRequire = require, module = {};" },
   footer: { js: "return module.exports; })" },
@@ -40,7 +44,8 @@ async function main(): Promise<void> {
   writeFileSync("dist/LICENSES", licenceNotices(bundles.map(({ metafile }) => metafile)));
   writeFileSync("dist/git-tsapply.1", manualPage());
   writeTypes();
-  writeCodeCache();
+  if (forCoverage) writeFileSync("dist/cli.js.cache", "");
+  else writeCodeCache();
 }
 
 main().catch(reportFailure);
