@@ -9,6 +9,7 @@ import { UsageError } from "../base/errors";
 import { type Arguments, parseArguments } from "./arguments";
 import { completionScript } from "./completion";
 import { helpText } from "./help";
+import { buildNodegit, shimFolder } from "./installation";
 import { USAGE } from "./option-table";
 import { ProgressLine } from "./progress";
 
@@ -36,9 +37,10 @@ function sourcesOf(operands: string[], io: CommandIo): PatchSource[] {
   return operands.length === 0 ? [fromStdin()] : operands.map((path) => (path === "-" ? fromStdin() : { path }));
 }
 
-/** The answer to `-h`, `--version` or `--completion`. */
-async function aboutText({ help, version, completion }: Arguments): Promise<string | undefined> {
+/** The answer to `-h`, `--version`, `--shim` or `--completion`. */
+async function aboutText({ help, version, shim, completion }: Arguments): Promise<string | undefined> {
   if (help || version) return help ? helpText() : versionText();
+  if (shim) return `${shimFolder()}\n`;
   const script = completion === undefined ? undefined : completionScript(completion);
   if (completion !== undefined && !script)
     throw new UsageError(b`no completion for '${fromText(completion)}': choose bash or zsh`);
@@ -80,6 +82,7 @@ export async function runCommand(args: readonly string[], io: CommandIo): Promis
       io.stdout(Buffer.from(about));
       return parsed.help ? USAGE_STATUS : 0;
     }
+    if (parsed.buildNodegit) return buildNodegit(io.env);
   } catch (error) {
     const result = failure(error, transcript);
     transcript.flush();

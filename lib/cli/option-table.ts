@@ -2,11 +2,13 @@
 import { longName, type OptionSpec as Spec, type OptionSpecs } from "../base/option-spec";
 import { DIFFICULT_PATCHES, FITTING, PATHS, QUEUES, REPORTS, TARGET } from "../run/options/specs";
 
-/** The flags that only print something about the program. */
+/** The flags that concern the program itself, and no patch. */
 export interface AboutOptions {
   help?: boolean;
   version?: boolean;
   completion?: string;
+  shim?: boolean;
+  buildNodegit?: boolean;
 }
 
 /** A flag with its defaults filled in, and the key of the option that it sets. */
@@ -48,6 +50,20 @@ const ABOUT: OptionSpecs<AboutOptions> = {
     final: true,
     summary: "print the completion script for bash or zsh",
     manual: "Print the completion script for `bash` or `zsh`.",
+  },
+  shim: {
+    final: true,
+    rank: 2,
+    summary: "print a PATH entry that replaces git apply",
+    manual:
+      "Print a folder to put first on `PATH`. The `git` in it sends `git apply` to this program and every other command to the real git, for tools that call `git apply` themselves.",
+  },
+  buildNodegit: {
+    final: true,
+    rank: 2,
+    summary: "compile nodegit for this version of Node",
+    manual:
+      "Compile nodegit for the running Node, or take it from the cache: after an upgrade of Node, or an install without it. This needs npm and a C++ compiler.",
   },
 };
 

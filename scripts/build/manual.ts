@@ -96,7 +96,9 @@ function jsonSection(): string[] {
   const { page, outline, fields, outcomes } = jsonReference();
   const rows = (table: string[][]): string[] => table.flatMap(([term, text]) => [".TP", roff(term), roff(text)]);
   return [
-    roff(`\`--json\` prints one object of this shape. Fields that don't apply are left out, and releases may add more. \`${page}\` in the documentation describes them all.`),
+    roff(
+      `\`--json\` prints one object of this shape. Fields that don't apply are left out, and releases may add more. \`${page}\` in the documentation describes them all.`,
+    ),
     ...[".PP", ".nf", ...outline, ".fi"],
     ...rows(fields),
     ...[".PP", roff("The `outcome` of a patch is one of these:")],

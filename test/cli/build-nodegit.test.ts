@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
-import { addon } from "../../package.json";
+import { addon, peerDependencies } from "../../package.json";
 import { ownFolder } from "../../lib/repo/store/nodegit-addon";
 import { binFolder, type Env, executable, sandbox } from "../support/sandbox";
 import { creation, lines } from "../support/text";
@@ -18,7 +18,10 @@ function installed() {
     fs.cpSync(`${checkout}/${name}`, box.path(`../package/${name}`), { recursive: true, dereference: true });
   const npm = `while [ "$1" != --pack-destination ]; do shift; done; : >"$2/nodegit-${addon.sources.nodegit.version}.tgz"`;
   box.write({ "../tools/npm": executable(lines("#!/bin/sh", npm)) });
-  Object.assign(box.env, { PATH: [box.path("../package/bin"), box.path("../tools"), box.env.PATH].join(":"), CXX: "absent" });
+  Object.assign(box.env, {
+    PATH: [box.path("../package/bin"), box.path("../tools"), box.env.PATH].join(":"),
+    CXX: "absent",
+  });
   return Object.assign(box, {
     putAddon: (folder: string) => fs.cpSync(ownFolder(), box.path(folder), { recursive: true }),
     library: () => box.git("tsapply", "--version").replace(/.*\n/, ""),
@@ -31,7 +34,9 @@ describe("git tsapply --build-nodegit", () => {
     const box = installed().init();
     box.putAddon(own.replace(/abi\d+/, "abi1"));
     box.putAddon(cached);
-    const [, command] = /^libgit2 is missing: .* not built for Node \d+; .*\nTo build it, run: (.*)\n$/.exec(box.library())!;
+    const [, command] = /^libgit2 is missing: .* not built for Node \d+; .*\nTo build it, run: (.*)\n$/.exec(
+      box.library(),
+    )!;
     box.must("sh", ["-c", command]);
     box.write({ "../home/.cache": null });
     assert.match(box.library(), /^libgit2 \d/);
@@ -91,6 +96,6 @@ describe("a nodegit that is installed beside the package", () => {
     const libraryWith = (version: string) =>
       box.write({ "../node_modules/nodegit/package.json": JSON.stringify({ version }) }).library();
     assert.match(libraryWith("0.27.0"), /^libgit2 is missing/);
-    assert.match(libraryWith(addon.sources.nodegit.version), /^libgit2 \d/);
+    assert.match(libraryWith(peerDependencies.nodegit), /^libgit2 \d/);
   });
 });

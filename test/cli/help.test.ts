@@ -34,6 +34,9 @@ describe("git tsapply --help", () => {
     for (const { long, short } of OPTIONS)
       assert.match(stdout, new RegExp(`^ {7}(-., )?${long ? `--${long}` : `-${short}`}\\b`, "m"));
     assert.match(stdout, /^EXAMPLES\n[^]*^EXIT STATUS\n/m);
+    assert.match(stdout, /^DIFFERENCES FROM GIT APPLY\n[^]*git apply: .*\n +git tsapply: [^]*^FILES\n/m);
+    assert.match(stdout, /^JSON\n[^]*\{ version, exitCode, [^]* hunks: \[\n[^]*^ +unresolved\n/m);
+    assert.doesNotMatch(stdout, /\]\(|\*\*\w/, "Markdown is left");
   });
 });
 

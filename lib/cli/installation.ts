@@ -1,0 +1,19 @@
+/** The flags that concern the installed package itself. */
+import { spawnSync } from "node:child_process";
+import { b, fromText } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { packageRoot } from "../repo/store/nodegit-addon";
+
+/** The folder to put on PATH, whose `git` sends `git apply` here. */
+export function shimFolder(): string {
+  const folder = `${packageRoot()}/bin/shim`;
+  if (folder.includes(":")) throw new Fatal(b`'${fromText(folder)}' has a colon, so it can't go on PATH`, "fatal");
+  return folder;
+}
+
+/** Runs the builder of the addon, which reports for itself, and returns its exit status. */
+export function buildNodegit(env: NodeJS.ProcessEnv): number {
+  return (
+    spawnSync(process.execPath, [`${packageRoot()}/dist/build-nodegit.js`], { env, stdio: "inherit" }).status ?? 128
+  );
+}
