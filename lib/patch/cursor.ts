@@ -38,8 +38,8 @@ export class Cursor {
   }
 
   /** "`what` at `<input>:<line>`", with `detail` after a colon. */
-  error(what: ByteString, detail?: ByteString, shownLine = this.lineNumber): PatchError {
-    const place = b`${this.inputName}:${shownLine}`;
+  error(what: ByteString, detail?: ByteString): PatchError {
+    const place = b`${this.inputName}:${this.lineNumber}`;
     return new PatchError(b`${what} at ${place}${detail === undefined ? "" : b`: ${detail}`}`, this.lineNumber);
   }
 }

@@ -15,6 +15,8 @@ const KEYWORDS = [
   "index",
 ];
 const FIELD = new RegExp(`^(${KEYWORDS.join("|")}) `);
+/** git reads a mode as C reads a number, so blanks and a sign may come first. */
+const MODE = /^[ \t\v\f\r]*([-+]?)([0-7]+)[ \t\r\n]/;
 
 /** Reads the lines between `diff --git` and the first hunk. */
 class HeaderReader {
@@ -83,11 +85,6 @@ class HeaderReader {
     }
   }
 
-  /** Whichever of its lines is at fault, git names the first after `diff --git`. */
-  private error(what: ByteString, detail?: ByteString): PatchError {
-    return this.cursor.error(what, detail, this.file.inputLine + 1);
-  }
-
   private declare(name: string): void {
     const line = this.cursor.lineNumber;
     this.kind ??= { name, line };
@@ -96,7 +93,7 @@ class HeaderReader {
 
   /** A `---` or `+++` line names its side, or must agree with what the header has said of it. */
   private side(which: "old" | "new", field: ByteString, known?: ByteString, absent?: boolean): ByteString | undefined {
-    const disagree = (how: ByteString): PatchError => this.error(b`git apply: bad git-diff - ${how}`);
+    const disagree = (how: ByteString): PatchError => this.cursor.error(b`git apply: bad git-diff - ${how}`);
     if (absent) {
       if (known !== undefined) throw disagree(b`expected /dev/null, got ${known}`);
       if (!isDevNull(field)) throw disagree(b`expected /dev/null`);
@@ -108,9 +105,10 @@ class HeaderReader {
   }
 
   private mode(field: ByteString): number {
-    const digits = /^[ \t]*([0-7]+)[ \t\r\n]/.exec(field)?.[1];
-    if (digits === undefined) throw this.error(b`invalid mode`, field);
-    return canonicalMode(parseInt(digits.slice(-7), 8));
+    const [, sign, digits] = MODE.exec(field) ?? [];
+    if (digits === undefined) throw this.cursor.error(b`invalid mode`, field);
+    const lowBits = parseInt(digits.slice(-7), 8);
+    return canonicalMode(sign === "-" ? -lowBits : lowBits);
   }
 
   private readIds(field: ByteString): void {

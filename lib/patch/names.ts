@@ -110,5 +110,6 @@ export function commonName(field: ByteString, strip: number): ByteString | undef
   const quote = first.indexOf('"');
   if (quote < 0) return repeatedName(first, strip);
   const second = stripSide(unquote(first.slice(quote))?.value ?? "", strip);
-  return second && second.length < quote && first.startsWith(`${second} `) ? second : undefined;
+  if (!second || second.length >= quote || !first.startsWith(second)) return undefined;
+  return /[ \t\r]/.test(first.charAt(second.length)) ? second : undefined;
 }

@@ -63,5 +63,5 @@ export function ruleFor(attribute: boolean | ByteString | undefined, configured:
   if (attribute === undefined) return configured;
   if (typeof attribute === "string") return parseWhitespaceRule(attribute);
   const { tabWidth } = configured;
-  return attribute ? { ...DEFAULT_RULE, indentWithNonTab: true, tabWidth } : NO_CHECKS;
+  return attribute ? { ...DEFAULT_RULE, indentWithNonTab: true, incompleteLine: true, tabWidth } : NO_CHECKS;
 }
