@@ -44,6 +44,10 @@ function problemsOf(bytes: Buffer, start: number, end: number, rule: WhitespaceR
   ].filter((problem) => typeof problem === "string");
 }
 
+function isIncomplete({ lines }: Hunk, index: number): boolean {
+  return lines.first(index + 1) === BACKSLASH;
+}
+
 type Scope = "nothing" | "added" | "added and context";
 
 function checkHunk(hunk: Hunk, rule: WhitespaceRule, scope: Scope, findings: WhitespaceFindings): void {
@@ -57,11 +61,12 @@ function checkHunk(hunk: Hunk, rule: WhitespaceRule, scope: Scope, findings: Whi
     if (marker !== SPACE && marker !== PLUS && marker !== MINUS) continue;
     const newline = starts[index + 1] - 1;
     const hasCr = bytes[newline - 1] === CR;
-    if (hasCr && marker !== added) findings.expectsCrlf = true;
+    // The newline of an incomplete line is the patch's own, so a CR before it makes no CRLF.
+    if (hasCr && marker !== added && !isIncomplete(hunk, index)) findings.expectsCrlf = true;
     if (marker === added ? !checksAdded : marker !== SPACE || !checksContext) continue;
     const end = hasCr && (findings.expectsCrlf || rule.crAtEol) ? newline - 1 : newline;
     let problems = problemsOf(bytes, start + 1, end, rule);
-    if (rule.incompleteLine && marker === added && hunk.lines.first(index + 1) === BACKSLASH) {
+    if (rule.incompleteLine && isIncomplete(hunk, index)) {
       problems = [...(problems ?? []), "no newline at the end of file"];
     }
     if (!problems) continue;

@@ -27,7 +27,8 @@ function fixIndent(indent: string, rule: WhitespaceRule): string {
 /** A line without its whitespace errors. Dropping a CR is done, but doesn't count as a fix in git's total. */
 export function fixWhitespace(line: ByteString, rule: WhitespaceRule): { text: ByteString; counts: boolean } {
   let body = line;
-  let ending: "" | "\n" | "\r\n" = "";
+  const completes = rule.incompleteLine && line !== "" && !line.endsWith("\n");
+  let ending: "" | "\n" | "\r\n" = completes ? "\n" : "";
   if (rule.blankAtEol && line.endsWith("\n")) {
     const crlf = line.endsWith("\r\n");
     body = line.slice(0, crlf ? -2 : -1);
@@ -35,5 +36,5 @@ export function fixWhitespace(line: ByteString, rule: WhitespaceRule): { text: B
   }
   const trimmed = rule.blankAtEol ? trimEnd(body, " \t\r") : body;
   const fixed = trimmed.replace(/^[ \t]+/, (indent) => fromText(fixIndent(indent, rule)));
-  return { text: b`${fixed}${ending}`, counts: fixed !== body };
+  return { text: b`${fixed}${ending}`, counts: completes || fixed !== body };
 }
