@@ -1,31 +1,15 @@
-/** Where git 2.55 differs from older versions, the installed git is no oracle, so these tests state the result. */
+/**
+ * Where git 2.55 differs from older versions, these tests state the result. When the git on PATH is 2.55, it must give
+ * that result too.
+ */
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { forEachStore, type Outcome, outcomeOf, sameAsGit, type Scenario } from "../support/oracle";
+import { forEachStore, outcomeOf, sameAsGit } from "../support/oracle";
 import { executable } from "../support/sandbox";
 import { creation, deletion, edit, lines, modeChange, noNewline, numbered } from "../support/text";
 import { afterGit, clashing, oneEdit, replacement } from "./fixtures";
+import { asInTarget } from "./stated";
 
-interface Case extends Scenario {
-  /** By default: status 0 and no output. Only the named files are looked at, and the index is without its ids. */
-  gives?: Partial<Outcome>;
-}
-
-function stated(table: Record<string, Case>, shared: Case = {}): void {
-  for (const [title, row] of Object.entries(table)) {
-    it(title, () => {
-      const { gives, ...scenario } = { ...shared, ...row };
-      const expected = { status: 0, stdout: "", stderr: "", strays: [], files: {}, ...gives };
-      const outcome = outcomeOf(scenario);
-      outcome.files = pick(outcome.files, expected.files);
-      outcome.index = outcome.index.map((entry) => entry.replace(/ \w{40}/, ""));
-      assert.deepEqual(pick(outcome, expected), expected);
-    });
-  }
-}
-
-const pick = <T extends object>(from: T, like: object) =>
-  Object.fromEntries(Object.keys(like).map((key) => [key, from[key as keyof T]])) as T;
 const refusal = (...messages: string[]) => ({ status: 128, stderr: lines(...messages) });
 const withIndexLine = (mode: string) => replacement("x").replace("---", `index 3367afd..3e75765 ${mode}\n---`);
 
@@ -37,7 +21,7 @@ describe("git 2.55", () => {
       index: ["100644 0\tf", "100644 0\tother"],
       unstaged: [],
     });
-    stated(
+    asInTarget(
       {
         "--ours": { args: ["-3", "--ours"], gives: resolved("ours") },
         "--theirs": { args: ["-3", "--theirs"], gives: resolved("patched") },
@@ -68,7 +52,7 @@ describe("git 2.55", () => {
   describe("options", () => {
     const needs3way = refusal("fatal: --ours, --theirs, and --union require --3way");
     const badCount = (text: string) => refusal(`fatal: option -p expects a non-negative integer, got '${text}'`);
-    stated(
+    asInTarget(
       {
         "--ours without --3way": { args: ["--ours"], gives: needs3way },
         "--theirs without --3way": { args: ["--theirs", "--index"], gives: needs3way },
@@ -99,9 +83,13 @@ describe("git 2.55", () => {
   describe("modes", () => {
     const mismatch = "warning: x has type 100755, expected 100644\n";
     const ignoringModes = { config: { "core.fileMode": "false" }, dirty: { x: executable("old\n") } };
-    stated(
+    asInTarget(
       {
         "100664 is 100644": { patch: withIndexLine("100664"), gives: { files: { x: "644 new\n" } } },
+        "a mode of 0 is a submodule's": {
+          patch: modeChange("x", "0", "100755"),
+          gives: { status: 1, stderr: "error: x: wrong type\n" },
+        },
         "warnings show canonical modes": {
           patch: withIndexLine("100700"),
           gives: { stderr: "warning: x has type 100644, expected 100755\n" },
@@ -143,7 +131,7 @@ describe("git 2.55", () => {
     const report = (line: number, text: string) => lines(`<stdin>:${line}: no newline at the end of file.`, text);
     const warned = (line: number, text: string) => `${report(line, text)}warning: 1 line adds whitespace errors.\n`;
     const completing = edit("x", "@@ -1 +1 @@", "-old", noNewline, "+new");
-    stated(
+    asInTarget(
       {
         "is off by default": { config: {}, gives: { files: { x: "644 new" } } },
         warns: { gives: { stderr: warned(6, "new"), files: { x: "644 new" } } },
@@ -155,6 +143,23 @@ describe("git 2.55", () => {
         "is fixed": { args: ["--whitespace=fix", "-q"], gives: { files: { x: "644 new\n" } } },
         "spares removed lines": { files: { x: "old" }, patch: completing },
         "spares context": { files: { x: "old" }, patch: edit("x", "@@ -1 +1,2 @@", "+top", " old", noNewline) },
+        "reports context when it is fixing": {
+          files: { x: "old" },
+          patch: edit("x", "@@ -1 +1,2 @@", "+top", " old", noNewline),
+          args: ["--whitespace=fix"],
+          gives: { stderr: warned(6, "old"), files: { x: "644 top\nold" } },
+        },
+        "completes context that it fixes": {
+          files: { x: "a \nold" },
+          patch: edit("x", "@@ -1,2 +1,3 @@", "+top", " a", " old", noNewline),
+          args: ["--whitespace=fix", "-q"],
+          gives: { files: { x: "644 top\na\nold\n" } },
+        },
+        "is turned on by the whitespace attribute": {
+          config: {},
+          dirty: { ".gitattributes": "* whitespace\n" },
+          gives: { stderr: warned(6, "new") },
+        },
         "spares links": { patch: creation("l", "x", "120000") },
         "checks what -R adds": {
           files: { x: "new\n" },
@@ -172,11 +177,29 @@ describe("git 2.55", () => {
     );
   });
 
-  stated({
+  asInTarget({
     "a folder whose name ends in a space, with no content lines": {
       files: { "d /e": "x\n" },
       patch: modeChange("d /e"),
       gives: { files: { "d /e": "755 x\n" } },
+    },
+    "a CR at the end of a last line with no newline is no CRLF": {
+      files: { x: "old\r" },
+      patch: edit("x", "@@ -1 +1 @@", "-old\r", noNewline, "+new\r"),
+      gives: { stderr: lines("<stdin>:7: trailing whitespace.", "new\r", "warning: 1 line adds whitespace errors.") },
+    },
+    "a held lock": {
+      ...oneEdit,
+      dirty: { ".git/index.lock": "" },
+      args: ["--index"],
+      gives: {
+        ...refusal(
+          "fatal: Unable to create '<root>/work/.git/index.lock': File exists.",
+          "",
+          "Another git process seems to be running in this repository, or the lock file may be stale",
+        ),
+        strays: [".git/index.lock"],
+      },
     },
     "a number that overflows": {
       files: { x: "old\n" },
@@ -218,12 +241,21 @@ describe("git 2.55", () => {
         "git diff header lacks filename information when removing 1 leading pathname component at c.patch:3",
       ],
       [lines(header, "old mode 10x644"), "invalid mode at c.patch:2: 10x644", ""],
+      [lines(header, "old mode 100644", "new mode 10x755"), "invalid mode at c.patch:3: 10x755", ""],
+      [
+        lines(header, "new file mode 100644", "index 0000000..2222222", "--- a/x", "+++ b/x"),
+        "git apply: bad git-diff - expected /dev/null at c.patch:4",
+      ],
+      [
+        lines(header, "rename from x", "rename to y", "--- a/x", "+++ b/z"),
+        "git apply: bad git-diff - inconsistent new filename at c.patch:5",
+      ],
       [edit("x", "some prose"), "patch with only garbage at c.patch:4"],
       [lines(...binary, "literal 5", "!!!", ""), "corrupt binary patch at c.patch:5: !!!", noPatches],
       [lines(...binary, "unknown 5", ""), "unrecognized binary patch at c.patch:3", noPatches],
     ];
     for (const [patch, first, ...rest] of errors) {
-      stated({
+      asInTarget({
         [first]: {
           dirty: { "good.patch": creation("n"), "c.patch": patch },
           args: ["good.patch", "c.patch"],

@@ -70,10 +70,8 @@ describe("corners", () => {
       patch: edit("f", "@@ -1,3 +1,3 @@", "-a", "+A", " b", " "),
       args: ["--inaccurate-eof"],
     },
-    "the whitespace attribute doesn't ask for a last newline": {
-      files: { ".gitattributes": "* whitespace\n" },
-      patch: creation("n") + lines(noNewline),
-    },
+    "a mode with a sign": { files: file, patch: modeChange("f", "+100644"), args: ["--summary", "--apply"] },
+    "a tab before a quoted second name": { files: file, patch: modeChange("f").replace(" b/f", '\t"b/f"') },
     "outside a repository, .gitattributes counts for nothing": {
       init: false,
       files: { ".gitattributes": "* text eol=crlf -whitespace\n" },

@@ -5,6 +5,7 @@
  * must be deterministic.
  */
 import assert from "node:assert/strict";
+import { gitIsTarget } from "./requirements";
 import { type Bytes, type Env, type Files, type Result, type RunOptions, Sandbox } from "./sandbox";
 import { type Snapshot, snapshot } from "./snapshot";
 
@@ -39,6 +40,8 @@ export interface Scenario {
   status?: number | "any";
   /** What git is given instead of `args`, where an older git needs another spelling to do the same. */
   gitArgs?: string[];
+  /** The one note, warning or hint that we add to git's messages. Only hints after a failure need no mention. */
+  adds?: RegExp;
 }
 
 export interface Outcome extends Result, Snapshot {
@@ -64,13 +67,13 @@ export function outcomeOf(scenario: Scenario, command: "apply" | "tsapply" = "ts
   try {
     const input = build(box, scenario);
     const where = { cwd: scenario.cwd, env: scenario.env };
-    const words = [command, ...((command === "apply" && scenario.gitArgs) || scenario.args || [])];
+    const words = [command, ...((command === "apply" && !gitIsTarget() && scenario.gitArgs) || scenario.args || [])];
     const options = { ...where, input };
     const { status, stdout, stderr } = scenario.launch?.(box, words, options) ?? box.run("git", words, options);
     return {
       status,
       stdout: stdout.replaceAll(box.root, "<root>"),
-      stderr: withoutAdvice(stderr.replaceAll(box.root, "<root>")),
+      stderr: (status === 0 ? stderr : withoutHints(stderr)).replaceAll(box.root, "<root>"),
       ...snapshot(box, where),
       inspected: scenario.inspect?.(box),
     };
@@ -79,40 +82,52 @@ export function outcomeOf(scenario: Scenario, command: "apply" | "tsapply" = "ts
   }
 }
 
-/** Standard error without the lines that `git tsapply` adds to git's. */
-export function withoutAdvice(stderr: string): string {
-  return stderr.replace(/(?<=^|\n)(hint:|note:|warning:[^\n]*(--repair|--relative|CRLF line ends))[^\n]*\n/g, "");
+function withoutHints(stderr: string): string {
+  return stderr.replace(/(?<=^|\n)hint:[^\n]*\n/g, "");
 }
 
-/** Older gits give only a line number for a parse error, where 2.55 names the input too. */
-function withInputNamed(stderr: string, input: string): string {
+function withoutAddition(outcome: Outcome, addition: RegExp | undefined): Outcome {
+  if (!addition) return outcome;
+  const lines = outcome.stderr.split(/(?<=\n)/);
+  const at = lines.findIndex((line) => /^(note|warning|hint): /.test(line) && addition.test(line));
+  assert.notEqual(at, -1, `no line matches ${addition}:\n${outcome.stderr}`);
+  return { ...outcome, stderr: lines.toSpliced(at, 1).join("") };
+}
+
+/** An older git's messages in the words of 2.55, which names the input of a parse error and is brief about a lock. */
+function inTargetWords(stderr: string, input: string): string {
   return stderr
     .replace(
       /^(error: (?:corrupt|unrecognized|patch fragment|patch with only|unable to find)[a-z ]* at) line /gm,
       `$1 ${input}:`,
     )
     .replace(/^(error: git diff header lacks .*) \(line (\d+)\)$/gm, `$1 at ${input}:$2`)
-    .replace(/^(error: (?:invalid mode|git apply: bad git-diff.*)) on line /gm, `$1 at ${input}:`);
+    .replace(/^(error: (?:invalid mode|git apply: bad git-diff.*)) on line /gm, `$1 at ${input}:`)
+    .replace(/(running in this repository), e\.g\.\n[^]*manually to continue\./, "$1, or the lock file may be stale");
 }
 
-/** The usage text is our own, so of a usage error only the reason counts. */
 function comparable(outcome: Outcome): Outcome {
-  if (outcome.status !== 129) return outcome;
-  return { ...outcome, stdout: "", stderr: /^error: .*/m.exec(outcome.stderr)?.[0] ?? "" };
+  // The usage text is our own, so of a usage error only the reason counts.
+  if (outcome.status === 129) return { ...outcome, stdout: "", stderr: /^error: .*/m.exec(outcome.stderr)?.[0] ?? "" };
+  if (gitIsTarget()) return outcome;
+  // An older git names a header's second line, whichever is at fault.
+  const headerError = /^(error: (?:invalid mode|git apply: bad git-diff.*) at \S+?):\d+/gm;
+  return { ...outcome, stderr: outcome.stderr.replace(headerError, "$1") };
 }
 
 function outcomeOfGit(scenario: Scenario): Outcome {
   const { status = 0, args = [] } = scenario;
   const expected = outcomeOf(scenario, "apply");
   if (status !== "any") assert.equal(expected.status, status, `git exited ${expected.status}:\n${expected.stderr}`);
-  expected.stderr = withInputNamed(expected.stderr, args.findLast((arg) => /^[^-].*\.patch$/.test(arg)) ?? "<stdin>");
-  return expected;
+  if (gitIsTarget()) return expected;
+  const input = args.findLast((arg) => /^[^-].*\.patch$/.test(arg)) ?? "<stdin>";
+  return { ...expected, stderr: inTargetWords(expected.stderr, input) };
 }
 
 /** Asserts equal status, output and state, and returns the outcome of `git tsapply` for further checks. */
 export function assertSameAsGit(scenario: Scenario, expected = outcomeOfGit(scenario)): Outcome {
   const actual = outcomeOf(scenario);
-  assert.deepEqual(comparable(actual), comparable(expected));
+  assert.deepEqual(comparable(withoutAddition(actual, scenario.adds)), comparable(expected));
   return actual;
 }
 

@@ -18,7 +18,7 @@ const indexFlags = { "assume-unchanged": 1 << 15, "intent-to-add": 1 << 29, "ski
 const raw = (name: string) => Buffer.from(name, "latin1");
 const list = (folder: string) => fs.readdirSync(raw(folder), "latin1").sort();
 
-function readTree(box: Sandbox): Pick<Snapshot, "files" | "strays"> {
+export function readTree(box: Sandbox): Pick<Snapshot, "files" | "strays"> {
   const files: Snapshot["files"] = {};
   const strays: string[] = [];
   const visit = (full: string, inGitFolder: boolean) => {
