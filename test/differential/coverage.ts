@@ -1,5 +1,6 @@
 /** What the cases reached, judged by what git did with them. A generator that stops reaching something fails. */
-import { type Case, isThreeWay } from "./cases";
+import { gitIsTarget } from "../support/requirements";
+import { type Case, isThreeWay } from "./generator/cases";
 import type { Outcome } from "./runs";
 
 interface Seen extends Case, Outcome {
@@ -166,15 +167,48 @@ const goals: Record<number, Record<string, Test>> = {
   },
 };
 
+/** What only git 2.55 can judge, and so only it is given. */
+const targetGoals: typeof goals = {
+  5000: {
+    "three-way: --ours": all(merged, given(/--ours/)),
+    "three-way: --theirs": all(merged, given(/--theirs/)),
+    "three-way: --union": all(merged, given(/--union/)),
+    "-N marks a file": applied(
+      ({ target, index, repository }) =>
+        target === "workTree" &&
+        index.some((entry) => entry.endsWith(" intent-to-add")) &&
+        !Object.keys(repository?.flags ?? {}).length,
+    ),
+    "--directory to be normalised": applied(given(/--directory=(\.|vendor\/z)/)),
+    "core.fileMode off": applied(set(/fileMode/), has(/ 100755\n/)),
+    "incomplete line": said(/no newline at the end of file/),
+    "incomplete line fixed": all(fixed, said(/no newline at the end of file/)),
+    "unexpected mode, reversed": all(reversed, said(/has type \d+, expected/)),
+  },
+};
+
+/**
+ * The numbers of cases that reach every goal between them. They run besides those that are drawn, so that even a
+ * short run fails when a goal is lost. A change to what the generator draws changes them: run 5,000 cases, and copy
+ * the list that is printed last.
+ */
+export const WITNESSES: number[] = [];
+
 export class Coverage {
   private cases = 0;
-  private readonly counts = new Map<string, number>();
+  private readonly goals = [goals, ...(gitIsTarget() ? [targetGoals] : [])]
+    .flatMap((groups) => Object.entries(groups))
+    .flatMap(([rarity, group]) =>
+      Object.entries(group).map(([name, test]) => ({
+        name,
+        test,
+        rarity: Number(rarity),
+        reachedBy: new Set<number>(),
+      })),
+    );
+  private readonly verdicts = new Map<string, number>();
 
-  count(name: string): void {
-    this.counts.set(name, (this.counts.get(name) ?? 0) + 1);
-  }
-
-  record(one: Case, git: Outcome): void {
+  record(number: number, one: Case, git: Outcome, reasons: string[] | undefined): void {
     const { config, infoAttributes, index } = one.repository ?? {};
     const line = ` ${one.args.join(" ")} `;
     const writes = /--(apply|no-check|no-stat) /.test(line) || !/--(check|stat|numstat|summary|build-fake)/.test(line);
@@ -187,21 +221,39 @@ export class Coverage {
       applied: git.status === 0 && writes,
     };
     this.cases++;
-    for (const [name, test] of Object.values(goals).flatMap((group) => Object.entries(group))) {
-      if (test(seen)) this.count(name);
-    }
+    for (const { test, reachedBy } of this.goals) if (test(seen)) reachedBy.add(number);
+    const verdict = reasons ? reasons.join("; ") || "the same" : "DIFFERENT";
+    this.verdicts.set(verdict, (this.verdicts.get(verdict) ?? 0) + 1);
   }
 
-  /** The goals that were reached too seldom for a run of this length. */
+  /** The goals that were not reached, or too seldom for a run of this length. */
   missed(): string[] {
-    return Object.entries(goals).flatMap(([rarity, group]) =>
-      Object.keys(group).filter((name) => (this.counts.get(name) ?? 0) < Math.floor(this.cases / Number(rarity))),
-    );
+    return this.goals
+      .filter(({ rarity, reachedBy }) => reachedBy.size < Math.max(1, Math.floor(this.cases / rarity)))
+      .map(({ name }) => name);
+  }
+
+  /** Few cases that reach all that was reached: for the rarest open goal, the one that closes the most. */
+  private witnesses(): number[] {
+    const chosen: number[] = [];
+    let open = this.goals.map(({ reachedBy }) => reachedBy).filter(({ size }) => size > 0);
+    open.sort((a, b) => a.size - b.size);
+    while (open.length > 0) {
+      const closes = (number: number) => open.filter((cases) => cases.has(number)).length;
+      const best = [...open[0]].reduce((a, b) => (closes(b) > closes(a) ? b : a));
+      chosen.push(best);
+      open = open.filter((cases) => !cases.has(best));
+    }
+    return chosen.sort((a, b) => a - b);
   }
 
   toString(): string {
-    const names = new Set([...Object.values(goals).flatMap((group) => Object.keys(group)), ...this.counts.keys()]);
-    const rows = [["cases", this.cases], ...[...names].map((name) => [name, this.counts.get(name) ?? 0])];
-    return rows.map(([name, count]) => `${String(count).padStart(7)}  ${name}`).join("\n");
+    const rows = [
+      ...this.goals.map(({ name, reachedBy }) => [name, reachedBy.size]),
+      ["cases, of which:", this.cases],
+      ...[...this.verdicts].sort(([, a], [, b]) => b - a),
+    ];
+    const table = rows.map(([name, count]) => `${String(count).padStart(7)}  ${name}\n`).join("");
+    return `${table}witnesses: ${this.witnesses().join(", ")}`;
   }
 }

@@ -2,18 +2,16 @@
 import fs from "node:fs";
 import path from "node:path";
 import { runCommand } from "../../lib/cli/command";
-import { withoutAdvice } from "../support/oracle";
 import { type Result, Sandbox } from "../support/sandbox";
-import { readIndex, type Snapshot, snapshot } from "../support/snapshot";
-import { type Case, FAKE_ANCESTOR } from "./cases";
-import { clear, writeFiles, writeGitFolder, writeIndex, writeObject } from "./repository";
+import { readTree, type Snapshot } from "../support/snapshot";
+import { type Case, FAKE_ANCESTOR } from "./generator/cases";
+import { clear, writeFiles, writeGitFolder, writeIndex, writeObject } from "./generator/repository";
+import { listIndex } from "./read-index";
 
 export interface Outcome extends Result, Snapshot {
   fakeAncestor: string[];
   /** The conflicts that rerere has recorded. */
   rerere: string;
-  /** Only the product can have this. */
-  droppedCrs?: boolean;
 }
 
 /** A sandbox in memory, where the system offers that. */
@@ -47,43 +45,43 @@ export function layOut(box: Sandbox, { repository, disk, dirty, patches, patchFi
 
 async function outcomeOf(box: Sandbox, one: Case, run: (input: string) => Result | Promise<Result>): Promise<Outcome> {
   const umask = process.umask(one.umask);
-  const has = (name: string) => fs.existsSync(box.path(name));
-  const indexBytes = () => (has(".git/index") ? box.read(".git/index") : "");
   let result: Result;
-  let indexBefore: string;
   try {
     layOut(box, one);
-    indexBefore = indexBytes();
     result = await run(one.patchFiles.length === 0 ? one.patches[0] : "");
   } finally {
     process.umask(umask);
   }
-  // An index that was to be left alone, and was, isn't worth the processes that list it.
-  const untouched = one.target === "workTree" && indexBytes() === indexBefore;
-  // git compares the contents of files that are as new as the index. An old index takes the clock out of that.
-  if (has(".git/index")) fs.utimesSync(box.path(".git/index"), 1, 1);
   return {
     ...result,
-    stderr: withoutAdvice(result.stderr),
-    ...(/^note: .* has CRLF line ends/m.test(result.stderr) && { droppedCrs: true }),
-    ...snapshot(box, untouched ? { env: { GIT_INDEX_FILE: box.path("../no-index") } } : {}),
-    fakeAncestor: has(FAKE_ANCESTOR) ? readIndex(box, { env: { GIT_INDEX_FILE: box.path(FAKE_ANCESTOR) } }) : [],
-    rerere: has(".git/MERGE_RR") ? box.read(".git/MERGE_RR") : "",
+    ...readTree(box),
+    ...listIndex(box, ".git/index"),
+    fakeAncestor: listIndex(box, FAKE_ANCESTOR).index,
+    rerere: fs.existsSync(box.path(".git/MERGE_RR")) ? box.read(".git/MERGE_RR") : "",
   };
+}
+
+/** The state before any command has run. */
+export function initialState(box: Sandbox, one: Case): Promise<Outcome> {
+  return outcomeOf(box, one, () => ({ status: 0, stdout: "", stderr: "" }));
 }
 
 export function runGit(box: Sandbox, one: Case): Promise<Outcome> {
   return outcomeOf(box, one, (input) => box.run("git", ["apply", ...one.args], { cwd: one.cwd, input }));
 }
 
-/** The state before the first patch, and after git has applied each patch but the last. */
-export async function statesBetweenPatches(box: Sandbox, one: Case): Promise<Outcome[]> {
-  const states = [await outcomeOf(box, one, () => ({ status: 0, stdout: "", stderr: "" }))];
-  for (let count = 1; count < one.patchFiles.length; count++) {
-    const later = one.patchFiles.slice(count);
-    states.push(await runGit(box, { ...one, args: one.args.filter((arg) => !later.includes(arg)) }));
-  }
-  return states;
+/** One call of git for each input, as far as they succeed. */
+export function runGitSeparately(box: Sandbox, one: Case): Promise<Outcome> {
+  return outcomeOf(box, one, () => {
+    const total: Result = { status: 0, stdout: "", stderr: "" };
+    for (const file of one.patchFiles) {
+      const args = one.args.filter((arg) => arg === file || !one.patchFiles.includes(arg));
+      const { status, stdout, stderr } = box.run("git", ["apply", ...args], { cwd: one.cwd });
+      Object.assign(total, { status, stdout: total.stdout + stdout, stderr: total.stderr + stderr });
+      if (status !== 0) break;
+    }
+    return total;
+  });
 }
 
 /** An exception counts as a crash: its stack goes to standard error, and there is no status. */

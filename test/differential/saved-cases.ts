@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { inspect } from "node:util";
 import type { Sandbox } from "../support/sandbox";
-import type { Case } from "./cases";
+import type { Case } from "./generator/cases";
 import { layOut, type Outcome } from "./runs";
 import { differingFields } from "./verdict";
 

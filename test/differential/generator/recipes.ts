@@ -25,6 +25,8 @@ const anything = fc.record({
   bare: flag(50),
   trackedAttributes: flag(60),
   umask: sometimes(10, 0o077, 0o002, 0o027),
+  /** Under -R, git 2.39 and 2.55 differ where a file's mode is not the patch's, and on a deleted executable. */
+  plainModesInReverse: fc.constant<boolean>(false),
   format,
   options,
   config,
@@ -130,3 +132,26 @@ export const recipe = weighted(
   [4, themed(specialFiles)],
   [2, themed(addedOnBothSides)],
 );
+
+/** The recipe without what git changed between 2.39 and 2.55, for a git that can't judge that. */
+export function forOlderGit(drawn: Recipe): Recipe {
+  const { options, config, attributes, place } = drawn;
+  const marksFiles = options.target === "workTree" && place !== "elsewhere";
+  const oldRule = (rule: string) => rule.replace("incomplete-line", "blank-at-eof");
+  return {
+    ...drawn,
+    plainModesInReverse: true,
+    options: {
+      ...options,
+      favour: undefined,
+      oddDirectory: undefined,
+      intentToAdd: marksFiles ? undefined : options.intentToAdd,
+    },
+    config: {
+      ...config,
+      "core.fileMode": undefined,
+      "core.whitespace": config["core.whitespace"] && oldRule(config["core.whitespace"]),
+    },
+    attributes: attributes.map((line) => (line === "* whitespace" ? `${line}=indent-with-non-tab` : oldRule(line))),
+  };
+}

@@ -1,7 +1,7 @@
 /** Trees of files, and changes to them. The same changes make a patch and make its target drift. */
 import { createHash } from "node:crypto";
 import fc from "fast-check";
-import { utf8 } from "../support/sandbox";
+import { utf8 } from "../../support/sandbox";
 import { choice, chosen, listOf, oneKey, type ValueOf, weighted } from "./chance";
 import { content, edit, edited, reformatters, spell, type Style } from "./contents";
 

@@ -1,8 +1,4 @@
-/**
- * Options, config and attributes. What git changed between 2.39 and 2.55 is left out, so that either can judge:
- * `--ours` and its kin, `-N` where it has an effect, `core.fileMode`, `incomplete-line`, and odd forms of `-p` and
- * `--directory`.
- */
+/** Options, config and attributes. */
 import fc from "fast-check";
 import { flag, oneKey, someOf, sometimes, type ValueOf } from "./chance";
 
@@ -16,6 +12,8 @@ export const WHITESPACE_RULES = [
   "indent-with-non-tab,tabwidth=4",
   "tab-in-indent,tabwidth=2",
   "-space-before-tab,cr-at-eol",
+  "incomplete-line",
+  "incomplete-line,-blank-at-eol",
 ];
 
 const FILTERS = [
@@ -35,7 +33,9 @@ export const options = fc.record({
   wrongStrip: sometimes(2, 0, 2, 5),
   guessedStrip: flag(50),
   fakeAncestor: flag(2),
-  intentToAdd: flag(3),
+  intentToAdd: flag(6),
+  favour: sometimes(15, "--ours", "--theirs", "--union"),
+  oddDirectory: sometimes(30, "./vendor//x", "vendor/z/../x/./"),
   others: someOf(
     sometimes(
       32,
@@ -81,6 +81,7 @@ export const config = fc.record({
   "apply.whitespace": sometimes(5, "fix", "nowarn", "error"),
   "apply.ignoreWhitespace": sometimes(4, "change", "change", "no"),
   "core.autocrlf": sometimes(7, "true", "true", "input"),
+  "core.fileMode": sometimes(6, "false"),
   "core.quotePath": sometimes(20, "false"),
   "core.symlinks": sometimes(9, "false"),
   "core.sharedRepository": sometimes(4, "group"),

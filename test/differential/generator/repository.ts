@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { deflateSync } from "node:zlib";
-import type { Entry, Sandbox } from "../support/sandbox";
+import type { Entry, Sandbox } from "../../support/sandbox";
 import { type Item, modes, type Tree } from "./trees";
 
 export type EntryFlag = "skip-worktree" | "intent-to-add" | "assume-unchanged";

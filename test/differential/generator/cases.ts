@@ -1,6 +1,6 @@
 /** A case is the repository, patch and command line that a recipe comes to. */
 import path from "node:path";
-import type { Sandbox } from "../support/sandbox";
+import type { Sandbox } from "../../support/sandbox";
 import { chosen } from "./chance";
 import { toCrlf } from "./contents";
 import { patchBetween, prefixDepth } from "./patches";
@@ -26,6 +26,9 @@ export interface Case {
   /** The paths where the disk is not a clean checkout of the index. */
   dirty: string[];
   patches: string[];
+  /** The paths that the patches change, and those of them that are absent before, between or after the patches. */
+  touched: string[];
+  transient: string[];
   /** The operands that name the patches. With none, the one patch is standard input. */
   patchFiles: string[];
   args: string[];
@@ -51,11 +54,11 @@ function treesOf(recipe: Recipe) {
   const index = changed(start, drift, style, goal);
   const disk = changed(index, diskChanges, style, goal);
 
-  // Under -R, git 2.39 and 2.55 differ where a file's mode is not the patch's, and on a deleted executable.
   const disturbed = drift.length + diskChanges.length > 0 || recipe.config["core.symlinks"];
   const fitsExactly = !disturbed && versions.length === 2 && options.wrongStrip === undefined;
   const dropsExecutable = differingPaths(first, last).some((name) => first[name]?.mode === modes.executable);
-  const plainModes = options.reverse && !recipe.format.traditional && (!fitsExactly || dropsExecutable);
+  const plainModes =
+    recipe.plainModesInReverse && options.reverse && !recipe.format.traditional && (!fitsExactly || dropsExecutable);
   const settle = (tree: Tree) => (plainModes ? mapItems(tree, (item) => ({ ...item, mode: modes.file })) : tree);
   return { versions: versions.map(settle), index: settle(index), disk: settle(disk) };
 }
@@ -74,7 +77,7 @@ function placeOf({ place, options: { target }, format, bare }: Recipe) {
   };
 }
 
-function optionWords({ options, format, place, subject }: Recipe, hasRepository: boolean): string[] {
+function optionWords({ options, format, place, subject }: Recipe): string[] {
   const targets = { workTree: "", index: "--index", cached: "--cached", threeWay: "-3", threeWayCached: "-3 --cached" };
   const depth = options.wrongStrip ?? prefixDepth(format);
   const guessed = options.guessedStrip && format.traditional && depth === 0;
@@ -83,11 +86,13 @@ function optionWords({ options, format, place, subject }: Recipe, hasRepository:
     options.reverse && "-R",
     options.reject && !isThreeWay(options) && "--reject",
     options.verbosity,
-    options.intentToAdd && (options.target !== "workTree" || !hasRepository) && "-N",
+    options.intentToAdd && "-N",
+    isThreeWay(options) && options.favour,
     options.fakeAncestor && !options.reverse && place === "top" && `--build-fake-ancestor=${FAKE_ANCESTOR}`,
     options.unidiffZero && format.context === 0 && "--unidiff-zero",
     depth !== 1 && !guessed && `-p${depth}`,
-    place === "directory" && chosen(["--directory=vendor/x", "--directory vendor/x/"], subject),
+    place === "directory" &&
+      chosen([`--directory=${options.oddDirectory ?? "vendor/x"}`, "--directory vendor/x/"], subject),
     ...options.others,
   ].filter((word): word is string => Boolean(word));
 }
@@ -129,6 +134,9 @@ export function caseOf(recipe: Recipe, studio: Sandbox): Case {
   const fromStdin = options.input === "stdin" || options.input === "dash";
   const patchFiles = fromStdin ? [] : patches.map((_, at) => path.relative(`/work/${cwd}`, `/${at + 1}.patch`));
 
+  const placed = versions.map((tree) => under(root, tree));
+  const touched = [...new Set(placed.slice(1).flatMap((tree, at) => differingPaths(placed[at], tree)))];
+
   const blobs = storedBlobs(recipe, versions);
   // git would take the replacement for a result too, or check it out for a missing file, and deliberately we don't.
   const results = recipe.options.reverse ? versions.slice(0, -1) : versions.slice(1);
@@ -150,8 +158,10 @@ export function caseOf(recipe: Recipe, studio: Sandbox): Case {
     disk: isBare ? {} : hasRepository ? checkedOut(disk, recipe) : disk,
     dirty: differingPaths(index, isBare ? {} : disk),
     patches,
+    touched,
+    transient: touched.filter((name) => placed.some((tree) => !(name in tree))),
     patchFiles,
-    args: commandLine(optionWords(recipe, hasRepository), options, patchFiles),
+    args: commandLine(optionWords(recipe), options, patchFiles),
     cwd,
     umask: recipe.umask ?? 0o022,
     target: options.target,

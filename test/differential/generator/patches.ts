@@ -1,7 +1,7 @@
 /** The patch between two trees, made by `git diff-tree` or by `diff -u`, in one of the many forms they take. */
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import type { Sandbox } from "../support/sandbox";
+import type { Sandbox } from "../../support/sandbox";
 import { flag, oneKey, someOf, sometimes, type ValueOf } from "./chance";
 import { clear, writeFiles, writeGitFolder, writeTree } from "./repository";
 import { isRegular, type Tree, under } from "./trees";

@@ -1,0 +1,53 @@
+/** Lines that the product adds to git's. Where git applies a patch, each needs a cause that can be seen in the case. */
+import type { Case } from "../generator/cases";
+import { layOut } from "../runs";
+import { type Comparison, linesOf, type Rule, withoutLines } from "./rule";
+
+/** A rule that takes out the lines of one kind, at most one for each input, where `isTrue` bears them out. */
+function remark(name: string, pattern: RegExp, isTrue: (comparison: Comparison, ...parts: string[]) => boolean): Rule {
+  return {
+    name,
+    *takeOut(comparison) {
+      const { one, product } = comparison;
+      const said = linesOf(product.stderr).flatMap((line) => {
+        const match = pattern.exec(line);
+        return match ? [match.slice(1)] : [];
+      });
+      if (said.length <= one.patches.length && said.every((parts) => isTrue(comparison, ...parts))) {
+        yield { product: withoutLines(product, pattern) };
+      }
+    },
+  };
+}
+
+/** The patch that a message calls `name`. */
+const patchNamed = ({ patches }: Case, name: string) => patches[Number(/(\d+)\.patch$/.exec(name)?.[1] ?? 1) - 1];
+
+export const adviceRules: Rule[] = [
+  {
+    name: "hints follow a failure",
+    *takeOut({ product }) {
+      if (product.status !== 0) yield { product: withoutLines(product, /^hint: /) };
+    },
+  },
+  {
+    name: "the usage text is our own",
+    *takeOut({ git, product }) {
+      if (git.status !== 129 || product.status !== 129) return;
+      const [ours, theirs] = [product, git].map(({ stderr }) => stderr.replace(/^usage: [^]*/m, "usage"));
+      yield { git: { ...git, stderr: theirs }, product: { ...product, stderr: ours } };
+    },
+  },
+  remark(
+    "a warning that every file lies outside the current folder",
+    /^warning: every file of (\S+) lies outside the current folder, /,
+    ({ box, one }, name) => {
+      // Asked to list the patch, git passes over the same files.
+      layOut(box, one);
+      const strip = one.args.filter((arg) => /^(-p\d|--recount)$/.test(arg));
+      const input = patchNamed(one, name);
+      const listing = box.run("git", ["apply", "--numstat", ...strip], { cwd: one.cwd, input });
+      return one.cwd !== "." && listing.status === 0 && listing.stdout === "";
+    },
+  ),
+];

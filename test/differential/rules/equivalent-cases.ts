@@ -1,0 +1,78 @@
+/** Differences in which the product does what git does for a slightly different case. */
+import { type Case, FAKE_ANCESTOR } from "../generator/cases";
+import { runGit, runGitSeparately } from "../runs";
+import { given, isQuiet, type Rule, runGitWithPatches, withoutLines, withPathsFrom } from "./rule";
+
+type Repository = NonNullable<Case["repository"]>;
+
+const withRepository = (one: Case, changes: Partial<Repository>): Case => ({
+  ...one,
+  repository: { ...one.repository!, ...changes },
+});
+
+const withoutOptions = (one: Case, unwanted: RegExp): Case => ({
+  ...one,
+  args: one.args.filter((arg) => !unwanted.test(arg)),
+});
+
+/** The patch in every form that has lost the CRs of some files with mixed line ends and no ids. */
+function withSomeCrsDropped(patch: string): string[] {
+  const isMixed = (part: string) =>
+    /\r\n/.test(part) && /^[ +-](?!--|\+\+).*(?<!\r)\n/m.test(part) && !/^index /m.test(part);
+  return patch
+    .split(/^(?=diff )/m)
+    .map((part) => (isMixed(part) ? [part, part.replaceAll("\r\n", "\n")] : [part]))
+    .reduce((starts, forms) => starts.flatMap((start) => forms.map((form) => start + form)), [""]);
+}
+
+const CRLF_NOTE = /^note: \S+ has CRLF line ends: read as if it were intact$/m;
+const REPLACED_NOTE = /^note: .* 'git replace' /m;
+
+export const equivalentCaseRules: Rule[] = [
+  {
+    name: "mixed line ends are mended",
+    async *takeOut(comparison) {
+      const { one, git, product } = comparison;
+      const failed = isQuiet(one) ? git.status === 1 : git.stderr.includes("error: patch failed: ");
+      if (!failed || !(isQuiet(one) || CRLF_NOTE.test(product.stderr))) return;
+      const combinations = one.patches
+        .map(withSomeCrsDropped)
+        .reduce<string[][]>((lists, forms) => lists.flatMap((list) => forms.map((form) => [...list, form])), [[]]);
+      for (const patches of combinations.slice(1)) {
+        const expected = await runGitWithPatches(comparison, patches);
+        yield { one: { ...one, patches }, git: expected, product: withoutLines(product, CRLF_NOTE) };
+      }
+    },
+  },
+  {
+    name: "a result is not swapped for its replacement",
+    async *takeOut({ box, one, product }) {
+      if (!one.repository?.replaced || !(isQuiet(one) || REPLACED_NOTE.test(product.stderr))) return;
+      const unreplaced = withRepository(one, { replaced: undefined });
+      yield { one: unreplaced, git: await runGit(box, unreplaced), product: withoutLines(product, REPLACED_NOTE) };
+    },
+  },
+  {
+    name: "a fake ancestor is made from the index as it was",
+    async *takeOut({ box, one }) {
+      const movesOnly = one.patches.some((patch) => /^(similarity index 100%|new mode \d+(?!\d|\nindex))/m.test(patch));
+      if (!movesOnly || !given(one, /^--build-fake/) || !given(one, /^--apply$/)) return;
+      const applied = await runGit(box, withoutOptions(one, /^--build-fake/));
+      const built = await runGit(
+        box,
+        withoutOptions(one, /^(--apply|-\w*3\w*|--3|--3way|--rej\w*|--ours|--theirs|--union)$/),
+      );
+      if (built.status !== 0) return;
+      const both = withPathsFrom(applied, built, (name) => name === FAKE_ANCESTOR);
+      yield { git: { ...both, fakeAncestor: built.fakeAncestor } };
+    },
+  },
+  {
+    name: "a link that an earlier input made can be replaced by a folder",
+    async *takeOut({ box, one, git }) {
+      const madeLink = one.patches.slice(0, -1).some((patch) => patch.includes("mode 120000\n"));
+      const refused = isQuiet(one) ? git.status !== 0 : git.stderr.includes("is beyond a symbolic link");
+      if (madeLink && refused) yield { git: await runGitSeparately(box, one) };
+    },
+  },
+];

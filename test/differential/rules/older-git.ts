@@ -1,0 +1,30 @@
+/** Where git 2.39 differs from 2.55. Against 2.55 these rules excuse nothing. */
+import { gitIsTarget } from "../../support/requirements";
+import { editingBoth, type Rule } from "./rule";
+
+const rules: Rule[] = [
+  {
+    name: "older git: a parse error doesn't name its input",
+    *takeOut(comparison) {
+      const place = /^(error: .*?) (?:(?:at|on) line \d+|\(line \d+\)|at (?:<stdin>|\S+\.patch):\d+)/gm;
+      if (comparison.git.status === 128) yield editingBoth(comparison, (text) => text.replace(place, "$1"));
+    },
+  },
+  {
+    name: "older git: lines are miscounted after another input, or a last line with no newline",
+    *takeOut(comparison) {
+      const { patches } = comparison.one;
+      if (patches.length === 1 && !/^\\ /m.test(patches[0])) return;
+      yield editingBoth(comparison, (text) => text.replace(/^(<stdin>|\S+\.patch):\d+: /gm, "$1: "));
+    },
+  },
+  {
+    name: "older git: -R onto another type of file is refused in other words",
+    *takeOut(comparison) {
+      const refusal = /^error: (?:new mode \(\d+\) of (.*) does not match old mode .*|(.*): wrong type)$/gm;
+      if (comparison.one.reverse) yield editingBoth(comparison, (text) => text.replace(refusal, "wrong type"));
+    },
+  },
+];
+
+export const olderGitRules = gitIsTarget() ? [] : rules;
