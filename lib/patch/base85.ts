@@ -26,3 +26,13 @@ export function decodeBase85(
     target.writeUInt32BE(word, to + group * 4);
   }
 }
+
+/** Five digits for every four bytes; the last group is filled with zeros. */
+export function encodeBase85(bytes: Buffer): string {
+  const padded = Buffer.concat([bytes], Math.ceil(bytes.length / 4) * 4);
+  let digits = "";
+  for (let at = 0; at < padded.length; at += 4) {
+    for (let place = 4; place >= 0; place--) digits += DIGITS[Math.floor(padded.readUInt32BE(at) / 85 ** place) % 85];
+  }
+  return digits;
+}

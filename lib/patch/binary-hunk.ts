@@ -9,7 +9,7 @@ import { type BinaryHunk, type FilePatch, NO_PATCHES, PatchError } from "./model
 /** Deflate needs at least two bits for 258 bytes. */
 const BEST_COMPRESSION = 1032;
 /** The letter that opens a data line gives the number of bytes on it. */
-const LENGTH_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+export const LENGTH_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
 /** The hunk's data; throws if the stream is damaged. */
 export function inflateHunk({ deflated, size }: BinaryHunk): Buffer {

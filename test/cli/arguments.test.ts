@@ -61,6 +61,47 @@ describe("arguments", () => {
     }
   });
 
+  it("keep the abbreviations of the first release, whatever options are added", () => {
+    const released = {
+      "--sk": "skipApplied",
+      "--skip": "skipApplied",
+      "--m": "merge",
+      "--at": "atomic",
+      "--j": "json",
+    };
+    for (const [typed, key] of Object.entries({
+      ...released,
+      "--t": "favour",
+      "--comm": "commit",
+      "--rel": "relative",
+    }))
+      assert.deepEqual(Object.keys(parseArguments([typed])), [key, "operands"], typed);
+    assert.equal(parseArguments(["--d=x"]).directory, "x");
+  });
+
+  it("take values and operands that look like something else", () => {
+    assert.deepEqual(
+      parseArguments(["--check", "true", "-", "--directory", "--", "--exclude=", "--series", "-1", "0x1"]),
+      {
+        check: true,
+        directory: "--",
+        filters: [{ exclude: "" }],
+        series: "-1",
+        operands: ["true", "-", "0x1"],
+      },
+    );
+    assert.deepEqual(
+      parseArguments(["--include", "a=b", "--directory=false", "--series=''", "--whitespace", "--no-x"]),
+      {
+        filters: [{ include: "a=b" }],
+        directory: "false",
+        series: "''",
+        whitespace: "--no-x",
+        operands: [],
+      },
+    );
+  });
+
   it("allow ours the abbreviations that are left", () => {
     assert.deepEqual(parseArguments(["--rep", "--recov", "--statu"]), {
       repair: true,
