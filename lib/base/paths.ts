@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { b, type ByteString } from "./bytes";
 
 /** The folder that holds `path`; empty at the top of the tree. */
@@ -19,4 +20,9 @@ export function joinPath(folder: ByteString, path: ByteString): ByteString {
   if (folder === "" || folder === "." || path.startsWith("/")) return path;
   if (path === "") return folder;
   return folder.endsWith("/") ? b`${folder}${path}` : b`${folder}/${path}`;
+}
+
+/** The way from one absolute path to another. Neither may pass through a symbolic link. */
+export function relativePath(from: ByteString, to: ByteString): ByteString {
+  return (posix.relative(from, to) as ByteString) || b`.`;
 }

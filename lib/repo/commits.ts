@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { b, type ByteString, fromText, isUtf8, toBuffer, toText, trimEnd } from "../base/bytes";
+import { b, type ByteString, fromText, toBuffer, toEscapedText, trimEnd } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { shellQuote } from "../base/quote";
-import { askGit, type Launch, outputOf, runSync, shellCommand } from "./process/process";
+import { askGit, type Launch, tryAskGit } from "./process/process";
 import type { GitFolders } from "./discovery/location";
 import type { Repository } from "./discovery/repository";
 import { realPath, systemPath } from "./system-path";
@@ -25,7 +25,8 @@ function tidy(message: ByteString): ByteString {
 /** Decodes a mail's headers and body. `folder` is for the two files that git insists on. */
 export function readMail(mail: Buffer, folder: string, launch: Launch): Mail {
   const [message, patch] = [`${folder}/message`, `${folder}/patch`];
-  const info = askGit(["mailinfo", "--quoted-cr=nowarn", message, patch], launch, mail).split("\n");
+  const options = ["--quoted-cr=nowarn"];
+  const info = askGit(["mailinfo", ...options, message, patch], launch, mail).split("\n");
   const field = (name: string): ByteString =>
     info
       .filter((line) => line.startsWith(`${name}: `))
@@ -53,8 +54,7 @@ export class Committer {
     private readonly git: GitFolders,
   ) {
     const { launch } = repository;
-    const { status, stdout } = runSync("git", ["rev-parse", "--quiet", "--verify", "HEAD"], launch);
-    this.head = status === 0 ? stdout.toString().trim() : undefined;
+    this.head = tryAskGit(["rev-parse", "--quiet", "--verify", "HEAD"], launch);
     const treeOfHead = this.head ? ["rev-parse", `${this.head}^{tree}`] : ["hash-object", "-t", "tree", "--stdin"];
     this.tree = askGit(treeOfHead, launch, Buffer.alloc(0));
   }
@@ -96,6 +96,11 @@ export class Committer {
     return found;
   }
 
+  /** As `git am` does, lets `git reset ORIG_HEAD` take back all the commits that follow. */
+  markStart(): void {
+    askGit(["update-ref", ...(this.head ? ["ORIG_HEAD", this.head] : ["-d", "ORIG_HEAD"])], this.repository.launch);
+  }
+
   /** The new commit's id; undefined if the index holds no change. */
   commit(mail: Mail): string | undefined {
     const { launch, config } = this.repository;
@@ -103,7 +108,7 @@ export class Committer {
     if (tree === this.tree) return undefined;
     const options = [...(this.head ? ["-p", this.head] : []), ...(config.flag("commit.gpgsign") ? ["-S"] : [])];
     const id = this.askAsAuthor(mail, ["commit-tree", ...options, tree], toBuffer(mail.message));
-    askGit(["update-ref", "-m", `tsapply: ${toText(mail.subject)}`, "HEAD", id, this.head ?? ""], launch);
+    askGit(["update-ref", "-m", `tsapply: ${toEscapedText(mail.subject)}`, "HEAD", id, this.head ?? ""], launch);
     [this.head, this.tree] = [id, tree];
     return id;
   }
@@ -121,14 +126,11 @@ export class Committer {
 
   private askAsAuthor({ author, email, date }: Mail, args: string[], input?: Buffer): ByteString {
     const identity = {
-      GIT_AUTHOR_NAME: toText(author),
-      GIT_AUTHOR_EMAIL: toText(email),
-      GIT_AUTHOR_DATE: toText(date) || undefined,
+      GIT_AUTHOR_NAME: toEscapedText(author),
+      GIT_AUTHOR_EMAIL: toEscapedText(email),
+      GIT_AUTHOR_DATE: toEscapedText(date) || undefined,
     };
-    const launch = { ...this.repository.launch, env: { ...this.repository.launch.env, ...identity } };
-    if (isUtf8(b`${author}${email}`)) return askGit(args, launch, input);
-    // Node can put only UTF-8 in an environment, and `i18n.commitEncoding` may ask for other bytes.
-    const script = shellCommand(b`GIT_AUTHOR_NAME=%P GIT_AUTHOR_EMAIL=%S git "$@"`, { P: author, S: email });
-    return trimEnd(outputOf(runSync("sh", [...script, "sh", ...args], launch, input)).toString("latin1"), "\n");
+    const { launch } = this.repository;
+    return askGit(args, { ...launch, env: { ...launch.env, ...identity } }, input);
   }
 }

@@ -1,31 +1,31 @@
-import { lstatSync, readFileSync, readlinkSync, type Stats } from "node:fs";
+import { lstatSync, readFileSync, readlinkSync } from "node:fs";
 import { type Entry, type Probe, type Snapshot, submoduleText, type RepoServices } from "../plan/snapshot";
 import { type ByteString, lowerAscii } from "../base/bytes";
 import { codeOf } from "../base/errors";
 import { FILE_LIMIT } from "../base/limits";
-import { canonicalMode, FOLDER, GITLINK, isRegular, SYMLINK } from "../base/mode";
+import { canonicalMode, FOLDER, GITLINK, isRegular, SYMLINK, typeOf } from "../base/mode";
 import { blobId } from "../base/object-id";
 import { joinPath } from "../base/paths";
 import type { IndexListing, IndexRecord } from "./index/index-listing";
 import type { Repository } from "./discovery/repository";
 import { compareStat, statData } from "./index/stat-data";
 import type { Stores } from "./store/stores";
-import { exactStat, systemPath } from "./system-path";
+import { exactStat, type FileStatus, systemPath } from "./system-path";
+
+/** How many bytes of the files that were read are kept, besides the last one. */
+const KEPT_BYTES = 8 * 1024 * 1024;
 
 /** Devices, pipes and sockets pass for regular files, as in git, until they are read. */
-function modeOf(stats: Stats): number {
-  return stats.isDirectory()
-    ? FOLDER
-    : stats.isSymbolicLink()
-      ? SYMLINK
-      : canonicalMode(0o100000 | (stats.mode & 0o777));
+function modeOf({ mode }: FileStatus): number {
+  return typeOf(mode) === FOLDER || typeOf(mode) === SYMLINK ? typeOf(mode) : canonicalMode(0o100000 | (mode & 0o777));
 }
 
-/** The work tree and the index as they are. */
+/** The work tree and the index as they are. Trials come back to a file again and again; it is looked at once. */
 export class DiskSnapshot implements Snapshot {
-  /** A file is probed and then read; this saves asking twice. */
-  private lastProbed: { path: ByteString; stats: Stats } | undefined;
-  /** Trials read a file again and again; they get one copy of it. */
+  private readonly statuses = new Map<ByteString, FileStatus & { size: number }>();
+  /** The first files that were read: a large release is read once anyway, and would only fill the memory. */
+  private readonly contents = new Map<ByteString, Buffer>();
+  private keptBytes = 0;
   private lastRead: { path: ByteString; content: Buffer } | undefined;
   /** The file last found to match its entry, with its content if that has been read and is the entry's blob. */
   private lastMatched: { path: ByteString; content?: Buffer } | undefined;
@@ -37,7 +37,24 @@ export class DiskSnapshot implements Snapshot {
 
   /** Called once files have been written. */
   forget(): void {
-    this.lastProbed = this.lastRead = this.lastMatched = undefined;
+    this.statuses.clear();
+    this.contents.clear();
+    this.keptBytes = 0;
+    this.lastRead = this.lastMatched = undefined;
+  }
+
+  /** The regular file that was found at `path`, if one was. Folders and gaps are for other runs to change meanwhile. */
+  statusSeen(path: ByteString): FileStatus | undefined {
+    const status = this.statuses.get(path);
+    return status && isRegular(status.mode) ? status : undefined;
+  }
+
+  private status(path: ByteString): (FileStatus & { size: number }) | undefined {
+    let status = this.statuses.get(path);
+    const stats = status ? undefined : lstatSync(this.locate(path), { throwIfNoEntry: false });
+    if (stats)
+      this.statuses.set(path, (status = { mode: stats.mode, uid: stats.uid, gid: stats.gid, size: stats.size }));
+    return status;
   }
 
   private locate(path: ByteString): string | Buffer {
@@ -46,22 +63,27 @@ export class DiskSnapshot implements Snapshot {
 
   probe(path: ByteString): Probe {
     try {
-      const stats = lstatSync(this.locate(path), { throwIfNoEntry: false });
-      if (!stats) return { code: "ENOENT" };
-      this.lastProbed = { path, stats };
-      return { mode: modeOf(stats) };
+      const status = this.status(path);
+      return status ? { mode: modeOf(status) } : { code: "ENOENT" };
     } catch (error) {
       return { code: codeOf(error) ?? "EINVAL" };
     }
   }
 
   read(path: ByteString): Buffer | undefined {
+    const known = this.lastRead?.path === path ? this.lastRead.content : this.contents.get(path);
+    if (known) return known;
     try {
-      const stats = this.lastProbed?.path === path ? this.lastProbed.stats : lstatSync(this.locate(path));
-      if (stats.isSymbolicLink()) return readlinkSync(this.locate(path), "buffer");
-      if (!stats.isFile() || stats.size > FILE_LIMIT) return undefined;
-      if (this.lastRead?.path !== path) this.lastRead = { path, content: readFileSync(this.locate(path)) };
-      return this.lastRead.content;
+      const status = this.status(path);
+      if (status && modeOf(status) === SYMLINK) return readlinkSync(this.locate(path), "buffer");
+      if (!status || !isRegular(status.mode) || status.size > FILE_LIMIT) return undefined;
+      const content = readFileSync(this.locate(path));
+      this.lastRead = { path, content };
+      if (this.keptBytes + content.length <= KEPT_BYTES) {
+        this.keptBytes += content.length;
+        this.contents.set(path, content);
+      }
+      return content;
     } catch {
       return undefined;
     }

@@ -1,6 +1,10 @@
-import { type BigIntStats, lstatSync, readFileSync, realpathSync, type Stats } from "node:fs";
-import { type ByteString, isAscii, toBuffer } from "../base/bytes";
+import { type BigIntStats, lstatSync, readdirSync, readFileSync, realpathSync, type Stats } from "node:fs";
+import { b, type ByteString, isAscii, toBuffer } from "../base/bytes";
 import { codeOf } from "../base/errors";
+import { baseName, joinPath, parentOf } from "../base/paths";
+
+/** As much of `Stats` as is worth keeping for every file of a large patch. */
+export type FileStatus = Pick<Stats, "mode" | "uid" | "gid">;
 
 /** A path as Node's file functions take it without re-encoding it. */
 export function systemPath(path: ByteString): string | Buffer {
@@ -11,7 +15,16 @@ export function realPath(path: ByteString): ByteString {
   return realpathSync.native(systemPath(path), "latin1") as ByteString;
 }
 
-/** The result of `action`, or nothing if it fails because a file is not there. */
+/** The absolute form of a path that need not exist. Links are resolved up to its folder, but not in its own name. */
+export function realFolderPath(path: ByteString): ByteString {
+  return joinPath(realPath(parentOf(path) || (path.startsWith("/") ? b`/` : "")), baseName(path));
+}
+
+export function namesIn(folder: ByteString): ByteString[] {
+  return readdirSync(systemPath(folder), "latin1") as ByteString[];
+}
+
+/** The result of `action`, or undefined if it fails because a file is not there. */
 export function ifPresent<T>(action: () => T): T | undefined {
   try {
     return action();

@@ -1,14 +1,27 @@
+/*
+ * repo/ is all that a run reads from the outside, and the programs that it starts. Planning sees it only as a
+ * `Snapshot` and `RepoServices`, which the `Workspace` here puts together from:
+ *
+ *   discovery/        where the repository is, and its configuration
+ *   disk-snapshot.ts  what is at a path, on disk and in the index
+ *   index/            the index file's format
+ *   store/            blobs and index entries, through nodegit or git's plumbing
+ *   convert/          attributes, filters, line ends, merge drivers
+ *   process/          child processes
+ *
+ * commits.ts makes the commits of `--commit`. Files and the index are changed by write/, never from here.
+ */
 import type { MergeDriver, Settings, Snapshot, StoredBlob, RepoServices } from "../plan/snapshot";
-import { b, type ByteString, fromText, toText } from "../base/bytes";
+import { b, type ByteString, toBuffer } from "../base/bytes";
 import { isRegular } from "../base/mode";
 import type { AttributeValue } from "./convert/attribute-file";
+import { AttributeSources } from "./convert/attribute-sources";
 import { Attributes } from "./convert/attributes";
 import { Converter } from "./convert/convert";
 import { DiskSnapshot } from "./disk-snapshot";
-import type { Diagnostics } from "./convert/filters";
+import type { Diagnostics } from "./diagnostics";
 import type { IndexListing } from "./index/index-listing";
 import { mergeDriverFor } from "./convert/merge-driver";
-import { runSync } from "./process/process";
 import { readIndex } from "./index/read-index";
 import type { Repository } from "./discovery/repository";
 import { Stores } from "./store/stores";
@@ -23,6 +36,8 @@ export class Workspace implements RepoServices {
   /** Missing outside a repository. */
   readonly stores: Stores | undefined;
   private readonly converter: Converter;
+  private readonly attributeSources: AttributeSources;
+  private readonly complaints = new Set<ByteString>();
   private listing: IndexListing | undefined;
   private attributes!: Attributes;
   /** git checks whitespace before it reads the index, so those attributes never come from there. */
@@ -37,6 +52,7 @@ export class Workspace implements RepoServices {
     this.settings = repository.settings;
     this.stores = repository.git && new Stores(repository, repository.git);
     this.converter = new Converter(repository, diagnostics);
+    this.attributeSources = new AttributeSources(repository);
     this.disk = new DiskSnapshot(repository, this);
     this.readAttributesFrom(this.disk);
   }
@@ -53,23 +69,25 @@ export class Workspace implements RepoServices {
 
   /** From now on, attributes are those of `tree`. */
   readAttributesFrom(tree: Snapshot): void {
-    const fromWorkTree = (path: ByteString): Promise<Buffer | undefined> =>
-      Promise.resolve(this.attributeFile(tree, path));
-    const orFromIndex = async (path: ByteString): Promise<Buffer | undefined> =>
-      this.attributeFile(tree, path) ?? (this.repository.git?.bare ? undefined : tree.readEntry(path));
-    this.workTreeAttributes = new Attributes(this.repository, fromWorkTree);
-    this.attributes = this.usesIndex ? new Attributes(this.repository, orFromIndex) : this.workTreeAttributes;
+    this.workTreeAttributes = this.attributesIn(tree, false);
+    this.attributes = this.usesIndex ? this.attributesIn(tree, true) : this.workTreeAttributes;
   }
 
-  private attributeFile(tree: Snapshot, path: ByteString): Buffer | undefined {
-    const { git, config, launch } = this.repository;
-    const source = launch.env.GIT_ATTR_SOURCE ? fromText(launch.env.GIT_ATTR_SOURCE) : config.get("attr.tree");
-    if (git && source) {
-      const { status, stdout } = runSync("git", ["cat-file", "blob", "--", toText(b`${source}:${path}`)], launch);
-      return status === 0 ? stdout : Buffer.alloc(0);
-    }
-    // Outside a repository git has no work tree, and reads no attributes from the folder.
-    return git && !git.bare && isRegular(tree.probe(path).mode ?? 0) ? tree.read(path) : undefined;
+  private attributesIn(tree: Snapshot, orIndex: boolean): Attributes {
+    const { repository, attributeSources } = this;
+    const complain = (line: ByteString): void => {
+      if (!this.complaints.has(line)) this.diagnostics.relay(toBuffer(b`${line}\n`));
+      this.complaints.add(line);
+    };
+    return new Attributes(repository, attributeSources, complain, async (path) => {
+      const blobs = attributeSources.blobs();
+      const id = blobs?.get(path);
+      if (blobs) return id === undefined ? undefined : (await this.findBlob(id))?.content;
+      // Outside a repository git has no work tree, and reads no attributes from the folder.
+      if (!repository.git || repository.git.bare) return undefined;
+      const content = isRegular(tree.probe(path).mode ?? 0) ? tree.read(path) : undefined;
+      return content ?? (orIndex ? tree.readEntry(path) : undefined);
+    });
   }
 
   async findBlob(prefix: string): Promise<StoredBlob | undefined> {

@@ -1,19 +1,11 @@
 import { closeSync, copyFileSync, linkSync, openSync, renameSync, statSync, utimesSync, writeFileSync } from "node:fs";
-import { posix } from "node:path";
-import { ifPresent, readIfPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
+import { ifPresent, readIfPresent, realFolderPath, realPath, statIfPresent, systemPath } from "../repo/system-path";
 import { b, type ByteString } from "../base/bytes";
 import { codeOf, describeError, Fatal } from "../base/errors";
-import { baseName, joinPath } from "../base/paths";
 import { besideIndex } from "./journal-format";
 import { Tree } from "./tree";
 
-const HELD = `
-
-Another git process seems to be running in this repository, e.g.
-an editor opened by 'git commit'. Please make sure all processes
-are terminated then try again. If it still fails, a git process
-may have crashed in this repository earlier:
-remove the file manually to continue.`;
+const HELD = "\n\nAnother git process seems to be running in this repository, or the lock file may be stale";
 
 export function unableToLock(index: ByteString, error: unknown): Fatal {
   const held = codeOf(error) === "EEXIST";
@@ -23,7 +15,7 @@ export function unableToLock(index: ByteString, error: unknown): Fatal {
 /** The absolute path of an index file, through a symbolic link as git goes. */
 export function resolveIndex(index: ByteString): ByteString {
   try {
-    return ifPresent(() => realPath(index)) ?? joinPath(realPath(posix.dirname(index) as ByteString), baseName(index));
+    return ifPresent(() => realPath(index)) ?? realFolderPath(index);
   } catch (error) {
     throw unableToLock(index, error);
   }

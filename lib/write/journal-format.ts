@@ -15,6 +15,8 @@ export interface Step {
   old?: "file" | "link" | "folder";
   /** How to recognise what the run puts there. */
   new?: { size: number; crc32: number };
+  /** The path is a side file's, and may be outside the tree. */
+  side?: true;
 }
 
 export interface Layout {
@@ -50,6 +52,11 @@ export function stagedPath(id: ByteString, step: Step, number: number): ByteStri
 
 export function backupPath(id: ByteString, step: Step, number: number): ByteString {
   return joinPath(step.holder, b`${OWN_FILE_PREFIX}${id}-${number}.old`);
+}
+
+/** Shows that the run itself made a side file where there was none. */
+export function witnessPath(id: ByteString, step: Step, number: number): ByteString {
+  return joinPath(step.holder, b`${OWN_FILE_PREFIX}${id}-${number}.made`);
 }
 
 /** A run's own file beside the index. */
@@ -93,10 +100,11 @@ function readList<T>(value: unknown, readItem: (item: unknown) => T): T[] {
 }
 
 function readStep(value: unknown): Step {
-  const { path, holder, old, new: fresh } = readObject(value);
+  const { path, holder, old, new: fresh, side } = readObject(value);
   expect(old === undefined || old === "file" || old === "link" || old === "folder", "a step is of no known kind");
   const step: Step = { path: readPath(path), holder: readPath(holder) };
   if (old) step.old = old;
+  if (side === true) step.side = true;
   if (fresh === undefined) return step;
   const { size, crc32 } = readObject(fresh);
   expect(typeof size === "number" && typeof crc32 === "number", "a checksum is not a number");

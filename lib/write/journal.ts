@@ -1,11 +1,10 @@
-import { closeSync, openSync, readdirSync, readFileSync, truncateSync, unlinkSync, writeFileSync } from "node:fs";
-import { posix } from "node:path";
+import { closeSync, openSync, readFileSync, truncateSync, unlinkSync, writeFileSync } from "node:fs";
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
 import type { Repository } from "../repo/discovery/repository";
-import { ifPresent, realPath, statIfPresent, systemPath } from "../repo/system-path";
+import { ifPresent, namesIn, realPath, statIfPresent, systemPath } from "../repo/system-path";
 import { b, type ByteString } from "../base/bytes";
 import { codeOf, Fatal } from "../base/errors";
-import { joinPath } from "../base/paths";
+import { joinPath, relativePath } from "../base/paths";
 import { headerRecord } from "./journal-format";
 import { isRunning, RUN_ID } from "./run-id";
 
@@ -24,9 +23,9 @@ function journalFolders({ git, root }: Repository): ByteString[] {
   return git && git.dir !== root ? [git.dir, root] : [root];
 }
 
-function namesIn(folder: ByteString): ByteString[] {
+function readableNamesIn(folder: ByteString): ByteString[] {
   try {
-    return readdirSync(systemPath(folder), "latin1") as ByteString[];
+    return namesIn(folder);
   } catch {
     return [];
   }
@@ -35,7 +34,7 @@ function namesIn(folder: ByteString): ByteString[] {
 /** Each run has a journal of its own, so that runs on different files need not wait for each other. */
 export function findJournals(repository: Repository): FoundJournal[] {
   return journalFolders(repository).flatMap((folder) =>
-    namesIn(folder).flatMap((name) => {
+    readableNamesIn(folder).flatMap((name) => {
       const id = JOURNAL_NAME.exec(name)?.[1];
       if (id === undefined) return [];
       const found = { id, folder, path: joinPath(folder, name), running: isRunning(id) };
@@ -71,7 +70,7 @@ export class Journal {
   static create(repository: Repository, id: ByteString, index: ByteString | undefined): Journal | undefined {
     for (const folder of journalFolders(repository)) {
       const from = realPath(folder);
-      const relative = (path: ByteString): ByteString => (posix.relative(from, path) as ByteString) || b`.`;
+      const relative = (path: ByteString): ByteString => relativePath(from, path);
       const header = headerRecord({ root: relative(realPath(repository.root)), index: index && relative(index) });
       const path = joinPath(folder, b`${OWN_FILE_PREFIX}${id}.journal`);
       let journal: Journal | undefined;

@@ -2,35 +2,59 @@ import type { Overlay, PlannedFile } from "../plan/overlay";
 import { b, type ByteString } from "../base/bytes";
 import { describeCode, describeError, Fatal } from "../base/errors";
 import { PATH_LIMIT } from "../base/limits";
-import { GITLINK, octal, SYMLINK } from "../base/mode";
+import { FOLDER, GITLINK, isRegular, octal, SYMLINK, typeOf } from "../base/mode";
 import { ancestorsOf, parentOf } from "../base/paths";
+import type { FileStatus } from "../repo/system-path";
 import { fingerprint } from "./fingerprint";
 import type { Layout, Step } from "./journal-format";
+import { patchedPermissions, type Permissions } from "./permissions";
 import type { Tree } from "./tree";
 
-export function unableToWrite(path: ByteString, { mode }: PlannedFile, reason: ByteString): Fatal {
+/** A step, with what only the run that takes it needs to know. */
+export interface Change {
+  step: Step;
+  content?: { bytes: Buffer; permissions: Permissions; gitMode?: number };
+  /** What it replaces is another user's. */
+  isForeign?: boolean;
+}
+
+/** The file that planning found at a path, if it found one. This spares a second look. */
+type Seen = (path: ByteString) => FileStatus | undefined;
+
+export function unableToWrite(path: ByteString, mode: number, reason: ByteString): Fatal {
   return new Fatal(b`unable to write file '${path}' mode ${octal(mode)}: ${reason}`);
+}
+
+export function isForeign(status: FileStatus | undefined): boolean {
+  const user = process.geteuid?.();
+  return status !== undefined && user !== 0 && status.uid !== user;
 }
 
 /** Turns planned files into steps, and finds whatever stands in their way before any is taken. */
 class LayoutBuilder {
-  readonly steps: Step[] = [];
+  readonly changes: Change[] = [];
   readonly folders: ByteString[] = [];
-  private readonly kinds = new Map<ByteString, Step["old"]>([["", "folder"]]);
+  private readonly statuses = new Map<ByteString, FileStatus | undefined>([["", { mode: FOLDER, uid: 0, gid: 0 }]]);
   private readonly needed = new Set<ByteString>([""]);
 
   constructor(
     private readonly files: Overlay["files"],
     private readonly tree: Tree,
+    private readonly seen: Seen,
   ) {}
 
   /** What is on disk. Nothing is seen through a link. */
-  kindOf(path: ByteString): Step["old"] {
-    if (!this.kinds.has(path)) {
-      const stats = this.kindOf(parentOf(path)) === "folder" ? this.tree.stat(path) : undefined;
-      this.kinds.set(path, stats && (stats.isDirectory() ? "folder" : stats.isSymbolicLink() ? "link" : "file"));
+  private statusOf(path: ByteString): FileStatus | undefined {
+    if (!this.statuses.has(path)) {
+      const isReachable = this.kindOf(parentOf(path)) === "folder";
+      this.statuses.set(path, isReachable ? (this.seen(path) ?? this.tree.stat(path)) : undefined);
     }
-    return this.kinds.get(path);
+    return this.statuses.get(path);
+  }
+
+  kindOf(path: ByteString): Step["old"] {
+    const status = this.statusOf(path);
+    return status && (typeOf(status.mode) === FOLDER ? "folder" : typeOf(status.mode) === SYMLINK ? "link" : "file");
   }
 
   isNeeded(folder: ByteString): boolean {
@@ -38,15 +62,21 @@ class LayoutBuilder {
   }
 
   add(path: ByteString, file: PlannedFile | null): void {
-    if (file && path.length >= PATH_LIMIT) throw unableToWrite(path, file, describeCode("ENAMETOOLONG"));
+    if (file && path.length >= PATH_LIMIT) throw unableToWrite(path, file.mode, describeCode("ENAMETOOLONG"));
     const old = this.kindOf(path);
     if (file && file.mode !== GITLINK) {
       this.needFolder(parentOf(path), path, file);
-      if (old === "folder" && !this.isEmptied(path)) throw unableToWrite(path, file, describeCode("ENOTEMPTY"));
-      this.steps.push({ path, holder: this.holderOf(path), old, new: fingerprint(file.content) });
+      if (old === "folder" && !this.isEmptied(path)) throw unableToWrite(path, file.mode, describeCode("ENOTEMPTY"));
+      const origin = this.statusOf(path);
+      const permissions = patchedPermissions(file.mode, origin && isRegular(origin.mode) ? origin : undefined);
+      this.changes.push({
+        step: { path, holder: this.holderOf(path), old, new: fingerprint(file.content) },
+        content: { bytes: file.content, permissions, gitMode: file.mode },
+        isForeign: isForeign(this.statusOf(path)),
+      });
       return;
     }
-    if (old && old !== "folder") this.steps.push({ path, holder: this.holderOf(path), old });
+    if (old && old !== "folder") this.changes.push({ step: { path, holder: this.holderOf(path), old } });
     if (file) this.needFolder(path, path, file);
   }
 
@@ -62,7 +92,7 @@ class LayoutBuilder {
     if (staysFile || this.becomesFile(folder)) {
       const isLink = staysFile ? kind === "link" : this.files.get(folder)?.mode === SYMLINK;
       if (isLink) throw new Fatal(b`affected file '${path}' is beyond a symbolic link`);
-      throw unableToWrite(path, file, describeCode("ENOTDIR"));
+      throw unableToWrite(path, file.mode, describeCode("ENOTDIR"));
     }
     this.needed.add(folder);
     if (kind !== "folder") this.folders.push(folder);
@@ -88,8 +118,13 @@ class LayoutBuilder {
 }
 
 /** `current` is the folder that the user is in, which is never removed. */
-export function layOut(overlay: Overlay, tree: Tree, current: ByteString): Layout {
-  const builder = new LayoutBuilder(overlay.files, tree);
+export function layOut(
+  overlay: Overlay,
+  tree: Tree,
+  current: ByteString,
+  seen: Seen,
+): Omit<Layout, "steps"> & { changes: Change[] } {
+  const builder = new LayoutBuilder(overlay.files, tree, seen);
   for (const [path, file] of overlay.files) {
     try {
       builder.add(path, file);
@@ -105,7 +140,7 @@ export function layOut(overlay: Overlay, tree: Tree, current: ByteString): Layou
     }
   }
   // A folder that becomes a file is moved aside after the files in it.
-  const rank = (step: Step): number => (!step.new ? 0 : step.old === "folder" ? 1 : 2);
-  const steps = builder.steps.sort((a, b) => rank(a) - rank(b));
-  return { steps, folders: builder.folders, prune: [...prune].sort((a, b) => b.length - a.length) };
+  const rank = ({ step }: Change): number => (!step.new ? 0 : step.old === "folder" ? 1 : 2);
+  const changes = builder.changes.sort((a, b) => rank(a) - rank(b));
+  return { changes, folders: builder.folders, prune: [...prune].sort((a, b) => b.length - a.length) };
 }

@@ -1,28 +1,39 @@
 import { readFileSync } from "node:fs";
-import { posix } from "node:path";
 import { isSafePath } from "../plan/safe-path";
 import type { Repository } from "../repo/discovery/repository";
 import { realPath, statIfPresent, systemPath } from "../repo/system-path";
 import { b, type ByteString } from "../base/bytes";
 import { describeError, Fatal } from "../base/errors";
 import { PATCH_LIMIT, PATH_LIMIT } from "../base/limits";
-import { ancestorsOf, joinPath } from "../base/paths";
+import { ancestorsOf, baseName, joinPath, parentOf } from "../base/paths";
 import { IndexLock } from "./index-lock";
 import { findJournals, type FoundJournal, withdrawPlaced } from "./journal";
-import { BadJournal, type JournalContent, parseJournal } from "./journal-format";
+import { BadJournal, type JournalContent, parseJournal, type Step } from "./journal-format";
+import { orFatal } from "./or-fatal";
 import { refreshAfterUndo } from "./refresh";
 import { pidOf } from "./run-id";
-import { type Edited, finish, undo } from "./settle";
-import { orFatal } from "./swap";
+import { finish, type Leftovers, undo } from "./settle";
+import { isSideFileName } from "./side-files";
 import { Tree } from "./tree";
 
-export type Recovery = { pid: number } & (
-  { outcome: "running" | "finished" } | { outcome: "restored"; edited: Edited[] }
-);
+export type Recovery = { pid: number } & ({ outcome: "running" | "finished" } | ({ outcome: "restored" } & Leftovers));
+
+/**
+ * A side file may be anywhere. Recovery touches it only where one of the run's temporary files is in the same folder,
+ * and whoever put that there could have written the side file too.
+ */
+function checkSideStep({ path, holder, old }: Step): void {
+  if (path.length >= PATH_LIMIT) throw new BadJournal("a path is too long");
+  if (holder !== parentOf(path) || old === "folder" || !isSideFileName(baseName(path))) {
+    throw new BadJournal(`'${path}' can't be a patch, a series or a queue's record`);
+  }
+}
 
 /** A journal may have come with the tree, so it gets no more trust than a patch. */
 function checkPaths(content: JournalContent, tree: Tree, { settings }: Repository): void {
-  const { steps, folders, prune } = content;
+  const { folders, prune } = content;
+  content.steps.filter(({ side }) => side).forEach(checkSideStep);
+  const steps = content.steps.filter(({ side }) => !side);
   const own = new Set(steps.map(({ path }) => path));
   const checked = new Set<ByteString>();
   const isLink = (folder: ByteString): boolean => tree.stat(folder)?.isSymbolicLink() ?? false;
@@ -74,17 +85,15 @@ function recoverRun(found: FoundJournal, repository: Repository, unsafePaths: bo
   const { id } = found;
   const tree = new Tree(repository.root);
   const content = load(found, repository, unsafePaths);
-  const lock = content?.index
-    ? new IndexLock(posix.resolve(realPath(found.folder), content.index) as ByteString, id)
-    : undefined;
+  const lock = content?.index ? new IndexLock(joinPath(realPath(found.folder), content.index), id) : undefined;
   const committed = content?.state === "committed" || (content?.state === "placed" && !lock?.hasDraft());
   if (committed) finish(tree, id, content);
   else if (content?.state === "placed") withdrawPlaced(found.path);
-  const edited = content && !committed ? undo(tree, id, content, content.state) : [];
+  const { edited, stuck } = content && !committed ? undo(tree, id, content, content.state) : { edited: [], stuck: [] };
   lock?.release();
   if (!committed && content && content.state !== "begun") refreshAfterUndo(repository, id);
   new Tree(b`.`).removeFile(found.path);
-  return committed ? { pid: pidOf(id), outcome: "finished" } : { pid: pidOf(id), outcome: "restored", edited };
+  return committed ? { pid: pidOf(id), outcome: "finished" } : { pid: pidOf(id), outcome: "restored", edited, stuck };
 }
 
 /** Settles every run that was killed here, and leaves alone any that is still going. */

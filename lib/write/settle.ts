@@ -1,9 +1,10 @@
 import { readFileSync, readlinkSync, type Stats } from "node:fs";
 import { b, type ByteString } from "../base/bytes";
+import { codeOf, describeError } from "../base/errors";
 import { FILE_LIMIT } from "../base/limits";
 import { baseName, joinPath, parentOf } from "../base/paths";
 import { fingerprint } from "./fingerprint";
-import { backupPath, type Layout, stagedPath, type State, type Step } from "./journal-format";
+import { backupPath, type Layout, stagedPath, type State, type Step, witnessPath } from "./journal-format";
 import { pidOf } from "./run-id";
 import type { Tree } from "./tree";
 
@@ -25,8 +26,16 @@ function contentOf(tree: Tree, path: ByteString, stats: Stats): Buffer | undefin
   return stats.isFile() && stats.size <= FILE_LIMIT ? readFileSync(tree.locate(path)) : undefined;
 }
 
-class Undoing {
+/** What undoing a run leaves for the user. */
+export interface Leftovers {
+  edited: Edited[];
+  /** A message for each temporary file that the folder's rules don't let the run remove. */
+  stuck: ByteString[];
+}
+
+class Undoing implements Leftovers {
   readonly edited: Edited[] = [];
+  readonly stuck: ByteString[] = [];
 
   constructor(
     private readonly tree: Tree,
@@ -42,10 +51,13 @@ class Undoing {
     const swapped = step.new !== undefined && !tree.stat(stagedPath(this.id, step, number));
     if (step.old && !kept) return this.recallKept(step, number);
     if (!step.old && !swapped) return;
+    // Anyone could write a journal that claims to have made a file, but not put a witness beside it.
+    if (!step.old && step.side && !tree.stat(witnessPath(this.id, step, number))) return;
 
     const reachable = tree.isReachable(path);
     const found = reachable ? tree.stat(path) : undefined;
-    if (kept && found && tree.isSameFile(backup, path)) return tree.removeFile(backup);
+    if (kept && found && tree.isSameFile(backup, path)) return this.discard(backup);
+    if (kept && step.old === "folder" && found?.isDirectory() && !swapped) return tree.moveFolders(backup, path);
     const content = found && contentOf(tree, path, found);
     const isOurs =
       swapped &&
@@ -59,9 +71,19 @@ class Undoing {
       if (found && step.old === "folder") tree.removeFile(path);
       tree.rename(backup, path);
     } else if (content && contentOf(tree, backup, kept)?.equals(content)) {
-      tree.removeFile(backup);
+      this.discard(backup);
     } else {
       this.keepBoth(step, number);
+    }
+  }
+
+  /** A spare file that a sticky or append-only folder won't let go of is no reason to hold up every later run. */
+  discard(temporary: ByteString): void {
+    try {
+      if (this.tree.isReachable(temporary)) this.tree.removeFile(temporary);
+    } catch (error) {
+      if (codeOf(error) !== "EPERM") throw error;
+      this.stuck.push(b`unable to remove the temporary file '${temporary}': ${describeError(error)}`);
     }
   }
 
@@ -88,7 +110,7 @@ class Undoing {
 }
 
 /** Brings back the old state, last step first. */
-export function undo(tree: Tree, id: ByteString, { steps, folders }: Layout, state: State): Edited[] {
+export function undo(tree: Tree, id: ByteString, { steps, folders }: Layout, state: State): Leftovers {
   const undoing = new Undoing(tree, id);
   if (state !== "begun") {
     const lastFirst = [...steps.entries()].reverse();
@@ -97,10 +119,10 @@ export function undo(tree: Tree, id: ByteString, { steps, folders }: Layout, sta
     for (const [number, step] of lastFirst) if (!step.new) undoing.step(step, number);
   }
   for (const [number, step] of steps.entries()) {
-    const staged = stagedPath(id, step, number);
-    if (step.new && tree.isReachable(staged)) tree.removeFile(staged);
+    if (step.side && !step.old) undoing.discard(witnessPath(id, step, number));
+    if (step.new) undoing.discard(stagedPath(id, step, number));
   }
-  return undoing.edited;
+  return undoing;
 }
 
 /** Lets go of the old state. */
@@ -108,10 +130,15 @@ export function finish(tree: Tree, id: ByteString, { steps, prune }: Layout): vo
   steps.forEach((step, number) => {
     if (step.old === "folder") tree.removeFolders(backupPath(id, step, number));
     else if (step.old) tree.removeFile(backupPath(id, step, number));
+    else if (step.side) tree.removeFile(witnessPath(id, step, number));
   });
   for (const folder of prune) tree.removeFolder(folder);
 }
 
 export function describeEdited({ path, keptAs }: Edited): ByteString {
   return b`'${path}' was changed since, and is left as it is${keptAs ? b`; its earlier content is in '${keptAs}'` : ""}`;
+}
+
+export function describeLeftovers({ edited, stuck }: Leftovers): ByteString[] {
+  return [...edited.map(describeEdited), ...stuck];
 }

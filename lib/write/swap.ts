@@ -1,34 +1,32 @@
 import { closeSync, linkSync, openSync, symlinkSync, writeFileSync } from "node:fs";
-import type { PlannedFile } from "../plan/overlay";
 import { b, type ByteString } from "../base/bytes";
-import { describeError, Fatal } from "../base/errors";
-import { EXECUTABLE, SYMLINK } from "../base/mode";
-import { backupPath, type Layout, stagedPath, type Step } from "./journal-format";
-import { unableToWrite } from "./layout";
+import { codeOf, describeError } from "../base/errors";
+import { REGULAR, SYMLINK } from "../base/mode";
+import { backupPath, stagedPath, witnessPath } from "./journal-format";
+import { type Change, unableToWrite } from "./layout";
+import { orFatal } from "./or-fatal";
+import { handOver } from "./permissions";
 import type { Tree } from "./tree";
 
 const MANY_STEPS = 1000;
 
-export function orFatal<T>(what: ByteString, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw error instanceof Fatal ? error : new Fatal(b`${what}: ${describeError(error)}`);
-  }
-}
-
-/** Writes a step's new content under its temporary name. Permissions follow the umask, as in git. */
-export function stage(tree: Tree, temporary: ByteString, path: ByteString, file: PlannedFile): void {
+/** Writes a step's new content under its temporary name. */
+export function stage(tree: Tree, id: ByteString, { step, content }: Change, number: number): void {
+  if (!content) return;
+  const { bytes, permissions, gitMode = REGULAR } = content;
+  const temporary = tree.locate(stagedPath(id, step, number));
   let descriptor: number;
   try {
-    if (file.mode === SYMLINK) return symlinkSync(file.content, tree.locate(temporary));
-    descriptor = openSync(tree.locate(temporary), "wx", file.mode === EXECUTABLE ? 0o777 : 0o666);
+    if (gitMode === SYMLINK) return symlinkSync(bytes, temporary);
+    if (step.side && !step.old) writeFileSync(tree.locate(witnessPath(id, step, number)), "", { flag: "wx" });
+    descriptor = openSync(temporary, "wx", permissions.mode);
   } catch (error) {
-    throw unableToWrite(path, file, describeError(error));
+    throw unableToWrite(step.path, gitMode, describeError(error));
   }
-  orFatal(b`failed to write to '${path}'`, () => {
+  orFatal(b`failed to write to '${step.path}'`, () => {
     try {
-      writeFileSync(descriptor, file.content);
+      handOver(descriptor, permissions);
+      writeFileSync(descriptor, bytes);
     } finally {
       closeSync(descriptor);
     }
@@ -39,28 +37,38 @@ export function stage(tree: Tree, temporary: ByteString, path: ByteString, file:
  * A second name keeps the old file, so that its path is never empty. Without hard links it is moved instead, and so it
  * is among many files: ext4 starts writing a file out when it is renamed over another, which doubles the cost.
  */
-function keepOld(tree: Tree, step: Step, backup: ByteString, byLink = false): void {
-  // Only Linux makes a hard link to a symbolic link itself.
-  if (byLink && (step.old === "file" || (step.old === "link" && process.platform === "linux"))) {
+function keepOld(tree: Tree, { step, isForeign }: Change, backup: ByteString, byLink = false): void {
+  // Only Linux makes a hard link to a symbolic link itself. In a sticky folder, a link to another user's file can be
+  // made but never removed.
+  if (byLink && !isForeign && (step.old === "file" || (step.old === "link" && process.platform === "linux"))) {
     try {
       return linkSync(tree.locate(step.path), tree.locate(backup));
     } catch {
       // Moving it will say what is really wrong, if anything is.
     }
   }
-  tree.rename(step.path, backup);
+  try {
+    tree.rename(step.path, backup);
+  } catch (error) {
+    // overlayfs can't rename a folder of a lower layer. By now this one holds no files.
+    if (step.old !== "folder" || codeOf(error) !== "EXDEV") throw error;
+    tree.moveFolders(step.path, backup);
+  }
 }
 
 /** Puts every staged file in place, keeping all that it displaces. */
-export function swap(tree: Tree, id: ByteString, { steps, folders }: Layout): void {
-  steps.forEach((step, number) => {
-    if (!step.new) orFatal(b`unable to remove '${step.path}'`, () => keepOld(tree, step, backupPath(id, step, number)));
+export function swap(tree: Tree, id: ByteString, changes: readonly Change[], folders: readonly ByteString[]): void {
+  changes.forEach((change, number) => {
+    const { step } = change;
+    if (step.new) return;
+    orFatal(b`unable to remove '${step.path}'`, () => keepOld(tree, change, backupPath(id, step, number)));
   });
   for (const folder of folders) orFatal(b`unable to create directory '${folder}'`, () => tree.makeFolder(folder));
-  steps.forEach((step, number) => {
+  changes.forEach((change, number) => {
+    const { step } = change;
     if (!step.new) return;
     orFatal(b`unable to write file '${step.path}'`, () => {
-      if (step.old) keepOld(tree, step, backupPath(id, step, number), steps.length <= MANY_STEPS);
+      if (step.old) keepOld(tree, change, backupPath(id, step, number), changes.length <= MANY_STEPS);
       tree.rename(stagedPath(id, step, number), step.path);
     });
   });

@@ -1,6 +1,22 @@
+/*
+ * write/ puts a planned tree on disk, all or nothing, and mends what a killed run left. New content is staged beside
+ * its place and swapped in while the old is kept. One rename of the index, or one line in the journal, commits it.
+ *
+ * A patch that edits d/a and deletes b, with --index, where T stands for ".tsapply-<run's id>":
+ *
+ *   journal    on disk                                                            a failure or --recover
+ *   header     index.lock is taken                             (index-lock.ts)    frees the lock
+ *   steps      d/T-1.new is written, and the blobs             (layout.ts, swap.ts)  removes T-1.new too
+ *   "staged"   b -> T-0.old; d/a is linked as d/T-1.old; d/T-1.new -> d/a         moves each .old back
+ *              .git/T.index, the draft, gets the new entries   (index-updates.ts)
+ *   "placed"   .git/T.index -> .git/index: the commit                             goes by whether the draft is left
+ *              the .old files, the lock and the journal go     (settle.ts)        finishes that
+ *
+ * Without an index to write, the line "committed" takes the place of "placed". docs/safety.md has the format.
+ */
 import { b } from "../base/bytes";
 import type { Overlay } from "../plan/overlay";
-import type { Diagnostics } from "../repo/convert/filters";
+import type { Diagnostics } from "../repo/diagnostics";
 import { statData } from "../repo/index/stat-data";
 import type { IndexUpdate } from "../repo/store/store";
 import { exactStat } from "../repo/system-path";
@@ -10,21 +26,20 @@ import { joinPath } from "../base/paths";
 import { IndexLock, resolveIndex } from "./index-lock";
 import { checkFileFolderClashes, type PlannedEntries, prepareUpdates } from "./index-updates";
 import { Journal, withdrawPlaced } from "./journal";
-import { type Layout, layoutRecord, stagedPath, type State, stateRecord } from "./journal-format";
+import { type Layout, layoutRecord, type State, stateRecord } from "./journal-format";
 import { layOut } from "./layout";
+import { orFatal } from "./or-fatal";
 import { refreshAfterUndo } from "./refresh";
 import { newRunId } from "./run-id";
-import { describeEdited, finish, undo } from "./settle";
-import { orFatal, stage, swap } from "./swap";
+import { describeLeftovers, finish, undo } from "./settle";
+import { sideChanges, type SideFile } from "./side-files";
+import { stage, swap } from "./swap";
 import { Tree } from "./tree";
 
 const INDEX_FAILURE = b`Unable to write new index file`;
 const JOURNAL_FAILURE = b`unable to write the recovery journal`;
 
-/**
- * One change of files and index together. New content is staged beside its place, swapped in while the old is kept,
- * and committed by one rename of the index or one line in the journal. Until then it can all be undone.
- */
+/** One change of files and index together. Until it is committed, it can all be undone. */
 export class Transaction {
   private readonly id = newRunId();
   private readonly tree: Tree;
@@ -53,22 +68,25 @@ export class Transaction {
     if (!this.journal) this.diagnostics.warning(b`no place for a recovery journal: this run must not be killed`);
   }
 
-  async commit(overlay: Overlay, entries: PlannedEntries): Promise<void> {
+  /** Writes the overlay's files, the index entries and the side files: all of them, or none. */
+  async commit(overlay: Overlay, entries: PlannedEntries, sideFiles: readonly SideFile[] = []): Promise<void> {
     const { tree, id, workspace } = this;
-    const layout = layOut(overlay, tree, workspace.repository.folder);
+    const { disk, repository } = workspace;
+    const { changes, folders, prune } = layOut(overlay, tree, repository.folder, (path) => disk.statusSeen(path));
+    changes.push(...sideChanges(sideFiles, tree, changes));
+    const layout = { steps: changes.map(({ step }) => step), folders, prune };
     const publishIndex = await this.startIndex(entries, overlay);
     orFatal(JOURNAL_FAILURE, () => this.journal?.append(layoutRecord(layout)));
     this.layout = layout;
-    for (const [number, step] of layout.steps.entries()) {
-      const file = overlay.files.get(step.path);
-      if (file && step.new) stage(tree, stagedPath(id, step, number), step.path, file);
+    for (const [number, change] of changes.entries()) {
+      stage(tree, id, change, number);
       await workspace.checkpoint();
     }
     await this.background;
     await workspace.takeTurn();
 
     this.enter("staged");
-    swap(tree, id, layout);
+    swap(tree, id, changes, folders);
     await publishIndex?.();
     if (publishIndex) return;
     await workspace.takeTurn();
@@ -87,9 +105,8 @@ export class Transaction {
     const { stores, index: listing, settings } = workspace;
     if (!stores || !listing) return undefined;
     checkFileFolderClashes(entries, listing);
-    const store = stores.forIndex(lock.draft, listing, [...entries.keys()]);
     orFatal(INDEX_FAILURE, () => lock.startDraft());
-    const editor = store.editIndex(lock.draft);
+    const { store, editor } = stores.forIndex(lock.draft, listing, [...entries.keys()]);
     const preparing = prepareUpdates(entries, listing, store, settings.hash);
     this.background = preparing;
     await Promise.race([preparing, workspace.takeTurn()]);
@@ -97,10 +114,10 @@ export class Transaction {
     return async () => {
       const updates = await preparing;
       orFatal(b`unable to stat newly created file`, () => this.addStatData(updates, overlay));
-      await editor.write(updates);
+      const { checkedRacy } = await editor.write(updates);
       await workspace.takeTurn();
       // An entry as new as the old index was suspect because of that. A later timestamp would clear it unchecked.
-      const backdate = !store.checksRacyEntries && listing.hasRacyEntries((path) => entries.has(path));
+      const backdate = !checkedRacy && listing.hasRacyEntries((path) => entries.has(path));
       if (backdate) orFatal(INDEX_FAILURE, () => lock.backdateDraft());
       this.enter("placed");
       orFatal(INDEX_FAILURE, () => lock.publishDraft());
@@ -126,7 +143,7 @@ export class Transaction {
     try {
       if (state === "placed" && this.journal) withdrawPlaced(this.journal.path);
       if (state === "committed") finish(tree, id, layout);
-      else for (const edited of undo(tree, id, layout, state)) this.diagnostics.warning(describeEdited(edited));
+      else for (const message of describeLeftovers(undo(tree, id, layout, state))) this.diagnostics.warning(message);
       this.lock?.release();
       if (state === "staged" || state === "placed") refreshAfterUndo(this.workspace.repository, id);
       this.journal?.remove();

@@ -1,8 +1,8 @@
-import { mkdirSync, readdirSync, renameSync, rmdirSync, type Stats, unlinkSync } from "node:fs";
-import { exactStat, ifPresent, statIfPresent, systemPath } from "../repo/system-path";
+import { chmodSync, chownSync, mkdirSync, renameSync, rmdirSync, type Stats, unlinkSync } from "node:fs";
+import { exactStat, ifPresent, namesIn, statIfPresent, systemPath } from "../repo/system-path";
 import { b, type ByteString } from "../base/bytes";
 import { codeOf } from "../base/errors";
-import { ancestorsOf, joinPath } from "../base/paths";
+import { ancestorsOf, baseName, joinPath } from "../base/paths";
 
 /** A name that is too long can't be there either: a run that failed to make one must still be undone. */
 function ifThere<T>(action: () => T): T | undefined {
@@ -46,7 +46,7 @@ export class Tree {
 
   /** The paths in a folder. */
   list(folder: ByteString): ByteString[] {
-    return readdirSync(this.locate(folder), "latin1").map((name) => b`${folder}/${name as ByteString}`);
+    return namesIn(joinPath(this.root, folder)).map((name) => b`${folder}/${name}`);
   }
 
   rename(from: ByteString, to: ByteString): void {
@@ -81,6 +81,25 @@ export class Tree {
       if (!["ENOTEMPTY", "EEXIST", "EACCES", "EPERM", "EROFS", "EBUSY", "EINVAL"].includes(codeOf(error) ?? ""))
         throw error;
     }
+  }
+
+  /**
+   * Moves a folder that holds nothing but folders, by making each anew. Every folder is always in one place or both,
+   * and those at `to` already are left as they are, so a move that was cut short can be finished or taken back.
+   */
+  moveFolders(from: ByteString, to: ByteString): void {
+    const stats = this.stat(from);
+    if (!stats?.isDirectory()) return;
+    const existing = this.stat(to);
+    if (existing && !existing.isDirectory()) return;
+    if (!existing) {
+      mkdirSync(this.locate(to), stats.mode);
+      if (process.geteuid?.() === 0) chownSync(this.locate(to), stats.uid, stats.gid);
+      chmodSync(this.locate(to), stats.mode);
+    }
+    for (const inner of this.list(from)) this.moveFolders(inner, b`${to}/${baseName(inner)}`);
+    rmdirSync(this.locate(from));
+    this.reachable.clear();
   }
 
   /** Removes a folder that holds nothing but folders. */

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import fc from "fast-check";
-import { askLocation } from "../../lib/repo/discovery/ask-git";
+import { discoverFromGit } from "../../lib/repo/discovery/ask-git";
 import { readConfigFile } from "../../lib/repo/discovery/config-file";
-import { recogniseOrdinary } from "../../lib/repo/discovery/fast-discovery";
+import { discoverFromFiles } from "../../lib/repo/discovery/fast-discovery";
 import { repository, sandbox } from "../support/sandbox";
 
 function launchIn(box, cwd = ".", env = {}) {
@@ -30,8 +30,14 @@ describe("an ordinary set-up, recognised without git", () => {
   for (const [title, build] of Object.entries(places)) {
     it(`is what git says of ${title}`, () => {
       const launch = build();
-      const resolved = ({ git, ...rest }) => ({ ...rest, dir: fs.realpathSync(git.dir), bare: git.bare });
-      assert.deepEqual(resolved(recogniseOrdinary(launch)), resolved(askLocation(launch)));
+      const resolved = ({ git, config, folder, hash }) => ({
+        config,
+        folder,
+        hash,
+        dir: fs.realpathSync(git.dir),
+        bare: git.bare,
+      });
+      assert.deepEqual(resolved(discoverFromFiles(launch)), resolved(discoverFromGit(launch)));
     });
   }
 
@@ -49,14 +55,14 @@ describe("an ordinary set-up, recognised without git", () => {
     "a .git folder that is no repository": (box) => launchIn(box.write({ "d/.git/": "" }), "d"),
   };
   for (const [title, build] of Object.entries(unusual)) {
-    it(`leaves ${title} to git`, () => assert.equal(recogniseOrdinary(build(repository({ "d/f": "" }))), undefined));
+    it(`leaves ${title} to git`, () => assert.equal(discoverFromFiles(build(repository({ "d/f": "" }))), undefined));
   }
 
   it("leaves another user's repository to git, for safe.directory", function () {
     if (process.geteuid?.() !== 0) this.skip();
     const box = repository();
     fs.chownSync(box.dir, 12345, 12345);
-    assert.equal(recogniseOrdinary(launchIn(box)), undefined);
+    assert.equal(discoverFromFiles(launchIn(box)), undefined);
   });
 });
 

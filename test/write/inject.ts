@@ -41,7 +41,8 @@ function step(name: string, real: Call, args: unknown[]): unknown {
 for (const name of changing) {
   const real = functions[`${name}Sync`];
   functions[`${name}Sync`] = (...args) => {
-    const onlyReads = name === "open" ? (args[1] ?? "r") === "r" : name === "close" && !writable.delete(args[0]);
+    const onlyReads =
+      name === "open" ? !["wx", "w", "r+"].includes(args[1] as string) : name === "close" && !writable.delete(args[0]);
     if (insideStep || onlyReads) return real(...args);
     insideStep = true;
     try {

@@ -1,10 +1,10 @@
-import { b, type ByteString, fromText, toBuffer } from "../../base/bytes";
+import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { PATH_LIMIT } from "../../base/limits";
-import { joinPath, parentOf } from "../../base/paths";
-import { type Assignment, type AttributeFile, type AttributeValue, parseAttributeFile } from "./attribute-file";
-import { parseBoolean } from "../discovery/config";
+import { parentOf } from "../../base/paths";
 import type { Repository } from "../discovery/repository";
 import { readIfPresent } from "../system-path";
+import { type Assignment, type AttributeFile, type AttributeValue, parseAttributeFile } from "./attribute-file";
+import type { AttributeSources } from "./attribute-sources";
 
 export const ATTRIBUTES_FILE = b`.gitattributes`;
 
@@ -18,23 +18,6 @@ interface Layer {
 
 const BUILT_IN = toBuffer(b`[attr]binary -diff -merge -text\n`);
 const NONE: AttributeMap = new Map();
-
-/** git gives the commands it starts its own place, from which its system-wide folder follows. */
-function systemFile({ GIT_EXEC_PATH = "" }: NodeJS.ProcessEnv): ByteString {
-  const prefix = /^(.*)\/lib(?:exec)?\/git-core\/?$/.exec(GIT_EXEC_PATH)?.[1] ?? "";
-  return b`${prefix === "/usr" ? "" : fromText(prefix)}/etc/gitattributes`;
-}
-
-function userFile({ config, launch: { env }, root }: Repository): ByteString {
-  const home = fromText(env.HOME ?? "");
-  const configured = config.get("core.attributesfile");
-  if (configured !== undefined)
-    return joinPath(
-      root,
-      configured.replace(/^~(?=\/)/, () => home),
-    );
-  return b`${env.XDG_CONFIG_HOME ? fromText(env.XDG_CONFIG_HOME) : b`${home}/.config`}/git/attributes`;
-}
 
 function readOptional(path: ByteString): Buffer | undefined {
   try {
@@ -56,6 +39,8 @@ export class Attributes {
 
   constructor(
     private readonly repository: Repository,
+    private readonly sources: AttributeSources,
+    private readonly complain: (line: ByteString) => void,
     /** Reads a `.gitattributes` file of the tree. */
     private readonly readFromTree: (path: ByteString) => Promise<Buffer | undefined>,
   ) {}
@@ -86,20 +71,21 @@ export class Attributes {
     return layers;
   }
 
-  private parse(content: Buffer | undefined): AttributeFile {
-    return parseAttributeFile(content, this.repository.settings.ignoreCase);
+  private parse(name: ByteString, content: Buffer | undefined, allowsMacros = true): AttributeFile {
+    const file = parseAttributeFile(content, { name, allowsMacros, ignoreCase: this.repository.settings.ignoreCase });
+    file.complaints.forEach(this.complain);
+    return file;
   }
 
   private async topLayers(): Promise<Layer[]> {
-    const { git, launch } = this.repository;
-    const contents = [
-      git && readOptional(b`${git.commonDir}/info/attributes`),
-      await this.readFromTree(ATTRIBUTES_FILE),
-      readOptional(userFile(this.repository)),
-      parseBoolean(launch.env.GIT_ATTR_NOSYSTEM ?? "") ? undefined : readOptional(systemFile(launch.env)),
-      BUILT_IN,
-    ];
-    const layers = contents.map((content) => ({ file: this.parse(content), skip: 0 }));
+    const { git } = this.repository;
+    const info = git ? b`${git.commonDir}/info/attributes` : "";
+    const layers = [
+      this.parse(info, git && readOptional(info)),
+      this.parse(ATTRIBUTES_FILE, await this.readFromTree(ATTRIBUTES_FILE)),
+      ...this.sources.files().map((path) => this.parse(path, readOptional(path))),
+      this.parse("", BUILT_IN),
+    ].map((file) => ({ file, skip: 0 }));
     for (const { file } of layers.toReversed()) for (const [name, macro] of file.macros) this.macros.set(name, macro);
     this.info = layers[0];
     return layers.filter(({ file }) => file.rules.length > 0);
@@ -107,7 +93,8 @@ export class Attributes {
 
   private async innerLayers(folder: ByteString): Promise<Layer[]> {
     const outer = await this.layersIn(parentOf(folder));
-    const file = this.parse(await this.readFromTree(b`${folder}/${ATTRIBUTES_FILE}`));
+    const path = b`${folder}/${ATTRIBUTES_FILE}`;
+    const file = this.parse(path, await this.readFromTree(path), false);
     if (file.rules.length === 0) return outer;
     return outer.toSpliced(outer[0] === this.info ? 1 : 0, 0, { file, skip: folder.length + 1 });
   }

@@ -1,10 +1,10 @@
-import { b, type ByteString, toText } from "../../base/bytes";
+import { b, type ByteString, lowerAscii, toText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import type { AttributeValue } from "./attribute-file";
 import { type Launch, run } from "../process/process";
 
-/** The marks of each width, little-endian first. */
-const MARKS: Record<string, Buffer[]> = {
+/** The BOMs of each width, little-endian first. */
+const BOMS: Record<string, Buffer[]> = {
   16: [Buffer.from([0xff, 0xfe]), Buffer.from([0xfe, 0xff])],
   32: [Buffer.from([0xff, 0xfe, 0, 0]), Buffer.from([0, 0, 0xfe, 0xff])],
 };
@@ -24,25 +24,25 @@ export class Encoder {
 
   async toUtf8(path: ByteString, content: Buffer, encoding: ByteString): Promise<Buffer> {
     const [, width, order] = /^utf-?(16|32)(be|le)?$/i.exec(encoding) ?? [];
-    const marked = width && MARKS[width].some((mark) => mark.equals(content.subarray(0, mark.length)));
-    if (width && marked === (order !== undefined)) {
-      this.complain(b`BOM is ${marked ? "prohibited" : "required"} in '${path}' if encoded as ${encoding}`);
+    const hasBom = width && BOMS[width].some((bom) => bom.equals(content.subarray(0, bom.length)));
+    if (width && hasBom === (order !== undefined)) {
+      this.complain(b`BOM is ${hasBom ? "prohibited" : "required"} in '${path}' if encoded as ${encoding}`);
       return content;
     }
-    const converted = await this.convert(content, /^utf-?16le-bom$/i.test(encoding) ? "UTF-16" : encoding, "UTF-8");
+    const converted = await this.convert(content, /^utf-?16le-bom$/i.test(encoding) ? b`UTF-16` : encoding, b`UTF-8`);
     if (!converted) this.complain(b`failed to encode '${path}' from ${encoding} to UTF-8`);
     return converted ?? content;
   }
 
   async fromUtf8(path: ByteString, content: Buffer, encoding: ByteString): Promise<Buffer> {
-    const order = /^utf-?16(be|le)-bom$/i.exec(encoding)?.[1].toUpperCase();
-    const converted = await this.convert(content, "UTF-8", order ? `UTF-16${order}` : encoding);
+    const order = /^utf-?16(be|le)-bom$/.exec(lowerAscii(encoding))?.[1];
+    const converted = await this.convert(content, b`UTF-8`, order ? b`UTF-16${order}` : encoding);
     if (!converted) this.complain(b`failed to encode '${path}' from UTF-8 to ${encoding}`);
-    return converted && order ? Buffer.concat([MARKS[16][order === "LE" ? 0 : 1], converted]) : (converted ?? content);
+    return converted && order ? Buffer.concat([BOMS[16][order === "le" ? 0 : 1], converted]) : (converted ?? content);
   }
 
-  private async convert(content: Buffer, from: string, to: string): Promise<Buffer | undefined> {
-    const known = (name: string): string => toText(name.replace(/^latin-1$/i, "ISO-8859-1") as ByteString);
+  private async convert(content: Buffer, from: ByteString, to: ByteString): Promise<Buffer | undefined> {
+    const known = (name: ByteString): string => toText(name.replace(/^latin-1$/i, "ISO-8859-1"));
     const args = [`--from-code=${known(from)}`, `--to-code=${known(to)}`];
     const { status, stdout } = await run("iconv", args, this.launch, [content]);
     return status === 0 ? stdout : undefined;

@@ -1,7 +1,7 @@
-import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { b, type ByteString, toBuffer } from "../../base/bytes";
+import type { Diagnostics } from "../diagnostics";
 import { ChildReader } from "../process/child-reader";
-import { type Launch, shellCommand, start } from "../process/process";
+import type { PipedProgram } from "../process/user-program";
 
 export type Direction = "clean" | "smudge";
 
@@ -14,20 +14,37 @@ export class BrokenFilter extends Error {}
 
 /** A long-running filter (`filter.<name>.process`), spoken to in version 2 of git's protocol. */
 export class FilterProcess {
-  private readonly child: ChildProcessWithoutNullStreams;
   private readonly reader: ChildReader;
-  private readonly closed: Promise<unknown>;
   private capabilities: string[] | undefined;
 
-  constructor(command: ByteString, launch: Launch, onStderr: (bytes: Buffer) => void) {
-    this.child = start("sh", shellCommand(command), launch);
-    this.child.stderr.on("data", onStderr);
-    this.reader = new ChildReader(this.child.stdout);
-    this.closed = new Promise((resolve) => this.child.on("exit", resolve).on("error", resolve));
+  constructor(
+    private readonly program: PipedProgram,
+    private readonly diagnostics: Diagnostics,
+  ) {
+    this.reader = new ChildReader(program.output);
   }
 
   /** Undefined if the filter doesn't work in this direction, or turned this file down. */
   async filter(direction: Direction, path: ByteString, content: Buffer): Promise<Buffer | undefined> {
+    try {
+      return await this.request(direction, path, content);
+    } finally {
+      this.diagnostics.relay(this.program.takeMessages());
+    }
+  }
+
+  async close(): Promise<void> {
+    this.program.input.end();
+    await this.program.exited.catch(() => {});
+    this.diagnostics.relay(this.program.takeMessages());
+    this.program.close();
+  }
+
+  kill(): void {
+    this.program.kill();
+  }
+
+  private async request(direction: Direction, path: ByteString, content: Buffer): Promise<Buffer | undefined> {
     this.capabilities ??= await this.greet();
     if (!this.capabilities.includes(`capability=${direction}`)) return undefined;
     this.sendLines(b`command=${direction}`, b`pathname=${path}`);
@@ -46,16 +63,6 @@ export class FilterProcess {
     return undefined;
   }
 
-  async close(): Promise<void> {
-    this.child.stdin.end();
-    await this.closed;
-    this.child.stdout.destroy();
-  }
-
-  kill(): void {
-    this.child.kill();
-  }
-
   private async greet(): Promise<string[]> {
     this.sendLines(b`git-filter-client`, b`version=2`);
     if ((await this.readLines()).join() !== "git-filter-server,version=2") throw new BrokenFilter();
@@ -65,7 +72,7 @@ export class FilterProcess {
 
   private send(packets: Buffer[]): void {
     const framed = packets.flatMap((data) => [Buffer.from((data.length + 4).toString(16).padStart(4, "0")), data]);
-    this.child.stdin.write(Buffer.concat([...framed, Buffer.from(FLUSH)]));
+    this.program.input.write(Buffer.concat([...framed, Buffer.from(FLUSH)]));
   }
 
   private sendLines(...lines: ByteString[]): void {

@@ -1,25 +1,26 @@
 import { b, type ByteString } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
-import { BrokenFilter, type Direction, FilterProcess } from "./filter-process";
-import { run, shellCommand } from "../process/process";
+import type { Diagnostics } from "../diagnostics";
 import type { Repository } from "../discovery/repository";
+import { shellCommand } from "../process/command-line";
+import { Pipes } from "../process/pipes";
+import { readToEnd } from "../process/process";
+import { type PipedProgram, startPiped } from "../process/user-program";
+import { BrokenFilter, type Direction, FilterProcess } from "./filter-process";
 
-/** Where the repository's helpers, and errors that don't stop a run, are heard. */
-export interface Diagnostics {
-  error(message: ByteString): void;
-  warning(message: ByteString): void;
-  /** Passes on what another program printed; to standard error by default. */
-  relay(bytes: Buffer, stream?: "stdout"): void;
-}
+export type { Diagnostics };
 
 /** Runs the clean and smudge filters that the `filter` attribute names. */
 export class Filters {
   private readonly processes = new Map<ByteString, FilterProcess>();
+  private readonly pipes: Pipes;
 
   constructor(
     private readonly repository: Repository,
     private readonly diagnostics: Diagnostics,
-  ) {}
+  ) {
+    this.pipes = new Pipes(repository.launch);
+  }
 
   /** A filter that is missing or fails passes the content through, unless it is `required`. */
   async apply(name: ByteString, direction: Direction, path: ByteString, content: Buffer): Promise<Buffer> {
@@ -34,29 +35,38 @@ export class Filters {
   }
 
   async close(): Promise<void> {
+    this.pipes.close();
     for (const filter of this.processes.values()) await filter.close();
   }
 
+  private start(args: string[]): Promise<PipedProgram> {
+    return startPiped(args, this.repository.launch, this.pipes, this.diagnostics);
+  }
+
   private async runOnce(command: ByteString, path: ByteString, content: Buffer): Promise<Buffer | undefined> {
-    const { status, stdout, stderr } = await run("sh", shellCommand(command, { f: path }), this.repository.launch, [
-      content,
-    ]);
-    this.diagnostics.relay(stderr);
-    if (status === 0) return stdout;
-    this.diagnostics.error(b`external filter '${command}' failed ${status}`);
-    this.diagnostics.error(b`external filter '${command}' failed`);
-    return undefined;
+    const filter = await this.start(shellCommand(command, { f: path }));
+    try {
+      filter.input.end(content);
+      const [status, result] = await Promise.all([filter.exited, readToEnd(filter.output)]);
+      this.repository.launch.signal?.throwIfAborted();
+      this.diagnostics.relay(filter.takeMessages());
+      if (status === 0) return result;
+      this.diagnostics.error(b`external filter '${command}' failed ${status}`);
+      this.diagnostics.error(b`external filter '${command}' failed`);
+      return undefined;
+    } finally {
+      filter.close();
+    }
   }
 
   private async askProcess(command: ByteString, ...job: [Direction, ByteString, Buffer]): Promise<Buffer | undefined> {
-    const { launch } = this.repository;
     const filter =
-      this.processes.get(command) ?? new FilterProcess(command, launch, (bytes) => this.diagnostics.relay(bytes));
+      this.processes.get(command) ?? new FilterProcess(await this.start(shellCommand(command)), this.diagnostics);
     this.processes.set(command, filter);
     try {
       return await filter.filter(...job);
     } catch (error) {
-      launch.signal?.throwIfAborted();
+      this.repository.launch.signal?.throwIfAborted();
       if (!(error instanceof BrokenFilter)) throw error;
       this.diagnostics.error(b`external filter '${command}' failed`);
       this.processes.delete(command);

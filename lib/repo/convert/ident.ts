@@ -1,17 +1,40 @@
-import { b, type ByteString, fromText, toBuffer } from "../../base/bytes";
+import { LF } from "../../base/lines";
 import { blobId, type HashName } from "../../base/object-id";
 
-function replaceIn(content: Buffer, pattern: RegExp, replacement: () => ByteString): Buffer {
-  if (!content.includes("$Id")) return content;
-  const text = replacement();
-  return toBuffer(content.toString("latin1").replace(pattern, () => text));
+const KEYWORD = "$Id";
+const [DOLLAR, COLON, SPACE] = Buffer.from("$: ");
+
+/**
+ * Replaces each `$Id$` or `$Id:<value>$` on one line that `accepts`. It works on the bytes, since a file may be longer
+ * than Node's longest string.
+ */
+function replaceIdents(content: Buffer, accepts: (value: Buffer) => boolean, replacement: () => string): Buffer {
+  const parts: Buffer[] = [];
+  let inserted: Buffer | undefined;
+  let copied = 0;
+  for (let start = content.indexOf(KEYWORD); start >= 0;) {
+    const after = start + KEYWORD.length;
+    const end = content[after] === DOLLAR || content[after] === COLON ? content.indexOf(DOLLAR, after) : -1;
+    const value = end < 0 ? undefined : content.subarray(Math.min(after + 1, end), end);
+    if (value && !value.includes(LF) && accepts(value)) {
+      parts.push(content.subarray(copied, start), (inserted ??= Buffer.from(replacement())));
+      copied = end + 1;
+    }
+    start = content.indexOf(KEYWORD, Math.max(after, copied));
+  }
+  return parts.length === 0 ? content : Buffer.concat([...parts, content.subarray(copied)]);
 }
 
 export function collapseIdents(content: Buffer): Buffer {
-  return replaceIn(content, /\$Id:[^$\n]*\$/g, () => b`$Id$`);
+  return replaceIdents(
+    content,
+    () => true,
+    () => "$Id$",
+  );
 }
 
 /** A keyword with spaces inside its value is another system's, and is left as it is. */
 export function expandIdents(content: Buffer, hash: HashName): Buffer {
-  return replaceIn(content, /\$Id(?::[^$\n]?[^$\n ]* ?)?\$/g, () => fromText(`$Id: ${blobId(content, hash)} $`));
+  const isOurs = (value: Buffer): boolean => !value.subarray(1, -1).includes(SPACE);
+  return replaceIdents(content, isOurs, () => `$Id: ${blobId(content, hash)} $`);
 }

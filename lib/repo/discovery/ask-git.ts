@@ -1,7 +1,9 @@
+import { spawnSync } from "node:child_process";
 import { b, type ByteString, fromText } from "../../base/bytes";
 import { joinPath } from "../../base/paths";
 import { Config } from "./config";
-import { type Launch, outputOf, runSync } from "../process/process";
+import { exactCommand, SHELL } from "../process/command-line";
+import { cannotRun, type Launch, outputOf } from "../process/process";
 import type { Location } from "./location";
 
 /** rev-parse echoes an option that it doesn't know, which divides answers that may hold newlines. */
@@ -17,10 +19,18 @@ const QUESTIONS = [
   ["--git-path", "index"],
 ];
 
-function askConfig(launch: Launch): Config {
-  // GIT_CONFIG redirects `git config` alone; every other command ignores it.
-  const env = { ...launch.env, GIT_CONFIG: undefined };
-  const listing = outputOf(runSync("git", ["config", "--list", "-z"], { ...launch, env })).toString("latin1");
+/**
+ * Node starts a child far more slowly than a shell does, so one shell asks all three questions, side by side. Each
+ * answer has a descriptor of its own, and the status is that of `git config`.
+ */
+const SCRIPT = `
+git config --list -z >&3 & config=$!
+git var GIT_ATTR_SYSTEM >&4 2>/dev/null &
+git rev-parse "$@" 2>/dev/null || echo
+wait $config`;
+const NOT_FOUND = 127;
+
+function parseConfigList(listing: ByteString): Config {
   const toEntry = (item: ByteString): [ByteString, ByteString] => {
     const gap = item.indexOf("\n");
     return gap < 0 ? [item, b`true`] : [item.slice(0, gap), item.slice(gap + 1)];
@@ -29,15 +39,28 @@ function askConfig(launch: Launch): Config {
 }
 
 /** Asks git where we are and how it is configured, so that `safe.directory`, includes and `-c` all hold. */
-export function askLocation(launch: Launch): Location {
-  const found = runSync("git", ["rev-parse", ...QUESTIONS.flatMap((question) => [...question, DIVIDER])], launch);
-  const config = askConfig(launch);
-  if (found.status !== 0) return { config, folder: "", hash: "sha1" };
+export function discoverFromGit({ cwd, env: given }: Launch): Location {
+  // GIT_CONFIG redirects `git config` alone; every other command ignores it.
+  const env = { ...given, GIT_CONFIG: undefined };
+  const args = ["-c", SCRIPT, "sh", ...QUESTIONS.flatMap((question) => [...question, DIVIDER])];
+  const { status, output, error, stdout, stderr } = spawnSync(...exactCommand(SHELL, args, env), {
+    cwd,
+    env,
+    stdio: ["ignore", "pipe", "pipe", "pipe", "pipe"],
+    maxBuffer: Infinity,
+  });
+  if (error || status === NOT_FOUND) throw cannotRun("git", error ?? { code: "ENOENT" });
+  const answers = outputOf({ status: status ?? 1, stdout, stderr }).toString("latin1");
+  const config = parseConfigList(output[3]?.toString("latin1") ?? "");
+  const systemAttributes = output[4]?.toString("latin1").slice(0, -1) || undefined;
 
-  const [inside, bare, hash, prefix, ...paths] = found.stdout.toString("latin1").split(`\n${DIVIDER}\n`);
-  const [dir, commonDir, objects, index] = paths.map((path) => joinPath(fromText(launch.cwd), path));
+  const [inside, bare, hash, prefix, ...paths] = answers.split(`\n${DIVIDER}\n`);
+  // Nothing follows the last divider, unless rev-parse failed.
+  if (paths.pop() !== "") return { config, systemAttributes, folder: "", hash: "sha1" };
+  const [dir, commonDir, objects, index] = paths.map((path) => joinPath(fromText(cwd), path));
   return {
     config,
+    systemAttributes,
     folder: inside === "true" ? prefix : "",
     hash: hash === "sha256" ? "sha256" : "sha1",
     git: { dir, commonDir, objects, index, bare: bare === "true" },

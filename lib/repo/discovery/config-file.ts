@@ -2,26 +2,31 @@ import { b, type ByteString, lowerAscii } from "../../base/bytes";
 
 const SECTION = /^[ \t]*\[([A-Za-z0-9-]+)(?: "([^"\\]*)")?\][ \t]*$/;
 const SETTING = /^[ \t]*([A-Za-z][A-Za-z0-9-]*)[ \t]*(?:=[ \t]*(.*))?$/;
-const ESCAPES: Record<string, string | undefined> = { n: "\n", t: "\t", b: "\b", '"': '"', "\\": "\\" };
+const ESCAPES: Record<string, ByteString | undefined> = { n: b`\n`, t: b`\t`, b: b`\b`, '"': b`"`, "\\": b`\\` };
+
+function groupsOf(pattern: RegExp, line: ByteString): (ByteString | undefined)[] {
+  return pattern.exec(line) ?? [];
+}
 
 /** White space at the end goes, unless it is quoted. */
 function readValue(text: ByteString): ByteString | undefined {
-  let value = "";
-  let gap = "";
+  let value = b``;
+  let gap = b``;
   let quoted = false;
   for (let at = 0; at < text.length && (quoted || !"#;".includes(text[at])); at++) {
-    if (!quoted && " \t".includes(text[at])) {
-      if (value !== "") gap += text[at];
+    const written = text.slice(at, at + 1);
+    if (!quoted && " \t".includes(written)) {
+      if (value !== "") gap = b`${gap}${written}`;
       continue;
     }
-    const character = text[at] === "\\" ? ESCAPES[text[++at]] : text[at] === '"' ? "" : text[at];
+    const character = written === "\\" ? ESCAPES[text[++at]] : written === '"' ? "" : written;
     // Versions of git differ on whether a tab between words stays one.
     if (character === undefined || gap.includes("\t")) return undefined;
     if (character === "") quoted = !quoted;
-    value += gap + character;
+    value = b`${value}${gap}${character}`;
     gap = "";
   }
-  return quoted ? undefined : (value as ByteString);
+  return quoted ? undefined : value;
 }
 
 /**
@@ -34,12 +39,12 @@ export function readConfigFile(text: ByteString): [key: ByteString, value: ByteS
   let section: ByteString | undefined;
   for (const line of text.split("\n")) {
     if (/^[ \t]*(?:[#;]|$)/.test(line)) continue;
-    const [, name, subsection] = (SECTION.exec(line) ?? []) as (ByteString | undefined)[];
+    const [, name, subsection] = groupsOf(SECTION, line);
     if (name !== undefined) {
       section = b`${lowerAscii(name)}${subsection === undefined ? "" : b`.${subsection}`}`;
       continue;
     }
-    const [, key, written] = (SETTING.exec(line) ?? []) as (ByteString | undefined)[];
+    const [, key, written] = groupsOf(SETTING, line);
     const value = written === undefined ? b`true` : readValue(written);
     if (key === undefined || value === undefined || section === undefined || section.startsWith("include"))
       return undefined;

@@ -7,9 +7,12 @@ export function parseBoolean(value: string): boolean | undefined {
   return /^[-+]?\d+[kmg]?$/i.test(value) ? parseInt(value, 10) !== 0 : undefined;
 }
 
+/** A key is spelled out in ASCII, or built from byte strings. */
+const asBytes = (key: string): ByteString => key as ByteString;
+
 /** git's configuration. Keys are as `git config --list` prints them: lower case but for a subsection. */
 export class Config {
-  private readonly values: Map<string, ByteString>;
+  private readonly values: Map<ByteString, ByteString>;
 
   /** The last value of a key wins. */
   constructor(entries: [key: ByteString, value: ByteString][]) {
@@ -17,18 +20,28 @@ export class Config {
   }
 
   get(key: string): ByteString | undefined {
-    return this.values.get(key);
+    return this.values.get(asBytes(key));
   }
 
   flag(key: string, fallback = false): boolean {
     const value = this.get(key);
     const flag = value === undefined ? fallback : parseBoolean(value);
     if (flag === undefined)
-      throw new Fatal(b`bad boolean config value '${value ?? ""}' for '${key as ByteString}'`, "fatal");
+      throw new Fatal(b`bad boolean config value '${value ?? ""}' for '${asBytes(key)}'`, "fatal");
     return flag;
   }
 
   keys(): ByteString[] {
-    return [...this.values.keys()] as ByteString[];
+    return [...this.values.keys()];
   }
+}
+
+/** Whether a configured path starts with `~user`, `%(prefix)` or `:(optional)`, which only git can make sense of. */
+export function needsExpanding(path: ByteString): boolean {
+  return /^(?:~|[%:]\()/.test(path);
+}
+
+/** The names of the hooks that `hook.<name>.event` sets up, for any event. */
+export function configuredHooks(config: Config): ByteString[] {
+  return config.keys().flatMap((key) => /^hook\.(.+)\.event$/s.exec(key)?.[1] ?? []);
 }

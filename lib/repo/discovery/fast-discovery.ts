@@ -20,7 +20,7 @@ function stat(path: ByteString): Stats | undefined {
   return lstatSync(systemPath(path), { throwIfNoEntry: false });
 }
 
-/** Only of a git that is installed under /usr is it known where the system's file is. */
+/** Only of a git that is installed under /usr is it known where the system's files are, of settings and attributes. */
 function sharedConfigFiles(env: NodeJS.ProcessEnv): string[] | undefined {
   const {
     HOME,
@@ -31,10 +31,12 @@ function sharedConfigFiles(env: NodeJS.ProcessEnv): string[] | undefined {
     GIT_EXEC_PATH = "",
   } = env;
   const usual = /^\/usr\/lib(?:exec)?\/git-core$/.test(GIT_EXEC_PATH) ? "/etc/gitconfig" : "";
+  if (!usual && !parseBoolean(env.GIT_ATTR_NOSYSTEM ?? "")) return undefined;
   const system = parseBoolean(GIT_CONFIG_NOSYSTEM) ? [] : [GIT_CONFIG_SYSTEM ?? usual];
   const own = HOME ? [`${XDG_CONFIG_HOME || `${HOME}/.config`}/git/config`, `${HOME}/.gitconfig`] : [""];
   const files = [...system, ...(GIT_CONFIG_GLOBAL === undefined ? own : [GIT_CONFIG_GLOBAL])];
-  return files.every((file) => file.startsWith("/")) && parseBoolean(GIT_CONFIG_NOSYSTEM) !== undefined
+  return files.every((file) => file.startsWith("/") && !file.includes("\ufffd")) &&
+    parseBoolean(GIT_CONFIG_NOSYSTEM) !== undefined
     ? files
     : undefined;
 }
@@ -81,7 +83,7 @@ function search({ cwd, env }: Launch, shared: ByteString[]): Location | undefine
 }
 
 /** The user's own work tree with a plain `.git` folder at its top, or a folder outside any repository. */
-export function recogniseOrdinary(launch: Launch): Location | undefined {
+export function discoverFromFiles(launch: Launch): Location | undefined {
   const isUnusual = (name: string): boolean => name.startsWith("GIT_") && !HARMLESS.test(name);
   const shared = sharedConfigFiles(launch.env);
   if (!shared || Object.keys(launch.env).some(isUnusual)) return undefined;

@@ -16,4 +16,6 @@ export interface Location {
   git?: GitFolders;
   config: Config;
   hash: HashName;
+  /** Where the system-wide attributes are, if git was asked and is new enough to say. */
+  systemAttributes?: ByteString;
 }

@@ -1,14 +1,17 @@
-import { posix } from "node:path";
+/*
+ * discovery/ finds where a run takes place and how git is configured there. fast-discovery.ts reads the everyday
+ * set-up from its files; for any other, ask-git.ts asks git. Both give a `Location`, which this file completes.
+ */
 import type { Settings } from "../../plan/snapshot";
-import { b, type ByteString, fromText, isUtf8, toText } from "../../base/bytes";
+import { b, type ByteString, fromText, isUtf8, toEscapedText, toText } from "../../base/bytes";
 import type { HashName } from "../../base/object-id";
-import { baseName, joinPath } from "../../base/paths";
-import { askLocation } from "./ask-git";
+import { joinPath, relativePath } from "../../base/paths";
+import { discoverFromGit } from "./ask-git";
 import type { Config } from "./config";
-import { recogniseOrdinary } from "./fast-discovery";
+import { discoverFromFiles } from "./fast-discovery";
 import type { GitFolders } from "./location";
 import type { Launch } from "../process/process";
-import { realPath } from "../system-path";
+import { realFolderPath, realPath } from "../system-path";
 
 /** Where a run takes place. Its paths are ready for the file system: absolute, or relative to this process's folder. */
 export interface Repository {
@@ -21,6 +24,7 @@ export interface Repository {
   git?: GitFolders;
   config: Config;
   settings: Settings;
+  systemAttributes?: ByteString;
   /** For starting programs at the root, as git does. */
   launch: Launch;
 }
@@ -36,19 +40,28 @@ function readSettings(config: Config, hash: HashName): Settings {
   };
 }
 
-/** A path for a child's arguments or environment, which must be UTF-8: absolute if that is, else from the root. */
+/** A path for a child's arguments or environment: absolute, or from the root if that spares it bytes that aren't UTF-8. */
 export function pathForChild(root: ByteString, path: ByteString): string {
-  const absolute = posix.join(realPath(posix.dirname(path) as ByteString), baseName(path)) as ByteString;
-  return toText(isUtf8(absolute) ? absolute : (posix.relative(realPath(root), absolute) as ByteString) || b`.`);
+  const absolute = realFolderPath(path);
+  return toEscapedText(isUtf8(absolute) ? absolute : relativePath(realPath(root), absolute));
 }
 
 export function discover(launch: Launch): Repository {
-  const { folder, git, config, hash } = recogniseOrdinary(launch) ?? askLocation(launch);
+  const { folder, git, config, hash, systemAttributes } = discoverFromFiles(launch) ?? discoverFromGit(launch);
   const cwd = fromText(launch.cwd);
   const root = joinPath(cwd, folder.replace(/[^/]+/g, "..").slice(0, -1)) || b`.`;
   const isRedirected = git && folder !== "" && (launch.env.GIT_DIR ?? launch.env.GIT_WORK_TREE);
   const redirection = isRedirected && { GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." };
-  const env = folder === "" ? launch.env : { ...launch.env, ...redirection, GIT_PREFIX: toText(folder) };
+  const env = folder === "" ? launch.env : { ...launch.env, ...redirection, GIT_PREFIX: toEscapedText(folder) };
   const settings = readSettings(config, hash);
-  return { cwd, root, folder, git, config, settings, launch: { cwd: toText(root), env, signal: launch.signal } };
+  return {
+    cwd,
+    root,
+    folder,
+    git,
+    config,
+    settings,
+    systemAttributes,
+    launch: { cwd: toText(root), env, signal: launch.signal },
+  };
 }

@@ -1,18 +1,21 @@
 import { b, type ByteString } from "../../base/bytes";
-import type { IndexRecord, Records } from "./index-listing";
+import type { IndexForm, IndexRecord, Records } from "./index-listing";
 
 const HEADER_SIZE = 12;
 /** Ten 32-bit numbers open each entry; its id and flags follow. */
-const STAT_SIZE = 40;
-const EXTENDED = 0x4000;
+export const STAT_SIZE = 40;
+export const ASSUME_UNCHANGED = 0x8000;
+export const EXTENDED = 0x4000;
 const NAME_LENGTH = 0x0fff;
-const INTENT_TO_ADD = 0x2000;
+/** In the second word of flags, which an entry has if it is `EXTENDED`. */
+export const INTENT_TO_ADD = 0x2000;
 
 /**
  * Reads entries straight from the bytes of an index file, versions 2 to 4. One pass notes where each starts, which
  * is many times cheaper than asking a store for them.
  */
-class IndexFile implements Records {
+export class IndexFile implements Records {
+  readonly version: number;
   readonly count: number;
   private readonly view: DataView;
   private readonly starts: Uint32Array;
@@ -20,16 +23,20 @@ class IndexFile implements Records {
   private readonly expandedPaths: ByteString[] | undefined;
   private end = HEADER_SIZE;
 
+  /** Throws a `RangeError` if the bytes are not an index. */
   constructor(
     private readonly bytes: Buffer,
     private readonly idSize: number,
-    compressed: boolean,
   ) {
+    this.version = bytes.readUInt32BE(4);
+    if (bytes.toString("latin1", 0, 4) !== "DIRC" || this.version < 2 || this.version > 4) {
+      throw new RangeError("not an index");
+    }
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.count = this.view.getUint32(8);
     if (this.count * STAT_SIZE > bytes.length) throw new RangeError("too many entries");
     this.starts = new Uint32Array(this.count);
-    this.expandedPaths = compressed ? [] : undefined;
+    this.expandedPaths = this.version === 4 ? [] : undefined;
     for (let position = 0; position < this.count; position++) {
       const start = (this.starts[position] = this.end);
       const name = this.nameStart(start);
@@ -38,12 +45,15 @@ class IndexFile implements Records {
     }
   }
 
-  /** An extension whose name is not in capitals changes what the entries mean. */
-  hasEssentialExtension(): boolean {
-    for (let at = this.end; at !== this.bytes.length - this.idSize; at += 8 + this.view.getUint32(at + 4)) {
-      if (this.bytes[at] < 0x41 || this.bytes[at] > 0x5a) return true;
+  *extensions(): Generator<{ name: ByteString; start: number; end: number }> {
+    for (let start = this.end, end; start !== this.bytes.length - this.idSize; start = end) {
+      end = start + 8 + this.view.getUint32(start + 4);
+      yield { name: this.bytes.toString("latin1", start, start + 4), start, end };
     }
-    return false;
+  }
+
+  rangeAt(position: number): [start: number, end: number] {
+    return [this.starts[position], position + 1 < this.count ? this.starts[position + 1] : this.end];
   }
 
   pathAt(position: number): ByteString {
@@ -97,15 +107,16 @@ class IndexFile implements Records {
   }
 }
 
-/** Undefined for an index that only git can make sense of: a split or sparse one, or a damaged one. */
-export function parseIndexFile(bytes: Buffer, idSize: number): Records | undefined {
+/** The entries of a plain index. Of any other, only git can list them. */
+export function parseIndexFile(bytes: Buffer, idSize: number): { form: IndexForm; records?: Records } {
   try {
-    const version = bytes.readUInt32BE(4);
-    if (bytes.toString("latin1", 0, 4) !== "DIRC" || version < 2 || version > 4) return undefined;
-    const file = new IndexFile(bytes, idSize, version === 4);
-    return file.hasEssentialExtension() ? undefined : file;
+    const records = new IndexFile(bytes, idSize);
+    const names = [...records.extensions()].map(({ name }) => name);
+    if (names.includes(b`link`)) return { form: "split" };
+    // An extension whose name is not in capitals changes what the entries mean.
+    return names.every((name) => /^[A-Z]/.test(name)) ? { form: "plain", records } : { form: "other" };
   } catch (error) {
-    if (error instanceof RangeError) return undefined;
+    if (error instanceof RangeError) return { form: "other" };
     throw error;
   }
 }

@@ -31,6 +31,20 @@ export interface Records {
   modifiedSince(second: number): number[];
 }
 
+/** `other` is sparse, damaged, or extended in a way that a reader must understand. libgit2 takes only `plain`. */
+export type IndexForm = "plain" | "split" | "other";
+
+/** The first position whose path is not before `path`. */
+export function lowerBound(records: Records, path: ByteString): number {
+  let low = 0;
+  for (let high = records.count; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (records.pathAt(middle) < path) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** The index as it was read, for looking things up. */
 export class IndexListing {
   private links: Set<ByteString> | undefined;
@@ -39,14 +53,17 @@ export class IndexListing {
     private readonly records: Records,
     /** When the index was written, in whole seconds. */
     private readonly written: number,
-    /** Neither split nor sparse, nor extended in a way that libgit2 must understand and can't. */
-    readonly isPlain: boolean,
+    readonly form: IndexForm,
   ) {}
+
+  get count(): number {
+    return this.records.count;
+  }
 
   /** Every stage of a path. */
   find(path: ByteString): IndexRecord[] {
     const found: IndexRecord[] = [];
-    for (let at = this.lowerBound(path); at < this.records.count && this.records.pathAt(at) === path; at++) {
+    for (let at = lowerBound(this.records, path); at < this.records.count && this.records.pathAt(at) === path; at++) {
       found.push(this.records.recordAt(at));
     }
     return found;
@@ -57,7 +74,7 @@ export class IndexListing {
   }
 
   *pathsBelow(folder: ByteString): Generator<ByteString> {
-    for (let at = this.lowerBound(b`${folder}/`); at < this.records.count; at++) {
+    for (let at = lowerBound(this.records, b`${folder}/`); at < this.records.count; at++) {
       const path = this.records.pathAt(at);
       if (!path.startsWith(`${folder}/`)) break;
       yield path;
@@ -78,15 +95,5 @@ export class IndexListing {
 
   hasRacyEntries(except: (path: ByteString) => boolean): boolean {
     return this.records.modifiedSince(this.written).some((position) => !except(this.records.pathAt(position)));
-  }
-
-  private lowerBound(path: ByteString): number {
-    let low = 0;
-    for (let high = this.records.count; low < high;) {
-      const middle = (low + high) >>> 1;
-      if (this.records.pathAt(middle) < path) low = middle + 1;
-      else high = middle;
-    }
-    return low;
   }
 }

@@ -1,3 +1,8 @@
+/*
+ * index/ knows the index file's format. It reads the entries into an `IndexListing` (index-file.ts, or git for a split
+ * or sparse index), compares their stat data with files, and fills in what git's plumbing can't be told (stamp.ts).
+ * Entries are added and removed by store/.
+ */
 import { statSync } from "node:fs";
 import type { ByteString } from "../../base/bytes";
 import { idLength } from "../../base/object-id";
@@ -24,11 +29,12 @@ function listWithGit({ launch }: Repository): Records {
   const paths: ByteString[] = [];
   const records: IndexRecord[] = [];
   const listing = askGit(["ls-files", "-z", "--stage", "--debug"], launch);
-  for (const [, mode, id, stage, path, numbers, flags] of listing.matchAll(LISTED)) {
+  for (let match; (match = LISTED.exec(listing));) {
+    const [, mode, id, stage, path, numbers, flags] = match;
     const [ctime, ctimeNs, mtime, mtimeNs, dev, ino, uid, gid, size] = (numbers.match(/-?\d+/g) ?? []).map(
       (n) => +n >>> 0,
     );
-    paths.push(path as ByteString);
+    paths.push(path);
     records.push({
       mode: parseInt(mode, 8),
       id,
@@ -40,13 +46,13 @@ function listWithGit({ launch }: Repository): Records {
   return fromList(paths, records);
 }
 
-export const EMPTY_INDEX = new IndexListing(fromList([], []), 0, true);
+export const EMPTY_INDEX = new IndexListing(fromList([], []), 0, "plain");
 
 /** An index file that doesn't exist is an empty index. */
 export function readIndex(repository: Repository, { index }: GitFolders): IndexListing {
   const bytes = readIfPresent(index);
   if (!bytes) return EMPTY_INDEX;
   const written = Math.floor(statSync(systemPath(index)).mtimeMs / 1000);
-  const records = parseIndexFile(bytes, idLength(repository.settings.hash) / 2);
-  return new IndexListing(records ?? listWithGit(repository), written, records !== undefined);
+  const { form, records } = parseIndexFile(bytes, idLength(repository.settings.hash) / 2);
+  return new IndexListing(records ?? listWithGit(repository), written, form);
 }

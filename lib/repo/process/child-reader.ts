@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import { LF } from "../../base/lines";
 
-/** Reads exact amounts from a child's output. Both methods give nothing if the output ends first. */
+/** Reads exact amounts from a child's output. Both methods return undefined if the output ends first. */
 export class ChildReader {
   private readonly chunks: AsyncIterator<Buffer, undefined>;
   private pending: Buffer = Buffer.alloc(0);

@@ -6,29 +6,27 @@ export interface StopSignal {
   removeEventListener(event: "abort", listener: () => void): void;
 }
 
-/** The command's stand-in for an `AbortController`, which Node takes more than a millisecond to load. */
+/** An `AbortController` that is made on first need: Node takes half a millisecond to load it, and few runs listen. */
 export class Interrupt implements StopSignal {
-  private reason: Error | undefined;
-  private readonly listeners = new Set<() => void>();
+  private controller: AbortController | undefined;
 
   get aborted(): boolean {
-    return this.reason !== undefined;
+    return this.controller?.signal.aborted ?? false;
   }
 
   abort(reason: Error): void {
-    this.reason ??= reason;
-    for (const listener of this.listeners) listener();
+    (this.controller ??= new AbortController()).abort(reason);
   }
 
   throwIfAborted(): void {
-    if (this.reason) throw this.reason;
+    this.controller?.signal.throwIfAborted();
   }
 
-  addEventListener(_event: "abort", listener: () => void): void {
-    this.listeners.add(listener);
+  addEventListener(event: "abort", listener: () => void): void {
+    (this.controller ??= new AbortController()).signal.addEventListener(event, listener);
   }
 
-  removeEventListener(_event: "abort", listener: () => void): void {
-    this.listeners.delete(listener);
+  removeEventListener(event: "abort", listener: () => void): void {
+    this.controller?.signal.removeEventListener(event, listener);
   }
 }

@@ -1,35 +1,36 @@
 import { b } from "../../base/bytes";
 import { joinPath } from "../../base/paths";
-import type { Diagnostics } from "../convert/filters";
-import { runSync } from "./process";
+import type { Diagnostics } from "../diagnostics";
+import { configuredHooks, needsExpanding } from "../discovery/config";
 import type { Repository } from "../discovery/repository";
 import { statIfPresent } from "../system-path";
+import { runSync } from "./process";
+import { runGitAloud } from "./user-program";
 
 /* What git does around a change of the index, done by git. None of it can fail a run. */
 
-function runAloud({ launch }: Repository, args: string[], diagnostics: Diagnostics): void {
-  const { stdout, stderr } = runSync("git", args, launch);
-  diagnostics.relay(stdout, "stdout");
-  diagnostics.relay(stderr);
-}
+export const REFRESH = ["update-index", "-q", "--unmerged", "--ignore-submodules", "--refresh"];
 
-/** A file that was moved and moved back has a new ctime, which `--index` would take for a change. */
+/** Renews stale stat data, which `--index` would take for a change. */
 export function refreshIndex({ git, launch }: Repository): void {
-  if (git && !git.bare)
-    runSync("git", ["update-index", "-q", "--unmerged", "--ignore-submodules", "--refresh"], launch);
+  if (git && !git.bare) runSync("git", REFRESH, launch);
 }
 
 /** Records new conflicts, and replays resolutions that were recorded before. */
-export function rerere(repository: Repository, diagnostics: Diagnostics): void {
-  const { git, config } = repository;
+export function rerere({ git, config, launch }: Repository, diagnostics: Diagnostics): void {
   const enabled = git && config.flag("rerere.enabled", statIfPresent(b`${git.commonDir}/rr-cache`) !== undefined);
-  if (enabled) runAloud(repository, [b`rerere`], diagnostics);
+  if (enabled) runGitAloud(["rerere"], launch, diagnostics);
+}
+
+/** Nearly no repository has this hook, and a look at its files and settings says so without a process. */
+function mayHaveIndexHook({ git, config, root }: Repository): boolean {
+  const folder = config.get("core.hookspath");
+  if (configuredHooks(config).length > 0 || (folder !== undefined && needsExpanding(folder))) return true;
+  const hooks = folder === undefined ? b`${git?.commonDir ?? ""}/hooks` : joinPath(root, folder);
+  return statIfPresent(b`${hooks}/post-index-change`) !== undefined;
 }
 
 export function announceIndexChange(repository: Repository, diagnostics: Diagnostics): void {
-  const { git, config, root } = repository;
-  const folder = config.get("core.hookspath");
-  const hooks = folder === undefined ? b`${git?.commonDir ?? ""}/hooks` : joinPath(root, folder);
-  if (!folder?.startsWith("~") && !statIfPresent(b`${hooks}/post-index-change`)) return;
-  runAloud(repository, ["hook", "run", "--ignore-missing", "post-index-change", "--", "0", "0"], diagnostics);
+  const args = ["hook", "run", "--ignore-missing", "post-index-change", "--", "0", "0"];
+  if (mayHaveIndexHook(repository)) runGitAloud(args, repository.launch, diagnostics);
 }

@@ -1,10 +1,15 @@
-import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from "node:child_process";
-import { b, type ByteString, fromText, isUtf8, toText, trimEnd } from "../../base/bytes";
+/*
+ * process/ starts other programs. This file is for git and other tools of our own choosing, whose output is an answer.
+ * user-program.ts is for filters, merge drivers and hooks, which must find all that git would give them.
+ */
+import { type ChildProcess, spawn, spawnSync, type StdioOptions } from "node:child_process";
+import { b, type ByteString, fromText, trimEnd } from "../../base/bytes";
 import { describeError, Fatal } from "../../base/errors";
-import { octalEscape, shellQuote } from "../../base/quote";
+import { Capture } from "./capture";
+import { exactCommand } from "./command-line";
 import type { StopSignal } from "./interrupt";
 
-/** Where and how other programs are started. */
+/** Where and how other programs are started. In arguments and variables, other bytes than UTF-8 are escaped text. */
 export interface Launch {
   cwd: string;
   env: NodeJS.ProcessEnv;
@@ -21,43 +26,67 @@ export interface Finished {
 /** As a shell reports a program that a signal ended: any status above 128. */
 const KILLED = 137;
 
-function cannotRun(program: string, error: unknown): Fatal {
+export function cannotRun(program: string, error: unknown): Fatal {
   return new Fatal(b`cannot run ${fromText(program)}: ${describeError(error)}`, "fatal");
 }
 
+/** Standard error goes to a `Capture`, since git hands it on to any filter or hook that it runs. */
 export function runSync(program: string, args: string[], { cwd, env }: Launch, input?: Buffer): Finished {
-  const { status, stdout, stderr, error } = spawnSync(program, args, { cwd, env, input, maxBuffer: Infinity });
-  if (error && !stdout) throw cannotRun(program, error);
-  return { status: status ?? KILLED, stdout, stderr };
+  const capture = Capture.open(env);
+  const stdio: StdioOptions = ["pipe", "pipe", capture?.descriptor ?? "pipe"];
+  const ended = spawnSync(...exactCommand(program, args, env), { cwd, env, input, stdio, maxBuffer: Infinity });
+  const stderr = capture?.close() ?? ended.stderr;
+  if (ended.error && !ended.stdout) throw cannotRun(program, ended.error);
+  return { status: ended.status ?? KILLED, stdout: ended.stdout, stderr };
 }
 
-export function start(program: string, args: string[], { cwd, env, signal }: Launch): ChildProcessWithoutNullStreams {
-  const child = spawn(program, args, { cwd, env });
+export interface Started {
+  child: ChildProcess;
+  /** Its status, as soon as it exits: a background process may keep its streams open for much longer. */
+  exited: Promise<number>;
+}
+
+/** Starts a program, which `launch.signal` kills. */
+export function start(program: string, args: string[], { cwd, env, signal }: Launch, stdio: StdioOptions): Started {
+  const child = spawn(...exactCommand(program, args, env), { cwd, env, stdio });
   // A program is free not to read its input; its status says whether it failed.
-  child.stdin.on("error", () => {});
-  child.on("error", () => {});
+  child.stdin?.on("error", () => {});
   const stop = (): void => {
     child.kill();
     for (const stream of child.stdio) stream?.destroy();
   };
   signal?.addEventListener("abort", stop);
   child.on("close", () => signal?.removeEventListener("abort", stop));
-  return child;
+  const exited = new Promise<number>((resolve, reject) => {
+    child.on("exit", (status) => resolve(status ?? KILLED)).on("error", (error) => reject(cannotRun(program, error)));
+  });
+  // A caller may be busy with its output, and see it end, before it asks why.
+  exited.catch(() => {});
+  return { child, exited };
+}
+
+/** All that a stream gives until it closes. */
+export function readToEnd(stream: NodeJS.EventEmitter | null | undefined): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  return new Promise<void>((resolve, reject) => {
+    if (!stream) return resolve();
+    stream.on("data", (chunk: Buffer) => chunks.push(chunk));
+    stream.on("close", resolve).on("error", reject);
+  }).then(() => Buffer.concat(chunks));
 }
 
 export async function run(program: string, args: string[], launch: Launch, input: Buffer[] = []): Promise<Finished> {
-  const child = start(program, args, launch);
-  const stdout: Buffer[] = [];
-  const stderr: Buffer[] = [];
-  child.stdout.on("data", (chunk: Buffer) => stdout.push(chunk));
-  child.stderr.on("data", (chunk: Buffer) => stderr.push(chunk));
-  for (const chunk of input) child.stdin.write(chunk);
-  child.stdin.end();
-  const status = await new Promise<number | null>((resolve, reject) => {
-    child.on("close", resolve).on("error", (error) => reject(cannotRun(program, error)));
-  });
-  launch.signal?.throwIfAborted();
-  return { status: status ?? KILLED, stdout: Buffer.concat(stdout), stderr: Buffer.concat(stderr) };
+  const capture = Capture.open(launch.env);
+  try {
+    const { child, exited } = start(program, args, launch, ["pipe", "pipe", capture?.descriptor ?? "pipe"]);
+    for (const chunk of input) child.stdin?.write(chunk);
+    child.stdin?.end();
+    const [status, stdout, stderr] = await Promise.all([exited, readToEnd(child.stdout), readToEnd(child.stderr)]);
+    launch.signal?.throwIfAborted();
+    return { status, stdout, stderr: capture?.take() ?? stderr };
+  } finally {
+    capture?.close();
+  }
 }
 
 /** A failed git command's own message becomes ours. */
@@ -67,25 +96,17 @@ export function outputOf({ status, stdout, stderr }: Finished): Buffer {
   throw new Fatal(message.replace(/^(fatal|error): /, ""), message.startsWith("error: ") ? "error" : "fatal");
 }
 
+function withoutNewline(output: Buffer): ByteString {
+  return output.toString("latin1").replace(/\n$/, "");
+}
+
 /** Runs git and returns its output without the final newline. */
 export function askGit(args: string[], launch: Launch, input?: Buffer): ByteString {
-  return outputOf(runSync("git", args, launch, input))
-    .toString("latin1")
-    .replace(/\n$/, "");
+  return withoutNewline(outputOf(runSync("git", args, launch, input)));
 }
 
-/** A path as one word of a shell command. Arguments can only be UTF-8, so the shell itself spells out other bytes. */
-function shellWord(path: ByteString): ByteString {
-  if (isUtf8(path)) return shellQuote(path);
-  return shellQuote(path).replace(/[\x80-\xff]/g, (byte) => b`'"$(printf '${octalEscape(byte)}')"'`);
-}
-
-/** The arguments for `sh` that run a configured command, each `%x` in `words` filled in as one word of plain text. */
-export function shellCommand(template: ByteString, words: Record<string, ByteString> = {}): string[] {
-  const fill = (whole: ByteString, key: string): ByteString => {
-    if (key === "%" || !(key in words)) return key === "%" ? b`%` : whole;
-    // As in git, names of our own making go in bare, so that a command may put quotes around them.
-    return "fPSXY".includes(key) ? shellWord(words[key]) : words[key];
-  };
-  return ["-c", toText(Object.keys(words).length > 0 ? template.replace(/%([%A-Za-z])/g, fill) : template)];
+/** The same, but undefined if git has no answer. */
+export function tryAskGit(args: string[], launch: Launch): ByteString | undefined {
+  const { status, stdout } = runSync("git", args, launch);
+  return status === 0 ? withoutNewline(stdout) : undefined;
 }

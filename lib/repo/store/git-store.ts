@@ -1,15 +1,31 @@
-import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { createHash } from "node:crypto";
+import {
+  closeSync,
+  fstatSync,
+  fsyncSync,
+  ftruncateSync,
+  futimesSync,
+  openSync,
+  readFileSync,
+  writeSync,
+} from "node:fs";
 import { deflateSync } from "node:zlib";
-import type { StoredBlob } from "../../plan/snapshot";
 import { b, type ByteString, fromText, toBuffer } from "../../base/bytes";
-import { GITLINK, octal } from "../../base/mode";
+import { describeError, Fatal } from "../../base/errors";
+import { octal } from "../../base/mode";
 import { blobId, type HashName, idLength } from "../../base/object-id";
-import { ChildReader } from "../process/child-reader";
-import { type Launch, outputOf, run, start } from "../process/process";
+import type { StoredBlob } from "../../plan/snapshot";
 import type { GitFolders } from "../discovery/location";
 import { pathForChild, type Repository } from "../discovery/repository";
-import type { IndexEditor, IndexUpdate, NewEntry, Store } from "./store";
+import type { IndexForm } from "../index/index-listing";
+import { type Stamp, stampEntries } from "../index/stamp";
+import { ChildReader } from "../process/child-reader";
+import { type Launch, outputOf, run, start } from "../process/process";
+import { systemPath } from "../system-path";
+import { onDraft } from "./git-draft";
+import { wantsSyncing } from "./obstacles";
+import type { IndexEditor, IndexUpdate, Store } from "./store";
 
 const PACKED_BLOB = 3;
 
@@ -33,9 +49,8 @@ function pack(contents: Buffer[], hash: HashName): Buffer[] {
 
 /** The store made of git's plumbing commands. It serves every repository that git can open. */
 export class GitStore implements Store {
-  readonly checksRacyEntries = true;
   private readonly launch: Launch;
-  private catFile: { child: ChildProcessWithoutNullStreams; reader: ChildReader } | undefined;
+  private catFile: { child: ChildProcess; reader?: ChildReader } | undefined;
   /** Answers come in the order of the questions. */
   private lastRead: Promise<unknown> = Promise.resolve();
 
@@ -44,12 +59,8 @@ export class GitStore implements Store {
     git: GitFolders,
   ) {
     const { launch, root } = repository;
-    // Paths are always text, never patterns; and the tree is the one that is being patched.
-    const pathspecs = { GIT_LITERAL_PATHSPECS: "1", GIT_GLOB_PATHSPECS: "0", GIT_ICASE_PATHSPECS: "0" };
-    this.launch = {
-      ...launch,
-      env: { ...launch.env, ...pathspecs, GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." },
-    };
+    // The tree is the one that is being patched.
+    this.launch = { ...launch, env: { ...launch.env, GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." } };
   }
 
   readBlob(id: string): Promise<StoredBlob | undefined> {
@@ -60,17 +71,16 @@ export class GitStore implements Store {
 
   private async readNext(id: string): Promise<StoredBlob | undefined> {
     if (!this.catFile) {
-      const child = start("git", ["cat-file", "--batch"], this.launch);
-      child.stderr.resume();
-      this.catFile = { child, reader: new ChildReader(child.stdout) };
+      const { child } = start("git", ["cat-file", "--batch"], this.launch, ["pipe", "pipe", "ignore"]);
+      this.catFile = { child, reader: child.stdout ? new ChildReader(child.stdout) : undefined };
     }
     const { child, reader } = this.catFile;
-    child.stdin.write(`${id}\n`);
-    const header = await reader.line();
+    child.stdin?.write(`${id}\n`);
+    const header = await reader?.line();
     // git gives up altogether when a promised object can't be fetched.
     if (header === undefined) this.catFile = undefined;
     const [fullId, type, size] = header?.split(" ") ?? [];
-    const content = size === undefined ? undefined : await reader.bytes(Number(size) + 1);
+    const content = size === undefined ? undefined : await reader?.bytes(Number(size) + 1);
     return type === "blob" && content ? { id: fullId, content: content.subarray(0, -1) } : undefined;
   }
 
@@ -80,56 +90,60 @@ export class GitStore implements Store {
     return contents.map((content) => blobId(content, hash));
   }
 
-  editIndex(file: ByteString): IndexEditor {
-    return { write: (updates) => this.writeIndex(file, updates) };
+  editIndex(file: ByteString, form: IndexForm): IndexEditor {
+    return { write: (updates) => this.writeIndex(file, form, updates).then(() => ({ checkedRacy: true })) };
   }
 
-  private async writeIndex(file: ByteString, updates: IndexUpdate[]): Promise<void> {
-    const absent = "0".repeat(idLength(this.repository.settings.hash));
-    // Only `git add` can make an intent-to-add entry, and only of a file.
-    const isIntent = (entry: NewEntry): boolean => entry.intentToAdd === true && entry.mode !== GITLINK;
-    const pathsWith = (test: (entry: NewEntry) => boolean): ByteString[] =>
-      updates.filter(({ entries }) => entries.some(test)).map(({ path }) => path);
-
+  private async writeIndex(file: ByteString, form: IndexForm, updates: IndexUpdate[]): Promise<void> {
+    const absent = fromText("0".repeat(idLength(this.repository.settings.hash)));
+    // An entry that is removed first leaves the shared part of a split index, and so is in the draft to be stamped.
     const removals = updates
       .filter(({ oldStages }) => oldStages.length > 0)
-      .map(({ path }) => b`0 ${fromText(absent)}\t${path}`);
-    const additions = updates.flatMap(({ path, entries }) =>
-      entries
-        .filter((entry) => !isIntent(entry))
-        .map(({ mode, id, stage }) => b`${octal(mode)} ${fromText(id)} ${stage}\t${path}`),
-    );
-    await this.git(file, ["update-index", "--force-write-index", "-z", "--index-info"], [...removals, ...additions]);
-    await this.add(file, "--intent-to-add", pathsWith(isIntent));
-    await this.add(
-      file,
-      "--refresh",
-      pathsWith((entry) => entry.stat !== undefined && entry.mode !== GITLINK),
-    );
-    const assumed = pathsWith((entry) => entry.assumeUnchanged === true);
-    if (assumed.length > 0) await this.git(file, ["update-index", "--assume-unchanged", "-z", "--stdin"], assumed);
+      .map(({ path }) => b`0 ${absent}\t${path}\0`);
+    const additions: ByteString[] = [];
+    const stamps = new Map<ByteString, Stamp>();
+    for (const { path, entries } of updates) {
+      for (const entry of entries) {
+        additions.push(b`${octal(entry.mode)} ${fromText(entry.id)} ${entry.stage}\t${path}\0`);
+        if (entry.stat ?? entry.intentToAdd) stamps.set(path, entry);
+      }
+    }
+    const [settings, launch] = onDraft({ ...this.repository, launch: this.launch }, file, form === "split");
+    // Stamping makes the checksum anew.
+    if (stamps.size > 0) settings.push("-c", "index.skipHash=true");
+    const args = [...settings, "update-index", "--force-write-index", "-z", "--index-info"];
+    outputOf(await run("git", args, launch, [toBuffer([...removals, ...additions].join(""))]));
+    try {
+      if (stamps.size > 0) this.stamp(file, stamps);
+    } catch (error) {
+      throw error instanceof Fatal ? error : new Fatal(b`Unable to write new index file: ${describeError(error)}`);
+    }
   }
 
-  private async add(file: ByteString, action: string, paths: ByteString[]): Promise<void> {
-    if (paths.length === 0) return;
-    await this.git(
-      file,
-      ["add", action, "--force", "--sparse", "--pathspec-from-file=-", "--pathspec-file-nul"],
-      paths,
-    );
-  }
-
-  private async git(file: ByteString, args: string[], records: ByteString[]): Promise<void> {
-    const env = { ...this.launch.env, GIT_INDEX_FILE: pathForChild(this.repository.root, file) };
-    // Hooks must not hear of a private copy of the index, and entries get only the flags that they are given.
-    const quiet = ["-c", "core.hooksPath=/dev/null", "-c", "core.ignoreStat=false"];
-    const input = toBuffer(records.map((record) => b`${record}\0`).join(""));
-    outputOf(await run("git", [...quiet, ...args], { ...this.launch, env }, [input]));
+  /** Writes into the file that git has made, which keeps its permissions and the time at which git checked it. */
+  private stamp(file: ByteString, stamps: Map<ByteString, Stamp>): void {
+    const { config, settings } = this.repository;
+    const descriptor = openSync(systemPath(file), "r+");
+    try {
+      const { nlink, atime, mtime } = fstatSync(descriptor);
+      if (nlink > 1) throw new Error("the draft is still the index itself");
+      const withSum = !config.flag("index.skiphash", config.flag("feature.manyfiles"));
+      let size = 0;
+      for (const part of stampEntries(readFileSync(descriptor), stamps, settings.hash, withSum)) {
+        for (let done = 0; done < part.length;) done += writeSync(descriptor, part, done, undefined, size + done);
+        size += part.length;
+      }
+      ftruncateSync(descriptor, size);
+      futimesSync(descriptor, atime, mtime);
+      if (wantsSyncing(config)) fsyncSync(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
   }
 
   async close(): Promise<void> {
     await this.lastRead;
-    this.catFile?.child.stdin.end();
-    this.catFile?.child.stdout.destroy();
+    this.catFile?.child.stdin?.end();
+    this.catFile?.child.stdout?.destroy();
   }
 }

@@ -1,6 +1,7 @@
 import type { StoredBlob } from "../../plan/snapshot";
 import { b, type ByteString, fromText, toText } from "../../base/bytes";
 import { describeError, Fatal } from "../../base/errors";
+import { ASSUME_UNCHANGED, EXTENDED, INTENT_TO_ADD } from "../index/index-file";
 import type { StatData } from "../index/index-listing";
 import {
   type Addon,
@@ -20,9 +21,6 @@ const ID_LENGTH = 40;
 /** A replacement may itself be replaced, this many times. */
 const REPLACEMENT_DEPTH = 5;
 const STAGE_SHIFT = 12;
-const HAS_EXTENDED_FLAGS = 0x4000;
-const ASSUME_UNCHANGED = 0x8000;
-const INTENT_TO_ADD = 1 << 13;
 const NO_STAT: StatData = { ctime: 0, ctimeNs: 0, mtime: 0, mtimeNs: 0, dev: 0, ino: 0, uid: 0, gid: 0, size: 0 };
 
 /** nodegit runs one call at a time on each handle, so a large batch of blobs is spread over several. */
@@ -51,7 +49,7 @@ function indexEntry(
     fileSize: stat.size,
     mode,
     id,
-    flags: (stage << STAGE_SHIFT) | (intentToAdd ? HAS_EXTENDED_FLAGS : 0) | (assumeUnchanged ? ASSUME_UNCHANGED : 0),
+    flags: (stage << STAGE_SHIFT) | (intentToAdd ? EXTENDED : 0) | (assumeUnchanged ? ASSUME_UNCHANGED : 0),
     flagsExtended: intentToAdd ? INTENT_TO_ADD : 0,
     path: toText(path),
   };
@@ -59,7 +57,6 @@ function indexEntry(
 
 /** The store made of libgit2, through nodegit. It opens the object folders alone; git has found them already. */
 export class NodegitStore implements Store {
-  readonly checksRacyEntries = false;
   private lastOpening: Promise<Index> | undefined;
   private readonly handles: Promise<RepositoryHandle>[] = [];
 
@@ -101,7 +98,7 @@ export class NodegitStore implements Store {
     this.lastOpening = opening;
     const compress = this.prefersVersion4 && !statIfPresent(file);
     opening.then((index) => compress && index.setVersion(4)).catch(() => {});
-    return { write: (updates) => this.writeIndex(opening, updates) };
+    return { write: (updates) => this.writeIndex(opening, updates).then(() => ({ checkedRacy: false })) };
   }
 
   /** Waits for an index that is still being read. */

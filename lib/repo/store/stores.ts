@@ -1,46 +1,23 @@
-import { delimiter, resolve } from "node:path";
-import { isSafePath } from "../../plan/safe-path";
-import { b, type ByteString, fromText, isUtf8, toText } from "../../base/bytes";
+/*
+ * store/ reads and writes blobs, and edits a draft of the index. There are two stores: libgit2 through nodegit, and
+ * git's plumbing. This file chooses between them, by the reasons in obstacles.ts.
+ */
+import { b, type ByteString, fromText, toText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
-import { PATH_LIMIT } from "../../base/limits";
 import { parseBoolean } from "../discovery/config";
-import { GitStore } from "./git-store";
-import type { IndexListing } from "../index/index-listing";
-import { loadAddon } from "./nodegit-addon";
-import { NodegitStore } from "./nodegit-store";
-import { readReplacements } from "./replacements";
 import type { GitFolders } from "../discovery/location";
 import type { Repository } from "../discovery/repository";
-import type { Store } from "./store";
+import type { IndexListing } from "../index/index-listing";
 import { realPath } from "../system-path";
+import { GitStore } from "./git-store";
+import { loadAddon } from "./nodegit-addon";
+import { NodegitStore } from "./nodegit-store";
+import { environmentAlternates, indexObstacle, repositoryObstacle } from "./obstacles";
+import { readReplacements } from "./replacements";
+import type { IndexEditor, Store } from "./store";
 
-/** Why libgit2 can't be trusted with this repository, if it can't. */
-function repositoryObstacle({ config, settings, launch: { env } }: Repository, git: GitFolders): string | undefined {
-  const promised = config.keys().some((key) => /^remote\..*\.promisor$/.test(key) && config.flag(key));
-  if (settings.hash !== "sha1") return "the repository uses SHA-256";
-  if ((config.get("extensions.refstorage") ?? b`files`) !== "files") return "the repository uses reftable";
-  if (promised || config.get("extensions.partialclone")) return "the repository is a partial clone";
-  if (config.flag("extensions.relativeworktrees")) return "the repository has relative worktrees";
-  if (config.get("extensions.compatobjectformat")) return "the repository keeps two kinds of object id";
-  if (env.GIT_ALTERNATE_OBJECT_DIRECTORIES?.includes('"')) return "an alternate's path is quoted";
-  return isUtf8(realPath(git.objects)) ? undefined : "the repository's path is not UTF-8";
-}
-
-function indexObstacle(
-  { config, settings }: Repository,
-  file: ByteString,
-  listing: IndexListing,
-  paths: ByteString[],
-): string | undefined {
-  if (!listing.isPlain || config.flag("core.splitindex")) return "the index is split or sparse";
-  if (!isUtf8(file) || !paths.every(isUtf8)) return "a path is not UTF-8";
-  if (paths.some((path) => path.length >= PATH_LIMIT - 1)) return "a path is too long";
-  // libgit2 is not shown the configuration, and so knows of no leave to use such names.
-  const strictly = { protectHfs: false, protectNtfs: true };
-  return settings.protectNtfs || paths.every((path) => isSafePath(path, true, strictly))
-    ? undefined
-    : "a path is special on NTFS";
-}
+/** From this many entries on, git rewrites an index so much faster than libgit2 that it pays for its process. */
+const HUGE_INDEX = 20_000;
 
 /** libgit2 could write there, but its files would not get the permissions that the group needs. */
 function isShared({ config }: Repository): boolean {
@@ -83,12 +60,18 @@ export class Stores {
     return this.choose(undefined);
   }
 
-  /** For changing `paths` in the index `file`, which holds `listing`. */
-  forIndex(file: ByteString, listing: IndexListing, paths: ByteString[]): Store {
+  /** For changing `paths` in the index `file`, which holds `listing`: the store for their blobs, and an editor. */
+  forIndex(file: ByteString, listing: IndexListing, paths: ByteString[]): { store: Store; editor: IndexEditor } {
     // Only git remembers a conflict that a new entry replaces, for `git checkout -m`.
     const resolves = (path: ByteString): boolean => listing.find(path).some(({ stage }) => stage > 0);
-    if (this.forced === "" && paths.some(resolves)) return this.git;
-    return this.choose(indexObstacle(this.repository, file, listing, paths));
+    const prefersGit = this.forced === "" && (listing.count >= HUGE_INDEX || paths.some(resolves));
+    const store = prefersGit ? this.git : this.choose(indexObstacle(this.repository, file, listing, paths));
+    const editor = store.editIndex(file, listing.form);
+    if (store === this.gitStore || this.forced !== "") return { store, editor };
+    // libgit2 refuses a whole index for one entry that it dislikes. When it fails, it leaves the file as it was.
+    const write: IndexEditor["write"] = (updates) =>
+      editor.write(updates).catch(() => this.git.editIndex(file, listing.form).write(updates));
+    return { store, editor: { write } };
   }
 
   async close(): Promise<void> {
@@ -108,9 +91,7 @@ export class Stores {
     const { repository, folders } = this;
     const addon = repositoryObstacle(repository, folders) ?? loadAddon();
     if (typeof addon === "string") return addon;
-    const alternates = repository.launch.env.GIT_ALTERNATE_OBJECT_DIRECTORIES?.split(delimiter).filter(Boolean) ?? [];
-    const own = toText(realPath(folders.objects));
-    const objectFolders = [own, ...alternates.map((folder) => resolve(repository.launch.cwd, folder))];
+    const objectFolders = [realPath(folders.objects), ...environmentAlternates(repository)].map(toText);
     return new NodegitStore(addon, objectFolders, this.replacements, prefersVersion4(repository));
   }
 }
