@@ -15,7 +15,7 @@ export class Fatal extends Error {
     message: ByteString,
     readonly label: "error" | "fatal" = "error",
     /** What lies behind it, where hints/ has something to say about that. */
-    readonly problem?: Problem | readonly ByteString[],
+    readonly problem?: Problem,
   ) {
     super(message);
   }

@@ -20,6 +20,8 @@ export interface CommandIo {
   readStdin(): Buffer;
   stdout(bytes: Buffer): void;
   stderr(bytes: Buffer): void;
+  /** Whether those three are this process's own streams, which filters, merge drivers and hooks then get too. */
+  ownsProcess?: boolean;
   isTerminal?(descriptor: 0 | 2): boolean;
   /** Signals abort `signal` from the moment `catchSignals` is called. Until then there is nothing to put back. */
   signal?: StopSignal;
@@ -73,7 +75,7 @@ export async function runCommand(args: readonly string[], io: CommandIo): Promis
   const transcript = new Transcript((stream, bytes) => {
     progress.clear();
     io[stream](bytes);
-  });
+  }, io.ownsProcess);
   let parsed: Arguments;
   try {
     parsed = parseArguments(args);

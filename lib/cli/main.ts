@@ -50,6 +50,7 @@ export async function main(): Promise<void> {
     readStdin: () => readPatchFrom(0),
     stdout: (bytes) => void (outputError ??= writeAll(1, bytes)),
     stderr: (bytes) => void writeAll(2, bytes),
+    ownsProcess: true,
     isTerminal: (descriptor) => fstatSync(descriptor).isCharacterDevice() && isatty(descriptor),
     signal: interrupt,
     catchSignals: () => {

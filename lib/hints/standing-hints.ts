@@ -23,7 +23,6 @@ const FOR_PROBLEM: Record<Problem["code"], (subject: ByteString) => ByteString> 
 };
 
 export function hintsForError({ problem }: Fatal): Hint[] {
-  if (problem && !("code" in problem)) return problem.map((text) => ({ code: "advice", text }));
   return problem ? [{ code: problem.code, text: FOR_PROBLEM[problem.code](problem.subject ?? "") }] : [];
 }
 

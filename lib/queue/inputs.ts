@@ -59,14 +59,14 @@ export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst:
 }
 
 /** Each mail of the inputs as an input of its own. The mails of a mailbox are named `<mailbox>#1` and so on. */
-export function inputsFromMails(inputs: Input[], { launch }: Repository): Promise<Input[]> {
+export function inputsFromMails(inputs: Input[], repository: Repository): Promise<Input[]> {
   return withScratchFolder((folder) =>
     inputs.flatMap((input) => {
       const bytes = input.load();
       const mails = splitMailbox((decodeUtf16(bytes) ?? dropBoms(bytes))?.bytes ?? bytes);
       return mails.map((text, index): Input => {
         const name = mails.length > 1 ? b`${input.name}#${index + 1}` : input.name;
-        const mail = text.length > 0 ? readMail(text, folder, launch) : undefined;
+        const mail = text.length > 0 ? readMail(text, folder, repository) : undefined;
         if (!mail?.email) {
           throw new Fatal(b`${name} names no author: --commit needs a mail with a 'From:' line`, "fatal", {
             code: "no-author",

@@ -20,6 +20,7 @@ export class MailCommits {
     this.committer = new Committer(repository, git);
     this.committer.checkReady(records.flatMap(({ input }) => input.mail ?? []));
     refreshIndex(repository);
+    this.committer.markStart();
   }
 
   /**

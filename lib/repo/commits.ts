@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { b, type ByteString, fromText, toBuffer, toEscapedText, trimEnd } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { shellQuote } from "../base/quote";
-import { askGit, type Launch, tryAskGit } from "./process/process";
+import { askGit, tryAskGit } from "./process/process";
 import type { GitFolders } from "./discovery/location";
 import type { Repository } from "./discovery/repository";
 import { realPath, systemPath } from "./system-path";
@@ -23,9 +23,9 @@ function tidy(message: ByteString): ByteString {
 }
 
 /** Decodes a mail's headers and body. `folder` is for the two files that git insists on. */
-export function readMail(mail: Buffer, folder: string, launch: Launch): Mail {
+export function readMail(mail: Buffer, folder: string, { config, launch }: Repository): Mail {
   const [message, patch] = [`${folder}/message`, `${folder}/patch`];
-  const options = ["--quoted-cr=nowarn"];
+  const options = ["--quoted-cr=nowarn", ...(config.flag("am.messageid") ? ["--message-id"] : [])];
   const info = askGit(["mailinfo", ...options, message, patch], launch, mail).split("\n");
   const field = (name: string): ByteString =>
     info
@@ -68,9 +68,9 @@ export class Committer {
       .filter(Boolean);
     if (staged.length > 0) {
       const more = staged.length > 1 ? b` and ${staged.length - 1} more` : "";
-      throw new Fatal(b`--commit needs an index without staged changes (${staged[0]}${more})`, "fatal", [
-        b`Commit or stash them first.`,
-      ]);
+      throw new Fatal(b`--commit needs an index without staged changes (${staged[0]}${more})`, "fatal", {
+        code: "staged-changes",
+      });
     }
     askGit(["var", "GIT_COMMITTER_IDENT"], launch);
     for (const mail of mails) this.authors.set(mail, this.askAsAuthor(mail, ["var", "GIT_AUTHOR_IDENT"]));

@@ -9,6 +9,9 @@ export interface Diagnostics {
   warning(message: ByteString): void;
   /** Passes on what another program printed; to standard error by default. */
   relay(bytes: Buffer, stream?: "stdout"): void;
-  /** The command's own streams, for a program that is about to start. Undefined if its output must be relayed. */
-  lendStreams?(): Streams | undefined;
+  /**
+   * The command's own streams, for a program that is about to start; undefined if its output must be relayed.
+   * `isWritten` says that the patches so far are on disk, and can be reported first.
+   */
+  lendStreams?(isWritten?: boolean): Streams | undefined;
 }

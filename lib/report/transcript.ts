@@ -27,7 +27,11 @@ export class Transcript {
   private pending: { stream: Stream; text: ByteString; ifWritten: boolean }[] = [];
   private muted = 0;
 
-  constructor(private readonly emit: (stream: Stream, bytes: Buffer) => void) {}
+  constructor(
+    private readonly emit: (stream: Stream, bytes: Buffer) => void,
+    /** Whether `emit` writes to this process's own descriptors, which a child can then share. */
+    private readonly ownsProcess = false,
+  ) {}
 
   get showsHints(): boolean {
     return this.display.hints && this.display.verbosity !== "quiet";
@@ -78,6 +82,16 @@ export class Transcript {
 
   relay(bytes: Buffer, stream: Stream = "stderr"): void {
     this.add(this.display.json ? "stderr" : stream, bytes.toString("latin1"));
+  }
+
+  /** The descriptors for a child that speaks for itself. All that is known to be true by now is said first. */
+  lendStreams(isWritten = false): [stdin: number, stdout: number, stderr: number] | undefined {
+    if (!this.ownsProcess || this.isMuted) return undefined;
+    const unsure = isWritten ? -1 : this.pending.findIndex(({ ifWritten }) => ifWritten);
+    const held = unsure < 0 ? [] : this.pending.splice(unsure);
+    this.flush();
+    this.pending = held;
+    return [0, this.display.json ? 2 : 1, 2];
   }
 
   /** For trial runs, of which nothing is heard. */

@@ -71,7 +71,8 @@ async function runIn(
 
   for (const input of await gatherInputs(request, repository)) records.push(new PatchRecord(input));
   const commits = options.commit && repository.git ? new MailCommits(repository, repository.git, records) : undefined;
-  const workspace = new Workspace(repository, resolved.plan.index, recording(transcript, notices));
+  const { index, intentToAdd } = resolved.plan;
+  const workspace = new Workspace(repository, index || intentToAdd, recording(transcript, notices));
   try {
     return {
       exitCode: await takePatches(

@@ -4,7 +4,7 @@ import type { RecoveredRun } from "../report/document";
 import { named } from "../report/json";
 import type { Transcript } from "../report/transcript";
 import { recover } from "../write/recover";
-import { describeEdited } from "../write/settle";
+import { describeLeftovers } from "../write/settle";
 
 /** `--recover`. The status is 1 if anything is left for the user: a run that is still going, or an edited file. */
 export function recoverRuns(
@@ -17,7 +17,7 @@ export function recoverRuns(
     if (run.outcome === "running") transcript.error(b`process ${run.pid} is still running here, and was left alone`);
     if (run.outcome === "restored") transcript.progress(b`Restored the state from before the interrupted run.`);
     if (run.outcome === "finished") transcript.progress(b`Finished the interrupted run: its patch is applied.`);
-    for (const file of edited) transcript.warning(describeEdited(file));
+    if (run.outcome === "restored") for (const message of describeLeftovers(run)) transcript.warning(message);
     const files = edited.map(({ path, keptAs }) => ({
       ...named("path", path),
       ...(keptAs && named("keptAs", keptAs)),

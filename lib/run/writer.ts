@@ -6,7 +6,7 @@ import type { Plan } from "../plan/result";
 import { ATTRIBUTES_FILE } from "../repo/convert/attributes";
 import { announceIndexChange, rerere } from "../repo/process/porcelain";
 import type { Workspace } from "../repo/workspace";
-import type { Diagnostics } from "../repo/convert/filters";
+import type { Diagnostics } from "../repo/diagnostics";
 import { GITLINK } from "../base/mode";
 import { baseName } from "../base/paths";
 import { checkFileFolderClashes, unsavedBlobs } from "../write/index-updates";

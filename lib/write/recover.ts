@@ -74,10 +74,9 @@ function load(found: FoundJournal, repository: Repository, unsafePaths: boolean)
     return content;
   } catch (error) {
     if (!(error instanceof BadJournal)) throw error;
-    throw new Fatal(b`refusing the journal '${found.path}': ${describeError(error)}`, "fatal", [
-      b`If a run with --unsafe-paths wrote it, give that option to --recover too.`,
-      b`If no run of yours wrote it, delete it.`,
-    ]);
+    throw new Fatal(b`refusing the journal '${found.path}': ${describeError(error)}`, "fatal", {
+      code: "refused-journal",
+    });
   }
 }
 

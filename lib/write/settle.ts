@@ -135,7 +135,7 @@ export function finish(tree: Tree, id: ByteString, { steps, prune }: Layout): vo
   for (const folder of prune) tree.removeFolder(folder);
 }
 
-export function describeEdited({ path, keptAs }: Edited): ByteString {
+function describeEdited({ path, keptAs }: Edited): ByteString {
   return b`'${path}' was changed since, and is left as it is${keptAs ? b`; its earlier content is in '${keptAs}'` : ""}`;
 }
 

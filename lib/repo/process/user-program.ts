@@ -11,8 +11,12 @@ import { type Launch, start } from "./process";
  * The streams for a merge driver or a hook. As under git they are the command's own, so that it can ask a question.
  * Where there are none to lend, its input is empty, and `relay` passes on its output afterwards.
  */
-function streamsFor({ env }: Launch, diagnostics: Diagnostics): { stdio: StdioOptions; relay: () => void } {
-  const lent = diagnostics.lendStreams?.();
+function streamsFor(
+  { env }: Launch,
+  diagnostics: Diagnostics,
+  isWritten: boolean,
+): { stdio: StdioOptions; relay: () => void } {
+  const lent = diagnostics.lendStreams?.(isWritten);
   const [stdout, stderr] = lent ? [] : [Capture.open(env), Capture.open(env)];
   return {
     stdio: lent ?? ["ignore", stdout?.descriptor ?? "ignore", stderr?.descriptor ?? "ignore"],
@@ -25,7 +29,7 @@ function streamsFor({ env }: Launch, diagnostics: Diagnostics): { stdio: StdioOp
 
 /** Runs a command of `shellCommand`'s, and returns its status. */
 export async function runAloud(args: string[], launch: Launch, diagnostics: Diagnostics): Promise<number> {
-  const { stdio, relay } = streamsFor(launch, diagnostics);
+  const { stdio, relay } = streamsFor(launch, diagnostics, false);
   try {
     return await start(SHELL, args, launch, stdio).exited;
   } finally {
@@ -33,9 +37,9 @@ export async function runAloud(args: string[], launch: Launch, diagnostics: Diag
   }
 }
 
-/** Runs git to its end, whatever that is: it may hold locks that only it would clear away. */
+/** Runs git after a write, and to its end: it may hold locks that only it would clear away. */
 export function runGitAloud(args: string[], launch: Launch, diagnostics: Diagnostics): void {
-  const { stdio, relay } = streamsFor(launch, diagnostics);
+  const { stdio, relay } = streamsFor(launch, diagnostics, true);
   spawnSync(...exactCommand("git", args, launch.env), { cwd: launch.cwd, env: launch.env, stdio });
   relay();
 }
