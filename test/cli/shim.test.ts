@@ -87,7 +87,10 @@ describe("the shim", () => {
 
   it("finds git-tsapply through a link to itself, and passes on its input, errors and status", () => {
     const box = repository({ n: "old\n" }).write({ "../tools/git": { link: `${shim}/git` } });
-    const PATH = [box.path("../tools"), ...box.env.PATH!.split(":").filter((folder) => !fs.existsSync(`${folder}/git-tsapply`))];
+    const PATH = [
+      box.path("../tools"),
+      ...box.env.PATH!.split(":").filter((folder) => !fs.existsSync(`${folder}/git-tsapply`)),
+    ];
     const env = { PATH: PATH.join(":") };
     const through = box.run("git", ["apply", "--json"], { input: creation("n"), env });
     assert.equal(through.status, 1);
