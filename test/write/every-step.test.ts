@@ -1,11 +1,34 @@
 import assert from "node:assert/strict";
-import { Rig, type Setting } from "./rig";
+import { creation, deletion } from "../support/text";
+import { oldToNew, Rig, type Setting } from "./rig";
+
+/** For the settings that bear on few kinds of step. */
+const SHORT_PATCH = oldToNew("edited") + creation("created");
 
 const settings: Record<string, Setting> = {
   "in the work tree": {},
   "outside a repository": { outside: true },
   "with --index and the nodegit store": { args: ["--index"], env: { TSAPPLY_STORE: "nodegit" } },
   "with --index and the git store": { args: ["--index"], env: { TSAPPLY_STORE: "git" } },
+  "with a split index whose shared part expires at once": {
+    args: ["--index"],
+    patch: SHORT_PATCH,
+    config: { "core.splitIndex": "true", "splitIndex.sharedIndexExpire": "now", "splitIndex.maxPercentChange": "0" },
+  },
+  "with a required filter": {
+    args: ["--index"],
+    patch: SHORT_PATCH,
+    attributes: "*ed filter=upper\n",
+    config: {
+      "filter.upper.clean": "cat /dev/stdin | tr A-Z a-z",
+      "filter.upper.smudge": "cat /dev/stdin | tr a-z A-Z",
+      "filter.upper.required": "true",
+    },
+  },
+  "where a folder can't be renamed": {
+    patch: deletion("to-link/deep/inner", "deep") + creation("to-link", "edited", "120000"),
+    faults: { lowerLayer: "" },
+  },
 };
 
 /** What a kill must leave even before recovery: whole files only, and until the commit all the old content. */
@@ -25,6 +48,7 @@ async function assertRecovers(rig: Rig, committed: boolean, step: string): Promi
   assert.equal(status, 0, `${step}: ${stderr}`);
   assert.doesNotMatch(stderr, committed ? /Restored/ : /Finished/, step);
   assert.deepEqual({ step, ...rig.state() }, { step, ...(committed ? rig.new : rig.old) });
+  rig.assertSound(committed, step);
   if (committed) rig.reset();
 }
 
@@ -44,6 +68,7 @@ describe("a run that goes wrong at any step", () => {
           } else {
             assert.match(stderr, /^(error|fatal): .+: No space left on device\n$/, step);
             assert.deepEqual({ step, status, ...rig.state() }, { step, status: 128, ...rig.old });
+            rig.assertSound(false, step);
           }
         }
       });

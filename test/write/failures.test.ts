@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { forEachStore } from "../support/oracle";
+import { describeIfWorks } from "../support/requirements";
 import { binFolder, repository, type Result, type Sandbox } from "../support/sandbox";
 import { snapshot } from "../support/snapshot";
 import { creation, deletion, move, noise } from "../support/text";
@@ -26,6 +27,44 @@ function withFilter(command: string): Sandbox {
     .write({ ".git/info/attributes": "b/b filter=f\n" })
     .config({ "filter.f.clean": "cat", "filter.f.smudge": command, "filter.f.required": "true" });
 }
+
+/** Root may write anywhere, so the command becomes another user once it is loaded. */
+function runUnprivileged(box: Sandbox, args: string[], input: string, prepare: () => void): Result {
+  // Up to its first pause, the command only loads itself and reads its arguments.
+  const command = JSON.stringify(path.join(binFolder, "git-tsapply"));
+  const script = `require(${command}); if (process.getuid() === 0) process.setuid(65534);`;
+  box.config({ "safe.directory": "*", "core.checkStat": "minimal", "core.trustctime": "false" }, "--global");
+  if (process.getuid?.() === 0) box.must("chown", ["-R", "65534", box.root]);
+  prepare();
+  return box.run("node", ["-e", script, "--", "tsapply", ...args], { input, env: { TSAPPLY_STORE: "git" } });
+}
+
+function runAsUser(box: Sandbox, readOnly: string, args: string[], input: string): Result {
+  const result = runUnprivileged(box, args, input, () => fs.chmodSync(box.path(readOnly), 0o555));
+  fs.chmodSync(box.path(readOnly), 0o755);
+  return result;
+}
+
+describeIfWorks('test "$(id -u)" = 0', "another user's file in a sticky folder", () => {
+  it("fails its own run, and no later one", () => {
+    const box = threeFiles();
+    fs.chmodSync(box.path("b/b"), 0o666);
+    const makeSticky = () => box.must("sh", ["-c", "chown 0:0 b b/b && chmod 1777 b"]);
+    assertFailsCleanly(box, /Operation not permitted/, () => runUnprivileged(box, [], threeEdits, makeSticky));
+    assert.equal(runUnprivileged(box, [], oldToNew("a"), makeSticky).status, 0);
+  });
+});
+
+describe("a temporary file that may not be removed", () => {
+  it("is named, and holds up no later run", () => {
+    const rig = new Rig({ patch: oldToNew("edited") });
+    const failure = { [rig.steps().findIndex((step) => step.startsWith("rename"))]: "EPERM" };
+    const removal = rig.run(failure).steps.findIndex((step) => /^unlink .*\.old$/.test(step));
+    const { status, stderr } = rig.run({ ...failure, [removal]: "EPERM" });
+    assert.match(stderr, /^warning: unable to remove the temporary file '.*\.old': Operation not permitted$/m);
+    assert.deepEqual([status, rig.box.read("edited"), rig.run().status], [128, "old\n", 0]);
+  });
+});
 
 describe("a run that fails leaves everything as it was", () => {
   it("at the file size limit", () => {
@@ -72,22 +111,6 @@ describe("a run that fails leaves everything as it was", () => {
   });
 
   describe("without permission", () => {
-    /** Root may write anywhere, so the command becomes another user once it is loaded. */
-    function runAsUser(box: Sandbox, readOnly: string, args: string[], input: string): Result {
-      // Up to its first pause, the command only loads itself and reads its arguments.
-      const command = JSON.stringify(path.join(binFolder, "git-tsapply"));
-      const script = `require(${command}); if (process.getuid() === 0) process.setuid(65534);`;
-      box.config({ "safe.directory": "*", "core.checkStat": "minimal", "core.trustctime": "false" }, "--global");
-      if (process.getuid?.() === 0) box.must("chown", ["-R", "65534", box.root]);
-      fs.chmodSync(box.path(readOnly), 0o555);
-      const result = box.run("node", ["-e", script, "--", "tsapply", ...args], {
-        input,
-        env: { TSAPPLY_STORE: "git" },
-      });
-      fs.chmodSync(box.path(readOnly), 0o755);
-      return result;
-    }
-
     for (const [title, readOnly, args, input] of [
       ["to write in a folder", "b", [], threeEdits],
       ["to delete from a folder", "b", ["--index"], deletion("a") + deletion("b/b") + oldToNew("c")],

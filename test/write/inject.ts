@@ -5,6 +5,8 @@
  * - an error code, with which the step fails; a write gets half way first
  * - a signal, sent just before the step; SIGKILL too lets a write get half way
  * - `sh <command>`, run just before the step.
+ *
+ * With the key `lowerLayer`, as on overlayfs, no folder that was there before the run can be renamed.
  */
 import { execSync } from "node:child_process";
 import fs from "node:fs";
@@ -16,15 +18,20 @@ const log = fs.openSync(process.env.STEP_LOG!, "w");
 delete process.env.NODE_OPTIONS;
 
 const functions = fs as unknown as Record<string, Call>;
-const changing = "open writeFile close link symlink rename unlink mkdir rmdir truncate copyFile utimes".split(" ");
+const changing = "open writeFile close link symlink rename unlink mkdir rmdir truncate copyFile utimes fsync".split(
+  " ",
+);
 const writable = new Set<unknown>();
 let steps = 0;
 let insideStep = false;
 
+const isInLowerLayer = (path: string) =>
+  "lowerLayer" in faults && !path.includes(".tsapply-") && fs.lstatSync(path).isDirectory();
+
 function step(name: string, real: Call, args: unknown[]): unknown {
   const paths = args.slice(0, name === "writeFile" ? 1 : 2).map(String);
   fs.writeSync(log, `${name} ${paths.join(" ")}\n`);
-  const fault = faults[steps++] ?? faults[name] ?? "";
+  const fault = faults[steps++] ?? faults[name] ?? (name === "rename" && isInLowerLayer(paths[0]) ? "EXDEV" : "");
   const fails = fault.startsWith("E");
   if (name === "writeFile" && (fails || fault === "SIGKILL")) {
     const bytes = Buffer.from(args[1] as Buffer);

@@ -11,6 +11,7 @@ const step = fc.record(
     path,
     holder: path,
     old: fc.constantFrom("file", "link", "folder"),
+    side: fc.constant(true),
     new: fc.record({ size: fc.nat(), crc32: fc.nat() }, plain),
   },
   { ...plain, requiredKeys: ["path", "holder"] },

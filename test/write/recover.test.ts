@@ -142,7 +142,9 @@ describe("--recover", () => {
           { state },
         ].map((record) => JSON.stringify(record)),
       );
-    const restoring = (target: string, holder = "") => ({ steps: [{ path: target, holder, old: "file" }] });
+    const restoring = (target: string, holder = "", side?: true) => ({
+      steps: [{ path: target, holder, old: "file", side }],
+    });
     const journals: Record<string, (outside: string) => Files[string]> = {
       "with a path above the tree": () => journal(restoring("../outside/planted")),
       "with an absolute path": (outside) => journal(restoring(`${outside}/planted`)),
@@ -153,6 +155,8 @@ describe("--recover", () => {
         journal({ steps: [...restoring("link/taken", "link").steps, { path: "link", holder: "" }] }),
       "that removes a folder outside": () => journal({ prune: ["../outside/empty"] }, {}, "committed"),
       "that removes a folder through a link": () => journal({ folders: ["link/empty"] }),
+      "that takes a side file from another folder": () => journal(restoring("../outside/planted", "", true)),
+      "that makes .git of a side file": () => journal(restoring("d/.git", "d", true)),
       "with an endless path": () => journal(restoring(`${"d/".repeat(100_000)}x`)),
       "for another tree": () => journal(restoring("planted"), { root: "../outside" }),
       "of a later version": () => journal({}, { version: 2 }),
@@ -170,6 +174,14 @@ describe("--recover", () => {
         assert.deepEqual([status, snapshot(box)], [128, before]);
       });
     }
+
+    it("any side file that has none of the run's files beside it", () => {
+      const step = { path: "../outside/known", holder: "../outside", side: true, new: { size: 4, crc32: 873091272 } };
+      const steps = [step, { ...step, old: "file" }];
+      const box = sandbox().write({ "../outside/known": "new\n", [`${DEAD}-0.made`]: "", [`${DEAD}-1.old`]: "x" });
+      assert.equal(box.write({ [`${DEAD}.journal`]: journal({ steps }) }).tsapply(["--recover"]).status, 0);
+      assert.equal(box.read("../outside/known"), "new\n");
+    });
 
     it("the use of a link that its own recovery brings back", () => {
       const steps = [...restoring("link/planted").steps, { path: "link", holder: "", old: "link" }];

@@ -5,7 +5,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { buildSync } from "esbuild";
 import { runCommand } from "../../lib/cli/command";
-import { binFolder, type Env, type Files, type Result, sandbox } from "../support/sandbox";
+import { binFolder, type Env, type Files, type Sandbox, sandbox } from "../support/sandbox";
 import { type Snapshot, snapshot } from "../support/snapshot";
 import { creation, deletion, edit, move } from "../support/text";
 
@@ -16,6 +16,12 @@ export interface Setting {
   args?: string[];
   env?: Env;
   outside?: boolean;
+  /** Instead of `PATCH`. */
+  patch?: string;
+  config?: Record<string, string>;
+  attributes?: string;
+  /** Faults that every run meets. */
+  faults?: Faults;
 }
 
 const FILES: Files = {
@@ -24,6 +30,7 @@ const FILES: Files = {
   before: "renamed\n",
   "to-folder": "a file\n",
   "to-file/inner": "inner\n",
+  "to-link/deep/inner": "deep\n",
 };
 
 export const oldToNew = (name: string) => edit(name, "@@ -1 +1 @@", "-old", "+new");
@@ -37,11 +44,39 @@ export const PATCH = [
   deletion("to-file/inner", "inner") + creation("to-file", "now a file"),
 ].join("");
 
-const [injector] = buildSync({
-  entryPoints: [path.join(__dirname, "inject.ts")],
-  format: "cjs",
-  write: false,
-}).outputFiles;
+/** A program of this folder's as one script. */
+export function bundle(name: string): string {
+  const entryPoints = [path.join(__dirname, name)];
+  return buildSync({ entryPoints, bundle: true, platform: "node", write: false }).outputFiles[0].text;
+}
+
+const injector = bundle("inject.ts");
+
+/** Runs a script with faults. `steps` describes those that it began. */
+export function runWithFaults(box: Sandbox, command: string[], faults: Faults, input = "") {
+  box.write({ "../home/inject.cjs": injector });
+  const env = {
+    ...box.env,
+    NODE_OPTIONS: `--require "${box.path("../home/inject.cjs")}"`,
+    STEP_LOG: box.path("../home/steps"),
+    FAULTS: JSON.stringify(faults),
+  };
+  const result = spawnSync(process.execPath, command, { cwd: box.dir, env, input, encoding: "latin1" });
+  return { ...result, steps: box.read("../home/steps").split("\n").slice(0, -1) };
+}
+
+/** `--recover` in this process, which spares hundreds of start-ups. */
+export async function recoverIn(box: Sandbox): Promise<{ status: number; stderr: string }> {
+  let stderr = "";
+  const status = await runCommand(["--recover"], {
+    cwd: box.dir,
+    env: box.env,
+    readStdin: assert.fail,
+    stdout: (bytes) => assert.fail(bytes.toString()),
+    stderr: (bytes) => (stderr += bytes.toString()),
+  });
+  return { status, stderr };
+}
 
 export class Rig {
   readonly box = sandbox();
@@ -49,18 +84,37 @@ export class Rig {
   /** What `git apply` makes of the patch. */
   readonly new: Snapshot;
   readonly args: string[];
+  private readonly statuses: string[];
 
   constructor(private readonly setting: Setting = {}) {
     const { box } = this;
     this.args = setting.args ?? [];
     Object.assign(box.env, setting.env);
-    box.write({ "../home/inject.cjs": injector.text });
-    if (!setting.outside) box.init().commit(FILES);
+    if (!setting.outside)
+      box
+        .init()
+        .commit(FILES)
+        .config(setting.config ?? {});
+    if (setting.attributes) box.write({ ".git/info/attributes": setting.attributes });
     this.reset();
     this.old = this.state();
-    box.must("git", ["apply", ...this.args], { input: PATCH });
+    const before = this.gitStatus();
+    box.must("git", ["apply", ...this.args], { input: setting.patch ?? PATCH });
     this.new = this.state();
+    this.statuses = [before, this.gitStatus()];
     this.reset();
+  }
+
+  /** It must not write the index, which would mend what a run had left. */
+  private gitStatus(): string {
+    return this.setting.outside ? "" : this.box.git("--no-optional-locks", "status", "--porcelain");
+  }
+
+  /** Asserts that git finds the repository sound, and sees the patch in it or not. */
+  assertSound(isApplied: boolean, step: string): void {
+    if (this.setting.outside) return;
+    assert.deepEqual(this.box.run("git", ["fsck", "--no-dangling"]), { status: 0, stdout: "", stderr: "" }, step);
+    assert.equal(this.gitStatus(), this.statuses[Number(isApplied)], step);
   }
 
   state(): Snapshot {
@@ -74,18 +128,10 @@ export class Rig {
     if (!this.setting.outside) box.git("add", "--all");
   }
 
-  /** Runs the real command. `steps` describes those that it began. */
-  run(faults: Faults = {}, args = this.args, input = PATCH): Result & { signal: string | null; steps: string[] } {
-    const { box } = this;
-    const env = {
-      ...box.env,
-      NODE_OPTIONS: `--require "${box.path("../home/inject.cjs")}"`,
-      STEP_LOG: box.path("../home/steps"),
-      FAULTS: JSON.stringify(faults),
-    };
+  /** Runs the real command. */
+  run(faults: Faults = {}, args = this.args, input = this.setting.patch ?? PATCH) {
     const command = [path.join(binFolder, "git-tsapply"), ...args];
-    const result = spawnSync(process.execPath, command, { cwd: box.dir, env, input, encoding: "latin1" });
-    return { ...result, steps: box.read("../home/steps").split("\n").slice(0, -1) };
+    return runWithFaults(this.box, command, { ...this.setting.faults, ...faults }, input);
   }
 
   /** The steps of a run that goes well. */
@@ -106,16 +152,7 @@ export class Rig {
     assert.equal(this.run({ [step]: "SIGKILL" }).signal, "SIGKILL");
   }
 
-  /** In this process, which spares hundreds of start-ups. */
-  async recover(): Promise<{ status: number; stderr: string }> {
-    let stderr = "";
-    const status = await runCommand(["--recover"], {
-      cwd: this.box.dir,
-      env: this.box.env,
-      readStdin: assert.fail,
-      stdout: (bytes) => assert.fail(bytes.toString()),
-      stderr: (bytes) => (stderr += bytes.toString()),
-    });
-    return { status, stderr };
+  recover() {
+    return recoverIn(this.box);
   }
 }
