@@ -42,8 +42,19 @@ function bareLfAbove(text: Lines, line: number): boolean {
   return finished > 0 && !text.endsInCrlf(Math.min(Math.max(line, 1), finished) - 1);
 }
 
+/** Whether a line starts with seven or more of `sign`, and a space. On bytes, since a text may outgrow a string. */
+function hasMarker(text: Buffer, sign: string): boolean {
+  const end = `${sign.repeat(7)} `;
+  for (let at = text.indexOf(end); at >= 0; at = text.indexOf(end, at + end.length)) {
+    let start = at;
+    while (text[start - 1] === text[at]) start--;
+    const before = text.toString("latin1", Math.max(0, start - 4), start);
+    if (/(?:^|[\r\n])(?:\xef\xbb\xbf)?$/.test(before)) return true;
+  }
+  return false;
+}
+
 /** Whether a text has a conflict that nobody has resolved. */
 export function hasConflictMarkers(text: Buffer): boolean {
-  const hasLine = (marker: RegExp): boolean => marker.test(text.toString("latin1"));
-  return text.includes("<<<<<<< ") && hasLine(/^(\xef\xbb\xbf)?<{7,} /m) && hasLine(/^>{7,} /m);
+  return hasMarker(text, "<") && hasMarker(text, ">");
 }

@@ -10,7 +10,7 @@ describe("the ident attribute", () => {
     const property = fc.property(text, (each) => {
       const content = Buffer.from(each);
       const expanded = () => `$Id: ${blobId(content, "sha1")} $`;
-      assert.equal(collapseIdents(content).toString(), each.replace(/\$Id(?::[^$\n]*)?\$/g, "$$Id$$"));
+      assert.equal(collapseIdents(content).toString(), each.replace(/\$Id:[^$\n]*\$/g, "$$Id$$"));
       assert.equal(expandIdents(content, "sha1").toString(), each.replace(/\$Id(?::[^$\n]?[^$\n ]* ?)?\$/g, expanded));
     });
     fc.assert(property, { seed: 1, numRuns: 3000 });

@@ -5,7 +5,7 @@ const KEYWORD = "$Id";
 const [DOLLAR, COLON, SPACE] = Buffer.from("$: ");
 
 /**
- * Replaces each `$Id$` or `$Id:<value>$` on one line that `accepts`. It works on the bytes, since a file may be longer
+ * Replaces each `$Id$` or `$Id:<value>$` on one line that `accepts`, which is shown the colon and the value. It works on the bytes, since a file may be longer
  * than Node's longest string.
  */
 function replaceIdents(content: Buffer, accepts: (value: Buffer) => boolean, replacement: () => string): Buffer {
@@ -15,7 +15,7 @@ function replaceIdents(content: Buffer, accepts: (value: Buffer) => boolean, rep
   for (let start = content.indexOf(KEYWORD); start >= 0;) {
     const after = start + KEYWORD.length;
     const end = content[after] === DOLLAR || content[after] === COLON ? content.indexOf(DOLLAR, after) : -1;
-    const value = end < 0 ? undefined : content.subarray(Math.min(after + 1, end), end);
+    const value = end < 0 ? undefined : content.subarray(after, end);
     if (value && !value.includes(LF) && accepts(value)) {
       parts.push(content.subarray(copied, start), (inserted ??= Buffer.from(replacement())));
       copied = end + 1;
@@ -28,13 +28,13 @@ function replaceIdents(content: Buffer, accepts: (value: Buffer) => boolean, rep
 export function collapseIdents(content: Buffer): Buffer {
   return replaceIdents(
     content,
-    () => true,
+    (value) => value.length > 0,
     () => "$Id$",
   );
 }
 
 /** A keyword with spaces inside its value is another system's, and is left as it is. */
 export function expandIdents(content: Buffer, hash: HashName): Buffer {
-  const isOurs = (value: Buffer): boolean => !value.subarray(1, -1).includes(SPACE);
+  const isOurs = (value: Buffer): boolean => !value.subarray(2, -1).includes(SPACE);
   return replaceIdents(content, isOurs, () => `$Id: ${blobId(content, hash)} $`);
 }
