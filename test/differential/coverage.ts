@@ -192,7 +192,12 @@ const targetGoals: typeof goals = {
  * short run fails when a goal is lost. A change to what the generator draws changes them: run 5,000 cases, and copy
  * the list that is printed last.
  */
-export const WITNESSES: number[] = [];
+export const WITNESSES = [
+  12000042, 12000043, 12000176, 12000240, 12000426, 12000853, 12000899, 13000014, 13000015, 13000021, 13000038,
+  13000040, 13000060, 13000067, 13000074, 13000076, 13000080, 13000086, 13000090, 13000103, 13000117, 13000135,
+  13000140, 13000141, 13000159, 13000197, 13000209, 13000211, 13000216, 13000238, 13000278, 13000361, 13000383,
+  13000389, 13000482,
+];
 
 export class Coverage {
   private cases = 0;

@@ -12,9 +12,10 @@ import { stores } from "../support/oracle";
 import { gitIsTarget } from "../support/requirements";
 import type { Sandbox } from "../support/sandbox";
 import { Coverage, WITNESSES } from "./coverage";
+import { fastSandbox } from "./fast-sandbox";
 import { type Case, caseOf } from "./generator/cases";
 import { forOlderGit, recipe } from "./generator/recipes";
-import { fastSandbox, runGit, runProduct } from "./runs";
+import { runGit, runProduct } from "./runs";
 import { describeDifference, loadCases, saveCase } from "./saved-cases";
 import { judge } from "./verdict";
 

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { runCommand } from "../../lib/cli/command";
-import { type Result, Sandbox } from "../support/sandbox";
+import type { Result, Sandbox } from "../support/sandbox";
 import { readTree, type Snapshot } from "../support/snapshot";
 import { type Case, FAKE_ANCESTOR } from "./generator/cases";
 import { clear, writeFiles, writeGitFolder, writeIndex, writeObject } from "./generator/repository";
@@ -12,17 +12,6 @@ export interface Outcome extends Result, Snapshot {
   fakeAncestor: string[];
   /** The conflicts that rerere has recorded. */
   rerere: string;
-}
-
-/** A sandbox in memory, where the system offers that. */
-export function fastSandbox(): Sandbox {
-  if (process.env.TMPDIR || !fs.existsSync("/dev/shm")) return new Sandbox();
-  process.env.TMPDIR = "/dev/shm";
-  try {
-    return new Sandbox();
-  } finally {
-    delete process.env.TMPDIR;
-  }
 }
 
 export function layOut(box: Sandbox, { repository, disk, dirty, patches, patchFiles, cwd }: Case): void {

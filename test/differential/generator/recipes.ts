@@ -5,7 +5,16 @@ import { style } from "./contents";
 import { format } from "./patches";
 import type { EntryFlag } from "./repository";
 import { attributes, config, options, WHITESPACE_RULES } from "./settings";
-import { change, diskChange, driftChange, firstFiles, largeFiles, linksAndSubmodules, patchChange } from "./trees";
+import {
+  change,
+  diskChange,
+  driftChange,
+  firstFiles,
+  largeFiles,
+  linksAndSubmodules,
+  patchChange,
+  shortIncompleteFile,
+} from "./trees";
 
 const step = listOf(patchChange, 1, 3);
 
@@ -80,6 +89,31 @@ const whitespace = fc.record({
   config: fc.record({ "core.whitespace": sometimes(50, ...WHITESPACE_RULES) }),
 });
 
+/** Short files, so that most hunks reach a last line that has no newline. */
+const lastLines = fc.record({
+  style: fc.constant("spaced" as const),
+  files: shortIncompleteFile,
+  steps: onlyEdits,
+  drift: listOf(change({ reformat: 1 }), 1, 1),
+  drifts: oneKey({ always: 1, never: 1 }),
+  options: fc.record({
+    others: someOf(
+      sometimes(65, "--whitespace=fix"),
+      sometimes(35, "--ignore-whitespace"),
+      sometimes(10, "--inaccurate-eof"),
+    ),
+  }),
+  config: fc.record({ "core.whitespace": sometimes(60, "incomplete-line", "incomplete-line,-blank-at-eol") }),
+});
+
+const otherModes = fc.record({
+  steps: listOf(listOf(change({ edit: 5, chmod: 2, delete: 2, rename: 2 }), 1, 2), 1, 1),
+  drift: listOf(change({ chmod: 1 }), 1, 1),
+  diskChanges: listOf(change({ chmod: 1 }), 0, 1),
+  options: fc.record({ reverse: flag(50) }),
+  config: fc.record({ "core.fileMode": sometimes(40, "false") }),
+});
+
 /** Both sides edit the same file, at nearly the same lines, and at times in the same way. */
 const merging = fc
   .tuple(change({ edit: 8, rename: 1, chmod: 1 }), anEdit, oneKey({ threeWay: 4, threeWayCached: 1 }))
@@ -124,12 +158,14 @@ const addedOnBothSides = fc.record({
 });
 
 export const recipe = weighted(
-  [46, anything],
-  [12, themed(placing)],
+  [42, anything],
+  [11, themed(placing)],
   [11, themed(whitespace)],
   [16, themed(merging)],
   [9, themed(moving)],
   [4, themed(specialFiles)],
+  [3, themed(lastLines)],
+  [2, themed(otherModes)],
   [2, themed(addedOnBothSides)],
 );
 

@@ -9,6 +9,8 @@ export type EntryFlag = "skip-worktree" | "intent-to-add" | "assume-unchanged";
 
 const bytes = (text: string) => Buffer.from(text, "latin1");
 const sha1 = (data: Buffer) => createHash("sha1").update(data).digest();
+/** By default zlib sets aside a quarter of a megabyte for each object. */
+const CHEAPLY = { level: 0, windowBits: 9, memLevel: 1, chunkSize: 2048 };
 
 /** Empties the sandbox, so that every run has the same absolute paths. */
 export function clear(box: Sandbox): void {
@@ -33,7 +35,7 @@ export function writeObject(box: Sandbox, type: "blob" | "tree", content: string
   const id = sha1(object).toString("hex");
   const folder = box.path(`.git/objects/${id.slice(0, 2)}`);
   fs.mkdirSync(folder, { recursive: true });
-  fs.writeFileSync(`${folder}/${id.slice(2)}`, deflateSync(object));
+  fs.writeFileSync(`${folder}/${id.slice(2)}`, deflateSync(object, CHEAPLY));
   return id;
 }
 

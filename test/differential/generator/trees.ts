@@ -67,6 +67,12 @@ export const largeFiles = longTexts.map((files): ValueOf<typeof firstFiles> =>
   files.map(([name, lines]) => [name, { type: "file", content: { kind: "text", lines, incomplete: undefined } }]),
 );
 
+export const shortIncompleteFile = fc
+  .tuple(path, listOf(choice, 1, 6))
+  .map(([name, lines]): ValueOf<typeof firstFiles> => [
+    [name, { type: "file", content: { kind: "text", lines, incomplete: true } }],
+  ]);
+
 export function firstTree(files: ValueOf<typeof firstFiles>, style: Style): Tree {
   const tree: Tree = {};
   for (const [name, item] of files) put(tree, name, spellItem(item, style));

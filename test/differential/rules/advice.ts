@@ -1,7 +1,7 @@
 /** Lines that the product adds to git's. Where git applies a patch, each needs a cause that can be seen in the case. */
 import type { Case } from "../generator/cases";
 import { layOut } from "../runs";
-import { type Comparison, linesOf, type Rule, withoutLines } from "./rule";
+import { type Comparison, isRejecting, linesOf, type Rule, withoutLines } from "./rule";
 
 /** A rule that takes out the lines of one kind, at most one for each input, where `isTrue` bears them out. */
 function remark(name: string, pattern: RegExp, isTrue: (comparison: Comparison, ...parts: string[]) => boolean): Rule {
@@ -26,8 +26,10 @@ const patchNamed = ({ patches }: Case, name: string) => patches[Number(/(\d+)\.p
 export const adviceRules: Rule[] = [
   {
     name: "hints follow a failure",
-    *takeOut({ product }) {
-      if (product.status !== 0) yield { product: withoutLines(product, /^hint: /) };
+    *takeOut({ one, product }) {
+      // With --check, --reject exits 0 whatever fails.
+      const failed = product.status !== 0 || (isRejecting(one) && /^error: /m.test(product.stderr));
+      if (failed) yield { product: withoutLines(product, /^hint: /) };
     },
   },
   {
