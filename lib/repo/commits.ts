@@ -44,7 +44,8 @@ export function readMail(mail: Buffer, folder: string, { config, launch }: Repos
 
 /** Makes commits on the current branch from the index. */
 export class Committer {
-  private head: string | undefined;
+  /** The commit that HEAD is at; undefined on a branch that has none yet. */
+  head: string | undefined;
   private tree: string;
   /** Each mail's author as a commit has it: cleaned up, with the date in seconds. */
   private readonly authors = new Map<Mail, ByteString>();
@@ -61,18 +62,27 @@ export class Committer {
 
   /** Throws unless each of the mails could be committed, with nothing in its commit but its own change. */
   checkReady(mails: readonly Mail[]): void {
-    const { launch } = this.repository;
+    this.checkNothingStaged();
+    this.checkAuthors(mails);
+  }
+
+  /** Throws if the index differs from HEAD at a path that is not allowed to. */
+  checkNothingStaged(isAllowed: (path: ByteString) => boolean = () => false): void {
     const compare = ["diff-index", "--cached", "--name-only", "--ita-invisible-in-index", "--ignore-submodules=none"];
-    const staged = askGit([...compare, this.tree, "--"], launch)
-      .split("\n")
-      .filter(Boolean);
+    const staged = askGit([...compare, "-z", this.tree, "--"], this.repository.launch)
+      .split("\0")
+      .filter((path) => path !== "" && !isAllowed(path));
     if (staged.length > 0) {
       const more = staged.length > 1 ? b` and ${staged.length - 1} more` : "";
       throw new Fatal(b`--commit needs an index without staged changes (${staged[0]}${more})`, "fatal", {
         code: "staged-changes",
       });
     }
-    askGit(["var", "GIT_COMMITTER_IDENT"], launch);
+  }
+
+  /** Throws unless git accepts the committer, and each mail's author and date. */
+  checkAuthors(mails: readonly Mail[]): void {
+    askGit(["var", "GIT_COMMITTER_IDENT"], this.repository.launch);
     for (const mail of mails) this.authors.set(mail, this.askAsAuthor(mail, ["var", "GIT_AUTHOR_IDENT"]));
   }
 

@@ -43,7 +43,9 @@ function changeFor(file: SideFile, path: ByteString, tree: Tree): Change | undef
   }
   const step: Step = { path, holder: parentOf(path), old, side: true };
   if (!file.content) return old && { step };
-  const permissions = samePermissions(old === "file" ? stats : undefined);
+  // The record holds copies of files, which may be private.
+  const permissions =
+    baseName(path) === QUEUE_RECORD ? { mode: 0o600 } : samePermissions(old === "file" ? stats : undefined);
   const content = { bytes: file.content, permissions };
   return { step: { ...step, new: fingerprint(file.content) }, content, isForeign: isForeign(stats) };
 }

@@ -131,6 +131,7 @@ export class Transaction {
     for (const { path, entries } of updates) {
       const [entry] = entries;
       if (entry?.stage !== 0 || entry.intentToAdd || !overlay.files.get(path)) continue;
+      if ((overlay.entries.get(path) as { differsFromFile?: boolean } | undefined)?.differsFromFile) continue;
       entry.assumeUnchanged = this.workspace.repository.config.flag("core.ignorestat");
       entry.stat = statData(exactStat(joinPath(this.tree.root, path)));
     }

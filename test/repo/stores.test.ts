@@ -55,7 +55,7 @@ describe("the plumbing store", () => {
     box.config({ "splitIndex.sharedIndexExpire": "now" }).stage({ g: "" });
     const shared = () => fs.readdirSync(box.path(".git")).filter((name) => name.startsWith("sharedindex."));
     const before = shared();
-    box.must("git", ["tsapply", "--index", "--build-fake-ancestor=../fake"], { input: creation("n") });
+    box.must("git", ["tsapply", "--index", "--apply", "--build-fake-ancestor=../fake"], { input: creation("n") });
     box.must("git", ["tsapply", "--index"], { input: oldToNew("f") });
     assert.deepEqual([before.length, shared(), box.git("status", "--porcelain")], [1, before, "M  f\nA  g\nA  n\n"]);
   });

@@ -33,7 +33,7 @@ describe("side files", () => {
     a: "644 new\n",
     "../patches/1.patch": "664 ONE\n",
     "../patches/series": "444 SERIES\n",
-    ".tsapply-queue": "644 Q\n",
+    ".tsapply-queue": "600 Q\n",
   };
 
   it("are written outside the tree and through links, with their permissions", () => {
@@ -73,7 +73,7 @@ describe("side files", () => {
   it("replace a link in the record's place, and never follow it", () => {
     const box = sandbox().write({ "../mine": "mine\n", ".tsapply-queue": { link: "../mine" } });
     write(box, { ".tsapply-queue": "Q\n" });
-    assert.deepEqual(snapshot(box).files, { "../mine": "644 mine\n", ".tsapply-queue": "644 Q\n", a: "644 new\n" });
+    assert.deepEqual(snapshot(box).files, { "../mine": "644 mine\n", ".tsapply-queue": "600 Q\n", a: "644 new\n" });
   });
 
   for (const [path, message] of Object.entries({
