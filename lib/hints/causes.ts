@@ -1,8 +1,8 @@
 import { isRejected } from "../hunk/result";
 import { sourceOf } from "../patch/model";
 import type { FileResult } from "../plan/result";
-import { describeMismatch, type Difference, differenceOf } from "./mismatch";
-import { b, type ByteString, fromText } from "../base/bytes";
+import { describeMismatch, describePlaces, type Difference, differenceOf } from "./mismatch";
+import { b, type ByteString } from "../base/bytes";
 import type { TrialSetup } from "../plan/trial";
 import type { Hint } from "./hint";
 
@@ -12,6 +12,8 @@ export interface Cause {
   /** How the first line that differs does so; "none" if the hunk's lines are all there, but it may not use them. */
   difference?: Difference | "none";
 }
+
+const HUNKS_LOOKED_AT = 100;
 
 const SUMMARIES: Record<Exclude<Difference, "text">, ByteString> = {
   "line-ends": b`Only the line ends differ there.`,
@@ -43,14 +45,18 @@ export async function causeOf(result: FileResult, setup: TrialSetup): Promise<Ca
 /** Why the file's first failed hunk doesn't fit. */
 export function describeHunk({ file, hunks }: FileResult): Cause {
   const path = sourceOf(file);
-  const hunk = hunks.find(isRejected);
-  if (!hunk) return { hints: [] };
+  const rejected = hunks.filter(isRejected);
+  if (rejected.length === 0) return { hints: [] };
+  // One that is there already needs no explaining, if another does.
+  const hunk = rejected.slice(0, HUNKS_LOOKED_AT).find((each) => each.judge().kind !== "present") ?? rejected[0];
   const label = b`Hunk #${hunks.indexOf(hunk) + 1} of ${path}`;
   if (hunk.places) {
-    const places = fromText(hunk.places.join(" and at line "));
-    const text = b`${label} fits both at line ${places}. Give it more context, or the right line number.`;
-    return { hints: [{ code: "ambiguous", text }] };
+    const cure = hunk.verdict ? "Make the change by hand." : "Give it more context, or the right line number.";
+    return { hints: [{ code: "ambiguous", text: b`${label} ${describePlaces(hunk)}. ${cure}` }] };
   }
+  const verdict = hunk.judge();
+  if (verdict.kind === "present")
+    return { hints: [{ code: "hunk-already-there", text: b`${label} is already there, at line ${verdict.line}.` }] };
   const mismatch = hunk.nearest();
   const hints = [describeMismatch(label, hunk, mismatch)];
   if (!mismatch) return { hints };

@@ -2,7 +2,7 @@ import { b, type ByteString } from "../base/bytes";
 import { sourceOf } from "../patch/model";
 import { failureCount, fileFailureCount, isReadable, type Trial, vary } from "../plan/trial";
 import { findSkipped } from "../read/skipped";
-import { gatherEvidence } from "../state/evidence";
+import { examine } from "../state/examine";
 import { causeOf } from "./causes";
 import type { Adviser, Failure } from "./failure";
 import { describeForeign } from "./foreign";
@@ -44,7 +44,7 @@ async function beyondRepair(failure: Failure): Promise<Hint[] | undefined> {
   const text = furtherDamage(repaired, failure);
   if (!text) return undefined;
   const damage = { code: "damaged", text };
-  const { state } = await gatherEvidence(bytes, vary(setup, { repair: true }));
+  const { state } = await examine(bytes, vary(setup, { repair: true, withoutBlobs: true }));
   if (state === "applied") return [damage, { code: "already-applied", text: b`Its changes are already there.` }];
   const result = repaired.plan?.files.find((each) => fileFailureCount(each) > 0);
   if (!result) return [damage];

@@ -5,7 +5,7 @@ import type { PlanOptions } from "../plan/options";
 import type { FileResult } from "../plan/result";
 import { failureCount, type Trial, type TrialSetup, vary } from "../plan/trial";
 import { tryReadings } from "../read/readings";
-import { type Evidence, gatherEvidence } from "../state/evidence";
+import { type Examination, examine } from "../state/examine";
 import type { QueuedPatch } from "../state/queue-states";
 import { type Cause, causeOf } from "./causes";
 import type { Hint } from "./hint";
@@ -34,7 +34,7 @@ export type Adviser = (failure: Failure) => Promise<Hint[] | undefined> | Hint[]
 /** A patch that couldn't be read or doesn't fit, and the trials that several advisers want. Each is made once. */
 export class Failure {
   readonly failedFiles: FileResult[];
-  private readonly made: { repaired?: Promise<Trial>; evidence?: Promise<Evidence>; causes?: Cause[] } = {};
+  private readonly made: { repaired?: Promise<Trial>; examined?: Promise<Examination>; causes?: Cause[] } = {};
 
   constructor(
     readonly bytes: Buffer,
@@ -49,8 +49,8 @@ export class Failure {
     return (this.made.repaired ??= tryReadings(this.bytes, vary(this.setup, { repair: true })));
   }
 
-  evidence(): Promise<Evidence> {
-    return (this.made.evidence ??= gatherEvidence(this.bytes, this.setup));
+  examined(): Promise<Examination> {
+    return (this.made.examined ??= examine(this.bytes, vary(this.setup, { withoutBlobs: true })));
   }
 
   async causes(): Promise<Cause[]> {

@@ -1,5 +1,5 @@
 import type { RejectedHunk } from "../hunk/result";
-import type { Mismatch } from "../hunk/judge/nearest";
+import type { Mismatch } from "../hunk/judge/mismatch";
 import { b, type ByteString, fromText, isAscii, isUtf8 } from "../base/bytes";
 import { visible } from "../base/visible";
 import type { Hint } from "./hint";
@@ -18,6 +18,13 @@ export function differenceOf({ expected, found }: Mismatch): Difference {
   return isUtf8(one) !== isUtf8(other) || encodedTwice ? "encoding" : "text";
 }
 
+/** Completes "the hunk ...", for one that has no single place. */
+export function describePlaces({ places = [], verdict }: RejectedHunk): ByteString {
+  if (places.length === 1) return b`may be there already at line ${places[0]}, and may not`;
+  const [one, other] = places;
+  return verdict ? b`may belong at line ${one} or at line ${other}` : b`fits both at line ${one} and at line ${other}`;
+}
+
 /** Says where a hunk almost fits, and how the file differs there. */
 export function describeMismatch(label: ByteString, { anchor }: RejectedHunk, mismatch: Mismatch | undefined): Hint {
   if (!mismatch) return { code: "no-resemblance", text: b`${label} resembles nothing in the file.` };
@@ -33,10 +40,15 @@ export function describeMismatch(label: ByteString, { anchor }: RejectedHunk, mi
   const [one, other] = [expected?.toString("latin1"), found?.toString("latin1")];
   let differsAt = 0;
   while (one && other && differsAt < one.length && one[differsAt] === other[differsAt]) differsAt++;
+  if (one === undefined || other === undefined) {
+    const what = one === undefined ? b`line ${line} of the file is extra` : b`the file lacks a line above line ${line}`;
+    const shown = one === undefined ? b`     found: ${visible(other ?? "")}` : b`  expected: ${visible(one)}`;
+    return { code: "near-miss", text: b`${label} almost fits at line ${start}; ${what}:\n${shown}` };
+  }
   const lines = [
     b`${label} almost fits at line ${start}; line ${line} differs:`,
-    b`  expected: ${one === undefined ? "(no such line)" : visible(one, differsAt)}`,
-    b`     found: ${other === undefined ? "(no such line)" : visible(other, differsAt)}`,
+    b`  expected: ${visible(one, differsAt)}`,
+    b`     found: ${visible(other, differsAt)}`,
   ];
   return { code: "near-miss", text: lines.join("\n") };
 }

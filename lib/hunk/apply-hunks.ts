@@ -1,16 +1,18 @@
 import type { Hunk } from "../patch/model";
 import { anchorsOf } from "./anchors";
-import { Contest } from "./judge/contest";
 import { Image } from "./image";
 import { ADOPTING_LINE_ENDS, fixingWhitespace, IGNORING_WHITESPACE, type MatchRules } from "./match";
-import { mergeHunk } from "./judge/merge-hunk";
-import { findMismatch } from "./judge/nearest";
+import { Judge, type JudgeOptions } from "./judge/judge";
+import { findMismatch } from "./judge/mismatch";
 import { type Found, Placer } from "./place";
 import { applyFast } from "./fast-path/fast-path";
 import type { HunkOptions } from "./options";
-import type { Applied, AppliedHunk, HunkResult } from "./result";
+import type { Applied, AppliedHunk, HunkResult, RejectedHunk } from "./result";
 import { addedBlankTail, Sides } from "./sides";
 import { NO_CHECKS } from "./whitespace/rule";
+
+/** To explain one hunk of a huge patch, only so many around it are judged. */
+const HUNKS_EXPLAINED_TOGETHER = 200;
 
 function matchRules({ allowOverlap, ignoreWhitespace, fixWhitespace, rule = NO_CHECKS }: HunkOptions): MatchRules {
   return {
@@ -58,41 +60,53 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
 /** Applies every hunk that fits, in order, and says what became of each. */
 export function applyHunks(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied {
   if (hunks.length === 0) return { content, results: [] };
-  return (options.merge ? undefined : applyFast(content, hunks, options)) ?? applyToImage(content, hunks, options);
+  return applyFast(content, hunks, options) ?? applyToImage(content, hunks, options);
+}
+
+export function judgeOf(content: Buffer, hunks: readonly Hunk[], options: JudgeOptions): Judge {
+  return new Judge(content, hunks, { ...options, leniency: matchRules(options).leniency });
+}
+
+/** `ask` gives a judge, and the hunk's number among its hunks. */
+export function rejectedHunk(sides: Sides, options: HunkOptions, ask: () => [Judge, number]): RejectedHunk {
+  const { hunk, preimage, fixedLines } = sides;
+  const anchors = anchorsOf(hunk, options.unidiffZero);
+  return {
+    outcome: "rejected",
+    hunk,
+    fixedLines,
+    preimage: preimage.slice(0, preimage.count),
+    anchor: anchors.end ? "end" : anchors.start ? "start" : undefined,
+    judge() {
+      const [judge, index] = ask();
+      return judge.judgements[index].verdict;
+    },
+    nearest() {
+      const [judge, index] = ask();
+      return findMismatch(judge.target.lines, preimage, judge.judgements[index]);
+    },
+  };
 }
 
 /** The way that serves every case. */
 export function applyToImage(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied {
   const image = new Image(content);
   const placer = new Placer(image, matchRules(options), options);
-  const contest = options.merge && new Contest(image, matchRules(options), options.unidiffZero);
+  let judge: Judge | undefined;
+  const ask = (index: number): [Judge, number] => {
+    const first = index - (index % HUNKS_EXPLAINED_TOGETHER);
+    if (judge?.hunks[0] !== hunks[first])
+      judge = judgeOf(content, hunks.slice(first, first + HUNKS_EXPLAINED_TOGETHER), options);
+    return [judge, index - first];
+  };
 
-  const apply = (hunk: Hunk): HunkResult => {
+  const results = hunks.map((hunk, index): HunkResult => {
     const sides = new Sides(hunk, options);
     const placement = placer.place(sides);
-    const fit = placement.kind === "found" ? placement : undefined;
-    if (fit && !contest) return write(image, sides, fit, options);
-
-    const { preimage, fixedLines } = sides;
-    const stated = hunk.oldStart - Math.min(hunk.oldCount, 1);
-    const near = hunk.header === "unnumbered" ? image.originOf(placer.expectedLine(hunk)) : stated;
-    const isOpen = placement.kind !== "ambiguous";
-    const place = isOpen ? contest?.decide(sides, near, fit) : undefined;
-    if (place && "kind" in place) return write(image, sides, place, options);
-    const merged = options.merge && isOpen && mergeHunk(image, sides, place, options.merge);
-    if (merged) return { outcome: "merged", hunk, fixedLines, line: merged.at + 1, conflicts: merged.conflicts };
-    const anchors = anchorsOf(hunk, options.unidiffZero);
-    return {
-      outcome: "rejected",
-      hunk,
-      fixedLines,
-      preimage: preimage.slice(0, preimage.count),
-      places: placement.kind === "ambiguous" ? placement.places.map((at) => image.originOf(at) + 1) : undefined,
-      anchor: anchors.end ? "end" : anchors.start ? "start" : undefined,
-      nearest: () => findMismatch(image, preimage, near),
-    };
-  };
-  const results = hunks.map(apply);
+    if (placement.kind === "found") return write(image, sides, placement, options);
+    const places = placement.kind === "ambiguous" ? placement.places.map((at) => image.originOf(at) + 1) : undefined;
+    return { ...rejectedHunk(sides, options, () => ask(index)), places };
+  });
   let joined: Buffer | undefined;
   return {
     results,

@@ -1,4 +1,3 @@
-import type { MergeOptions } from "../merge/merge";
 import type { HunkFitOptions } from "./fit-options";
 import type { WhitespaceRule } from "./whitespace/rule";
 
@@ -11,6 +10,4 @@ export interface HunkOptions extends HunkFitOptions {
   fixWhitespace?: boolean;
   /** Fix the added lines by this rule. */
   fixAdded?: WhitespaceRule;
-  /** For a file that some hunk doesn't fit: merge each hunk that isn't plainly still to be applied. */
-  merge?: MergeOptions;
 }

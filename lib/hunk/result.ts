@@ -1,10 +1,13 @@
 import type { Hunk } from "../patch/model";
-import type { Mismatch } from "./judge/nearest";
+import type { Verdict } from "./judge/judge";
+import type { Mismatch } from "./judge/mismatch";
 
 interface HunkOutcome {
   hunk: Hunk;
   /** Lines whose whitespace was fixed; git counts them even in a hunk that then fails. */
   fixedLines: number;
+  /** Set where the judge was asked before the hunk was placed, as under `--merge`. */
+  verdict?: Verdict;
 }
 
 export interface AppliedHunk extends HunkOutcome {
@@ -22,6 +25,7 @@ export interface AppliedHunk extends HunkOutcome {
   adoptedLineEnds: boolean;
 }
 
+/** If its verdict is `present`, nothing was changed for it. */
 export interface MergedHunk extends HunkOutcome {
   outcome: "merged";
   line: number;
@@ -31,11 +35,12 @@ export interface MergedHunk extends HunkOutcome {
 export interface RejectedHunk extends HunkOutcome {
   outcome: "rejected";
   preimage: Buffer;
-  /** Set when `--repair` found two places and no way to choose. Lines of the file before patching, from 1. */
+  /** Set when there are two places and no way to choose. Lines of the file before patching, from 1. */
   places?: number[];
   /** The end of the file that git's rules tie the hunk to. */
   anchor?: "start" | "end";
-  /** Costs a search, so it is worked out only when asked for. */
+  /** These cost a search, so they are worked out only when asked for. */
+  judge(): Verdict;
   nearest(): Mismatch | undefined;
 }
 

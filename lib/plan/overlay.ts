@@ -71,14 +71,15 @@ export class Overlay implements Snapshot {
 
   /** All removals come before all creations, so that names can be swapped and a file can become a folder. */
   async lay(plan: Plan, options: PlanOptions): Promise<void> {
-    for (const { file, failure } of plan.files) {
+    const changing = plan.files.filter(({ isAlreadyThere }) => !isAlreadyThere);
+    for (const { file, failure } of changing) {
       if (failure || file.oldPath === undefined || file.move === "copy") continue;
       if (options.index) this.entries.set(file.oldPath, null);
       if (!options.workTree) continue;
       this.files.set(file.oldPath, null);
       if (file.deletes || file.move) this.vacated.add(file.oldPath);
     }
-    for (const result of plan.files) {
+    for (const result of changing) {
       const { file, restore } = result;
       if (restore && file.oldPath !== undefined && !this.files.has(file.oldPath)) {
         await this.put(file.oldPath, restore.mode, restore.content);

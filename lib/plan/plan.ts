@@ -1,7 +1,9 @@
 import { type FilePatch, pathOf } from "../patch/model";
 import { b, type ByteString } from "../base/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../base/mode";
+import { type Believer, concludeStanding, findDone } from "./already-done";
 import { ContentPlanner, EMPTY, isMergeable } from "./content";
+import { MergePlanner } from "./merge-content";
 import { appliesPartly, type PlanOptions } from "./options";
 import { planRejectFiles, rejectPath, replacingRejectFile } from "./rejects";
 import { type FileResult, type Plan, Refusal } from "./result";
@@ -20,6 +22,7 @@ class Planner {
     private readonly repo: RepoServices,
     private readonly options: PlanOptions,
     private readonly hasWhitespaceErrors: boolean,
+    private readonly isBelievablyGone: Believer,
   ) {
     this.unsaved = new UnsavedBlobs(repo.settings.hash);
   }
@@ -35,7 +38,8 @@ class Planner {
       conflicts: 0,
     };
     try {
-      await this.check(result, selected);
+      if (this.options.onFailure === "merge") await this.checkMerging(result, selected);
+      else await this.check(result, selected);
       this.view.record(result);
       if (result.hasRejects && this.options.onFailure === "reject")
         result.rejectsLost = this.view.rejectObstacle(rejectPath(result));
@@ -84,6 +88,15 @@ class Planner {
     result.hasRejects = keepsHunks && this.unsafePathOf(file) === undefined && !this.view.isBeyondLink(pathOf(file));
   }
 
+  /** As `check`, but a deletion, move or change of mode that has been made already is no error. */
+  private async checkMerging(result: FileResult, selected: Selected): Promise<void> {
+    const { file } = result;
+    const done = this.unsafePathOf(file) === undefined ? await findDone(file, this.view, this.isBelievablyGone) : {};
+    if (done.deletion) result.standing = { parts: ["present"], fitsAsIs: false, isAsStated: true };
+    else await this.check(result, selected);
+    concludeStanding(result, done, this.options.index || this.repo.settings.fileMode);
+  }
+
   private async check(result: FileResult, selected: Selected): Promise<void> {
     const { file } = result;
     const source = await this.settleSource(result);
@@ -94,7 +107,7 @@ class Planner {
       throw new Refusal("beyond-symlink", b`affected file '${file.newPath}' is beyond a symbolic link`);
     }
 
-    const planner = new ContentPlanner(
+    const planner = new (this.options.onFailure === "merge" ? MergePlanner : ContentPlanner)(
       result,
       selected,
       this.repo,
@@ -184,6 +197,7 @@ export async function planPatch(
   snapshot: Snapshot,
   repo: RepoServices,
   options: PlanOptions,
+  isBelievablyGone: Believer = () => false,
 ): Promise<Plan> {
   const wanted = inOrder(selected, options.reverse);
   const view = new TreeView(
@@ -192,7 +206,7 @@ export async function planPatch(
     repo,
     options,
   );
-  const planner = new Planner(view, repo, options, hasWhitespaceErrors(selected));
+  const planner = new Planner(view, repo, options, hasWhitespaceErrors(selected), isBelievablyGone);
   const files: FileResult[] = [];
   for (const each of wanted) {
     await repo.checkpoint();

@@ -32,6 +32,18 @@ export interface RejectFile {
   isShared: boolean;
 }
 
+/** What the tree had of one part of a file's patch: a hunk, or the creation, deletion, move or change of mode. */
+export type Presence = "present" | "absent" | "differs" | "undecided";
+
+/** What the judge made of a file, under `--merge`. */
+export interface Standing {
+  parts: Presence[];
+  /** git's rules alone give the same result. */
+  fitsAsIs: boolean;
+  /** All the parts are on one side, and no hunk has moved. */
+  isAsStated: boolean;
+}
+
 export interface FileResult {
   /** The patch as it was selected. */
   declared: FilePatch;
@@ -49,6 +61,11 @@ export interface FileResult {
   stages?: (PlannedBlob | undefined)[];
   /** The sides of a three-way merge. git stores them, and so a later patch of a series finds its base. */
   sides?: Buffer[];
+  /** Under --repair, the content that the hunks were first tried on: the base of a merge, else the file. */
+  triedOn?: Buffer;
+  standing?: Standing;
+  /** Set by `--merge` when the tree has the whole change already. Nothing is written for the file. */
+  isAlreadyThere?: boolean;
   /** Set when the content came from a merge of whole files. */
   merged?: boolean;
   /** Set when hunks didn't fit a file that has CRLF line ends. */
@@ -85,6 +102,11 @@ export interface Plan {
 
 export function hasFailures(plan: Plan): boolean {
   return plan.files.some((result) => result.failure);
+}
+
+/** Whether `--merge` found all of a patch in the tree, and so changes nothing. */
+export function isAlreadyThere({ files }: Plan): boolean {
+  return files.length > 0 && files.every((result) => result.isAlreadyThere);
 }
 
 /** The one whitespace error that shows only once a hunk has its place. */

@@ -1,9 +1,10 @@
 import type { PatchFailure, PatchOutcome, PatchResult } from "../report/document";
 import type { Hint } from "../hints/hint";
+import type { Examination } from "../state/examine";
 import type { PatchState } from "../state/patch-state";
 import { fileReports, hintReport, named } from "../report/json";
 import { b, type ByteString, toText } from "../base/bytes";
-import { type Trial, type TrialSetup, isReadable } from "../plan/trial";
+import { type Trial, type TrialSetup, isReadable, resultsByLine } from "../plan/trial";
 import type { Input } from "./inputs";
 import { tryReadings } from "../read/readings";
 
@@ -17,6 +18,8 @@ export interface Notices {
 export class PatchRecord implements Notices {
   outcome: PatchOutcome = "untried";
   state: PatchState | undefined;
+  /** What the judge made of it, if it was examined by itself. Dropped once its turn is over. */
+  examination: Examination | undefined;
   commit: string | undefined;
   commitCommand: ByteString | undefined;
   error: PatchFailure | undefined;
@@ -35,8 +38,11 @@ export class PatchRecord implements Notices {
     this.fail("misfit", b`${this.input.name}: patch does not apply`);
   }
 
-  /** Keeps what the result needs of a trial, and none of its contents. */
-  describe({ parsed, repairs, selected, plan }: Trial): void {
+  /** Keeps what the result needs of a trial, and none of its contents. `judged` adds the verdicts of a merge. */
+  describe({ parsed, repairs, selected, plan }: Trial, judged?: Trial): void {
+    const verdicts = judged ? resultsByLine(judged) : undefined;
+    for (const { file, hunks } of plan?.files ?? [])
+      hunks.forEach((hunk, index) => (hunk.verdict ??= verdicts?.get(file.inputLine)?.hunks.at(index)?.verdict));
     const remarks = plan?.files.flatMap(({ remarks }) => remarks) ?? [];
     const warnings = [...parsed.warnings, ...remarks.flatMap((remark) => (remark.kind === "warning" ? remark : []))];
     this.details = {
@@ -47,10 +53,20 @@ export class PatchRecord implements Notices {
   }
 
   /** Lists the files of a patch that is passed over, and returns whether it has any. */
-  async describeUntried(setup: TrialSetup): Promise<boolean> {
+  private async describeUntried(setup: TrialSetup): Promise<boolean> {
     const trial = await tryReadings(this.input.load(), { ...setup, plans: false });
     this.describe(trial);
     return isReadable(trial.parsed);
+  }
+
+  /** For a patch that is passed over. Its own lines may be gone by now, under later patches. */
+  async describeApplied(setup: TrialSetup): Promise<boolean> {
+    const isReadable = await this.describeUntried(setup);
+    for (const file of this.details.files.filter(({ outcome }) => outcome !== "skipped")) {
+      file.alreadyThere = true;
+      for (const hunk of file.hunks) hunk.verdict = "present";
+    }
+    return isReadable;
   }
 
   toResult(): PatchResult {

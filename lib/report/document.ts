@@ -94,6 +94,8 @@ export interface FileReport extends FileSummary {
   /** What the patch does to the file if it is written, which the patch's own outcome tells. */
   outcome: "applied" | "merged" | "conflict" | "rejects" | "failed" | "skipped" | "untried";
   reason?: FailureReport;
+  /** With `merge`: set if the tree had the whole change to this file already, so that it was left alone. */
+  alreadyThere?: true;
   /** The `.rej` file that gets the hunks that were not applied. */
   rejectPath?: string;
   rejectPathBase64?: string;
@@ -128,6 +130,8 @@ export interface HunkSummary {
 
 export interface HunkReport extends HunkSummary {
   outcome: "applied" | "merged" | "conflict" | "failed" | "untried";
+  /** How it stood before the run: for every hunk with `merge` or `status`, and otherwise for one that failed. */
+  verdict?: "absent" | "present" | "conflict" | "ambiguous" | "unplaced";
   /** Where it went in the result, from 1, and how many lines further down that is than it said. */
   line?: number;
   offset?: number;
@@ -136,7 +140,7 @@ export interface HunkReport extends HunkSummary {
   repairs: string[];
   reason?: {
     code: "mismatch" | "ambiguous";
-    /** Two lines of the file at which it fits. */
+    /** Two lines of the file at which it may belong; or one, at which it may be there already. */
     places?: number[];
     /** Where it almost fits, and the first line of the file that differs. */
     nearest?: { start: number; line: number; expected?: string; found?: string };

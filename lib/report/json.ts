@@ -44,7 +44,8 @@ export function hunkSummary({ oldStart, oldCount, newStart, newCount }: Hunk): H
 
 export function hunkReport(hunk: Hunk, result: HunkResult | undefined): HunkReport {
   if (!result) return { ...hunkSummary(hunk), outcome: "untried", repairs: [] };
-  const common = { ...hunkSummary(hunk), repairs: hunkRepairs(result) };
+  const verdict = result.verdict ?? (result.outcome === "rejected" ? result.judge() : undefined);
+  const common = { ...hunkSummary(hunk), verdict: verdict?.kind, repairs: hunkRepairs(result) };
   if (result.outcome === "merged")
     return { ...common, outcome: result.conflicts ? "conflict" : "merged", line: result.line };
   if (result.outcome === "applied") {
@@ -57,11 +58,18 @@ export function hunkReport(hunk: Hunk, result: HunkResult | undefined): HunkRepo
   return { ...common, outcome: "failed", reason: { code: "mismatch", nearest } };
 }
 
-function fileOutcome({ failure, hasRejects, conflicts, merged, hunks }: FileResult): FileReport["outcome"] {
+function fileOutcome({
+  failure,
+  hasRejects,
+  conflicts,
+  merged,
+  hunks,
+  isAlreadyThere,
+}: FileResult): FileReport["outcome"] {
   if (failure) return "failed";
   if (conflicts > 0) return "conflict";
   if (hasRejects) return "rejects";
-  return merged || hunks.some(({ outcome }) => outcome === "merged") ? "merged" : "applied";
+  return merged || isAlreadyThere || hunks.some(({ outcome }) => outcome === "merged") ? "merged" : "applied";
 }
 
 export function fileReports(selected: readonly Selected[], plan: Plan | undefined): FileReport[] {
@@ -70,10 +78,11 @@ export function fileReports(selected: readonly Selected[], plan: Plan | undefine
     const result = results.get(file);
     const errors = [...whitespace.errors, ...(result?.hunks.flatMap((hunk) => blankAtEofError(hunk) ?? []) ?? [])];
     return {
-      ...fileSummary(result?.file ?? file),
+      ...fileSummary(result && !result.isAlreadyThere ? result.file : file),
       outcome: result ? fileOutcome(result) : skipped ? "skipped" : "untried",
       reason: result?.failure && { code: result.failure.reason, message: toText(result.failure.message) },
       ...(result?.rejectFile && named("rejectPath", result.rejectFile.path)),
+      alreadyThere: result?.isAlreadyThere || undefined,
       conflicts: result?.conflicts ?? 0,
       whitespaceErrors: errors.map((error) => ({ ...error, text: toText(error.text) })),
       hunks: file.hunks.map((hunk, index) => hunkReport(hunk, result?.hunks[index])),

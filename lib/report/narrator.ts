@@ -2,10 +2,11 @@ import { type AppliedHunk, type HunkResult, isRejected } from "../hunk/result";
 import { type FilePatch, pathOf, sourceOf } from "../patch/model";
 import type { Parsed } from "../patch/parse";
 import type { PlanOptions } from "../plan/options";
-import type { FileResult, Plan } from "../plan/result";
+import { type FileResult, isAlreadyThere, type Plan } from "../plan/result";
 import type { Selected } from "../plan/select";
 import { b, type ByteString, fromText, plural } from "../base/bytes";
 import { quotePath } from "../base/quote";
+import { describePlaces } from "../hints/mismatch";
 import type { Transcript } from "./transcript";
 import { blankAtEofError, WhitespaceTally } from "./whitespace";
 
@@ -19,6 +20,10 @@ export function hunkRepairs(result: HunkResult): string[] {
     header !== "unnumbered" && applied?.relocated && `placed at line ${applied.line}`,
     applied?.adoptedLineEnds && "took the file's line ends",
   ].filter((repair) => typeof repair === "string");
+}
+
+function mergedAs({ verdict }: HunkResult): "is already there" | "merged" {
+  return verdict?.kind === "present" ? "is already there" : "merged";
 }
 
 /** Tells what happens to a patch, in git's words and git's order. */
@@ -60,6 +65,8 @@ export class Narrator {
         if (remark.kind === "hunks") this.hunks(input, result.file, remark.results);
         else this.transcript[remark.kind](remark.text);
       }
+      if (result.isAlreadyThere && !isAlreadyThere(plan))
+        this.transcript.progress(b`The change to '${pathOf(result.declared)}' is already there.`);
       if (result.failure || !this.options.repair) continue;
       result.hunks.forEach((hunk, index) => {
         const repairs = hunkRepairs(hunk).join("; ");
@@ -71,7 +78,7 @@ export class Narrator {
 
   writing(plan: Plan): void {
     for (const result of plan.files) {
-      if (!result.failure) this.written(result);
+      if (!result.failure && !result.isAlreadyThere) this.written(result);
       if (!result.rejectFile || this.options.onFailure !== "merge") continue;
       const where = b`${result.rejectFile.path}${result.rejectFile.isShared ? ", after what it held" : ""}`;
       this.transcript.progress(b`Its ${result.failure ? "" : "rejected "}hunks are in ${where}.`, true);
@@ -90,13 +97,12 @@ export class Narrator {
     for (const [index, result] of results.entries()) {
       this.whitespace.fixedLines += result.fixedLines;
       if (result.outcome === "applied") this.applied(input, result, index + 1);
-      if (result.outcome === "merged") transcript.detail(b`Hunk #${index + 1} merged at ${result.line}.`);
+      if (result.outcome === "merged") transcript.detail(b`Hunk #${index + 1} ${mergedAs(result)} at ${result.line}.`);
       if (result.outcome !== "rejected") continue;
       if (transcript.isVerbose)
         transcript.error(b`while searching for:\n${result.preimage.toString("latin1").split("\0", 1)[0]}`);
       transcript.error(b`patch failed: ${sourceOf(file)}:${result.hunk.oldStart}`);
-      if (result.places)
-        transcript.error(b`hunk #${index + 1} fits both at line ${fromText(result.places.join(" and at line "))}`);
+      if (result.places) transcript.error(b`hunk #${index + 1} ${describePlaces(result)}`);
     }
   }
 
@@ -116,14 +122,16 @@ export class Narrator {
     const { transcript } = this;
     if (!result.hasRejects && !transcript.isVerbose) return;
     const name = this.name(result.file);
+    if (!result.hasRejects && result.standing && result.conflicts > 0) return;
     if (!result.hasRejects) return transcript.detail(b`Applied patch ${name} cleanly.`, true);
     transcript.progress(
       b`Applying patch ${name} with ${plural(result.hunks.filter(isRejected).length, "reject")}...`,
       true,
     );
     if (result.rejectsLost) return transcript.error(result.rejectsLost);
-    result.hunks.forEach(({ outcome }, index) => {
-      const hunk = b`Hunk #${index + 1} ${outcome === "applied" ? "applied cleanly" : "merged"}.`;
+    result.hunks.forEach((each, index) => {
+      const { outcome } = each;
+      const hunk = b`Hunk #${index + 1} ${outcome === "applied" ? (this.options.onFailure === "merge" ? "applied" : "applied cleanly") : mergedAs(each)}.`;
       transcript.progress(outcome === "rejected" ? b`Rejected hunk #${index + 1}.` : hunk, true);
     });
   }

@@ -1,9 +1,10 @@
 import { b } from "../base/bytes";
+import { Fatal } from "../base/errors";
 import type { MailCommits } from "../queue/mail-commits";
 import { INDEX_NOT_WRITTEN, NOTHING_CHANGED } from "../hints/standing-hints";
 import { Listings } from "./listings";
 import { takePatch } from "./one-patch";
-import { Queue } from "../state/queue-states";
+import { type Finding, Queue } from "../state/queue-states";
 import { tryReadings } from "../read/readings";
 import type { PatchRecord } from "../queue/patch-record";
 import { GO_ON, type Run } from "./run";
@@ -25,13 +26,24 @@ function stateFinder(run: Run, records: PatchRecord[], commits?: MailCommits): (
   return async (index) => {
     const record = records[index];
     if (applies) run.writer.prepare();
-    const { state, guessed } =
-      index < committed ? ({ state: "applied", guessed: false } as const) : await queue.find(index, run.writer.tree);
+    const { state, examination }: Finding =
+      index < committed ? { state: "applied" } : await queue.find(index, run.writer.tree);
     const wasResolved = (state === "conflict" || state === "partial") && commits?.hasCommitted(record);
     record.state = wasResolved ? "applied" : state;
     if (state === "applied" && !commits && (await skipsEveryFile(run, record))) record.state = "unapplied";
-    if (guessed) run.warn(b`${record.input.name} fits both as it is and reversed, and is taken to be applied`, record);
+    record.examination = examination;
   };
+}
+
+/** One that isn't gets its error when its turn comes. */
+function isLoadable({ input }: PatchRecord): boolean {
+  try {
+    input.load();
+    return true;
+  } catch (error) {
+    if (error instanceof Fatal) return false;
+    throw error;
+  }
 }
 
 async function writeRest(run: Run, failed: boolean): Promise<void> {
@@ -54,7 +66,9 @@ async function writeRest(run: Run, failed: boolean): Promise<void> {
 async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits): Promise<number> {
   const { given, isQueue, applies } = run.options;
   const { whitespace } = run.narrator;
-  const findState = given.status || given.skipApplied ? stateFinder(run, records, commits) : undefined;
+  // A later patch may have rewritten the lines of an earlier one, which a second merge must not take for a conflict.
+  const mergesSeveral = given.merge && records.length > 1 && (applies || isQueue) && records.every(isLoadable);
+  const findState = given.status || given.skipApplied || mergesSeveral ? stateFinder(run, records, commits) : undefined;
   const listings = new Listings(run);
   let last = GO_ON;
   let status = 0;
@@ -62,6 +76,7 @@ async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits)
     const moreFollow = index < records.length - 1;
     await findState?.(index);
     last = given.status ? await reportState(run, record) : await takePatch(run, record, listings, moreFollow);
+    record.examination = undefined;
     status = Math.max(status, last.status);
     if (isQueue && run.isRefusedForWhitespace && !last.stop) {
       whitespace.summarise(applies);

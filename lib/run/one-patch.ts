@@ -1,12 +1,13 @@
 import { NO_PATCHES } from "../patch/model";
 import { appliesPartly } from "../plan/options";
-import { addsBlankLinesAtEof, hasFailures, isUnfinished, type Plan } from "../plan/result";
+import { addsBlankLinesAtEof, hasFailures, isAlreadyThere, isUnfinished, type Plan } from "../plan/result";
 import type { PatchFailure } from "../report/document";
 import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { isBlank } from "../base/lines";
 import { joinPath } from "../base/paths";
 import { advise } from "../hints/advise";
+import { describeDoubts } from "../hints/doubts";
 import type { Hint } from "../hints/hint";
 import { hintsForError, hintsForLostFolders } from "../hints/standing-hints";
 import { hasWhitespaceErrors } from "../plan/select";
@@ -57,7 +58,7 @@ async function hintsFor(run: Run, { record, trial, setup }: Tried): Promise<Hint
     folder,
     hasRepository: git !== undefined,
     isAtomic: run.options.given.atomic === true,
-    isPartial: record.state === "partial",
+    isPartial: record.state === "partial" && !run.options.given.merge,
     checkedBefore: run.checkedBefore.map((input) => run.queued(input)),
     clashesWithMerge: clashesWith("merge", run.options.given),
     foldersWith: (start, path) => foldersWith(joinPath(root, start), path),
@@ -123,6 +124,22 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   return unfinished ? { status: 1, stop: isQueue || appliesPartly(options) } : GO_ON;
 }
 
+function sayAlreadyThere({ transcript, options }: Run, { input }: PatchRecord): void {
+  const what = options.plan.reverse ? "undone" : "there, and can be dropped";
+  transcript.progress(b`${input.name} is already ${what}.`);
+}
+
+/** git's rules may take a patch that the judge has doubts about. `--skip-applied` would then exit 0 on a guess. */
+function refuseDoubtful(run: Run, { record, trial }: Tried): boolean {
+  const fits = failureCount(trial) === 0 && !trial.plan?.files.some(({ merged }) => merged);
+  const doubts = fits && record.examination ? describeDoubts(record.examination) : [];
+  if (doubts.length === 0) return false;
+  if (run.observer.wantsDetails && record.examination) record.describe(record.examination.trial);
+  refuse(run, record, "misfit", b`${record.input.name}: cannot tell whether the patch is applied, or where it goes`);
+  run.hint(doubts, record);
+  return true;
+}
+
 async function carryOut(run: Run, tried: Tried, moreFollow: boolean): Promise<PatchEnding> {
   const { record, trial } = tried;
   const { plan } = trial;
@@ -141,6 +158,12 @@ async function carryOut(run: Run, tried: Tried, moreFollow: boolean): Promise<Pa
   }
   if (run.isRefusedForWhitespace) return GO_ON;
   if (trial.parsed.files.length === 0) record.outcome = "skipped";
+  if (plan && isAlreadyThere(plan)) {
+    record.outcome = "skipped";
+    record.state = "applied";
+    sayAlreadyThere(run, record);
+    return GO_ON;
+  }
   return plan ? accept(run, tried, plan, moreFollow) : GO_ON;
 }
 
@@ -154,8 +177,9 @@ export async function takePatch(
   const { input } = record;
   if (record.state === "applied") {
     record.outcome = "skipped";
-    run.transcript.detail(b`Skipped ${input.name}: already applied.`);
-    if (run.observer.wantsDetails) await record.describeUntried(run.setupFor(input));
+    if (run.options.given.merge && !isBlank(input.load())) sayAlreadyThere(run, record);
+    else run.transcript.detail(b`Skipped ${input.name}: already applied.`);
+    if (run.observer.wantsDetails) await record.describeApplied(run.setupFor(input));
     return GO_ON;
   }
   try {
@@ -171,7 +195,9 @@ export async function takePatch(
   const trial = await readAndPlan(run, input, setup);
   const tried = { record, trial, setup };
   if (run.observer.wantsDetails) record.describe(trial);
-  if (record.state === "partial") {
+  const merges = setup.plan.onFailure === "merge";
+  if (!merges && record.state === "conflict" && refuseDoubtful(run, tried)) return MISFIT;
+  if (!merges && record.state === "partial") {
     refuse(run, record, "partial", b`${input.name}: the patch is partly applied`);
     await explain(run, tried);
     return MISFIT;

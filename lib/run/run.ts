@@ -2,6 +2,8 @@ import type { ByteString } from "../base/bytes";
 import type { Hint } from "../hints/hint";
 import type { Diagnostics } from "../repo/convert/filters";
 import type { Snapshot } from "../plan/snapshot";
+import { joinPath } from "../base/paths";
+import { foldersWith } from "../repo/find-folder";
 import type { Workspace } from "../repo/workspace";
 import { Narrator } from "../report/narrator";
 import type { Transcript } from "../report/transcript";
@@ -67,6 +69,7 @@ export class Run {
 
   setupFor(input: Input, tree: Snapshot = this.writer.tree): TrialSetup {
     const { plan, parse, plans, given } = this.options;
+    const { root, folder } = this.workspace.repository;
     const refusesWhitespace = plan.whitespace.startsWith("error") && !given.check;
     return {
       tree,
@@ -74,6 +77,7 @@ export class Run {
       plan: { ...plan, reverse: plan.reverse !== (input.reverse ?? false) },
       parse: { ...parse, name: input.name, strip: input.strip ?? parse.strip ?? this.guessedStrip },
       plans: refusesWhitespace ? plans && !this.isRefusedForWhitespace && "unless whitespace errors" : plans,
+      foldersWith: (path) => foldersWith(joinPath(root, folder), path),
       quietly: (trial) => this.transcript.quietly(trial),
     };
   }

@@ -1,19 +1,23 @@
 import { b } from "../base/bytes";
 import { quotePath } from "../base/quote";
 import { isReadable } from "../plan/trial";
-import { plainly } from "../state/evidence";
+import { examine, plainly } from "../state/examine";
 import { narrateReading, reportWarnings } from "./one-patch";
 import { tryReadings } from "../read/readings";
 import type { PatchRecord } from "../queue/patch-record";
 import type { Run, PatchEnding } from "./run";
 
-/** Tries a patch that is not in the tree. One that would apply is laid over the tree for those after it. */
+/** Tries a patch that is not in the tree. One that would go in is laid over the tree for those after it. */
 async function tryOut(run: Run, record: PatchRecord): Promise<void> {
   const setup = plainly(run.setupFor(record.input));
-  const trial = await tryReadings(record.input.load(), setup);
-  if (run.observer.wantsDetails) record.describe(trial);
+  const { examination } = record;
+  const merges = run.options.given.merge === true && record.state !== "unapplied";
+  if (merges && examination) record.state = examination.mergesCleanly ? "mergeable" : "conflict";
+  const trial = merges && examination ? examination.trial : await tryReadings(record.input.load(), setup);
+  if (run.observer.wantsDetails)
+    record.describe(trial, examination?.trial ?? (await examine(record.input.load(), setup)).trial);
   if (!isReadable(trial.parsed) || trial.refusal) await narrateReading(run, { record, trial, setup });
-  else if (record.state === "unapplied" && trial.plan) {
+  else if ((record.state === "unapplied" || record.state === "mergeable") && trial.plan) {
     reportWarnings(run, { record, trial, setup });
     await run.writer.add(trial.plan);
   }
@@ -23,7 +27,7 @@ async function tryOut(run: Run, record: PatchRecord): Promise<void> {
 export async function reportState(run: Run, record: PatchRecord): Promise<PatchEnding> {
   const { input } = record;
   const setup = run.setupFor(input);
-  if (record.state !== "applied" || !(await record.describeUntried(setup))) await tryOut(run, record);
+  if (record.state !== "applied" || !(await record.describeApplied(setup))) await tryOut(run, record);
   if (record.error) record.state = "conflict";
   const name = run.options.given.nulTerminated ? b`${input.name}\0` : b`${quotePath(input.name, false)}\n`;
   run.transcript.output(b`${record.state ?? ""}\t${name}`);

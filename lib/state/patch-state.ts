@@ -1,2 +1,2 @@
-/** How a patch stands in a tree. */
-export type PatchState = "applied" | "unapplied" | "partial" | "conflict";
+/** How a patch stands in a tree. Only `--status --merge` gives `mergeable`: a merge would finish it without a conflict. */
+export type PatchState = "applied" | "unapplied" | "partial" | "conflict" | "mergeable";

@@ -137,17 +137,12 @@ describe("hints", () => {
   });
 
   describe("name what applies the rest under --skip-applied", () => {
-    const instead = /hint: --merge, in place of --skip-applied, applies the patch without conflicts/;
+    const says = /hint: --merge applies the patch without conflicts/;
     cases(
       {
-        "a hunk is there": { before: withLine3("three"), says: instead },
-        "with --merge too": { before: withLine3("three"), args: ["--skip-applied", "--merge"], says: instead },
-        "a new file is there": { before: { f: original, g: "new\n" }, patch: patch + creation("g"), says: instead },
-        "a file is gone": {
-          before: { f: original },
-          patch: patch + deletion("g"),
-          says: /rest applies with --exclude=g\./,
-        },
+        "a hunk is there": { before: withLine3("three"), says },
+        "a new file is there": { before: { f: original, g: "new\n" }, patch: patch + creation("g"), says },
+        "a file is gone": { before: { f: original }, patch: patch + deletion("g"), says },
       },
       { patch, args: ["--skip-applied"], status: 1 },
     );

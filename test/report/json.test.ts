@@ -93,7 +93,7 @@ describe("--json", () => {
 describe("options that make no sense together", () => {
   const clashes = {
     "--status":
-      "--apply --3way --reject --merge --intent-to-add --stat --numstat --summary --commit --skip-applied --atomic --no-add --build-fake-ancestor=x",
+      "--apply --3way --reject --intent-to-add --stat --numstat --summary --commit --skip-applied --atomic --no-add --build-fake-ancestor=x",
     "--commit":
       "--stat --numstat --summary --check --cached --reject --merge --reverse --intent-to-add --atomic --build-fake-ancestor=x",
     "--merge": "--index --cached --3way --ours --reject --intent-to-add --atomic",

@@ -123,11 +123,11 @@ describe("--skip-applied", () => {
     assert.equal(box.read("f"), numbered(9, { 4: "line 4\nnew" }));
   });
 
-  it("passes over an insertion in repeated lines that have moved, and says that it guessed", () => {
+  it("stops at an insertion in repeated lines that have moved, since it may be there or not", () => {
     const box = alone({ f: lines("x", "x", "x", "end") }, edit("f", "@@ -9,2 +9,3 @@", " x", "+x", " end"));
     const { status, stderr } = box.tsapply([...series, "--skip-applied"]);
-    assert.deepEqual([status, box.read("f")], [0, lines("x", "x", "x", "end")]);
-    assert.match(stderr, /^warning: p fits both/);
+    assert.deepEqual([status, box.read("f")], [1, lines("x", "x", "x", "end")]);
+    assert.match(stderr, /^error: p: cannot tell whether.*\nhint: Hunk #1 of f may be there already at line/);
   });
 
   for (const option of ["-3", "--merge"]) {

@@ -6,12 +6,11 @@ import { asWord } from "../hint";
 
 const FILES_EXCLUDED = 5;
 
-/** For files that no merge gets past, such as one that has been deleted or renamed already. */
+/** For a patch of which whole files are there already, where no merge is to be had. */
 export const exclude: Adviser = async (failure) => {
-  const { state, openFiles } = await failure.evidence();
-  const open = new Set(openFiles);
-  const done = failure.trial.selected.filter(({ file, skipped }) => !skipped && !open.has(file.inputLine));
-  const patterns = done.map(({ file }) => literalGlob(pathOf(file)));
+  const { state, trial } = await failure.examined();
+  const done = trial.plan?.files.filter(({ isAlreadyThere }) => isAlreadyThere) ?? [];
+  const patterns = done.map(({ declared }) => literalGlob(pathOf(declared)));
   if (state !== "partial" || patterns.length === 0 || patterns.length > FILES_EXCLUDED) return undefined;
   const filters = patterns.map((pattern) => ({ include: false, matches: compileGlob(pattern) }));
   if (!(await failure.appliesWith({ filters: [...filters, ...failure.setup.plan.filters] }))) return undefined;

@@ -2,9 +2,8 @@ import { b, type ByteString, fromText } from "../../base/bytes";
 import { isAbbreviatedId } from "../../base/object-id";
 import { isRejected } from "../../hunk/result";
 import type { PlanOptions } from "../../plan/options";
-import { failureCount, vary } from "../../plan/trial";
+import { vary } from "../../plan/trial";
 import { tryReadings } from "../../read/readings";
-import { tryPatch } from "../../state/evidence";
 import type { Adviser, Failure } from "../failure";
 import type { Hint } from "../hint";
 
@@ -12,8 +11,7 @@ import type { Hint } from "../hint";
 const HUNKS_MERGED = 200;
 
 /** An option as the subject of a hint, with those that have to make way for it. */
-function inPlaceOf(option: string, clashing: string[], { call }: Failure): ByteString {
-  const others = [...(call.isPartial ? ["--skip-applied"] : []), ...clashing];
+function inPlaceOf(option: string, others: string[]): ByteString {
   return fromText(others.length > 0 ? `${option}, in place of ${others.join(" and ")},` : option);
 }
 
@@ -34,29 +32,30 @@ async function threeWay(failure: Failure): Promise<Hint | undefined> {
   if (!index || (onFailure === "three-way" && !failure.call.isPartial)) return undefined;
   const conflicts = await conflictsUnder(failure, { onFailure: "three-way" });
   if (conflicts === undefined || (conflicts && failure.call.isAtomic)) return undefined;
-  const subject = inPlaceOf("-3", onFailure === "reject" ? ["--reject"] : [], failure);
+  const subject = inPlaceOf("-3", [
+    ...(failure.call.isPartial ? ["--skip-applied"] : []),
+    ...(onFailure === "reject" ? ["--reject"] : []),
+  ]);
   return { code: "three-way", text: b`${subject} ${outcome(conflicts)}`, option: b`-3` };
 }
 
 async function inWorkTree(failure: Failure): Promise<Hint | undefined> {
   const { setup, call, failedFiles } = failure;
   const { index, workTree, onFailure } = setup.plan;
-  if (!workTree || (onFailure === "merge" && !call.isPartial)) return undefined;
+  if (!workTree || onFailure === "merge") return undefined;
   const conflicts = await conflictsUnder(failure, { onFailure: "merge", index: false, withoutBlobs: !index });
   if (conflicts === undefined) return undefined;
   const mayHaveBase =
     call.hasRepository && !index && failedFiles.some(({ file }) => !file.creates && isAbbreviatedId(file.oldId));
   const result = mayHaveBase ? "applies the patch, and marks any conflicts." : outcome(conflicts);
-  const text = b`${inPlaceOf("--merge", call.clashesWithMerge, failure)} ${onFailure === "three-way" ? "needs no blobs and " : ""}${result}`;
+  const text = b`${inPlaceOf("--merge", call.clashesWithMerge)} ${onFailure === "three-way" ? "needs no blobs and " : ""}${result}`;
   return { code: "merge", text, option: b`--merge` };
 }
 
 export const merge: Adviser = async (failure) => {
-  const { bytes, setup, failedFiles } = failure;
+  const { failedFiles, call } = failure;
   const misfits = failedFiles.flatMap(({ hunks }) => hunks.filter(isRejected)).length;
-  // A patch that fits as it is would be applied as it is, with the part that is there already.
-  const isPartial = (await failure.evidence()).state === "partial";
-  const needsMerge = isPartial ? failureCount(await tryPatch(bytes, setup, "forward")) > 0 : misfits > 0;
+  const needsMerge = misfits > 0 || call.isPartial || (await failure.examined()).state === "partial";
   if (!needsMerge || misfits > HUNKS_MERGED || (await failure.differsIn("encoding"))) return undefined;
   const hint = (await threeWay(failure)) ?? (await inWorkTree(failure));
   return hint && [hint];

@@ -9,7 +9,7 @@ import { SPECS } from "./specs";
 type Key = keyof typeof SPECS;
 
 const LISTINGS: Key[] = ["stat", "numstat", "summary"];
-const WRITING: Key[] = ["apply", "threeWay", "reject", "merge", "intentToAdd", "buildFakeAncestor"];
+const WRITING: Key[] = ["apply", "threeWay", "reject", "intentToAdd", "buildFakeAncestor"];
 
 /** Each of our own options, and the options that make no sense with it. */
 const CLASHES: [Key, Key[]][] = [

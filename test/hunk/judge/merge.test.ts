@@ -26,7 +26,7 @@ describe("--merge", () => {
           after: { f: numbered(20, { 1: null, 12: "twelve", 15: "fifteen" }) },
           says: /^Applied patch to 'f' cleanly/,
         },
-        "leaves a change that is there already": { before: { f: patched }, status: 0, says: /cleanly/ },
+        "leaves a change that is there already": { before: { f: patched }, status: 0, says: /already there/ },
         "keeps a CRLF file's line ends": { before: { f: crlf(mine) }, after: { f: crlf(conflicted()) } },
         "sees through a CRLF patch": { before: { f: mine }, patch: crlf(patch), after: { f: conflicted() } },
         "combines with --repair": {
@@ -117,9 +117,10 @@ describe("--merge", () => {
           before: { f: words(`${start} a b X c d 8 9 a b Y c d`) },
           patch: hunk("-9,5 +9,5", "=a =b -X +Y =c =d"),
           after: { f: words(`${start} a b Y c d 8 9 a b Y c d`) },
+          says: /cleanly/,
         },
       },
-      { args: ["--merge"], says: /cleanly/ },
+      { args: ["--merge"], says: /^<stdin> is already there, and can be dropped.\n$/ },
     );
   });
 

@@ -1,0 +1,82 @@
+/** Carries out the judge's verdicts: makes the changes that are absent, and marks the conflicts. */
+import { type ByteString, toBuffer } from "../../base/bytes";
+import { Lines } from "../../base/lines";
+import { type MergeOptions, mergeText } from "../../merge/merge";
+import type { HunkChange } from "./change";
+import type { Judge, Verdict } from "./judge";
+import type { Edit, Place } from "./places";
+import { BOM, END, START, type Target } from "./target";
+
+export interface Carried {
+  content: Buffer;
+  /** For each hunk: its line in `content`, from 1, and the conflicts that it has there. Undefined if it was left out. */
+  hunks: ({ line: number; conflicts: number } | undefined)[];
+}
+
+/** The three-way merge of a place with the hunk's two sides. Undefined if that shows no conflict to mark. */
+function mark(target: Target, change: HunkChange, place: Place, options: MergeOptions) {
+  let [from, to] = [Math.max(0, place.from), Math.min(target.count, place.to)];
+  const found = Array.from({ length: Math.max(0, to - from) }, (_, index) => target.text(from + index));
+  const joined = (texts: ByteString[]): Buffer =>
+    toBuffer(texts.filter((text) => text !== START.text && text !== END.text).join(""));
+  const { content, conflicts } = mergeText(joined(change.old), joined(found), joined(change.new), options);
+  if (conflicts === 0) return undefined;
+  const merged = Lines.of(content);
+  let [first, end] = [0, merged.count];
+  while (first < end && from < to && merged.string(first) === target.text(from)) [first, from] = [first + 1, from + 1];
+  while (first < end && from < to && merged.string(end - 1) === target.text(to - 1)) [end, to] = [end - 1, to - 1];
+  return { edits: [{ from, to, lines: [merged.slice(first, end).toString("latin1")] }], conflicts };
+}
+
+function edited(target: Target, edits: readonly Edit[], { bom, open }: Target["edges"]): Buffer {
+  const { lines, count, edges, newline } = target;
+  const chunks: Buffer[] = bom ? [toBuffer(BOM)] : [];
+  const keep = (from: number, to: number): void => {
+    if (from >= to) return;
+    chunks.push(lines.slice(from, to).subarray(from === 0 && edges.bom ? BOM.length : 0));
+    if (to === count && edges.open) chunks.push(toBuffer(newline));
+  };
+  let line = 0;
+  for (const edit of edits) {
+    keep(line, edit.from);
+    chunks.push(toBuffer(edit.lines.join("")));
+    line = edit.to;
+  }
+  keep(line, count);
+  const content = Buffer.concat(chunks);
+  const ending = open ? /(>+ theirs)?\r?\n$/.exec(content.toString("latin1", Math.max(0, content.length - 12))) : null;
+  return ending && !ending[1] ? content.subarray(0, -Math.min(ending[0].length, newline.length)) : content;
+}
+
+/** `verdicts` may be stricter than the judge's own. Without `options`, a conflict is left out. */
+export function carryOut(judge: Judge, verdicts: readonly Verdict[], options?: MergeOptions): Carried {
+  const { target, judgements } = judge;
+  const hunks: Carried["hunks"] = judgements.map(() => undefined);
+  const edges = { ...target.edges };
+  const made: Edit[] = [];
+  let growth = 0;
+  const inOrder = judgements
+    .flatMap(({ place }, index) => (place ? { place, index } : []))
+    .sort((a, b) => a.place.from - b.place.from);
+  for (const { place, index } of inOrder) {
+    const [verdict, change] = [verdicts[index], judge.changeOf(judge.hunks[index])];
+    if (verdict.kind === "ambiguous" || verdict.kind === "unplaced") continue;
+    const work =
+      verdict.kind !== "conflict"
+        ? { edits: place.edits, conflicts: 0 }
+        : verdict.marked
+          ? { edits: [], conflicts: 1 }
+          : options && mark(target, change, place, options);
+    if (!work || (work.edits.at(0)?.from ?? Infinity) < (made.at(-1)?.to ?? 0)) continue;
+    hunks[index] = { line: Math.max(1, verdict.line + growth), conflicts: work.conflicts };
+    for (const edit of work.edits) {
+      made.push(edit);
+      growth += edit.lines.join("").split("\n").length - 1 - (edit.to - edit.from);
+    }
+    if (verdict.kind !== "absent") continue;
+    if (place.from <= 0) edges.bom = change.edges.bom ?? edges.bom;
+    if (place.to >= target.count) edges.open = change.edges.open ?? edges.open;
+  }
+  const isSame = made.length === 0 && edges.bom === target.edges.bom && edges.open === target.edges.open;
+  return { content: isSame ? target.lines.bytes : edited(target, made, edges), hunks };
+}

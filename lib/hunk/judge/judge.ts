@@ -1,0 +1,205 @@
+/**
+ * The judge: for each hunk of a file, where it belongs and whether its change is there. `--status`, `--skip-applied`,
+ * `--merge`, the hints and the JSON all read its verdicts. It is a pure function of the file and the hunks.
+ *
+ * It first finds the place, and only then asks which side of the hunk the file has there:
+ *
+ * 1. align.ts lines up both sides with every stretch of the file that resembles them, and scores each.
+ * 2. places.ts reads what the file has at each: the old lines, the new lines or something else.
+ * 3. rank.ts adds what the line numbers and the other hunks say.
+ * 4. The best place gives the verdict, unless it is too faint, or a close second would give another result.
+ *
+ * For example, this hunk is for `a()`, whose `open()` has since become `open(mode)`:
+ *
+ *     @@ -3,3 +3,3 @@ function a() {        3  open(mode);      53  open();
+ *      open();                              4  use(x);          54  use(check(x));
+ *     -use(x);                              5  close();         55  close();
+ *     +use(check(x));
+ *      close();
+ *
+ * The new side is at line 53 to the letter, but in another function and 50 lines off, which costs more than one edited
+ * line. So line 3 is the place, and the hunk is not applied. `open(mode)` touches the changed line, which makes it a
+ * `conflict`, as in a three-way merge. With an untouched line between the two, the verdict would be `absent`.
+ */
+import type { Hunk } from "../../patch/model";
+import { Image } from "../image";
+import type { Leniency } from "../match";
+import type { HunkOptions } from "../options";
+import { Sides } from "../sides";
+import { HunkChange, type SideName } from "./change";
+import { type Candidates, moveCost, type Ranked, rankPlaces } from "./rank";
+import { exactPlace, findPlaces, type Place } from "./places";
+import { Target } from "./target";
+
+/** Lines are those of the file as it is, from 1. */
+export type Verdict =
+  /** Its old lines are here: apply it. `partly` if some of its changes are made already. */
+  | { kind: "absent"; line: number; partly?: boolean }
+  /** Its new lines are here: leave it. */
+  | { kind: "present"; line: number }
+  /** This is its place, and the lines differ. `marked` if they lie in a conflict that is not yet resolved. */
+  | { kind: "conflict"; line: number; marked?: boolean }
+  /** Two places are about as likely; or one place, named once, reads both as before the change and as after it. */
+  | { kind: "ambiguous"; places: number[] }
+  | { kind: "unplaced" };
+
+export interface Judgement {
+  verdict: Verdict;
+  /** The likeliest place, even if it is not believed. */
+  place?: Place;
+  /** The lines that its old side resembles most, from 0. */
+  nearest?: { from: number; to: number; share: number };
+  /** Its old side is somewhere in the file, line for line. */
+  fitsSomewhere: boolean;
+}
+
+export interface JudgeOptions extends HunkOptions {
+  leniency?: Leniency;
+  /** Which side of the patch the file is, by the ids on the `index` line. Asked only if the lines leave a doubt. */
+  sideById?(): SideName | undefined;
+}
+
+/** By how many bits the best place must beat one that would give another result. */
+const MARGIN = 3;
+/** How much of a side must be at a place for it to be believed, and what the place must score if it is to exit 0. */
+const LEAST_SHARE = 0.4;
+const LEAST_SCORE = 8;
+/** Places that are this far behind on their own can't catch up. */
+const HOPELESS = 40;
+/** In a file with more hunks than this, one that is exactly where its neighbour puts it is not looked for elsewhere. */
+const MANY_HUNKS = 100;
+
+const lineOf = ({ from }: Place): number => Math.max(0, from) + 1;
+
+function verdictAt(target: Target, place: Place): Verdict {
+  const line = lineOf(place);
+  if (!place.isExact && target.isInConflict(place.from + 1, place.to - 1))
+    return { kind: "conflict", line, marked: true };
+  if (place.holds === "other") return { kind: "conflict", line };
+  if (place.holds === "new") return { kind: "present", line };
+  return place.holds === "mixed" ? { kind: "absent", line, partly: true } : { kind: "absent", line };
+}
+
+/** Whether two places come to the same file. In repeated lines, different edits can. */
+function agree(target: Target, one: Place, other: Place): boolean {
+  if (one.holds === "other" || other.holds === "other") return one.holds === other.holds && overlap(one, other);
+  const all = [...one.edits, ...other.edits];
+  if (one.edits.length === 0 || other.edits.length === 0) return one.holds === other.holds;
+  if (!overlap(one, other)) return false;
+  const [from, to] = [Math.min(...all.map((edit) => edit.from)), Math.max(...all.map((edit) => edit.to))];
+  const [first, second] = [one, other].map(({ edits }) => {
+    const lines = Array.from({ length: to - from }, (_, index) => target.text(from + index));
+    for (const edit of edits.toReversed()) lines.splice(edit.from - from, edit.to - edit.from, edit.lines.join(""));
+    return lines.join("");
+  });
+  return first === second;
+}
+
+function overlap(one: Place, other: Place): boolean {
+  return one.from <= other.to && other.from <= one.to;
+}
+
+function decide(target: Target, ranked: Ranked[]): Verdict {
+  const place = ranked.at(0)?.place;
+  if (!place || (!place.isExact && place.share < LEAST_SHARE)) return { kind: "unplaced" };
+  const isClean = place.holds !== "other";
+  if (!place.isExact && isClean && place.score < LEAST_SCORE) return { kind: "conflict", line: lineOf(place) };
+  const rival = ranked.slice(1).find((each) => each.behind < MARGIN && !agree(target, place, each.place))?.place;
+  if (!rival || (!isClean && overlap(place, rival))) return verdictAt(target, place);
+  const places = overlap(place, rival) ? [lineOf(place)] : [lineOf(place), lineOf(rival)].sort((a, b) => a - b);
+  return { kind: "ambiguous", places };
+}
+
+/**
+ * Whether one side is exactly at a line. That is no proof if the other side starts there too, as when an inserted block
+ * begins like the lines after it.
+ */
+function isPlainlyAt(target: Target, change: HunkChange, side: SideName, line: number): boolean {
+  const [lines, other] = [change[side], change[side === "old" ? "new" : "old"]];
+  if (change.hunk.header === "unnumbered" || lines.length === 0 || !target.has(line, lines)) return false;
+  if (change.edges.bom !== undefined || change.edges.open !== undefined) return false;
+  const upToLastChange = other.slice(0, Math.max(lines.length, other.length - change.hunk.trailing));
+  return other.length === 0 || !target.has(line, upToLastChange);
+}
+
+const SIDES = ["old", "new"] as const;
+
+/** The hunks of one patch, and the file that they are for. */
+export class Judge {
+  readonly target: Target;
+  private stated: { side: SideName | undefined } | undefined;
+  private judged: Judgement[] | undefined;
+
+  constructor(
+    content: Buffer,
+    readonly hunks: readonly Hunk[],
+    private readonly options: JudgeOptions,
+  ) {
+    this.target = new Target(new Image(content), options.leniency);
+  }
+
+  changeOf(hunk: Hunk): HunkChange {
+    return new HunkChange(new Sides(hunk, this.options), this.target, this.options.unidiffZero);
+  }
+
+  /** The usual answers need no search: the side that every hunk has just where the patch says, if there is one. */
+  get statedSide(): SideName | undefined {
+    if (this.stated) return this.stated.side;
+    let sides: readonly SideName[] = SIDES;
+    for (const hunk of this.hunks) {
+      const change = this.changeOf(hunk);
+      sides = sides.filter((side) => isPlainlyAt(this.target, change, side, change.stated[side]));
+      if (sides.length === 0) break;
+    }
+    return (this.stated = { side: sides.at(0) ?? this.options.sideById?.() }).side;
+  }
+
+  get judgements(): Judgement[] {
+    const side = this.statedSide;
+    return (this.judged ??= side ? this.hunks.map((hunk) => this.asStated(hunk, side)) : this.search());
+  }
+
+  private asStated(hunk: Hunk, side: SideName): Judgement {
+    const { oldStart, oldCount, newStart } = hunk;
+    if (side === "new") return { verdict: { kind: "present", line: Math.max(1, newStart) }, fitsSomewhere: false };
+    const locate = (change = this.changeOf(hunk)): Place => exactPlace(this.target, change, side, change.stated.old);
+    return {
+      verdict: { kind: "absent", line: Math.max(1, oldStart) },
+      nearest: { from: oldStart - 1, to: oldStart - 1 + oldCount, share: 1 },
+      fitsSomewhere: true,
+      // It is seldom wanted, since git's rules then apply the hunk.
+      get place(): Place {
+        return locate();
+      },
+    };
+  }
+
+  private placesOf(change: HunkChange, near: number): Place[] {
+    const { target, hunks } = this;
+    const side = hunks.length > MANY_HUNKS && SIDES.find((each) => isPlainlyAt(target, change, each, near));
+    return side ? [exactPlace(target, change, side, near)] : findPlaces(target, change, near);
+  }
+
+  private search(): Judgement[] {
+    let drift = 0;
+    const candidates = this.hunks.map((hunk): Candidates => {
+      const change = this.changeOf(hunk);
+      const near = change.stated.old + drift;
+      const worth = (place: Place): number => place.score - moveCost(place.from - near);
+      const found = this.placesOf(change, near).sort((a, b) => worth(b) - worth(a));
+      const stated = { from: change.stated.old, to: change.stated.old + change.old.length };
+      if (found.length > 0 && found[0].share >= LEAST_SHARE) drift = found[0].to - stated.to;
+      return { hunk, stated, places: found.filter((place) => worth(place) > worth(found[0]) - HOPELESS) };
+    });
+    const ranks = rankPlaces(candidates);
+    return ranks.map((ranked) => {
+      const old = ranked.map(({ place }) => place).filter(({ side }) => side === "old");
+      return {
+        verdict: decide(this.target, ranked),
+        place: ranked.at(0)?.place,
+        nearest: old.at(0) && { ...old[0].within, share: old[0].share },
+        fitsSomewhere: old.some(({ isExact }) => isExact),
+      };
+    });
+  }
+}

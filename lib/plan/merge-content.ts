@@ -1,0 +1,128 @@
+import { b, looksBinary } from "../base/bytes";
+import { CR, LF } from "../base/lines";
+import { isRegular } from "../base/mode";
+import { hasId } from "../base/object-id";
+import { applyHunks } from "../hunk/apply-hunks";
+import type { Verdict } from "../hunk/judge/judge";
+import { mergeHunks, type MergedHunks } from "../hunk/merge-hunks";
+import { isRejected } from "../hunk/result";
+import { withoutEdges } from "../merge/edges";
+import { hasConflictMarkers } from "../merge/markers";
+import { pathOf } from "../patch/model";
+import { ContentPlanner, EMPTY } from "./content";
+import type { Presence } from "./result";
+import type { MergeDriver, Versions } from "./snapshot";
+
+/** Whether one text has only CRLF line ends and the other only LF, so that no line of them would match. */
+function differInLineEnds(crlf: Buffer, lf: Buffer): boolean {
+  if (!crlf.includes("\r\n") || lf.includes("\r\n")) return false;
+  for (let at = crlf.indexOf(LF); at >= 0; at = crlf.indexOf(LF, at + 1)) if (crlf[at - 1] !== CR) return false;
+  return true;
+}
+
+function partsOf(verdict: Verdict | undefined): Presence[] {
+  if (verdict?.kind === "absent") return verdict.partly ? ["absent", "present"] : ["absent"];
+  if (verdict?.kind === "present") return ["present"];
+  return [verdict?.kind === "ambiguous" ? "undecided" : "differs"];
+}
+
+/**
+ * Works out one file's new content under `--merge`, and notes how its patch stood. What is there is left alone and what
+ * fits is applied. The rest is merged against the true base if that can be had, and else hunk by hunk. Only text is merged.
+ */
+export class MergePlanner extends ContentPlanner {
+  protected override async newContent(current: Buffer, occupant?: () => Promise<Buffer>): Promise<Buffer | undefined> {
+    const { file } = this.result;
+    if (occupant) return this.overOccupant(await occupant());
+    if (file.binary && !file.deletes && this.sideById(current) === "new") return this.found("present", current);
+    if (file.binary || file.creates || file.deletes || file.hunks.length === 0) {
+      const content = await this.direct(current);
+      const fits =
+        content !== undefined && !this.result.hunks.some(isRejected) && !(file.deletes && content.length > 0);
+      const isBare = !file.binary && !file.creates && !file.deletes;
+      return this.found(isBare ? undefined : fits ? "absent" : "differs", content);
+    }
+
+    const options = { ...this.hunkOptions, sideById: () => this.sideById(current) };
+    const judged = await mergeHunks(current, file.hunks, options, () => this.textDriver());
+    const { results, fitsAsIs, isAsStated } = judged;
+    const parts = results.flatMap(({ verdict }) => partsOf(verdict));
+    this.result.standing = { parts, fitsAsIs, isAsStated };
+    if (fitsAsIs || parts.every((part) => part === "present")) return this.adopt(current, judged);
+    if (!isRegular(file.newMode) || looksBinary(current)) return this.direct(current);
+    const content = (await this.mergeOnBase(current)) ?? this.adoptMerged(current, judged);
+    this.warnOfMarkers(current);
+    return content;
+  }
+
+  /** Notes how a patch stood that has only one part, or none. */
+  private found(presence: Exclude<Presence, "undecided"> | undefined, content: Buffer | undefined): Buffer | undefined {
+    const { result } = this;
+    result.standing = {
+      parts: presence ? [presence] : [],
+      fitsAsIs: presence !== "present" && presence !== "differs",
+      isAsStated: presence !== "differs",
+    };
+    if (presence !== "differs") for (const hunk of result.hunks) hunk.verdict = { kind: presence ?? "absent", line: 1 };
+    return content;
+  }
+
+  private sideById(content: Buffer): "old" | "new" | undefined {
+    const { oldId, newId } = this.result.file;
+    const [isOld, isNew] = [oldId, newId].map((id) => hasId(content, id, this.repo.settings.hash));
+    return isOld === isNew ? undefined : isOld ? "old" : "new";
+  }
+
+  /** A driver may drop lines, so the path's attributes decide only how the markers look. */
+  private async textDriver(): Promise<MergeDriver> {
+    return { ...(await this.repo.mergeDriver(pathOf(this.result.file))), kind: "text" };
+  }
+
+  private warnOfMarkers(ours: Buffer): void {
+    if (hasConflictMarkers(ours)) this.say("warning", b`${pathOf(this.result.file)} already had conflict markers`);
+  }
+
+  private async mergeWhole(versions: Versions): Promise<Buffer | undefined> {
+    const texts = withoutEdges(versions);
+    const merged = await this.merge(texts, () => this.textDriver());
+    return merged && texts.restore(merged);
+  }
+
+  /** For a new file that is there already, the same or not. */
+  private async overOccupant(ours: Buffer): Promise<Buffer | undefined> {
+    const { file } = this.result;
+    const theirs = await this.direct(EMPTY);
+    if (theirs?.equals(ours)) return this.found("present", ours);
+    this.found("differs", theirs);
+    if (!theirs || file.binary || !isRegular(file.newMode) || looksBinary(ours)) return undefined;
+    this.warnOfMarkers(ours);
+    if (!hasConflictMarkers(ours)) return this.mergeWhole({ base: EMPTY, ours, theirs });
+    this.announceMerge(1);
+    return ours;
+  }
+
+  private async mergeOnBase(ours: Buffer): Promise<Buffer | undefined> {
+    const { result } = this;
+    // Whole files would be merged into the markers of an earlier run.
+    const base = hasConflictMarkers(ours) ? undefined : await this.findBase();
+    if (!base || differInLineEnds(ours, base.content)) return undefined;
+    const theirs = applyHunks(base.content, result.file.hunks, this.hunkOptions);
+    if (theirs.results.some(isRejected)) return undefined;
+    const said = result.remarks.length;
+    this.adopt(base.content, theirs);
+    const content = await this.mergeWhole({ base: base.content, ours, theirs: theirs.content });
+    if (result.conflicts > 0 || !content?.equals(ours)) return content;
+    result.remarks.length = said;
+    result.standing = { parts: ["present"], fitsAsIs: false, isAsStated: false };
+    for (const hunk of result.hunks) hunk.verdict = { kind: "present", line: hunk.hunk.newStart };
+    return ours;
+  }
+
+  private adoptMerged(current: Buffer, judged: MergedHunks): Buffer | undefined {
+    const content = this.adopt(current, judged);
+    const conflicts = judged.results.reduce((total, hunk) => total + ("conflicts" in hunk ? hunk.conflicts : 0), 0);
+    // Rejects are announced when they are written, and then the patch has not applied "cleanly".
+    if (conflicts > 0 || !judged.results.some(isRejected)) this.announceMerge(conflicts);
+    return content;
+  }
+}

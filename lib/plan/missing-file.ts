@@ -1,0 +1,73 @@
+/** Whether a file that a patch deletes, and that is not in the tree, has been deleted or is just somewhere else. */
+import { b, type ByteString, trimEnd } from "../base/bytes";
+import type { Lines } from "../base/lines";
+import { FOLDER } from "../base/mode";
+import { joinPath, parentOf } from "../base/paths";
+import { judgeOf } from "../hunk/apply-hunks";
+import { type FilePatch, sourceOf } from "../patch/model";
+import type { Parsed, ParseOptions } from "../patch/parse";
+import type { Believer } from "./already-done";
+import type { Snapshot } from "./snapshot";
+
+const FOLDERS_TRIED = 5;
+const DEEPEST_STRIP = 8;
+
+/** What lies around a patch. `foldersWith` gives the folders below the current one that have a file at a path. */
+export interface Whereabouts {
+  tree: Snapshot;
+  parse: ParseOptions;
+  foldersWith?(path: ByteString): Iterable<ByteString>;
+}
+
+/** The names in a file's header that end like its path, as they stand before `-p`. */
+function writtenNames(file: FilePatch, lines: Lines): ByteString[] {
+  const base = sourceOf(file).slice(sourceOf(file).lastIndexOf("/") + 1);
+  const header = [0, 1].map((step) => trimEnd(lines.string(file.inputLine - 1 + step), "\r\n"));
+  return header.flatMap((line) => {
+    const names = line
+      .replace(/^(diff --git|---|\+\+\+) /, "")
+      .split(base)
+      .slice(0, -1);
+    return names.map((folder, index) => b`${folder.replace(index > 0 ? /^"? "?/ : /^"/, "")}${base}`);
+  });
+}
+
+/** Where the file would be under another `-p`, with `--relative` or with `--directory`. */
+function* otherPaths(file: FilePatch, lines: Lines, where: Whereabouts): Generator<ByteString> {
+  const { folder = "", root = "" } = where.parse;
+  const path = sourceOf(file);
+  for (const name of writtenNames(file, lines)) {
+    const parts = name.split("/");
+    if (parts.includes(b`..`)) continue;
+    for (let strip = 0; strip < Math.min(parts.length, DEEPEST_STRIP); strip++) {
+      const rest = parts.slice(strip).join("/");
+      if (parts[strip] !== "") yield* [rest, b`${root}${rest}`, b`${folder}${root}${rest}`];
+    }
+  }
+  // The search is spared where the file's own folder is there to show that the path is right.
+  if (path.includes("/") && where.tree.probe(parentOf(path)).mode === FOLDER) return;
+  const inner = path.startsWith(folder) ? path.slice(folder.length) : path;
+  let tried = 0;
+  for (const other of where.foldersWith?.(inner) ?? []) {
+    yield b`${folder}${joinPath(other, inner)}`;
+    if (++tried === FOLDERS_TRIED) return;
+  }
+}
+
+/** A path is believable if the patch finds another of its files, or else if this one is found nowhere else. */
+export function believerFor({ files, lines }: Parsed, where: Whereabouts): Believer {
+  const { tree } = where;
+  const isFile = (path: ByteString): boolean => (tree.probe(path).mode ?? FOLDER) !== FOLDER;
+  const named = (): Set<ByteString | undefined> => new Set(files.flatMap(({ oldPath, newPath }) => [oldPath, newPath]));
+  let findsOthers: boolean | undefined;
+  return (file) => {
+    findsOthers ??= [...named()].some((path) => path !== undefined && isFile(path));
+    if (findsOthers) return true;
+    for (const path of otherPaths(file, lines, where)) {
+      const content = isFile(path) ? tree.read(path) : undefined;
+      const nearest = content && judgeOf(content, file.hunks, {}).judgements.map((each) => each.nearest?.share ?? 0);
+      if (nearest?.every((share) => share >= 0.5)) return false;
+    }
+    return true;
+  };
+}

@@ -1,0 +1,64 @@
+/** The state of one patch: it is planned as `--merge` would plan it, and the judge's verdicts are added up. */
+import { isBlank } from "../base/lines";
+import { isUnfinished, type Presence } from "../plan/result";
+import { isReadable, type Trial, type TrialSetup, vary } from "../plan/trial";
+import { tryReadings } from "../read/readings";
+import type { PatchState } from "./patch-state";
+
+export type Direction = "forward" | "backward";
+
+export interface Examination {
+  state: Exclude<PatchState, "mergeable">;
+  /** The merge. It is the plain application if the state is `unapplied`. */
+  trial: Trial;
+  /** Whether the merge leaves no conflict and no reject. */
+  mergesCleanly: boolean;
+  /** Whether every hunk is just where the patch says. */
+  isAsStated: boolean;
+  /** Whether some hunk has two believable readings. */
+  isUndecided: boolean;
+}
+
+/** A setup in which any patch is planned, and none is refused for its white space. */
+export function plainly(setup: TrialSetup, onFailure: TrialSetup["plan"]["onFailure"] = "fail"): TrialSetup {
+  // A patch that was applied with its whitespace fixed is only found again that way.
+  const whitespace = setup.plan.whitespace === "fix" ? "fix" : "nowarn";
+  return { ...vary(setup, { onFailure, whitespace }), plans: true };
+}
+
+/** Plans a patch by git's rules. */
+export function tryPatch(bytes: Buffer, setup: TrialSetup): Promise<Trial> {
+  return setup.quietly(() => tryReadings(bytes, plainly(setup)));
+}
+
+/** Examined backward, a patch that can be undone is `unapplied`. */
+export async function examine(
+  bytes: Buffer,
+  setup: TrialSetup,
+  direction: Direction = "forward",
+): Promise<Examination> {
+  const { onFailure, reverse, withoutBlobs } = setup.plan;
+  const usesBlobs = direction === "forward" && !withoutBlobs && (onFailure === "merge" || onFailure === "three-way");
+  const turn = direction === "backward" ? { reverse: !reverse, undoCopies: true } : {};
+  const merging = vary(plainly(setup, "merge"), { ...turn, withoutBlobs: !usesBlobs, favour: undefined });
+  const trial = await setup.quietly(() => tryReadings(bytes, merging));
+
+  const files = trial.plan?.files ?? [];
+  const parts = new Set(
+    files.flatMap(({ standing, failure }): Presence[] => [
+      ...(standing?.parts ?? []),
+      ...(failure ? ["differs" as const] : []),
+    ]),
+  );
+  const isUsable = isReadable(trial.parsed) ? !trial.refusal : isBlank(bytes);
+  const mergesCleanly = isUsable && !files.some(isUnfinished);
+  const fitsAsIs = files.every(({ standing, failure }) => !failure && standing?.fitsAsIs);
+  const others = [...parts].filter((part) => part !== "present");
+  return {
+    state: parts.has("present") ? (others.length > 0 ? "partial" : "applied") : fitsAsIs ? "unapplied" : "conflict",
+    trial,
+    mergesCleanly,
+    isAsStated: files.every(({ standing }) => standing?.isAsStated),
+    isUndecided: parts.has("undecided"),
+  };
+}
