@@ -1,5 +1,5 @@
 import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../patch/model";
-import { b, toBuffer } from "../base/bytes";
+import { toBuffer } from "../base/bytes";
 import { isBlank, LF, Lines } from "../base/lines";
 import { textEnd, textStart } from "./fast-path/raw-text";
 import type { HunkOptions } from "./options";
@@ -76,9 +76,8 @@ export class Sides {
     const fix = (origin: number, index: number): Buffer => {
       if (origin >= 0) return this.postimage.line(index);
       const { text, counts } = fixWhitespace(this.postimage.string(index), rule);
-      const completes = rule.incompleteLine && !text.endsWith("\n");
-      if (counts || completes) this.fixedLines++;
-      return toBuffer(completes ? b`${text}\n` : text);
+      if (counts) this.fixedLines++;
+      return toBuffer(text);
     };
     return Lines.join(this.origins().map(fix));
   }

@@ -59,3 +59,9 @@ export function unmerge(box: Sandbox, name: string): void {
   const stages = [1, 2, 3].map((stage) => `100644 ${id} ${stage}\t${name}\n`);
   box.must("git", ["update-index", "--index-info"], { input: `0 ${id}\t${name}\n${stages.join("")}` });
 }
+
+/** A `setup` that makes git see `content` in the blob that `revision` names. */
+export const replacing = (revision: string, content: string) => (box: Sandbox) => {
+  const replacement = box.must("git", ["hash-object", "-w", "--stdin"], { input: content }).trim();
+  box.git("replace", revision, replacement);
+};

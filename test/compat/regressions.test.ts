@@ -1,19 +1,13 @@
 /** Corners in which it is easy to part from git, most of them first shown by the generated cases. */
 import { sameAsGit, sameAsGitInEachStore } from "../support/oracle";
 import { creation, deletion, edit, lines, modeChange, move, noNewline, numbered } from "../support/text";
-import { unmerge } from "./fixtures";
+import { replacing, unmerge } from "./fixtures";
 
 const file = { f: numbered(12) };
 const conflicting = {
   files: file,
   change: { f: numbered(12, { 6: "theirs " }) },
   drift: { f: numbered(12, { 6: "ours" }) },
-};
-
-/** Makes git see other content in the blob that `revision` names. */
-const replacing = (revision, content) => (box) => {
-  const replacement = box.must("git", ["hash-object", "-w", "--stdin"], { input: content }).trim();
-  box.git("replace", revision, replacement);
 };
 
 /** Two patches in a row, for a repository that has drifted and has never seen the blob between them. */

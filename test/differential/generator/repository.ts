@@ -21,7 +21,7 @@ export function clear(box: Sandbox): void {
 }
 
 export function writeGitFolder(box: Sandbox, config: Record<string, string> = {}): void {
-  const settings = Object.entries(config).map(([key, value]) => `[${key.replace(".", "]\n\t")} = ${value}\n`);
+  const settings = Object.entries(config).map(([key, value]) => `[${key.replace(/\.(?=\w+$)/, "]\n\t")} = ${value}\n`);
   box.write({
     ".git/HEAD": "ref: refs/heads/main\n",
     ".git/config": `[core]\n\trepositoryformatversion = 0\n${settings.join("")}`,

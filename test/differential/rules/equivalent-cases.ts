@@ -26,7 +26,8 @@ function withSomeCrsDropped(patch: string): string[] {
 }
 
 const CRLF_NOTE = /^note: \S+ has CRLF line ends: read as if it were intact$/m;
-const REPLACED_NOTE = /^note: .* 'git replace' /m;
+const REPLACED_WARNING = /^warning: .* has the patch's result, not the blob that 'git replace' /m;
+const UNMERGED_WARNING = /^warning: (.*) was not merged, since it equals the base that 'git replace' gives$/m;
 
 export const equivalentCaseRules: Rule[] = [
   {
@@ -47,9 +48,22 @@ export const equivalentCaseRules: Rule[] = [
   {
     name: "a result is not swapped for its replacement",
     async *takeOut({ box, one, product }) {
-      if (!one.repository?.replaced || !(isQuiet(one) || REPLACED_NOTE.test(product.stderr))) return;
+      if (!one.repository?.replaced || !(isQuiet(one) || REPLACED_WARNING.test(product.stderr))) return;
       const unreplaced = withRepository(one, { replaced: undefined });
-      yield { one: unreplaced, git: await runGit(box, unreplaced), product: withoutLines(product, REPLACED_NOTE) };
+      yield { one: unreplaced, git: await runGit(box, unreplaced), product: withoutLines(product, REPLACED_WARNING) };
+    },
+  },
+  {
+    name: "a replaced base is compared by content",
+    async *takeOut({ box, one, product }) {
+      const { replaced, index, config, infoAttributes } = one.repository ?? {};
+      if (!replaced || !(isQuiet(one) || UNMERGED_WARNING.test(product.stderr))) return;
+      const paths = Object.keys(index!).filter((name) => index![name].content === replaced[0]);
+      const takingTheirs = withRepository(one, {
+        config: { ...config, "merge.theirs.driver": "cat %B >%A" },
+        infoAttributes: infoAttributes + paths.map((name) => `/${name.replace(/\s/g, "?")} merge=theirs\n`).join(""),
+      });
+      yield { git: await runGit(box, takingTheirs), product: withoutLines(product, UNMERGED_WARNING) };
     },
   },
   {
