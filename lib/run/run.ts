@@ -1,6 +1,6 @@
 import type { ByteString } from "../base/bytes";
 import type { Hint } from "../hints/hint";
-import type { Diagnostics } from "../repo/convert/filters";
+import type { Diagnostics } from "../repo/diagnostics";
 import type { Snapshot } from "../plan/snapshot";
 import { joinPath } from "../base/paths";
 import { foldersWith } from "../repo/find-folder";
@@ -38,7 +38,12 @@ export function recording(transcript: Transcript, { warnings }: Notices): Diagno
     transcript[label](message);
     if (!transcript.isMuted) warnings.push(message);
   };
-  return { error: say("error"), warning: say("warning"), relay: (...args) => transcript.relay(...args) };
+  return {
+    error: say("error"),
+    warning: say("warning"),
+    relay: (...args) => transcript.relay(...args),
+    lendStreams: (isWritten) => transcript.lendStreams(isWritten),
+  };
 }
 
 /** What the patches of one call share. */

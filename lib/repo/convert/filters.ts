@@ -8,8 +8,6 @@ import { readToEnd } from "../process/process";
 import { type PipedProgram, startPiped } from "../process/user-program";
 import { BrokenFilter, type Direction, FilterProcess } from "./filter-process";
 
-export type { Diagnostics };
-
 /** Runs the clean and smudge filters that the `filter` attribute names. */
 export class Filters {
   private readonly processes = new Map<ByteString, FilterProcess>();

@@ -39,9 +39,15 @@ export class IndexFile implements Records {
     this.expandedPaths = this.version === 4 ? [] : undefined;
     for (let position = 0; position < this.count; position++) {
       const start = (this.starts[position] = this.end);
-      const name = this.nameStart(start);
-      if (this.expandedPaths) this.expandPath(name, this.expandedPaths);
-      else this.end = start + ((this.nameEnd(start, name) - start + 8) & ~7);
+      const flags = this.view.getUint16(start + STAT_SIZE + idSize);
+      // Nearly every entry is of this kind, and a short run is over before calls to methods become cheap.
+      if (!this.expandedPaths && !(flags & EXTENDED) && (flags & NAME_LENGTH) < NAME_LENGTH) {
+        this.end = start + ((STAT_SIZE + idSize + 2 + (flags & NAME_LENGTH) + 8) & ~7);
+      } else if (this.expandedPaths) {
+        this.expandPath(this.nameStart(start), this.expandedPaths);
+      } else {
+        this.end = start + ((this.nameEnd(start, this.nameStart(start)) - start + 8) & ~7);
+      }
     }
   }
 

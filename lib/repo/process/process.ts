@@ -79,6 +79,7 @@ export async function run(program: string, args: string[], launch: Launch, input
   const capture = Capture.open(launch.env);
   try {
     const { child, exited } = start(program, args, launch, ["pipe", "pipe", capture?.descriptor ?? "pipe"]);
+    child.stdin?.cork();
     for (const chunk of input) child.stdin?.write(chunk);
     child.stdin?.end();
     const [status, stdout, stderr] = await Promise.all([exited, readToEnd(child.stdout), readToEnd(child.stderr)]);

@@ -36,14 +36,17 @@ function packEntryHeader(size: number): Buffer {
   return Buffer.from(bytes.map((byte, index) => (index < bytes.length - 1 ? byte | 0x80 : byte)));
 }
 
+/** zlib's format, without compressing. Its usual tables would cost a small blob ten times the rest of the work. */
+function wrap(content: Buffer): Buffer {
+  const small = content.length < 32 * 1024 && { memLevel: 1, windowBits: 9, chunkSize: content.length + 512 };
+  return deflateSync(content, { level: 0, ...small });
+}
+
 /** An uncompressed pack: the way to hand git many blobs through one pipe. */
 function pack(contents: Buffer[], hash: HashName): Buffer[] {
   const header = toBuffer(b`PACK\0\0\0\x02\0\0\0\0`);
   header.writeUInt32BE(contents.length, 8);
-  const chunks = [
-    header,
-    ...contents.flatMap((each) => [packEntryHeader(each.length), deflateSync(each, { level: 0 })]),
-  ];
+  const chunks = [header, ...contents.flatMap((each) => [packEntryHeader(each.length), wrap(each)])];
   return [...chunks, chunks.reduce((digest, chunk) => digest.update(chunk), createHash(hash)).digest()];
 }
 
