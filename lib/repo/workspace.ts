@@ -112,11 +112,11 @@ export class Workspace implements RepoServices {
 
   checkpoint(): Promise<void> | void {
     this.repository.launch.signal?.throwIfAborted();
-    if (Date.now() - this.lastTurn >= TURN_MS) return this.takeTurn();
+    if (Date.now() - this.lastTurn >= TURN_MS) return this.hearSignals();
   }
 
   /** Lets any signal that has arrived be heard, and throws if the run is to stop. */
-  async takeTurn(): Promise<void> {
+  async hearSignals(): Promise<void> {
     // The first turn may begin after the loop's look at signals; the second can't.
     for (let turn = 0; turn < 2; turn++) await new Promise((resolve) => setImmediate(resolve));
     this.lastTurn = Date.now();

@@ -3,6 +3,7 @@ import { ifPresent, readIfPresent, realFolderPath, realPath, statIfPresent, syst
 import { b, type ByteString } from "../base/bytes";
 import { codeOf, describeError, Fatal } from "../base/errors";
 import { besideIndex } from "./journal-format";
+import { isForeign } from "./permissions";
 import { Tree } from "./tree";
 
 const HELD = "\n\nAnother git process seems to be running in this repository, or the lock file may be stale";
@@ -70,13 +71,15 @@ export class IndexLock {
 
   /** Starts the draft as the index itself, timestamp and all. Both stores replace a file and never write into it. */
   startDraft(): void {
-    if (!statIfPresent(this.index)) return;
+    const stats = statIfPresent(this.index);
+    if (!stats) return;
     try {
-      linkSync(systemPath(this.index), systemPath(this.draft));
+      if (!isForeign(stats)) return linkSync(systemPath(this.index), systemPath(this.draft));
     } catch {
-      copyFileSync(systemPath(this.index), systemPath(this.draft));
-      this.backdateDraft();
+      // Not every file system has hard links.
     }
+    copyFileSync(systemPath(this.index), systemPath(this.draft));
+    this.backdateDraft();
   }
 
   backdateDraft(): void {

@@ -7,7 +7,7 @@ import { ancestorsOf, parentOf } from "../base/paths";
 import type { FileStatus } from "../repo/system-path";
 import { fingerprint } from "./fingerprint";
 import type { Layout, Step } from "./journal-format";
-import { patchedPermissions, type Permissions } from "./permissions";
+import { isForeign, patchedPermissions, type Permissions } from "./permissions";
 import type { Tree } from "./tree";
 
 /** A step, with what only the run that takes it needs to know. */
@@ -23,11 +23,6 @@ type Seen = (path: ByteString) => FileStatus | undefined;
 
 export function unableToWrite(path: ByteString, mode: number, reason: ByteString): Fatal {
   return new Fatal(b`unable to write file '${path}' mode ${octal(mode)}: ${reason}`);
-}
-
-export function isForeign(status: FileStatus | undefined): boolean {
-  const user = process.geteuid?.();
-  return status !== undefined && user !== 0 && status.uid !== user;
 }
 
 /** Turns planned files into steps, and finds whatever stands in their way before any is taken. */

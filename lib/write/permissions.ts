@@ -14,11 +14,18 @@ export interface Permissions {
   isExact?: boolean;
 }
 
+/** Whether a file is another user's. In a sticky folder, a hard link to it can be made but never removed. */
+export function isForeign(status: FileStatus | undefined): boolean {
+  const user = process.geteuid?.();
+  return status !== undefined && user !== 0 && status.uid !== user;
+}
+
 /** As git gives them, except that whoever could not read the `old` file gets no access to the new one. */
 export function patchedPermissions(gitMode: number, old: FileStatus | undefined): Permissions {
   const mode = gitMode === EXECUTABLE ? 0o777 : 0o666;
-  if (!old || old.mode & OTHERS & READ) return { mode: !old || old.mode & GROUP & READ ? mode : mode & ~GROUP };
-  return { mode: mode & ~OTHERS & (old.mode & GROUP & READ ? ~0 : ~GROUP), owner: old };
+  if (!old) return { mode };
+  const denied = (old.mode & GROUP & READ ? 0 : GROUP) | (old.mode & OTHERS & READ ? 0 : OTHERS);
+  return { mode: mode & ~denied, owner: denied & OTHERS ? old : undefined };
 }
 
 export function samePermissions(old: FileStatus | undefined): Permissions {

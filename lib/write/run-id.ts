@@ -8,7 +8,7 @@ import { codeOf } from "../base/errors";
  */
 export const RUN_ID = "\\d{1,10}-\\d{1,20}-[0-9a-z]{1,12}";
 
-/** From Linux's /proc; nothing where there is none, or no such process. */
+/** From Linux's /proc; undefined where there is none, or no such process. */
 function processInfo(pid: number): { state: string; start: string } | undefined {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, "latin1");

@@ -5,9 +5,9 @@ import { isSafePath, OWN_FILE_PREFIX } from "../plan/safe-path";
 import { realFolderPath, realPath, statIfPresent } from "../repo/system-path";
 import { fingerprint } from "./fingerprint";
 import type { Step } from "./journal-format";
-import { type Change, isForeign } from "./layout";
+import type { Change } from "./layout";
 import { orFatal } from "./or-fatal";
-import { samePermissions } from "./permissions";
+import { isForeign, samePermissions } from "./permissions";
 import type { Tree } from "./tree";
 
 /** The name of the file in which a stopped queue records where it is. */

@@ -11,7 +11,7 @@ import type { Tree } from "./tree";
 const MANY_STEPS = 1000;
 
 /** Writes a step's new content under its temporary name. */
-export function stage(tree: Tree, id: ByteString, { step, content }: Change, number: number): void {
+export function writeStaged(tree: Tree, id: ByteString, { step, content }: Change, number: number): void {
   if (!content) return;
   const { bytes, permissions, gitMode = REGULAR } = content;
   const temporary = tree.locate(stagedPath(id, step, number));
@@ -38,8 +38,7 @@ export function stage(tree: Tree, id: ByteString, { step, content }: Change, num
  * is among many files: ext4 starts writing a file out when it is renamed over another, which doubles the cost.
  */
 function keepOld(tree: Tree, { step, isForeign }: Change, backup: ByteString, byLink = false): void {
-  // Only Linux makes a hard link to a symbolic link itself. In a sticky folder, a link to another user's file can be
-  // made but never removed.
+  // Only Linux makes a hard link to a symbolic link itself.
   if (byLink && !isForeign && (step.old === "file" || (step.old === "link" && process.platform === "linux"))) {
     try {
       return linkSync(tree.locate(step.path), tree.locate(backup));

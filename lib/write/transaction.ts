@@ -33,7 +33,7 @@ import { refreshAfterUndo } from "./refresh";
 import { newRunId } from "./run-id";
 import { describeLeftovers, finish, undo } from "./settle";
 import { sideChanges, type SideFile } from "./side-files";
-import { stage, swap } from "./swap";
+import { swap, writeStaged } from "./swap";
 import { Tree } from "./tree";
 
 const INDEX_FAILURE = b`Unable to write new index file`;
@@ -79,17 +79,17 @@ export class Transaction {
     orFatal(JOURNAL_FAILURE, () => this.journal?.append(layoutRecord(layout)));
     this.layout = layout;
     for (const [number, change] of changes.entries()) {
-      stage(tree, id, change, number);
+      writeStaged(tree, id, change, number);
       await workspace.checkpoint();
     }
     await this.background;
-    await workspace.takeTurn();
+    await workspace.hearSignals();
 
     this.enter("staged");
     swap(tree, id, changes, folders);
     await publishIndex?.();
     if (publishIndex) return;
-    await workspace.takeTurn();
+    await workspace.hearSignals();
     this.enter("committed");
   }
 
@@ -109,13 +109,13 @@ export class Transaction {
     const { store, editor } = stores.forIndex(lock.draft, listing, [...entries.keys()]);
     const preparing = prepareUpdates(entries, listing, store, settings.hash);
     this.background = preparing;
-    await Promise.race([preparing, workspace.takeTurn()]);
+    await Promise.race([preparing, workspace.hearSignals()]);
 
     return async () => {
       const updates = await preparing;
       orFatal(b`unable to stat newly created file`, () => this.addStatData(updates, overlay));
       const { checkedRacy } = await editor.write(updates);
-      await workspace.takeTurn();
+      await workspace.hearSignals();
       // An entry as new as the old index was suspect because of that. A later timestamp would clear it unchecked.
       const backdate = !checkedRacy && listing.hasRacyEntries((path) => entries.has(path));
       if (backdate) orFatal(INDEX_FAILURE, () => lock.backdateDraft());

@@ -53,6 +53,13 @@ describeIfWorks('test "$(id -u)" = 0', "another user's file in a sticky folder",
     assertFailsCleanly(box, /Operation not permitted/, () => runUnprivileged(box, [], threeEdits, makeSticky));
     assert.equal(runUnprivileged(box, [], oldToNew("a"), makeSticky).status, 0);
   });
+
+  it("leaves no draft behind if it is the index", () => {
+    const box = threeFiles();
+    const makeSticky = () => box.must("sh", ["-c", "chown 0:0 .git .git/index; chmod 666 .git/index; chmod 1777 .git"]);
+    const run = () => runUnprivileged(box, ["--cached"], threeEdits, makeSticky);
+    assertFailsCleanly(box, /Unable to write new index file: Operation not permitted/, run);
+  });
 });
 
 describe("a temporary file that may not be removed", () => {

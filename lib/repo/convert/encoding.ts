@@ -1,7 +1,7 @@
 import { b, type ByteString, lowerAscii, toText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import type { AttributeValue } from "./attribute-file";
-import { type Launch, run } from "../process/process";
+import { type Launch, runAsync } from "../process/process";
 
 /** The BOMs of each width, little-endian first. */
 const BOMS: Record<string, Buffer[]> = {
@@ -44,7 +44,7 @@ export class Encoder {
   private async convert(content: Buffer, from: ByteString, to: ByteString): Promise<Buffer | undefined> {
     const known = (name: ByteString): string => toText(name.replace(/^latin-1$/i, "ISO-8859-1"));
     const args = [`--from-code=${known(from)}`, `--to-code=${known(to)}`];
-    const { status, stdout } = await run("iconv", args, this.launch, [content]);
+    const { status, stdout } = await runAsync("iconv", args, this.launch, [content]);
     return status === 0 ? stdout : undefined;
   }
 }

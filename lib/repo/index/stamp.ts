@@ -33,12 +33,7 @@ function withIntentToAdd(entry: Buffer, flagsEnd: number, pathLength: number, is
  * would do this only by looking at the files again: through their filters, with the modes on disk, and not inside a
  * nested repository. `bytes` is changed in place.
  */
-export function stampEntries(
-  bytes: Buffer,
-  stamps: Map<ByteString, Stamp>,
-  hash: HashName,
-  withSum: boolean,
-): Buffer[] {
+export function stampEntries(bytes: Buffer, stamps: Map<ByteString, Stamp>, hash: HashName): Buffer[] {
   const idSize = idLength(hash) / 2;
   const flagsEnd = STAT_SIZE + idSize + 2;
   const file = new IndexFile(bytes, idSize);
@@ -66,6 +61,5 @@ export function stampEntries(
     }
   }
   parts.push(bytes.subarray(copied, -idSize));
-  const sum = withSum ? parts.reduce((sum, part) => sum.update(part), createHash(hash)).digest() : Buffer.alloc(idSize);
-  return [...parts, sum];
+  return [...parts, parts.reduce((sum, part) => sum.update(part), createHash(hash)).digest()];
 }

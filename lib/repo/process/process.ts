@@ -75,7 +75,12 @@ export function readToEnd(stream: NodeJS.EventEmitter | null | undefined): Promi
   }).then(() => Buffer.concat(chunks));
 }
 
-export async function run(program: string, args: string[], launch: Launch, input: Buffer[] = []): Promise<Finished> {
+export async function runAsync(
+  program: string,
+  args: string[],
+  launch: Launch,
+  input: Buffer[] = [],
+): Promise<Finished> {
   const capture = Capture.open(launch.env);
   try {
     const { child, exited } = start(program, args, launch, ["pipe", "pipe", capture?.descriptor ?? "pipe"]);

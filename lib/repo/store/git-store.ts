@@ -21,7 +21,7 @@ import { pathForChild, type Repository } from "../discovery/repository";
 import type { IndexForm } from "../index/index-listing";
 import { type Stamp, stampEntries } from "../index/stamp";
 import { ChildReader } from "../process/child-reader";
-import { type Launch, outputOf, run, start } from "../process/process";
+import { type Launch, outputOf, runAsync, start } from "../process/process";
 import { systemPath } from "../system-path";
 import { onDraft } from "./git-draft";
 import { wantsSyncing } from "./obstacles";
@@ -89,7 +89,8 @@ export class GitStore implements Store {
 
   async writeBlobs(contents: Buffer[]): Promise<string[]> {
     const { hash } = this.repository.settings;
-    if (contents.length > 0) outputOf(await run("git", ["unpack-objects", "-q"], this.launch, pack(contents, hash)));
+    if (contents.length > 0)
+      outputOf(await runAsync("git", ["unpack-objects", "-q"], this.launch, pack(contents, hash)));
     return contents.map((content) => blobId(content, hash));
   }
 
@@ -115,7 +116,7 @@ export class GitStore implements Store {
     // Stamping makes the checksum anew.
     if (stamps.size > 0) settings.push("-c", "index.skipHash=true");
     const args = [...settings, "update-index", "--force-write-index", "-z", "--index-info"];
-    outputOf(await run("git", args, launch, [toBuffer([...removals, ...additions].join(""))]));
+    outputOf(await runAsync("git", args, launch, [toBuffer([...removals, ...additions].join(""))]));
     try {
       if (stamps.size > 0) this.stamp(file, stamps);
     } catch (error) {
@@ -130,9 +131,8 @@ export class GitStore implements Store {
     try {
       const { nlink, atime, mtime } = fstatSync(descriptor);
       if (nlink > 1) throw new Error("the draft is still the index itself");
-      const withSum = !config.flag("index.skiphash", config.flag("feature.manyfiles"));
       let size = 0;
-      for (const part of stampEntries(readFileSync(descriptor), stamps, settings.hash, withSum)) {
+      for (const part of stampEntries(readFileSync(descriptor), stamps, settings.hash)) {
         for (let done = 0; done < part.length;) done += writeSync(descriptor, part, done, undefined, size + done);
         size += part.length;
       }

@@ -28,7 +28,7 @@ const HANDLES = 3;
 const BLOBS_PER_HANDLE = 16;
 
 /** Waits for every call, even after one has failed: none may still be writing when the run is undone. */
-async function settle<T>(calls: Promise<T>[], failure: string): Promise<T[]> {
+async function allOrFatal<T>(calls: Promise<T>[], failure: string): Promise<T[]> {
   return (await Promise.allSettled(calls)).map((outcome) => {
     if (outcome.status === "fulfilled") return outcome.value;
     throw new Fatal(b`${fromText(failure)}: ${describeError(outcome.reason)}`);
@@ -90,7 +90,7 @@ export class NodegitStore implements Store {
     const handles = await this.open(Math.min(HANDLES, Math.ceil(contents.length / BLOBS_PER_HANDLE)));
     const write = (content: Buffer, index: number): Promise<Oid> =>
       call((done) => this.addon.Blob.createFromBuffer(handles[index % handles.length], content, content.length, done));
-    return (await settle(contents.map(write), "unable to create backing store")).map((oid) => oid.tostrS());
+    return (await allOrFatal(contents.map(write), "unable to create backing store")).map((oid) => oid.tostrS());
   }
 
   editIndex(file: ByteString): IndexEditor {
@@ -107,24 +107,24 @@ export class NodegitStore implements Store {
   }
 
   private async writeIndex(opening: Promise<Index>, updates: IndexUpdate[]): Promise<void> {
-    const [index] = await settle([opening], "unable to read index file");
+    const [index] = await allOrFatal([opening], "unable to read index file");
     // Adding an entry replaces the one at its stage. The removals are all done first, since a file may become a folder.
     const removals = updates.flatMap(({ path, oldStages, entries }) =>
       oldStages
         .filter((stage) => !entries.some((entry) => entry.stage === stage))
         .map((stage) => call((done) => index.remove(toText(path), stage, done))),
     );
-    await settle(removals, "unable to remove from index");
+    await allOrFatal(removals, "unable to remove from index");
     const additions = updates.flatMap(({ path, entries }) =>
       entries.map((entry) => call((done) => index.add(indexEntry(path, entry), done))),
     );
-    await settle(additions, "unable to add cache entry");
-    await settle([call((done) => index.write(done))], "Unable to write new index file");
+    await allOrFatal(additions, "unable to add cache entry");
+    await allOrFatal([call((done) => index.write(done))], "Unable to write new index file");
   }
 
   private open(count: number): Promise<RepositoryHandle[]> {
     while (this.handles.length < count) this.handles.push(this.openHandle());
-    return settle(this.handles, "unable to open the object store");
+    return allOrFatal(this.handles, "unable to open the object store");
   }
 
   private async openHandle(): Promise<RepositoryHandle> {
