@@ -6,6 +6,7 @@
  * equal in every field, or be explained by later rules. verdict.test.ts holds each rule to that.
  */
 import { isDeepStrictEqual } from "node:util";
+import { gitIsTarget } from "../support/requirements";
 import type { Sandbox } from "../support/sandbox";
 import type { Case } from "./generator/cases";
 import { adviceRules } from "./rules/advice";
@@ -23,7 +24,7 @@ export const rules: Rule[] = [
   ...olderGitRules,
   ...gitAccidentRules,
   ...refusalRules,
-];
+].filter(({ onlyWith }) => !onlyWith || (onlyWith === "2.55") === gitIsTarget());
 
 export function differingFields(git: Outcome, product: Outcome): (keyof Outcome)[] {
   return (Object.keys(git) as (keyof Outcome)[]).filter((field) => !isDeepStrictEqual(git[field], product[field]));

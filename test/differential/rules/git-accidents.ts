@@ -3,7 +3,7 @@ import { FAKE_ANCESTOR } from "../generator/cases";
 import { initialState, type Outcome } from "../runs";
 import {
   editingBoth,
-  hasConflicts,
+given, hasConflicts,
   isAtOrBelow,
   isQuiet,
   linesOf,
@@ -27,6 +27,7 @@ const mapFiles = (outcome: Outcome, edit: (file: string, name: string) => string
 export const gitAccidentRules: Rule[] = [
   {
     name: "git quotes a last line with no newline a character short",
+    onlyWith: "2.55",
     *takeOut({ one, product }) {
       const shortened = (whole: string, report: string, input = "1", line: string, text: string) => {
         const next = linesOf(one.patches[Number(input) - 1] ?? "")[Number(line)];
@@ -72,8 +73,10 @@ export const gitAccidentRules: Rule[] = [
       const saysWhy = product.status === 0 || isQuiet(one) || /^(error|fatal): |with conflicts/m.test(product.stderr);
       const hasBlobs = product.index.every((entry) => /^\d+ /.test(entry) && !entry.endsWith(" missing"));
       if (![0, 1, 128].includes(product.status!) || !keepsFiles || !saysWhy || !hasBlobs) return;
-      const { status, stdout, stderr, fakeAncestor, rerere } = product;
-      yield { git: { ...withPathsFrom(before, product, mayChange), status, stdout, stderr, fakeAncestor, rerere } };
+      const { status, stderr } = product;
+      const stdout = given(one, /^--(stat|numstat|summary)$/) ? product.stdout : "";
+      const fakeAncestor = given(one, /^--build-fake/) ? product.fakeAncestor : [];
+      yield { git: { ...withPathsFrom(before, product, mayChange), status, stdout, stderr, fakeAncestor } };
     },
   },
 ];

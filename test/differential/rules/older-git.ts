@@ -1,5 +1,4 @@
-/** Where git 2.39 differs from 2.55. Against 2.55 these rules excuse nothing. */
-import { gitIsTarget } from "../../support/requirements";
+/** Where git 2.39 differs from 2.55. */
 import { editingBoth, type Rule } from "./rule";
 
 const rules: Rule[] = [
@@ -27,4 +26,4 @@ const rules: Rule[] = [
   },
 ];
 
-export const olderGitRules = gitIsTarget() ? [] : rules;
+export const olderGitRules = rules.map((rule): Rule => ({ ...rule, onlyWith: "an older git" }));

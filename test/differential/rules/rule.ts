@@ -15,6 +15,8 @@ type Change = Partial<Comparison>;
 
 export interface Rule {
   name: string;
+  /** Set where only one of the two gits has the difference. With the other, the rule excuses nothing. */
+  onlyWith?: "2.55" | "an older git";
   /** Yields the comparison with this rule's difference taken out, once for each way in which it may have arisen. */
   takeOut(comparison: Comparison): Iterable<Change> | AsyncIterable<Change>;
 }
