@@ -39,7 +39,8 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
     );
   }
 
-  const end = Math.min(at + (lenient ? matcher.span(leniency) : matcher.preimage.count), image.count);
+  const span = lenient ? matcher.span(leniency) : matcher.preimage.count;
+  const end = Math.min(at + span, image.count);
   const blanks = end === image.count && options.rule?.blankAtEof && !options.noAdd ? addedBlankTail(hunk) : undefined;
   if (blanks && options.fixWhitespace) postimage = postimage.range(0, Math.max(0, postimage.count - blanks.count));
   image.replace(at, end, postimage);
@@ -54,6 +55,7 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
     blankAtEof: blanks?.line,
     relocated: options.repair === true && (offset !== 0 || found.repaired === true),
     adoptedLineEnds: lenient && leniency === ADOPTING_LINE_ENDS,
+    keptBlankLastLine: span < matcher.preimage.count && sides.origins().includes(shedLeading + span),
   };
 }
 

@@ -23,6 +23,8 @@ export interface AppliedHunk extends HunkOutcome {
   /** What `--repair` did: found the hunk a place other than the stated one, or gave it the file's line ends. */
   relocated: boolean;
   adoptedLineEnds: boolean;
+  /** `--whitespace=fix` left a blank last line of context, which has no newline, as the file has it. */
+  keptBlankLastLine?: boolean;
 }
 
 /** If its verdict is `present`, nothing was changed for it. */

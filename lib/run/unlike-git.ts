@@ -65,3 +65,12 @@ export async function warningsOfReplacements(
   }
   return warnings;
 }
+
+/** git writes the patch's copy of such a line in front of the file's. */
+export function warningsOfBlankLastLines({ files }: Plan): ByteString[] {
+  return files
+    .filter(
+      ({ failure, hunks }) => !failure && hunks.some((hunk) => hunk.outcome === "applied" && hunk.keptBlankLastLine),
+    )
+    .map(({ file }) => b`the blank last line of ${pathOf(file)} is left as it was; git apply would double it`);
+}

@@ -13,7 +13,7 @@ import { checkFileFolderClashes, unsavedBlobs } from "../write/index-updates";
 import { refuseAfterDeadRun } from "../write/journal";
 import { Transaction } from "../write/transaction";
 import { Tree } from "../write/tree";
-import { warningsOfOldAttributes, warningsOfReplacements } from "./unlike-git";
+import { warningsOfBlankLastLines, warningsOfOldAttributes, warningsOfReplacements } from "./unlike-git";
 
 /** Collects the plans of a run over the tree on disk, and writes them when told to. */
 export class Writer {
@@ -52,7 +52,11 @@ export class Writer {
     const { workspace, options } = this;
     const replaced = await warningsOfReplacements(plan, this.tree, workspace);
     await this.tree.lay(plan, options);
-    const warnings = [...replaced, ...warningsOfOldAttributes(plan, this.tree, options.index)];
+    const warnings = [
+      ...replaced,
+      ...warningsOfOldAttributes(plan, this.tree, options.index),
+      ...warningsOfBlankLastLines(plan),
+    ];
     if (this.prepared) for (const warning of warnings) this.diagnostics.warning(warning);
     this.hasConflicts ||= plan.files.some(({ stages }) => stages);
     const paths = plan.files.flatMap(({ file }) => [file.oldPath ?? "", file.newPath ?? ""]);

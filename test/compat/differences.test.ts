@@ -1,5 +1,5 @@
 /** The corners of docs/compatibility.md in which a file ends up other than git leaves it. Each prints a warning. */
-import { lines, modeChange, noise, numbered } from "../support/text";
+import { edit, lines, modeChange, noise, noNewline, numbered } from "../support/text";
 import { replacement, replacing } from "./fixtures";
 import { unlikeGit } from "./stated";
 
@@ -27,6 +27,24 @@ describe("deliberate differences", () => {
       gives: {
         files: { "d/f": "644 new\r\n" },
         stderr: "warning: d/f was converted by the rules that d/.gitattributes had before this patch\n",
+      },
+    },
+    "--whitespace=fix doesn't double a blank last line that has no newline": {
+      files: { f: "a \n  " },
+      patch: edit("f", "@@ -1,2 +1,3 @@", " a", "+b", "   ", noNewline),
+      args: ["--whitespace=fix"],
+      gitGives: {
+        files: { f: "644 a\nb\n    " },
+        stderr: lines("<stdin>:7: trailing whitespace.", " ", "warning: 1 line adds whitespace errors."),
+      },
+      gives: {
+        files: { f: "644 a\nb\n  " },
+        stderr: lines(
+          "<stdin>:7: trailing whitespace.",
+          "  ",
+          "warning: the blank last line of f is left as it was; git apply would double it",
+          "warning: 1 line adds whitespace errors.",
+        ),
       },
     },
     "a binary result that has been replaced": {

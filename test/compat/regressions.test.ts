@@ -1,6 +1,6 @@
 /** Corners in which it is easy to part from git, most of them first shown by the generated cases. */
 import { sameAsGit, sameAsGitInEachStore } from "../support/oracle";
-import { creation, deletion, edit, lines, modeChange, move, noNewline, numbered } from "../support/text";
+import { creation, deletion, edit, lines, modeChange, move, numbered } from "../support/text";
 import { replacing, unmerge } from "./fixtures";
 
 const file = { f: numbered(12) };
@@ -136,11 +136,6 @@ describe("corners", () => {
       patch: modeChange("f") + lines(`index ${"1".repeat(40)}..${"2".repeat(40)}`),
       args: ["--build-fake-ancestor=x"],
       inspect: (box) => box.must("git", ["ls-files", "--stage"], { env: { GIT_INDEX_FILE: "x" } }),
-    },
-    "--whitespace=fix leaves a blank last line that has no newline": {
-      files: { f: "a\nb\n  " },
-      patch: edit("f", "@@ -1,3 +1,4 @@", " a ", " b", "+c", "   ", noNewline),
-      args: ["--whitespace=fix"],
     },
     "a folder that is taken for a submodule, and that the patch empties": {
       files: { "c/h": "old\n" },

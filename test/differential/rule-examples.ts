@@ -19,7 +19,12 @@ const treeOf = (files: NonNullable<Example["dirty"]>): Tree =>
   Object.fromEntries(
     Object.entries(files).flatMap(([name, file]) => {
       if (file === null) return [];
-      return [[name, typeof file === "string" ? { mode: modes.file, content: file } : { mode: modes.link, content: file.link }]];
+      return [
+        [
+          name,
+          typeof file === "string" ? { mode: modes.file, content: file } : { mode: modes.link, content: file.link },
+        ],
+      ];
     }),
   );
 
@@ -53,7 +58,17 @@ const withIds = (patch: string, from: string, to: string, mode = modes.file) =>
 const oldToNew = (name: string) => edit(name, "@@ -1 +1 @@", "-old", "+new");
 const mergeable = withIds(oldToNew("f"), "old\n", "new\n");
 const long = numbered(6);
-const longEdit = withIds(edit("f", "@@ -1,2 +1,2 @@", "-line 1", "+first", " line 2"), long, numbered(6, { 1: "first" }));
+const longEdit = withIds(
+  edit("f", "@@ -1,2 +1,2 @@", "-line 1", "+first", " line 2"),
+  long,
+  numbered(6, { 1: "first" }),
+);
+
+const blankLastLine = {
+  index: { f: "a \n  " },
+  patches: [edit("f", "@@ -1,2 +1,3 @@", " a", "+b", "   ", noNewline)],
+  options: "--whitespace=fix",
+};
 
 const examples: Record<string, Example> = {
   "mixed line ends are mended": {
@@ -97,6 +112,14 @@ const examples: Record<string, Example> = {
     options: "-R",
   },
   "git quotes a last line with no newline a character short": { patches: [creation("f", "space ") + lines(noNewline)] },
+  "git doubles a blank last line that has no newline": blankLastLine,
+  "older git: a blank last line that has no newline is kept, without a word": blankLastLine,
+  "git ends the target of a conflicted link with stray bytes": {
+    index: { l: { link: "ours" } },
+    patches: [withIds(edit("l", "@@ -1 +1 @@", "-old", noNewline, "+new", noNewline), "old", "new", modes.link)],
+    options: "-3",
+    repository: { blobs: ["old"] },
+  },
   "git warns of unreadable attributes each time that it looks": {
     index: { f: "old\n", ".gitattributes": { link: "bystander" } },
     patches: [oldToNew("f")],

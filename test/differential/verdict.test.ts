@@ -30,7 +30,9 @@ function forgeriesOf({ status, stdout, stderr, files, index, unstaged, fakeAnces
   }
   for (const name of Object.keys(files)) {
     forgeries[`${name} changed`] = { files: { ...files, [name]: `${files[name]}forged` } };
-    forgeries[`${name} lost`] = { files: Object.fromEntries(Object.entries(files).filter(([other]) => other !== name)) };
+    forgeries[`${name} lost`] = {
+      files: Object.fromEntries(Object.entries(files).filter(([other]) => other !== name)),
+    };
   }
   for (const [at, entry] of index.entries()) {
     forgeries[`${entry} changed`] = { index: index.with(at, entry.replace(/\w{40}/, "1".repeat(40))) };
@@ -51,6 +53,8 @@ describe("the rules that explain a difference", () => {
       const one = exampleOf(name);
       assert.ok(one, "every rule needs an example");
       const git = await runGit(box, one);
+      // Whether git leaves any is a matter of chance.
+      if (name.endsWith("stray bytes")) git.files.l += "\xfe";
       const product = await runProduct(box, one);
       const reasons = await judge(box, one, git, product);
       assert.ok(reasons?.includes(name), `${reasons?.join("; ")}\n${describeDifference(one, git, product)}`);

@@ -28,6 +28,7 @@ function withSomeCrsDropped(patch: string): string[] {
 const CRLF_NOTE = /^note: \S+ has CRLF line ends: read as if it were intact$/m;
 const REPLACED_WARNING = /^warning: .* has the patch's result, not the blob that 'git replace' /m;
 const UNMERGED_WARNING = /^warning: (.*) was not merged, since it equals the base that 'git replace' gives$/m;
+const KEPT_WARNING = /^warning: the blank last line of .* is left as it was; /m;
 
 export const equivalentCaseRules: Rule[] = [
   {
@@ -64,6 +65,19 @@ export const equivalentCaseRules: Rule[] = [
         infoAttributes: infoAttributes + paths.map((name) => `/${name.replace(/\s/g, "?")} merge=theirs\n`).join(""),
       });
       yield { git: await runGit(box, takingTheirs), product: withoutLines(product, UNMERGED_WARNING) };
+    },
+  },
+  {
+    name: "git doubles a blank last line that has no newline",
+    onlyWith: "2.55",
+    async *takeOut(comparison) {
+      const { one, git, product } = comparison;
+      if (!isQuiet(one) && !KEPT_WARNING.test(product.stderr)) return;
+      // With nothing on that line of the patch, git has nothing to add.
+      const patches = one.patches.map((patch) => patch.replace(/^ [ \t\r]+(?=\n\\ )/gm, " "));
+      if (patches.join() === one.patches.join()) return;
+      const expected = await runGitWithPatches(comparison, patches);
+      yield { git: { ...expected, stderr: git.stderr }, product: withoutLines(product, KEPT_WARNING) };
     },
   },
   {

@@ -3,7 +3,8 @@ import { FAKE_ANCESTOR } from "../generator/cases";
 import { initialState, type Outcome } from "../runs";
 import {
   editingBoth,
-given, hasConflicts,
+  given,
+  hasConflicts,
   isAtOrBelow,
   isQuiet,
   linesOf,

@@ -1,5 +1,5 @@
 /** Where git 2.39 differs from 2.55. */
-import { editingBoth, type Rule } from "./rule";
+import { editingBoth, type Rule, withoutLines } from "./rule";
 
 const rules: Rule[] = [
   {
@@ -22,6 +22,13 @@ const rules: Rule[] = [
     *takeOut(comparison) {
       const refusal = /^error: (?:new mode \(\d+\) of (.*) does not match old mode .*|(.*): wrong type)$/gm;
       if (comparison.one.reverse) yield editingBoth(comparison, (text) => text.replace(refusal, "wrong type"));
+    },
+  },
+  {
+    name: "older git: a blank last line that has no newline is kept, without a word",
+    *takeOut({ one, product }) {
+      const hasOne = one.patches.some((patch) => /^ [ \t\r]+\n\\ /m.test(patch));
+      if (hasOne) yield { product: withoutLines(product, /^warning: the blank last line of .* is left as it was; /) };
     },
   },
 ];
