@@ -1,23 +1,19 @@
 import yargsParser from "yargs-parser";
 import type { CommandOptions } from "../run/options/options";
 import { b, fromText } from "../base/bytes";
-import { Fatal, UsageError } from "../base/errors";
+import { UsageError } from "../base/errors";
 import { findLongOption, startsLongOption } from "./long-options";
+import { parseCount, parseStrip } from "./numbers";
 import { type AboutOptions, OPTIONS, type OptionSpec } from "./option-table";
 
 export interface Arguments extends CommandOptions, AboutOptions {
   operands: string[];
 }
 
-const LARGEST_COUNT = 2 ** 31 - 1;
-
-function checkedCount({ short }: OptionSpec, text: string): string {
-  const isCount = /^\s*\+?\d+$/.test(text) && Number(text) <= LARGEST_COUNT;
-  if (isCount) return String(Number(text));
-  if (short === "p") throw new Fatal(b`option -p expects a non-negative integer, got '${fromText(text)}'`, "fatal");
-  // To git a negative amount of context is a huge one.
-  if (/^-\d+$/.test(text)) return String(LARGEST_COUNT);
-  throw new UsageError(b`switch \`${fromText(short ?? "")}' expects a numerical value`);
+function checkedCount({ short, long }: OptionSpec, text: string): string {
+  return String(
+    short === "p" ? parseStrip(text) : parseCount(text, short ? `switch \`${short}'` : `option \`${long}'`),
+  );
 }
 
 /** One use of a flag, in words that yargs can't mistake: a bare `--check` would swallow an operand named "true". */
@@ -54,6 +50,9 @@ function inYargsSyntax(args: readonly string[]): string[] {
       if (!option && letters.length >= 3 && (letters.startsWith("no-") || startsLongOption(letters))) {
         throw new UsageError(b`did you mean \`--${fromText(letters)}\` (with two dashes)?`);
       }
+      if (!option && letter > "\x7f") {
+        throw new UsageError(b`unknown non-ascii option in string: \`-${fromText(letters.slice(at))}'`);
+      }
       if (!option) throw new UsageError(b`unknown switch \`${fromText(letter)}'`);
       const value = option.argument && (letters.slice(at + 1) || nextValue(`switch \`${letter}'`));
       words.push(...spelledOut(option, false, value));
@@ -63,7 +62,8 @@ function inYargsSyntax(args: readonly string[]): string[] {
 
   for (let word = rest.pop(); word !== undefined; word = rest.pop()) {
     if (word === "--" || word === "--end-of-options") return [...words, "--", ...rest.reverse()];
-    if (word.startsWith("--")) readLong(word.slice(2));
+    if (word === "--help-all") readBundle("h");
+    else if (word.startsWith("--")) readLong(word.slice(2));
     else if (word.startsWith("-") && word !== "-") readBundle(word.slice(1));
     else words.push(word);
   }

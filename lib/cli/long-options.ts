@@ -16,6 +16,11 @@ function spellingsOf(option: OptionSpec): Spelling[] {
   return [long, ...opposites].map((name) => ({ name, option, negated: name !== long }));
 }
 
+/** As `git apply -h` lists them. An ambiguous prefix is reported with the last two options that it fits. */
+const GIT_ORDER = `exclude include no-add stat allow-binary-replacement binary numstat summary check index intent-to-add
+  cached unsafe-paths apply 3way ours theirs union build-fake-ancestor whitespace ignore-space-change ignore-whitespace
+  reverse unidiff-zero reject allow-overlap verbose quiet inaccurate-eof recount directory allow-empty`.split(/\s+/);
+
 const SPELLINGS = OPTIONS.flatMap(spellingsOf);
 
 /** Insertions, deletions, substitutions and swaps of neighbours. */
@@ -58,7 +63,9 @@ export function findLongOption(name: string, typed: string): Spelling {
   if (exact) return exact;
   const candidates = SPELLINGS.filter((spelling) => spelling.name.startsWith(name));
   const lowest = Math.min(...candidates.map(({ option }) => option.rank));
-  const [first, ...rest] = candidates.filter(({ option }) => option.rank === lowest);
+  const [first, ...rest] = candidates
+    .filter(({ option }) => option.rank === lowest)
+    .sort((a, b) => GIT_ORDER.indexOf(a.option.long ?? "") - GIT_ORDER.indexOf(b.option.long ?? ""));
   if (!first) throw new UsageError(b`unknown option \`${fromText(typed)}'`, "error", misspelling(name));
   const rival = rest.findLast(({ option }) => option !== first.option);
   if (!rival) return first;

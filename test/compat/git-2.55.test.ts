@@ -5,9 +5,10 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { forEachStore, outcomeOf, sameAsGit } from "../support/oracle";
+import { gitIsTarget } from "../support/requirements";
 import { executable } from "../support/sandbox";
 import { creation, deletion, edit, lines, modeChange, noNewline, numbered } from "../support/text";
-import { afterGit, clashing, oneEdit, replacement } from "./fixtures";
+import { afterGit, clashing, nearby, oneEdit, replacement } from "./fixtures";
 import { asInTarget } from "./stated";
 
 const refusal = (...messages: string[]) => ({ status: 128, stderr: lines(...messages) });
@@ -64,20 +65,41 @@ describe("git 2.55", () => {
       oneEdit,
     );
 
+    const reduced = { stderr: "Context reduced to (1/1) to apply fragment at 5\n" };
+    const misfit = { status: 1, stderr: lines("error: patch failed: f:3", "error: f: patch does not apply") };
+    asInTarget(
+      {
+        "-C in hexadecimal": { args: ["-C0x1"], gives: reduced },
+        "-C with a unit": { args: ["-C1k"], gives: misfit },
+        "the largest -C": { args: ["-C4294967295"], gives: misfit },
+      },
+      { ...oneEdit, drift: nearby },
+    );
+
+    const notACount = "switch `C' expects a non-negative integer value with an optional k/m/g suffix";
+    const usageErrors = {
+      "--directory=../s": "unable to normalize directory: '../s'",
+      "-Cx": notACount,
+      "-C-1": notACount,
+      "-C08": notACount,
+      "-C5g": "value 5g for switch `C' not in range [0,4294967295]",
+      "--u": "ambiguous option: u (could be --union or --unidiff-zero)",
+    };
+    for (const [option, reason] of Object.entries(usageErrors)) {
+      it(`${option} is a usage error`, () => {
+        for (const command of gitIsTarget() ? (["apply", "tsapply"] as const) : (["tsapply"] as const)) {
+          const { status, stderr, files } = outcomeOf({ patch: creation("n"), args: [option] }, command);
+          assert.deepEqual([status, stderr.split("\n")[0], files], [129, `error: ${reason}`, {}]);
+        }
+      });
+    }
+
     for (const spelling of ["./s", "s//", "s/./", "s/z/.."]) {
       sameAsGit(
         { [`--directory=${spelling} means s`]: { args: ["-v", `--directory=${spelling}`] } },
         { patch: creation("n"), gitArgs: ["-v", "--directory=s"] },
       );
     }
-
-    it("--directory=../s is a usage error", () => {
-      const { status, stderr, files } = outcomeOf({ patch: creation("n"), args: ["--directory=../s"] });
-      assert.deepEqual(
-        [status, stderr.split("\n")[0], files],
-        [129, "error: unable to normalize directory: '../s'", {}],
-      );
-    });
   });
 
   describe("modes", () => {

@@ -64,6 +64,13 @@ describe("arguments", () => {
         "--unidiffZero",
         "-stat",
         "--re",
+        "--al",
+        "--in",
+        "--ig",
+        "--b",
+        "--no-a",
+        "-v\u00e9",
+        "--help-all",
       ),
       { ...oneEdit, status: 129 },
     );
