@@ -7,6 +7,7 @@ export NODEGIT
 
 SOURCES := $(shell find lib scripts/build docs -type f) package.json tsconfig.json
 TEST_TOOLS := git-lfs:git-lfs guilt:guilt stg:stgit quilt:quilt zsh:zsh man:man-db script:bsdutils diff:diffutils \
+	svn:subversion gzip:gzip \
 	/usr/share/bash-completion/bash_completion:bash-completion
 
 .PHONY: build nodegit test demo bench install uninstall clean

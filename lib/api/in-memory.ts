@@ -13,6 +13,7 @@ import { reverseFile } from "../patch/reverse";
 import type { FailureReason, FileResult } from "../plan/result";
 import type { Reading, Trial } from "../plan/trial";
 import { reconsiderCrs, restore } from "../read/decode/restore";
+import { notesOf } from "../read/notes";
 import { firstReading } from "../read/readings";
 import { searchWith } from "../read/search";
 import { garbledFile } from "../read/warnings";
@@ -64,7 +65,7 @@ export function parsePatch(patch: string | Uint8Array, options: ReadOptions = {}
   const first = firstReading(bytes, settings);
   const unplanned = (reading: Reading): Trial => ({ ...reading, selected: [] });
   const { parsed } = searchWith(restore(bytes, unplanned(first), settings), unplanned);
-  if (parsed.error) throw new PatchSyntaxError(toText(parsed.error.message), parsed.error.line);
+  if (parsed.error) throw new PatchSyntaxError(toText(parsed.error.message), parsed.ownLine(parsed.error.line));
   return parsed.files.map((file, index) => {
     const summary = asJson({ ...fileSummary(file), hunks: file.hunks.map(hunkSummary) });
     origins.set(summary, { bytes, options: settings, first, index });
@@ -109,7 +110,7 @@ function applicationOf(trial: Trial, { path }: ParsedFile): FileApplication {
   const { failure, hunks, content } = result;
   const common = {
     hunks: hunks.map((each) => hunkReport(each.hunk, each)),
-    repairs: trial.repairs.map((damage) => toText(b`the patch ${damage}`)),
+    repairs: [...trial.repairs, ...notesOf(trial)].map((damage) => toText(b`the patch ${damage}`)),
     warnings: garbledFile(trial) ? [`${path} is not the result that its index line names; check it`] : [],
     hints: describeHunk(result).hints.map(hintReport),
   };

@@ -1,10 +1,10 @@
 import { b, type ByteString, fromText } from "../base/bytes";
-import { decodeUtf16 } from "../read/decode/decode";
+import { unpacked } from "../read/decode/decodings";
 
 const SNIFFED = 64 * 1024;
 
 const COMPRESSED: [RegExp, string, string][] = [
-  [/^\x1f\x8b/, "gzip", "gzip -dc"],
+  [/^\x1f\x8b/, "gzip twice", "gzip -dc"],
   [/^BZh[1-9]1AY/, "bzip2", "bzip2 -dc"],
   [/^\xfd7zXZ\0/, "xz", "xz -dc"],
   [/^\x28\xb5\x2f\xfd/, "zstd", "zstd -dc"],
@@ -16,21 +16,20 @@ const OTHER_KINDS: [RegExp, ByteString][] = [
     /^(?:diff --(?:cc|combined) |@@@ -)/m,
     b`a combined diff of a merge. Diff against one parent: git diff <merge>^ <merge>`,
   ],
-  [/^\*{15}.*\r?\n\*\*\* \d/m, b`a context diff. Only unified diffs apply: make it again with 'diff -u'`],
+  [/^\*{15}.*\r?\n\*\*\* \d/m, b`a context diff that is damaged or names no file. Make it again with 'diff -u'`],
   [/^\*\*\* (?:Begin Patch|(?:Update|Add) File: )/m, b`a '*** Begin Patch' script. Ask for a unified diff instead`],
   [/^<{7} SEARCH\r?$/m, b`a list of SEARCH and REPLACE blocks. Ask for a unified diff instead`],
   [/<!doctype html|<html[ \t\r\n>]/i, b`an HTML page. Download the raw patch rather than the page that shows it`],
   [/^\d+(?:,\d+)?[acd]\d+(?:,\d+)?\r?\n[<>] /m, b`a plain diff, which has no context. Make it again with 'diff -u'`],
   [
-    /^content-transfer-encoding: *(?:base64|quoted-printable)/im,
-    b`an encoded mail. Decode it first, with 'git mailinfo'`,
+    /^content-transfer-encoding: *(?:base64|quoted-printable|x-uuencode)/im,
+    b`an encoded mail with no sound diff in it. Save the whole mail as it came, headers too, or only its attachment`,
   ],
 ];
 
 /** What input that isn't a unified diff is instead, and what to do about it, if it can be told. */
 export function describeForeign(bytes: Buffer): ByteString | undefined {
-  const head = bytes.subarray(0, SNIFFED);
-  const start = (decodeUtf16(head)?.bytes ?? head).toString("latin1");
+  const start = unpacked(bytes, "")[0].bytes.toString("latin1", 0, SNIFFED);
   const [, format, command] = COMPRESSED.find(([magic]) => magic.test(start)) ?? [];
   if (format) return fromText(`compressed with ${format}. Pipe it through '${command}' first`);
   const kind = OTHER_KINDS.find(([pattern]) => pattern.test(start))?.[1];

@@ -12,6 +12,7 @@ export class Cursor {
   constructor(
     readonly lines: Lines,
     readonly inputName: ByteString,
+    readonly ownLine: (line: number) => number = (line) => line,
   ) {
     this.complete = lines.count - (lines.count > 0 && lines.bytes.at(-1) !== LF ? 1 : 0);
   }
@@ -39,7 +40,7 @@ export class Cursor {
 
   /** "`what` at `<input>:<line>`", with `detail` after a colon. */
   error(what: ByteString, detail?: ByteString): PatchError {
-    const place = b`${this.inputName}:${this.lineNumber}`;
+    const place = b`${this.inputName}:${this.ownLine(this.lineNumber)}`;
     return new PatchError(b`${what} at ${place}${detail === undefined ? "" : b`: ${detail}`}`, this.lineNumber);
   }
 }

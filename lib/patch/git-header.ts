@@ -86,9 +86,10 @@ class HeaderReader {
   }
 
   private declare(name: string): void {
-    const line = this.cursor.lineNumber;
+    const { lineNumber: line, ownLine } = this.cursor;
     this.kind ??= { name, line };
-    if (this.kind.name !== name) throw new PatchError(b`inconsistent header lines ${this.kind.line} and ${line}`, line);
+    if (this.kind.name !== name)
+      throw new PatchError(b`inconsistent header lines ${ownLine(this.kind.line)} and ${ownLine(line)}`, line);
   }
 
   /** A `---` or `+++` line names its side, or must agree with what the header has said of it. */
@@ -96,7 +97,9 @@ class HeaderReader {
     const disagree = (how: ByteString): PatchError => this.cursor.error(b`git apply: bad git-diff - ${how}`);
     if (absent) {
       if (known !== undefined) throw disagree(b`expected /dev/null, got ${known}`);
-      if (!isDevNull(field)) throw disagree(b`expected /dev/null`);
+      // `svn diff --git` has a label of its own where git has /dev/null.
+      this.file.isLabelled = /\t\(nonexistent\)\r?\n/.test(field) && !isDevNull(field);
+      if (!isDevNull(field) && !this.file.isLabelled) throw disagree(b`expected /dev/null`);
       return undefined;
     }
     const path = sidePath(field, this.naming);

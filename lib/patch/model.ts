@@ -54,6 +54,10 @@ export interface FilePatch {
   format: "git" | "traditional";
   /** The number of the header's first line in the input. */
   inputLine: number;
+  /** How many mails begin above it in the input. Each mail's changes start from what the one before it leaves. */
+  mail: number;
+  /** Set if `creates` or `deletes` comes of a label that git doesn't know, such as Subversion's "(nonexistent)". */
+  isLabelled: boolean;
   reversed: boolean;
 }
 
@@ -91,6 +95,8 @@ export function emptyFilePatch(format: FilePatch["format"], inputLine: number): 
     binary: undefined,
     format,
     inputLine,
+    mail: 0,
+    isLabelled: false,
     reversed: false,
   };
 }

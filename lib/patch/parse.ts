@@ -25,6 +25,10 @@ export interface ParseOptions {
   hash?: HashName;
   /** A header that changes nothing can be listed, but is an error in a patch that is to be applied. */
   listOnly?: boolean;
+  /** Accepts a hunk that changes nothing, which git takes for corrupt. */
+  idleHunks?: boolean;
+  /** For a text that was decoded from the input: the line of the input that each of its lines comes from. */
+  ownLine?: (line: number) => number;
 }
 
 export interface Parsed {
@@ -39,18 +43,37 @@ export interface Parsed {
   strip?: number;
   /** A header is hidden behind a byte-order mark. git skips that too. */
   hasBom: boolean;
+  /** The number to show for one of `lines`: that of the line in the user's own text. Both count from 1. */
+  ownLine: (line: number) => number;
+  /** The indexes of the lines that are known to be commit messages, each from `start` up to `end`. */
+  messages: { start: number; end: number }[];
+  /** What was read in another way than git reads it, with no change to the text. Each completes "the patch ...". */
+  notes: ByteString[];
+}
+
+/** Where a reader that knows more than git's grammar has its say. */
+export interface Dialect {
+  /** Called at each line between the files' patches. Returns the line to go on from: `at`, or a later one. */
+  passOver(at: number): number;
+  /** Called with each file once its hunks are read, before they are checked against its header. */
+  amend(file: FilePatch): void;
 }
 
 export const BOM = "\xef\xbb\xbf";
 
 class Parser {
   readonly parsed: Parsed;
+  private readonly dialect: Dialect | undefined;
 
   constructor(
     private readonly cursor: Cursor,
     private readonly options: ParseOptions,
+    dialectFor?: (parsed: Parsed) => Dialect,
   ) {
-    this.parsed = { lines: cursor.lines, files: [], warnings: [], strip: options.strip, hasBom: false };
+    const { lines, ownLine } = cursor;
+    const { strip } = options;
+    this.parsed = { lines, files: [], warnings: [], strip, hasBom: false, ownLine, messages: [], notes: [] };
+    this.dialect = dialectFor?.(this.parsed);
   }
 
   readAll(): void {
@@ -77,6 +100,7 @@ class Parser {
     /** The last `diff --git` line that had no header after it. */
     let lone: { line: number; text: ByteString } | undefined;
     while (!cursor.done) {
+      cursor.at = this.dialect?.passOver(cursor.at) ?? cursor.at;
       if (cursor.sees(GIT_HEADER) && cursor.bytesLeft >= cursor.lines.length(cursor.at) + 6) {
         const first = { line: cursor.lineNumber, text: cursor.peek() };
         const file = readGitHeader(cursor, this.naming, idLength(options.hash ?? "sha1"));
@@ -86,7 +110,7 @@ class Parser {
         }
         // git would give this header the lone line's names, and so change another file or fail.
         if (lone && lone.text !== first.text && !file.move) {
-          const text = b`${options.name}:${lone.line}: this 'diff --git' line has no changes after it, and is left out`;
+          const text = b`${options.name}:${cursor.ownLine(lone.line)}: this 'diff --git' line has no changes after it, and is left out`;
           this.parsed.warnings.push({ line: lone.line, text });
         }
         return file;
@@ -108,7 +132,8 @@ class Parser {
     const { cursor, options } = this;
     const warn = (text: ByteString): void => void this.parsed.warnings.push({ line: cursor.lineNumber, text });
     while (cursor.sees("@@ -") && cursor.bytesLeft > 4)
-      readHunk(cursor, file.hunks, options.recount ? warn : undefined);
+      readHunk(cursor, file.hunks, options.recount ? warn : undefined, options.idleHunks);
+    this.dialect?.amend(file);
     this.settleKind(file);
     if (file.hunks.length > 0) return;
     file.binary = readBinary(cursor);
@@ -128,9 +153,9 @@ class Parser {
   }
 }
 
-/** Reads a patch exactly as git does. */
-export function parse(bytes: Buffer, options: ParseOptions): Parsed {
-  const parser = new Parser(new Cursor(Lines.of(bytes), options.name), options);
+/** Without a dialect, reads a patch exactly as git does. */
+export function parse(bytes: Buffer, options: ParseOptions, dialectFor?: (parsed: Parsed) => Dialect): Parsed {
+  const parser = new Parser(new Cursor(Lines.of(bytes), options.name, options.ownLine), options, dialectFor);
   try {
     parser.readAll();
   } catch (error) {

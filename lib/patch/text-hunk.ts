@@ -56,7 +56,12 @@ function recount(cursor: Cursor, ranges: HunkRanges, warn: (message: ByteString)
  * Reads the hunk at the cursor into `hunks`. One that turns out corrupt is added as far as it was read, because its
  * whitespace errors are reported before the corruption. `onRecountWarning` turns `--recount` on.
  */
-export function readHunk(cursor: Cursor, hunks: Hunk[], onRecountWarning?: (message: ByteString) => void): void {
+export function readHunk(
+  cursor: Cursor,
+  hunks: Hunk[],
+  onRecountWarning?: (message: ByteString) => void,
+  mayBeIdle = false,
+): void {
   const { lines } = cursor;
   const { bytes, starts } = lines;
   const first = cursor.at;
@@ -107,6 +112,6 @@ export function readHunk(cursor: Cursor, hunks: Hunk[], onRecountWarning?: (mess
     reversed: false,
     header: undefined,
   });
-  if (!whole || (added + removed === 0 && !onRecountWarning)) throw cursor.error(b`corrupt patch`);
+  if (!whole || (added + removed === 0 && !onRecountWarning && !mayBeIdle)) throw cursor.error(b`corrupt patch`);
   cursor.at = at;
 }

@@ -1,10 +1,11 @@
-import { pathOf } from "../patch/model";
+import { type FilePatch, pathOf } from "../patch/model";
 import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { PATH_LIMIT } from "../base/limits";
 import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../base/mode";
 import { idLength } from "../base/object-id";
 import { ancestorsOf } from "../base/paths";
+import { byMail, deletedLater } from "./mails";
 import type { PlanOptions } from "./options";
 import type { FileResult, Plan, PlannedBlob } from "./result";
 import { type Entry, type Probe, type Snapshot, submoduleId, type RepoServices } from "./snapshot";
@@ -69,11 +70,21 @@ export class Overlay implements Snapshot {
     return planned ? Promise.resolve(true) : this.below.matchesEntry(path);
   }
 
-  /** All removals come before all creations, so that names can be swapped and a file can become a folder. */
   async lay(plan: Plan, options: PlanOptions): Promise<void> {
     const changing = plan.files.filter(({ isAlreadyThere }) => !isAlreadyThere);
+    for (const mail of byMail(changing)) await this.layDiff(mail, options);
+    // These hold what the patch itself puts at their path.
+    for (const { rejectFile } of plan.files) if (rejectFile?.isShared) this.setFile(rejectFile.path, rejectFile);
+  }
+
+  /** All removals come before all creations, so that names can be swapped and a file can become a folder. */
+  private async layDiff(changing: FileResult[], options: PlanOptions): Promise<void> {
+    const doomed = deletedLater(changing);
+    /** Under `-N`, the mark of a file that is new in this run goes where the file goes. */
+    const marked = new Set<FilePatch>();
     for (const { file, failure } of changing) {
       if (failure || file.oldPath === undefined || file.move === "copy") continue;
+      if (!options.index && (file.deletes || file.move) && this.entries.delete(file.oldPath)) marked.add(file);
       if (options.index) this.entries.set(file.oldPath, null);
       if (!options.workTree) continue;
       this.files.set(file.oldPath, null);
@@ -89,14 +100,13 @@ export class Overlay implements Snapshot {
           stages: [{ content: restore.content }],
         });
       }
-      if (!result.failure && file.newPath !== undefined) {
+      if (!result.failure && file.newPath !== undefined && !doomed.has(result)) {
         if (options.workTree) await this.put(file.newPath, file.newMode, result.content);
-        if (options.index || (options.intentToAdd && file.creates)) this.stage(result, !options.index);
+        if (options.index || (options.intentToAdd && (file.creates || marked.has(file))))
+          this.stage(result, !options.index);
       }
       if (result.rejectFile) this.setFile(result.rejectFile.path, result.rejectFile);
     }
-    // These hold what the patch itself puts at their path.
-    for (const { rejectFile } of plan.files) if (rejectFile?.isShared) this.setFile(rejectFile.path, rejectFile);
   }
 
   private async put(path: ByteString, mode: number, content: Buffer): Promise<void> {

@@ -1,11 +1,12 @@
-import { type FilePatch, pathOf } from "../patch/model";
+import { type FilePatch, pathOf, sourceOf } from "../patch/model";
 import { b, type ByteString } from "../base/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../base/mode";
 import { type Believer, concludeStanding, findDone } from "./already-done";
 import { ContentPlanner, EMPTY, isMergeable } from "./content";
+import { byMail, inheritConflict } from "./mails";
 import { MergePlanner } from "./merge-content";
 import { appliesPartly, type PlanOptions } from "./options";
-import { planRejectFiles, rejectPath, replacingRejectFile } from "./rejects";
+import { planRejectFiles, planReplacingRejectFiles, rejectPath } from "./rejects";
 import { type FileResult, type Plan, Refusal } from "./result";
 import { isOwnFile, isSafePath } from "./safe-path";
 import { hasWhitespaceErrors, inOrder, type Selected } from "./select";
@@ -40,6 +41,7 @@ class Planner {
     try {
       if (this.options.onFailure === "merge") await this.checkMerging(result, selected);
       else await this.check(result, selected);
+      if (result.file.move !== "copy") inheritConflict(result, this.view.mailedResult(sourceOf(result.file)));
       this.view.record(result);
       if (result.hasRejects && this.options.onFailure === "reject")
         result.rejectsLost = this.view.rejectObstacle(rejectPath(result));
@@ -99,6 +101,9 @@ class Planner {
 
   private async check(result: FileResult, selected: Selected): Promise<void> {
     const { file } = result;
+    // git doesn't know the label, and so fills a file that is there but empty.
+    if (file.isLabelled && file.creates && this.view.obstacle(pathOf(file)))
+      Object.assign(file, { oldPath: file.newPath, creates: undefined, deletes: undefined });
     const source = await this.settleSource(result);
     const obstacle = await this.settleTarget(file);
     const unsafe = this.unsafePathOf(file);
@@ -200,22 +205,22 @@ export async function planPatch(
   isBelievablyGone: Believer = () => false,
 ): Promise<Plan> {
   const wanted = inOrder(selected, options.reverse);
-  const view = new TreeView(
-    wanted.map(({ file }) => file),
-    snapshot,
-    repo,
-    options,
-  );
+  const view = new TreeView(snapshot, repo, options);
   const planner = new Planner(view, repo, options, hasWhitespaceErrors(selected), isBelievablyGone);
   const files: FileResult[] = [];
-  for (const each of wanted) {
-    await repo.checkpoint();
-    const result = await planner.planFile(each);
-    files.push(result);
-    if (result.failure?.reason === "unsafe-path") return { files, aborted: true };
+  for (const mail of byMail(wanted)) {
+    view.begin(mail.map(({ file }) => file));
+    for (const each of mail) {
+      await repo.checkpoint();
+      const result = await planner.planFile(each);
+      files.push(result);
+      if (result.failure?.reason === "unsafe-path") return { files, aborted: true };
+    }
+    const results = files.slice(-mail.length);
+    if (appliesPartly(options) && options.workTree) planner.protectUnvacated(results);
+    if (mail.at(-1) !== wanted.at(-1)) view.endMail(results);
   }
-  if (appliesPartly(options) && options.workTree) planner.protectUnvacated(files);
   if (options.onFailure === "merge") planRejectFiles(files, snapshot);
-  else for (const each of files) if (each.hasRejects && !each.rejectsLost) each.rejectFile = replacingRejectFile(each);
+  else planReplacingRejectFiles(files);
   return { files, aborted: false };
 }

@@ -20,9 +20,20 @@ function rejectContent(result: FileResult): Buffer {
   return Buffer.concat([toBuffer(b`diff a/${path} b/${path}\t(rejected hunks)\n`), ...texts]);
 }
 
-/** As `--reject` writes it: over whatever is there. */
-export function replacingRejectFile(result: FileResult): RejectFile {
+function replacingRejectFile(result: FileResult): RejectFile {
   return { path: rejectPath(result), isShared: false, mode: REGULAR, content: rejectContent(result) };
+}
+
+/** As `--reject` writes them: over whatever is there, but for the rejects of an earlier mail of the same patch. */
+export function planReplacingRejectFiles(results: readonly FileResult[]): void {
+  const last = new Map<ByteString, FileResult>();
+  for (const result of results.filter(({ hasRejects, rejectsLost }) => hasRejects && !rejectsLost)) {
+    const fresh = replacingRejectFile(result);
+    const before = last.get(fresh.path);
+    const held = before?.file.mail === result.file.mail ? undefined : before?.rejectFile?.content;
+    result.rejectFile = held ? { ...fresh, content: Buffer.concat([held, fresh.content]) } : fresh;
+    last.set(fresh.path, result);
+  }
 }
 
 /** As `--merge` writes them, losing nothing: the hunks go after what is there, or else under a free name. */

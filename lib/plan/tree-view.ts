@@ -4,6 +4,7 @@ import { describeCode } from "../base/errors";
 import { PATH_LIMIT } from "../base/limits";
 import { FOLDER, GITLINK, isRegular, REGULAR, SYMLINK } from "../base/mode";
 import { ancestorsOf, parentOf } from "../base/paths";
+import { deletedLater } from "./mails";
 import type { PlanOptions } from "./options";
 import { type FileResult, Refusal } from "./result";
 import { type Entry, isAbsent, type Probe, type Snapshot, type RepoServices } from "./snapshot";
@@ -22,22 +23,31 @@ export function vacatedBy(file: FilePatch): ByteString | undefined {
   return file.newPath === undefined || file.move === "rename" ? file.oldPath : undefined;
 }
 
+function leftBy({ file, content }: FileResult): SourceFile {
+  return { mode: file.newMode, load: () => Promise.resolve(content) };
+}
+
 /**
  * The tree as one patch sees it. Renames and copies read the tree as it was, in any order; other changes read what
  * earlier changes of the same patch left. A path that the patch vacates anywhere is free to be taken.
+ * Where the patch is several mails, that holds within each, and "as it was" is as the mails before it leave it.
  */
 export class TreeView {
   private readonly earlier = new Map<ByteString, FileResult | "gone" | "going">();
+  /** What the mails before this one leave at each path that they change. */
+  private readonly mailed = new Map<ByteString, FileResult | "gone">();
   /** Paths that the patch makes a symbolic link (true), or at which it removes one (false). */
   private readonly links = new Map<ByteString, boolean>();
   private readonly folders = new Map<ByteString, boolean>();
 
   constructor(
-    files: readonly FilePatch[],
     private readonly snapshot: Snapshot,
     private readonly repo: RepoServices,
     private readonly options: PlanOptions,
-  ) {
+  ) {}
+
+  /** To be called with the files of each mail, or of a patch that is none, before they are planned. */
+  begin(files: readonly FilePatch[]): void {
     for (const file of files) {
       const path = vacatedBy(file);
       if (path === undefined) continue;
@@ -47,6 +57,17 @@ export class TreeView {
     for (const { newPath, newMode } of files) if (newPath && newMode === SYMLINK) this.links.set(newPath, true);
   }
 
+  /** Makes what a mail leaves the tree that the next one starts from. */
+  endMail(results: readonly FileResult[]): void {
+    const done = results.filter(({ failure }) => !failure);
+    const doomed = deletedLater(results);
+    for (const path of done.map(({ file }) => vacatedBy(file))) if (path !== undefined) this.mailed.set(path, "gone");
+    for (const each of done)
+      if (each.file.newPath !== undefined && !doomed.has(each)) this.mailed.set(each.file.newPath, each);
+    this.earlier.clear();
+    this.links.clear();
+  }
+
   record(result: FileResult): void {
     const { file } = result;
     if (file.newPath !== undefined) this.earlier.set(file.newPath, result);
@@ -54,12 +75,19 @@ export class TreeView {
     if (vacated !== undefined) this.earlier.set(vacated, "gone");
   }
 
+  /** The change of an earlier mail that put a file at `path`. */
+  mailedResult(path: ByteString): FileResult | undefined {
+    const left = this.mailed.get(path);
+    return left === "gone" ? undefined : left;
+  }
+
   /** Undefined if there is no such file and the patch allows for that. */
   async source(file: FilePatch, path: ByteString): Promise<SourceFile | undefined> {
-    const earlier = file.move ? undefined : this.earlier.get(path);
+    const own = file.move ? undefined : this.earlier.get(path);
+    const earlier = own === undefined || own === "going" ? this.mailed.get(path) : own;
+    if (earlier === "gone" && own !== "gone" && file.creates === undefined) return undefined;
     if (earlier === "gone") throw new Refusal("missing", b`path ${path} has been renamed/deleted`);
-    if (typeof earlier === "object")
-      return { mode: earlier.file.newMode, load: () => Promise.resolve(earlier.content) };
+    if (earlier) return leftBy(earlier);
 
     const probe = this.options.workTree ? this.snapshot.probe(path) : undefined;
     if (probe?.code && probe.code !== "ENOENT")
@@ -72,6 +100,8 @@ export class TreeView {
   /** The file that is in the way of the one that the patch creates. Even under `--cached`, git compares it on disk. */
   async occupant(file: FilePatch): Promise<SourceFile> {
     const path = pathOf(file);
+    const mailed = this.mailedResult(path);
+    if (mailed) return leftBy(mailed);
     const probe = this.snapshot.probe(path);
     if (this.options.index) return this.indexed(path, file, probe);
     if (!isRegular(probe.mode ?? 0)) throw new Refusal("wrong-type", b`${path}: wrong type`);
@@ -121,6 +151,12 @@ export class TreeView {
   /** Why a new file can't be put at `path`. A folder is no obstacle yet: the patch may empty it. */
   obstacle(path: ByteString, isFree = typeof this.earlier.get(path) === "string"): Refusal | undefined {
     const { snapshot, options } = this;
+    if (this.mailed.has(path)) {
+      const where = options.index ? "index" : "working directory";
+      return isFree || !this.mailedResult(path)
+        ? undefined
+        : new Refusal("exists", b`${path}: already exists in ${where}`);
+    }
     const entry = options.index ? snapshot.entry(path) : undefined;
     if (entry?.intentToAdd && options.workTree) return new Refusal("index-mismatch", b`${path}: does not match index`);
     if (entry && !entry.intentToAdd && !isFree) return new Refusal("exists", b`${path}: already exists in index`);
@@ -135,6 +171,7 @@ export class TreeView {
   /** Whether writing `path` would destroy content that the index doesn't have. */
   async holdsUnsavedWork(path: ByteString): Promise<boolean> {
     const { snapshot } = this;
+    if (this.mailedResult(path)) return true;
     if (!this.options.workTree || (snapshot.probe(path).mode ?? FOLDER) === FOLDER) return false;
     return !snapshot.entry(path) || !(await snapshot.matchesEntry(path));
   }
@@ -151,8 +188,10 @@ export class TreeView {
   /** Whether a folder above `path` will be a symbolic link once the patch is applied. */
   isBeyondLink(path: ByteString): boolean {
     for (const folder of ancestorsOf(path.slice(0, PATH_LIMIT))) {
-      const isLink = (): boolean =>
-        this.options.index ? this.snapshot.hasLinkEntry(folder) : this.isLinkOnDisk(folder);
+      const isLink = (): boolean => {
+        if (this.mailed.has(folder)) return this.mailedResult(folder)?.file.newMode === SYMLINK;
+        return this.options.index ? this.snapshot.hasLinkEntry(folder) : this.isLinkOnDisk(folder);
+      };
       if (this.links.get(folder) ?? isLink()) return true;
     }
     return false;

@@ -1,5 +1,9 @@
-import { decodeUtf16, dropBoms } from "../read/decode/decode";
-import { splitMailbox } from "../read/decode/mailbox";
+import { dropBoms } from "../read/decode/boms";
+import { mend } from "../read/decode/decode";
+import { unpacked } from "../read/decode/decodings";
+import { isGzip } from "../read/decode/formats/gzip";
+import { asMailIfNeeded, restOfMessage, splitMailbox } from "../read/decode/mail/mailbox";
+import { decodeUtf16 } from "../read/decode/utf16";
 import { parseSeries } from "./series";
 import { type Mail, readMail } from "../repo/commits";
 import { readPatchFile, tooLarge } from "../repo/read-input";
@@ -8,6 +12,7 @@ import { withScratchFolder } from "../repo/process/scratch";
 import { b, type ByteString, fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { PATCH_LIMIT } from "../base/limits";
+import { isBlank } from "../base/lines";
 import { joinPath, parentOf } from "../base/paths";
 
 /** A patch as it is handed over: its bytes, or the file that has them. */
@@ -38,6 +43,13 @@ export function inputFrom(source: PatchSource, { cwd, folder }: Repository, kind
   return { name, load: () => (content ??= readPatchFile(joinPath(cwd, path), name, kind)) };
 }
 
+/** A series may have empty patches, compressed or not. Only a small file can be one. */
+function isPackedBlank(content: Buffer): boolean {
+  if (content.length > 512 || !isGzip(content)) return false;
+  const [{ bytes, error }] = unpacked(content, "");
+  return !error && isBlank(bytes);
+}
+
 /** Every patch is read at once, so that a missing one stops the run before it starts. */
 export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst: boolean): Input[] {
   const file = fromText(series);
@@ -50,7 +62,8 @@ export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst:
         name,
         "patch",
       );
-      return { name, strip, reverse, load: () => content };
+      const patch = isPackedBlank(content) ? Buffer.alloc(0) : content;
+      return { name, strip, reverse, load: () => patch };
     } catch (error) {
       throw error instanceof Fatal ? new Fatal(b`${file}:${line}: ${error.message}`) : error;
     }
@@ -62,17 +75,19 @@ export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst:
 export function inputsFromMails(inputs: Input[], repository: Repository): Promise<Input[]> {
   return withScratchFolder((folder) =>
     inputs.flatMap((input) => {
-      const bytes = input.load();
-      const mails = splitMailbox((decodeUtf16(bytes) ?? dropBoms(bytes))?.bytes ?? bytes);
+      const [mailbox] = unpacked(input.load(), input.name);
+      if (mailbox.error) throw new Fatal(mailbox.error.message);
+      const mails = splitMailbox(mend(mailbox, dropBoms).bytes);
       return mails.map((text, index): Input => {
         const name = mails.length > 1 ? b`${input.name}#${index + 1}` : input.name;
-        const mail = text.length > 0 ? readMail(text, folder, repository) : undefined;
+        const mail = text.length > 0 ? readMail(text, folder, repository, restOfMessage) : undefined;
         if (!mail?.email) {
           throw new Fatal(b`${name} names no author: --commit needs a mail with a 'From:' line`, "fatal", {
             code: "no-author",
           });
         }
-        return { ...input, name, mail, load: () => mail.patch };
+        const patch = asMailIfNeeded(mail.patch);
+        return { ...input, name, mail, load: () => patch };
       });
     }),
   );

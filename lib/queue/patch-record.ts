@@ -6,6 +6,7 @@ import { fileReports, hintReport, named } from "../report/json";
 import { b, type ByteString, toText } from "../base/bytes";
 import { type Trial, type TrialSetup, isReadable, resultsByLine } from "../plan/trial";
 import type { Input } from "./inputs";
+import { notesOf } from "../read/notes";
 import { tryReadings } from "../read/readings";
 
 /** What has been said about a patch, or about a whole run. */
@@ -39,16 +40,17 @@ export class PatchRecord implements Notices {
   }
 
   /** Keeps what the result needs of a trial, and none of its contents. `judged` adds the verdicts of a merge. */
-  describe({ parsed, repairs, selected, plan }: Trial, judged?: Trial): void {
+  describe(trial: Trial, judged?: Trial): void {
+    const { parsed, repairs, selected, plan } = trial;
     const verdicts = judged ? resultsByLine(judged) : undefined;
     for (const { file, hunks } of plan?.files ?? [])
       hunks.forEach((hunk, index) => (hunk.verdict ??= verdicts?.get(file.inputLine)?.hunks.at(index)?.verdict));
     const remarks = plan?.files.flatMap(({ remarks }) => remarks) ?? [];
     const warnings = [...parsed.warnings, ...remarks.flatMap((remark) => (remark.kind === "warning" ? remark : []))];
     this.details = {
-      repairs: repairs.map((damage) => toText(b`the patch ${damage}`)),
+      repairs: [...repairs, ...notesOf(trial)].map((damage) => toText(b`the patch ${damage}`)),
       warnings: warnings.map(({ text }) => toText(text)),
-      files: fileReports(selected, plan),
+      files: fileReports(selected, plan, parsed.ownLine),
     };
   }
 

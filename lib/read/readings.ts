@@ -2,7 +2,8 @@
  * From the bytes of a patch to the reading of them that is applied. Only the files can tell which reading is right, so
  * each is planned before it is chosen:
  *
- * 1. git's own reading comes first, and is final if it fits. A sound patch costs nothing more.
+ * 1. git's own reading comes first, and is final if it fits. A sound patch costs nothing more. Only a format that
+ *    declares itself, such as gzip or an encoded mail, is decoded before that: see decode/decodings.ts.
  * 2. decode/ undoes damage that has only one reading, with no option.
  * 3. repair/ undoes damage that takes a judgement, under `--repair`.
  *
@@ -10,20 +11,21 @@
  * the LF file. decode/ tries it once with its CRs and once without, and each file takes the hunks that fitted it. That
  * third reading fits, and its `repairs` say "has CRLF line ends", which becomes the note that the user sees.
  */
-import type { ParseOptions } from "../patch/parse";
-import { planTrial, type Reading, startTrial, type Trial, type TrialSetup } from "../plan/trial";
-import { decodings, readAsGit, restore } from "./decode/restore";
+import { planTrial, startTrial, type Trial, type TrialSetup } from "../plan/trial";
+import { isUndecodable } from "./decode/decodings";
+import { firstReading, restore } from "./decode/restore";
 import { repair } from "./repair/repair";
 import { type Search, searchTree } from "./search";
 
-export function firstReading(bytes: Buffer, options: ParseOptions): Reading {
-  return readAsGit(decodings(bytes)[0], options);
-}
+export { firstReading };
 
 /** `first` is what came of the `firstReading`, if that has been tried. */
 export function* chooseReading(bytes: Buffer, setup: TrialSetup, first?: Trial): Search {
   const restored = yield* restore(bytes, first ?? (yield firstReading(bytes, setup.parse)), setup.parse);
-  return setup.plan.repair ? yield* repair(bytes, restored, setup) : restored;
+  if (!setup.plan.repair || isUndecodable(restored.parsed)) return restored;
+  const repaired = yield* repair(bytes, restored, setup);
+  const notes = [...new Set([...restored.parsed.notes, ...repaired.parsed.notes])];
+  return { ...repaired, parsed: { ...repaired.parsed, notes } };
 }
 
 /** Plans readings of a patch until one is chosen. `started` is the first reading's trial, if that has been begun. */

@@ -28,10 +28,15 @@ function opensHeadless(lines: Lines, fence: number, to: number, mayOpen: boolean
   return false;
 }
 
-function inGap(lines: Lines, from: number, to: number): Skipped | undefined {
+function inGap(lines: Lines, from: number, to: number, messageEnds: Map<number, number>): Skipped | undefined {
   let inFile = from > 0;
   let fences = 0;
   for (let at = from; at < to; at++) {
+    const messageEnd = messageEnds.get(at);
+    if (messageEnd !== undefined) {
+      [at, inFile] = [messageEnd - 1, false];
+      continue;
+    }
     const text = lines.string(at);
     inFile = isFileHeader(lines, at) || (inFile && !MESSAGE_START.test(text));
     if (inFile && isHunkHeader(lines, at)) return { kind: "hunk", line: at + 1 };
@@ -44,8 +49,9 @@ function inGap(lines: Lines, from: number, to: number): Skipped | undefined {
 }
 
 /** Looks only at the text between the files' patches, of which a clean patch has little or none. */
-export function findSkipped({ lines, files }: Parsed): Skipped | undefined {
-  let skipped = files.length > 0 ? inGap(lines, 0, files[0].inputLine - 1) : undefined;
+export function findSkipped({ lines, files, messages }: Parsed): Skipped | undefined {
+  const messageEnds = new Map(messages.map(({ start, end }) => [start, end]));
+  let skipped = files.length > 0 ? inGap(lines, 0, files[0].inputLine - 1, messageEnds) : undefined;
   for (let index = 0; index < files.length && !skipped; index++) {
     const { hunks, inputLine, binary } = files[index];
     const last = hunks.at(-1);
@@ -53,7 +59,7 @@ export function findSkipped({ lines, files }: Parsed): Skipped | undefined {
     const next = index + 1 < files.length ? files[index + 1].inputLine - 1 : lines.count;
     if (end === next || binary) continue;
     const stray = last && pastCount(lines, last, end);
-    skipped = stray === undefined ? inGap(lines, end, next) : { kind: "lines", line: stray + 1 };
+    skipped = stray === undefined ? inGap(lines, end, next, messageEnds) : { kind: "lines", line: stray + 1 };
   }
   return skipped;
 }

@@ -58,7 +58,7 @@ function fileGivenCrs(read: Trial): FilePatch | undefined {
 export function warningsOf(read: Trial, name: ByteString): ByteString[] {
   const doubts: ByteString[] = [];
   const skipped = findSkipped(read.parsed);
-  if (skipped) doubts.push(b`${name}:${skipped.line}: ${fromText(SKIPPED[skipped.kind])}`);
+  if (skipped) doubts.push(b`${name}:${read.parsed.ownLine(skipped.line)}: ${fromText(SKIPPED[skipped.kind])}`);
   const givenCrs = fileGivenCrs(read);
   const garbled = givenCrs ? undefined : garbledFile(read);
   if (givenCrs) doubts.push(b`${name} has CRLF line ends, and ${pathOf(givenCrs)} gets its CRs; --repair drops them`);

@@ -22,8 +22,16 @@ function tidy(message: ByteString): ByteString {
   return b`${trimEnd(lines.join("\n").replace(/\n{3,}/g, "\n\n"), "\n").replace(/^\n+/, "")}\n`;
 }
 
-/** Decodes a mail's headers and body. `folder` is for the two files that git insists on. */
-export function readMail(mail: Buffer, folder: string, { config, launch }: Repository): Mail {
+/**
+ * Decodes a mail's headers and body. `folder` is for the two files that git insists on. git ends the message at the first
+ * diff: `restOfMessage` gives the start of the patch, if that is still message.
+ */
+export function readMail(
+  mail: Buffer,
+  folder: string,
+  { config, launch }: Repository,
+  restOfMessage: (patch: Buffer) => ByteString,
+): Mail {
   const [message, patch] = [`${folder}/message`, `${folder}/patch`];
   const options = ["--quoted-cr=nowarn", ...(config.flag("am.messageid") ? ["--message-id"] : [])];
   const info = askGit(["mailinfo", ...options, message, patch], launch, mail).split("\n");
@@ -32,13 +40,17 @@ export function readMail(mail: Buffer, folder: string, { config, launch }: Repos
       .filter((line) => line.startsWith(`${name}: `))
       .map((line) => line.slice(name.length + 2))
       .join("\n");
+  const body = readFileSync(patch);
+  const text = readFileSync(message).toString("latin1");
+  // The line that `am.messageId` adds stays the last.
+  const id = options.includes("--message-id") ? (/(?<=^|\n)Message-Id: [^\n]*\n$/i.exec(text)?.[0] ?? "") : "";
   return {
     author: field("Author"),
     email: field("Email"),
     date: field("Date"),
     subject: field("Subject"),
-    message: tidy(b`${field("Subject")}\n\n${readFileSync(message).toString("latin1")}`),
-    patch: readFileSync(patch),
+    message: tidy(b`${field("Subject")}\n\n${text.slice(0, text.length - id.length)}${restOfMessage(body)}${id}`),
+    patch: body,
   };
 }
 

@@ -72,7 +72,11 @@ function fileOutcome({
   return merged || isAlreadyThere || hunks.some(({ outcome }) => outcome === "merged") ? "merged" : "applied";
 }
 
-export function fileReports(selected: readonly Selected[], plan: Plan | undefined): FileReport[] {
+export function fileReports(
+  selected: readonly Selected[],
+  plan: Plan | undefined,
+  ownLine: (line: number) => number,
+): FileReport[] {
   const results = new Map(plan?.files.map((result) => [result.declared, result]));
   return selected.map(({ file, skipped, whitespace }) => {
     const result = results.get(file);
@@ -84,7 +88,7 @@ export function fileReports(selected: readonly Selected[], plan: Plan | undefine
       ...(result?.rejectFile && named("rejectPath", result.rejectFile.path)),
       alreadyThere: result?.isAlreadyThere || undefined,
       conflicts: result?.conflicts ?? 0,
-      whitespaceErrors: errors.map((error) => ({ ...error, text: toText(error.text) })),
+      whitespaceErrors: errors.map((error) => ({ ...error, line: ownLine(error.line), text: toText(error.text) })),
       hunks: file.hunks.map((hunk, index) => hunkReport(hunk, result?.hunks[index])),
     };
   });

@@ -1,4 +1,5 @@
 import { type AppliedHunk, type HunkResult, isRejected } from "../hunk/result";
+import type { WhitespaceError } from "../hunk/whitespace/check";
 import { type FilePatch, pathOf, sourceOf } from "../patch/model";
 import type { Parsed } from "../patch/parse";
 import type { PlanOptions } from "../plan/options";
@@ -9,6 +10,8 @@ import { quotePath } from "../base/quote";
 import { describePlaces } from "../hints/mismatch";
 import type { Transcript } from "./transcript";
 import { blankAtEofError, WhitespaceTally } from "./whitespace";
+
+type Tally = (error: WhitespaceError) => void;
 
 /** What `--repair` did to place a hunk, if anything. */
 export function hunkRepairs(result: HunkResult): string[] {
@@ -48,7 +51,7 @@ export class Narrator {
     selected.forEach(({ file, skipped, whitespace }, index) => {
       for (const error of whitespace.errors) {
         warnUpTo(error.line);
-        this.whitespace.add(input, error);
+        this.whitespace.add(input, { ...error, line: parsed.ownLine(error.line) });
       }
       warnUpTo(selected[index + 1]?.file.inputLine ?? Infinity);
       if (skipped && !(parsed.unfinished && index === selected.length - 1))
@@ -58,11 +61,12 @@ export class Narrator {
     if (error) for (const message of [...error.before, error.message, ...error.after]) transcript.error(message);
   }
 
-  checking(input: ByteString, plan: Plan): void {
+  checking(input: ByteString, plan: Plan, { ownLine }: Parsed): void {
+    const tally = (error: WhitespaceError): void => this.whitespace.add(input, { ...error, line: ownLine(error.line) });
     for (const result of plan.files) {
       if (this.transcript.isVerbose) this.transcript.detail(b`Checking patch ${this.name(result.declared)}...`);
       for (const remark of result.remarks) {
-        if (remark.kind === "hunks") this.hunks(input, result.file, remark.results);
+        if (remark.kind === "hunks") this.hunks(tally, result.file, remark.results);
         else this.transcript[remark.kind](remark.text);
       }
       if (result.isAlreadyThere && !isAlreadyThere(plan))
@@ -92,11 +96,11 @@ export class Narrator {
     return [...paths].map((path) => quotePath(path, this.quoteHighBytes)).join(" => ");
   }
 
-  private hunks(input: ByteString, file: FilePatch, results: HunkResult[]): void {
+  private hunks(tally: Tally, file: FilePatch, results: HunkResult[]): void {
     const { transcript } = this;
     for (const [index, result] of results.entries()) {
       this.whitespace.fixedLines += result.fixedLines;
-      if (result.outcome === "applied") this.applied(input, result, index + 1);
+      if (result.outcome === "applied") this.applied(tally, result, index + 1);
       if (result.outcome === "merged") transcript.detail(b`Hunk #${index + 1} ${mergedAs(result)} at ${result.line}.`);
       if (result.outcome !== "rejected") continue;
       if (transcript.isVerbose)
@@ -106,10 +110,10 @@ export class Narrator {
     }
   }
 
-  private applied(input: ByteString, result: AppliedHunk, number: number): void {
+  private applied(tally: Tally, result: AppliedHunk, number: number): void {
     const { hunk, line, leading, trailing } = result;
     const blank = blankAtEofError(result);
-    if (blank) this.whitespace.add(input, blank);
+    if (blank) tally(blank);
     const offset = hunk.reversed ? -result.offset : result.offset;
     // git says "lines" of -1.
     if (offset !== 0 && this.transcript.isVerbose)

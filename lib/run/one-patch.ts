@@ -12,6 +12,7 @@ import type { Hint } from "../hints/hint";
 import { hintsForError, hintsForLostFolders } from "../hints/standing-hints";
 import { hasWhitespaceErrors } from "../plan/select";
 import { type Trial, type TrialSetup, failureCount, isToBePlanned, startTrial } from "../plan/trial";
+import { notesOf } from "../read/notes";
 import { warningsOf } from "../read/warnings";
 import type { Input } from "../queue/inputs";
 import { reconsiderCrs } from "../read/decode/restore";
@@ -77,13 +78,14 @@ export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
   const { given, isQueue } = run.options;
   const verb = setup.plan.repair ? "repaired" : "read as if it were intact";
   if (repairs.length > 0) run.transcript.note(b`${input.name} ${repairs.join(", and ")}: ${verb}`);
+  for (const note of notesOf(trial)) run.transcript.note(b`${input.name} ${note}`);
   run.narrator.reading(input.name, parsed, selected);
   if (!isQueue && !trial.choseStrip) run.guessedStrip = parsed.strip;
 
   const mayBeEmpty = given.allowEmpty || (given.series !== undefined && isBlank(input.load()));
   if (!parsed.error && parsed.files.length === 0 && !mayBeEmpty) refuse(run, record, "empty", NO_PATCHES);
   if (refusal) refuse(run, record, "unrepairable", b`cannot repair ${input.name}: ${refusal}`);
-  if (parsed.error) record.fail("corrupt", parsed.error.message, parsed.error.line);
+  if (parsed.error) record.fail("corrupt", parsed.error.message, parsed.ownLine(parsed.error.line));
   if (record.error) await explain(run, tried);
   return !record.error;
 }
@@ -143,7 +145,7 @@ function refuseDoubtful(run: Run, { record, trial }: Tried): boolean {
 async function carryOut(run: Run, tried: Tried, moreFollow: boolean): Promise<PatchEnding> {
   const { record, trial } = tried;
   const { plan } = trial;
-  if (plan) run.narrator.checking(record.input.name, plan);
+  if (plan) run.narrator.checking(record.input.name, plan, trial.parsed);
   if (plan && (plan.aborted || (hasFailures(plan) && !appliesPartly(run.options.plan)))) {
     if (plan.aborted) record.fail("unsafe-path", plan.files.at(-1)?.failure?.message ?? "");
     else record.failToFit();

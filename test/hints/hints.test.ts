@@ -64,7 +64,10 @@ describe("hints", () => {
         "a context diff": { patch: "*** a/f\n--- b/f\n***************\n*** 1 ****\n! a\n", says: /a context diff/ },
         "a combined diff": { patch: `diff --cc f\n${header}@@@ -1 -1 +1 @@@\n++a\n`, says: /a combined diff/ },
         "a plain diff": { patch: "3c3\n< line 3\n---\n> three\n", says: /a plain diff/ },
-        "a compressed diff": { patch: gzipSync(patch).toString("latin1"), says: /compressed with gzip/ },
+        "a compressed diff": {
+          patch: gzipSync(gzipSync(patch)).toString("latin1"),
+          says: /compressed with gzip twice/,
+        },
         "an HTML page": { patch: "<!DOCTYPE html>\n<html>\n", says: /an HTML page/ },
         "an HTML page in UTF-16": { patch: toUtf16("<!DOCTYPE html>\n"), says: /an HTML page/ },
         "an edit script": { patch: "*** Begin Patch\n*** Update File: f\n@@\n-a\n", says: /Ask for a unified diff/ },

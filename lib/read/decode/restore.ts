@@ -1,38 +1,43 @@
 /* Undoes the damage that has only one reading. A new kind is a `Mend` in one of the two lists. */
-import { parse, type ParseOptions } from "../../patch/parse";
+import { BOM, type Parsed, type ParseOptions } from "../../patch/parse";
 import { failureCount, fileFailureCount, isReadable, type Reading, type Trial } from "../../plan/trial";
+import type { FileResult } from "../../plan/result";
 import { bestOf, type Search } from "../search";
 import { convertDoubledCrs, convertLoneCrs, hasCrlfHeader } from "./carriage-returns";
 import { chooseLineEnds } from "./choose-line-ends";
-import { originalEncodings } from "./code-page";
 import { dropColour } from "./colour";
-import {
-  completeBinaryData,
-  completeCheckedLine,
-  decodeUtf16,
-  dropBoms,
-  type Mend,
-  mend,
-  MENDABLE_SIZE,
-  type PatchText,
-} from "./decode";
+import { readText } from "./read-text";
+import { dropBoms } from "./boms";
+import { type Mend, mend, MENDABLE_SIZE, type PatchText } from "./decode";
+import { decodings, unpacked } from "./decodings";
+import { completeBinaryData, completeCheckedLine } from "./last-line";
 
 /** What was put into the text, and what was cut off its end. */
 const CLUTTER: Mend[] = [dropBoms, dropColour];
 const LOST_ENDS: Mend[] = [completeCheckedLine, completeBinaryData];
 
-/** The texts that some bytes may stand for, likeliest first. */
-export function decodings(bytes: Buffer): PatchText[] {
-  const decoded = decodeUtf16(bytes);
-  return decoded ? originalEncodings(decoded) : [{ bytes, repairs: [] }];
+/** Parses `bytes`, which are `text` or a mended form of it. */
+function readAs(text: PatchText, bytes: Buffer, options: ParseOptions, onWrapper?: () => void): Parsed {
+  const parsed = readText(bytes, { ...options, ownLine: text.ownLine }, onWrapper);
+  return { ...parsed, error: text.error ?? parsed.error, notes: [...(text.notes ?? []), ...parsed.notes] };
 }
 
 /** As git reads it, but for a BOM, behind which git would silently lose a header. */
-export function readAsGit(text: PatchText, options: ParseOptions): Reading {
-  const parsed = parse(text.bytes, options);
+function readAsGit(text: PatchText, options: ParseOptions, onWrapper?: () => void): Reading {
+  const parsed = readAs(text, text.bytes, options, onWrapper);
   if (!parsed.hasBom) return { parsed, repairs: text.repairs };
   const { bytes, repairs } = mend(text, dropBoms);
-  return { parsed: parse(bytes, options), repairs };
+  return { parsed: readAs(text, bytes, options, onWrapper), repairs };
+}
+
+/** The first of the `decodings`, as git reads it. They are worked out only if the text shows a sign of needing it. */
+export function firstReading(bytes: Buffer, options: ParseOptions): Reading {
+  const [text] = unpacked(bytes, options.name);
+  const signs = { ofWrapper: text.bytes.toString("latin1", 0, BOM.length) === BOM };
+  const reading = readAsGit(text, options, () => (signs.ofWrapper = true));
+  if (!signs.ofWrapper && isReadable(reading.parsed)) return reading;
+  const [first] = decodings(bytes, options.name);
+  return first.bytes === text.bytes && first.notes?.length === text.notes?.length ? reading : readAsGit(first, options);
 }
 
 /** The text without its clutter, in each way that its lines may end. */
@@ -59,31 +64,38 @@ function isBetter(mended: Trial, original: Trial): boolean {
   return isReadable(mended.parsed) && misfits.some(({ file }) => hasCrlfHeader(file, parsed.lines));
 }
 
+/** Whether a file was there to be compared with the last hunk of its patch, and didn't have those lines. */
+function endMisfits({ failure, hunks }: FileResult): boolean {
+  const last = hunks.at(-1);
+  return last ? last.outcome === "rejected" || failure?.reason === "not-empty" : failure?.reason === "binary";
+}
+
 function* restoreText(text: PatchText, original: Trial, options: ParseOptions): Search {
   if (isFinal(original)) return original;
   const restored = yield* bestOf(plainTexts(text), function* (plain) {
     const whole = LOST_ENDS.reduce(mend, plain);
     if (whole === text && !text.bytes.includes("\r\n")) return original;
-    const trial = yield* chooseLineEnds(whole, (bytes) => parse(bytes, options));
-    // A last line that is completed and then doesn't match was most likely cut short.
+    const trial = yield* chooseLineEnds(whole, (bytes) => readAs(text, bytes, options));
+    // A last line that is completed and then doesn't match was most likely cut short, unless its file is at fault.
     const onlyCompleted = plain === text && trial.repairs.length === text.repairs.length + 1 && whole !== plain;
     const lastFile = trial.parsed.files.at(-1)?.inputLine;
-    const lastFails = trial.plan?.files.some(({ file, failure }) => failure && file.inputLine === lastFile);
+    const lastFails = trial.plan?.files.some((result) => result.file.inputLine === lastFile && endMisfits(result));
     return onlyCompleted && lastFails ? original : trial;
   });
   return isBetter(restored, original) ? restored : original;
 }
 
-/** The best reading that needs no judgement. `first` is what came of `readAsGit` on the first of the `decodings`. */
+/** The best reading that needs no judgement. `first` is what came of the `firstReading`. */
 export function* restore(bytes: Buffer, first: Trial, options: ParseOptions): Search {
   if (isFinal(first)) return first;
-  return yield* bestOf(decodings(bytes).entries(), function* ([index, text]) {
+  return yield* bestOf(decodings(bytes, options.name).entries(), function* ([index, text]) {
     return yield* restoreText(text, index === 0 ? first : yield readAsGit(text, options), options);
   });
 }
 
 /** For a patch that git would apply with the CRs that it was given on the way, where git's result need not be kept. */
 export function* reconsiderCrs(bytes: Buffer, fitting: Trial, options: ParseOptions): Search {
-  const decided = yield* chooseLineEnds({ bytes, repairs: [] }, (text) => parse(text, options));
+  const [text] = decodings(bytes, options.name);
+  const decided = yield* chooseLineEnds(text, (each) => readAs(text, each, options));
   return failureCount(decided) === 0 ? decided : fitting;
 }

@@ -1,21 +1,17 @@
 /* Undoes the damage that takes a judgement. A new kind is a `Mend` in a file of its own, and a line in `STEPS`. */
 import { b } from "../../base/bytes";
-import {
-  completeBinaryData,
-  completeCheckedLine,
-  completeUncheckedLine,
-  type Mend,
-  mend,
-  MENDABLE_SIZE,
-  type PatchText,
-} from "../decode/decode";
+import { type Mend, mend, MENDABLE_SIZE, type PatchText } from "../decode/decode";
+import { decodings } from "../decode/decodings";
+import { completeBinaryData, completeCheckedLine, completeUncheckedLine } from "../decode/last-line";
+import { withoutMessages } from "../decode/mail/message";
+import { readText } from "../decode/read-text";
 import { addHunkHeaders, addNames, addPrefixes, declareNewAndDeleted } from "./missing-headers";
-import { parse, type Parsed } from "../../patch/parse";
+import type { Parsed } from "../../patch/parse";
 import { type Recounted, recountHunks } from "./recount";
 import { restoreAllSpaces, restoreSpaceMarkers, unwrap } from "./unwrap";
 import { visible } from "../../base/visible";
 import { type Trial, type TrialSetup, failureCount, vary } from "../../plan/trial";
-import { decodings, plainTexts } from "../decode/restore";
+import { plainTexts } from "../decode/restore";
 import { bestOf, type Search } from "../search";
 import { warningsOf } from "../warnings";
 import { otherStrips } from "./other-strips";
@@ -23,6 +19,7 @@ import { chooseLineEnds } from "../decode/choose-line-ends";
 import { droppedFolders, lacksPrefixes } from "./prefixes";
 
 const STEPS: Mend[] = [
+  withoutMessages,
   unwrap,
   restoreSpaceMarkers,
   declareNewAndDeleted,
@@ -49,7 +46,7 @@ function* repairedTexts(decoded: PatchText, steps: Mend[]): Generator<Recounted>
 
 function* tryRecounted({ bytes, repairs, headers, interruption, unadded }: Recounted, setup: TrialSetup): Search {
   const read = (text: Buffer): Parsed => {
-    const parsed = parse(text, { ...setup.parse, recount: false });
+    const parsed = readText(text, { ...setup.parse, recount: false });
     for (const file of parsed.files) for (const hunk of file.hunks) hunk.header = headers.get(hunk.inputLine);
     return parsed;
   };
@@ -88,6 +85,8 @@ export function* repair(bytes: Buffer, unrepaired: Trial, setup: TrialSetup): Se
   if (bytes.length > MENDABLE_SIZE || unrepaired.plan?.aborted) return unrepaired;
   const misplaces = lacksPrefixes(unrepaired, setup) || droppedFolders(unrepaired, setup).size > 0;
   if (failureCount(unrepaired) === 0 && warningsOf(unrepaired, "").length === 0 && !misplaces) return unrepaired;
-  const repaired = yield* bestOf(decodings(bytes), (text) => repairText(text, unrepaired, setup));
+  const repaired = yield* bestOf(decodings(bytes, setup.parse.name), (text) =>
+    repairText(text, unrepaired, vary(setup, {}, { ownLine: text.ownLine })),
+  );
   return repaired.refusal ? { ...unrepaired, refusal: repaired.refusal } : repaired;
 }

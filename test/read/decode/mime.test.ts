@@ -1,0 +1,162 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { applyFilePatch, parsePatch, PatchSyntaxError } from "../../../lib";
+import { cases, generation, run } from "../../support/damage-run";
+import * as mailer from "../../support/mailers";
+import { repository, sandbox, utf8 } from "../../support/sandbox";
+import { crlf, edit, lines } from "../../support/text";
+
+const { attachment, formatted, inBase64, inFlowed, inQuotedPrintable, mail, multipart, part, withParts } = mailer;
+
+const added = utf8(`x = 1 # café ${"and more ".repeat(9)}end`);
+const fix = edit("f", "@@ -1,3 +1,3 @@", " top", "-old", `+${added}`, "   indented");
+const before = { f: "top\nold\n  indented\n" };
+const after = { f: `top\n${added}\n  indented\n` };
+const QUOTED = "Content-Transfer-Encoding: quoted-printable";
+const FLOWED = "Content-Type: text/plain; format=flowed";
+const noted = (what: string) => new RegExp(`^note: <stdin> is a mail ${what}.*\n$`);
+
+describe("mail that declares its encoding", () => {
+  const ATTACHED = noted("with an attachment in base64");
+  cases(
+    {
+      "quoted-printable": { patch: inQuotedPrintable(formatted(fix)), says: noted("in quoted-printable") },
+      "saved with CRLF": { patch: crlf(inQuotedPrintable(formatted(fix))), says: noted("in quoted-printable") },
+      "behind a BOM": { patch: utf8("\ufeff") + inQuotedPrintable(fix).replace(/.*\n/, ""), says: /quoted-printable/ },
+      "after a plain mail": { patch: mail("A cover letter\n") + inQuotedPrintable(fix), says: /quoted-printable/ },
+      base64: { patch: inBase64(formatted(fix)), says: noted("in base64") },
+      "base64 of CRLF text": { patch: inBase64(crlf(fix)), says: /base64, and has CRLF/ },
+      "base64 with a list's footer": { patch: `${inBase64(fix)}\n_____\nThe list\n`, says: noted("in base64") },
+      "flowed with DelSp": { patch: inFlowed(formatted(fix)), says: noted("in format=flowed") },
+      "flowed at spaces": {
+        patch: mail(fix.replace(/^ /gm, "  ").replace("more and", "more \nand"), FLOWED),
+        says: noted("in format=flowed"),
+      },
+      "flowed in quoted-printable": {
+        patch: mail(mailer.quotedPrintable(fix.replace(/^ /gm, "  ")), FLOWED, QUOTED),
+        says: /quoted-printable, and is a mail in format=flowed/,
+      },
+      "an attachment": { patch: withParts(part("See this.\n"), attachment(fix)), says: ATTACHED },
+      "beside a picture": { patch: withParts(attachment("\x89PNG\0", "image/png"), attachment(fix)), says: ATTACHED },
+      "a gzip attachment": { patch: withParts(attachment(mailer.gzipped(fix), "application/gzip")), says: ATTACHED },
+      "attached mails that build on one another": {
+        patch: withParts(
+          attachment(mail(fix)),
+          attachment(mail(lines("diff --git a/f b/g", "rename from f", "rename to g"))),
+        ),
+        after: { g: after.f },
+        says: /taken in turn/,
+      },
+      "a forwarded mail": {
+        patch: withParts(part("Look.\n"), part(inQuotedPrintable(fix), "Content-Type: message/rfc822")),
+        says: noted("in quoted-printable"),
+      },
+      "pasted and attached": {
+        patch: withParts(part(fix.replace("  indented", "indented")), attachment(fix)),
+        says: /repeats the attachment/,
+      },
+      "text and HTML": {
+        patch: mail(
+          multipart("b", part(fix), part(`<pre>\n${fix}</pre>`, "Content-Type: text/html")),
+          "Content-Type: multipart/alternative; boundary=b",
+        ),
+        says: noted("that has its text in two forms"),
+      },
+      "decoded already, with its headers kept": { patch: mail(fix, QUOTED), says: /^$/ },
+      "base64 that was decoded already": { patch: mail(fix, "Content-Transfer-Encoding: base64"), says: /^$/ },
+      "flowed in name only": { patch: mail(fix, FLOWED), says: /^$/ },
+      "flowed in name only, with indented context": {
+        before: { f: " top\nold\n" },
+        patch: mail(edit("f", "@@ -1,2 +1,2 @@", "  top", "-old", "+new"), FLOWED),
+        after: { f: " top\nnew\n" },
+        says: /^$/,
+      },
+    },
+    { before, after },
+  );
+
+  const long = inBase64(fix + edit("g", "@@ -0,0 +1 @@", `+${"long ".repeat(60)}`));
+  cases(
+    {
+      "base64 with a damaged line": { patch: long.replace(/^(.{70}).{6}$/m, "$1 !"), says: /base64 at <stdin>:6/ },
+      "base64 that is cut short": { patch: long.slice(0, -7), says: /corrupt base64/ },
+      "the same under --repair": { patch: long.slice(0, -7), args: ["--repair"], says: /corrupt base64/ },
+      "parts within parts without end": {
+        patch: mail(
+          Array.from({ length: 20 }, (_, n) => `--${n}\nContent-Type: multipart/mixed; boundary=${n + 1}\n\n`).join(""),
+          "Content-Type: multipart/mixed; boundary=0",
+        ),
+        says: /nested too deeply/,
+      },
+    },
+    { before, status: 128 },
+  );
+
+  it("says nothing of git's own attachments, which git applies", async () => {
+    const box = repository(before).commit(after);
+    const patches = ["--attach", "--inline"].map((option) => box.git("format-patch", "-1", "--stdout", option));
+    for (const patch of patches) {
+      assert.deepEqual(await run(box.write(before), patch), { status: 0, stdout: "", stderr: "" });
+      assert.equal(box.read("f"), after.f);
+    }
+  });
+
+  it("gives lines as the mail has them", async () => {
+    const lineOf = (text: string, part: string) => text.slice(0, text.indexOf(part)).split("\n").length;
+    const spaced = inQuotedPrintable(fix.replace("-1,3 +1,3", "-1,3 +1,4").replace("end\n", "end\n+space \n"), 40);
+    const { stderr } = await run(sandbox().write(before), spaced);
+    assert.match(stderr, new RegExp(`^<stdin>:${lineOf(spaced, "+space")}: trailing whitespace`, "m"));
+
+    const corrupt = inQuotedPrintable(fix.replace("   indented", "?"), 40);
+    const line = lineOf(corrupt, "?");
+    const { stdout } = await run(sandbox().write(before), corrupt, ["--json"]);
+    assert.deepEqual(JSON.parse(stdout).patches[0].error, {
+      code: "corrupt",
+      message: `corrupt patch at <stdin>:${line}`,
+      line,
+    });
+    assert.throws(
+      () => parsePatch(corrupt),
+      (error) => error instanceof PatchSyntaxError && error.line === line,
+    );
+  });
+
+  const { timeout, ...settings } = generation(400);
+  it("gives back any added lines, through the library", () => {
+    const piece = fc.constantFrom(
+      ..."a|=|=3D|=20| |\t|\xe9|\0|>|From |-- |--|--=_b1|@@ -1 +1 @@|diff --git |Subject: x".split("|"),
+    );
+    const text = fc.array(piece, { maxLength: 25 }).map((pieces) => pieces.join(""));
+    const forms: ((body: string, width: number) => string)[] = [
+      inQuotedPrintable,
+      inBase64,
+      (body, width) => crlf(inQuotedPrintable(body, width)),
+      (body, width) => crlf(inBase64(body, width)),
+      (body, width) => withParts(part("Hello\n"), attachment(inQuotedPrintable(body, width))),
+    ];
+    const property = fc.property(
+      fc.array(text, { minLength: 1 }),
+      fc.constantFrom(...forms),
+      fc.integer({ min: 60, max: 76 }),
+      (rows, form, width) => {
+        const patch = edit("f", `@@ -1 +1,${rows.length + 1} @@`, " top", ...rows.map((row) => `+${row}`));
+        const [file] = parsePatch(Buffer.from(form(formatted(patch), width), "latin1"));
+        const result = applyFilePatch("top\n", file);
+        assert.equal(result.ok && result.content.toString("latin1"), lines("top", ...rows));
+      },
+    );
+    fc.assert(property, settings);
+  }).timeout(timeout);
+
+  it("joins any flowed lines, through the library", () => {
+    const text = fc
+      .array(fc.constantFrom("word", " ", ">", "From ", "+", "-x", "\t"), { maxLength: 25 })
+      .map((all) => all.join(""));
+    const property = fc.property(fc.array(text, { minLength: 1 }), fc.integer({ min: 8, max: 72 }), (rows, width) => {
+      const patch = edit("f", `@@ -1 +1,${rows.length + 1} @@`, " top", ...rows.map((row) => `+${row}`));
+      const result = applyFilePatch("top\n", parsePatch(inFlowed(formatted(patch), width))[0]);
+      assert.equal(result.ok && result.content.toString(), lines("top", ...rows));
+    });
+    fc.assert(property, settings);
+  }).timeout(timeout);
+});
