@@ -19,6 +19,8 @@ export interface PlannedFile {
 export interface PlannedEntry extends Entry {
   /** The blob of each stage: 0 alone, or some of 1 to 3 for a conflict. */
   stages: (PlannedBlob | undefined)[];
+  /** The file that is planned at its path has other content, so the entry must not get that file's stat data. */
+  differsFromFile?: boolean;
 }
 
 /** Plans laid over a snapshot: the tree as it will be, and the list of what must be written to make it so. */
@@ -28,6 +30,8 @@ export class Overlay implements Snapshot {
   readonly entries = new Map<ByteString, PlannedEntry | null>();
   /** Paths that were deleted or renamed away. Folders above them go too, if that leaves them empty. */
   readonly vacated = new Set<ByteString>();
+  /** For a file that was renamed or copied, where its content is on disk. A private file stays so at its new path. */
+  readonly origins = new Map<ByteString, ByteString>();
   private readonly folders = new Set<ByteString>();
 
   constructor(
@@ -80,6 +84,7 @@ export class Overlay implements Snapshot {
   /** All removals come before all creations, so that names can be swapped and a file can become a folder. */
   private async layDiff(changing: FileResult[], options: PlanOptions): Promise<void> {
     const doomed = deletedLater(changing);
+    this.trackOrigins(changing);
     /** Under `-N`, the mark of a file that is new in this run goes where the file goes. */
     const marked = new Set<FilePatch>();
     for (const { file, failure } of changing) {
@@ -107,6 +112,14 @@ export class Overlay implements Snapshot {
       }
       if (result.rejectFile) this.setFile(result.rejectFile.path, result.rejectFile);
     }
+  }
+
+  /** A rename or copy reads its file as it was before the whole diff. */
+  private trackOrigins(changing: FileResult[]): void {
+    const moves = changing.flatMap(({ file: { move, oldPath, newPath }, failure }) =>
+      move && !failure && oldPath && newPath ? { newPath, origin: this.origins.get(oldPath) ?? oldPath } : [],
+    );
+    for (const { newPath, origin } of moves) this.origins.set(newPath, origin);
   }
 
   private async put(path: ByteString, mode: number, content: Buffer): Promise<void> {

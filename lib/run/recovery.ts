@@ -4,7 +4,7 @@ import type { RecoveredRun } from "../report/document";
 import { named } from "../report/json";
 import type { Transcript } from "../report/transcript";
 import { recover } from "../write/recover";
-import { describeLeftovers } from "../write/settle";
+import { describeLeftovers } from "../write/steps/settle";
 
 /** `--recover`. The status is 1 if anything is left for the user: a run that is still going, or an edited file. */
 export function recoverRuns(

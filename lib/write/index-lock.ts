@@ -3,7 +3,7 @@ import { ifPresent, readIfPresent, realFolderPath, realPath, statIfPresent, syst
 import { b, type ByteString } from "../base/bytes";
 import { codeOf, describeError, Fatal } from "../base/errors";
 import { besideIndex } from "./journal-format";
-import { isForeign } from "./permissions";
+import { isForeign } from "./steps/permissions";
 import { Tree } from "./tree";
 
 const HELD = "\n\nAnother git process seems to be running in this repository, or the lock file may be stale";

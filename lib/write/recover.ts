@@ -10,9 +10,9 @@ import { IndexLock } from "./index-lock";
 import { findJournals, type FoundJournal, withdrawPlaced } from "./journal";
 import { BadJournal, type JournalContent, parseJournal, type Step } from "./journal-format";
 import { orFatal } from "./or-fatal";
-import { refreshAfterUndo } from "./refresh";
+import { refreshAfterUndo } from "./refresh-index";
 import { pidOf } from "./run-id";
-import { finish, type Leftovers, undo } from "./settle";
+import { finish, type Leftovers, undo } from "./steps/settle";
 import { isSideFileName } from "./side-files";
 import { Tree } from "./tree";
 

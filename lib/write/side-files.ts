@@ -3,11 +3,11 @@ import { Fatal } from "../base/errors";
 import { baseName, parentOf, relativePath } from "../base/paths";
 import { isSafePath, OWN_FILE_PREFIX } from "../plan/safe-path";
 import { realFolderPath, realPath, statIfPresent } from "../repo/system-path";
-import { fingerprint } from "./fingerprint";
+import { fingerprint } from "./steps/fingerprint";
 import type { Step } from "./journal-format";
-import type { Change } from "./layout";
+import type { Change } from "./steps/layout";
 import { orFatal } from "./or-fatal";
-import { isForeign, samePermissions } from "./permissions";
+import { isForeign, samePermissions } from "./steps/permissions";
 import type { Tree } from "./tree";
 
 /** The name of the file in which a stopped queue records where it is. */

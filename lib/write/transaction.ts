@@ -4,15 +4,16 @@
  *
  * A patch that edits d/a and deletes b, with --index, where T stands for ".tsapply-<run's id>":
  *
- *   journal    on disk                                                            a failure or --recover
- *   header     index.lock is taken                             (index-lock.ts)    frees the lock
- *   steps      d/T-1.new is written, and the blobs             (layout.ts, swap.ts)  removes T-1.new too
- *   "staged"   b -> T-0.old; d/a is linked as d/T-1.old; d/T-1.new -> d/a         moves each .old back
- *              .git/T.index, the draft, gets the new entries   (index-updates.ts)
- *   "placed"   .git/T.index -> .git/index: the commit                             goes by whether the draft is left
- *              the .old files, the lock and the journal go     (settle.ts)        finishes that
+ *   in the journal   then on disk                                        a failure, or --recover
+ *   the header       index.lock is taken                                 frees the lock
+ *   the steps        d/T-1.new is written, and the blob                  removes d/T-1.new too
+ *   "staged"         b -> T-0.old; d/a is linked as d/T-1.old;           moves each .old back
+ *                    d/T-1.new -> d/a; the draft .git/T.index is edited
+ *   "placed"         .git/T.index -> .git/index, which commits           undoes only if the draft is still there
+ *                    the .old files, the lock and the journal go         finishes that
  *
- * Without an index to write, the line "committed" takes the place of "placed". docs/safety.md has the format.
+ * Without an index to write, the line "committed" takes the place of "placed". steps/ moves the files, index-*.ts
+ * make the draft, and recover.ts reads a dead run's journal, whose format is in docs/safety.md.
  */
 import { b } from "../base/bytes";
 import type { Overlay } from "../plan/overlay";
@@ -27,13 +28,13 @@ import { IndexLock, resolveIndex } from "./index-lock";
 import { checkFileFolderClashes, type PlannedEntries, prepareUpdates } from "./index-updates";
 import { Journal, withdrawPlaced } from "./journal";
 import { type Layout, layoutRecord, type State, stateRecord } from "./journal-format";
-import { layOut } from "./layout";
+import { layOut } from "./steps/layout";
 import { orFatal } from "./or-fatal";
-import { refreshAfterUndo } from "./refresh";
+import { refreshAfterUndo } from "./refresh-index";
 import { newRunId } from "./run-id";
-import { describeLeftovers, finish, undo } from "./settle";
+import { describeLeftovers, finish, undo } from "./steps/settle";
 import { sideChanges, type SideFile } from "./side-files";
-import { swap, writeStaged } from "./swap";
+import { swap, writeStaged } from "./steps/swap";
 import { Tree } from "./tree";
 
 const INDEX_FAILURE = b`Unable to write new index file`;
@@ -131,7 +132,7 @@ export class Transaction {
     for (const { path, entries } of updates) {
       const [entry] = entries;
       if (entry?.stage !== 0 || entry.intentToAdd || !overlay.files.get(path)) continue;
-      if ((overlay.entries.get(path) as { differsFromFile?: boolean } | undefined)?.differsFromFile) continue;
+      if (overlay.entries.get(path)?.differsFromFile) continue;
       entry.assumeUnchanged = this.workspace.repository.config.flag("core.ignorestat");
       entry.stat = statData(exactStat(joinPath(this.tree.root, path)));
     }

@@ -1,6 +1,6 @@
 import { b } from "../../lib/base/bytes";
 import { headerRecord, layoutRecord, stateRecord } from "../../lib/write/journal-format";
-import { fingerprint } from "../../lib/write/fingerprint";
+import { fingerprint } from "../../lib/write/steps/fingerprint";
 import { mutant } from "./mutate";
 import type { Random } from "./random";
 

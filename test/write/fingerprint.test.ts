@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { crc32ByHand } from "../../lib/write/fingerprint";
+import { crc32ByHand } from "../../lib/write/steps/fingerprint";
 
 describe("the journal's checksum, summed by hand", () => {
   it("is CRC-32", () => {

@@ -1,6 +1,6 @@
 import { fchmodSync, fchownSync, fstatSync } from "node:fs";
-import { EXECUTABLE } from "../base/mode";
-import type { FileStatus } from "../repo/system-path";
+import { EXECUTABLE } from "../../base/mode";
+import type { FileStatus } from "../../repo/system-path";
 
 const GROUP = 0o070;
 const OTHERS = 0o007;

@@ -1,12 +1,12 @@
 import { closeSync, linkSync, openSync, symlinkSync, writeFileSync } from "node:fs";
-import { b, type ByteString } from "../base/bytes";
-import { codeOf, describeError } from "../base/errors";
-import { REGULAR, SYMLINK } from "../base/mode";
-import { backupPath, stagedPath, witnessPath } from "./journal-format";
+import { b, type ByteString } from "../../base/bytes";
+import { codeOf, describeError } from "../../base/errors";
+import { REGULAR, SYMLINK } from "../../base/mode";
+import { backupPath, stagedPath, witnessPath } from "../journal-format";
 import { type Change, unableToWrite } from "./layout";
-import { orFatal } from "./or-fatal";
+import { orFatal } from "../or-fatal";
 import { handOver } from "./permissions";
-import type { Tree } from "./tree";
+import type { Tree } from "../tree";
 
 const MANY_STEPS = 1000;
 

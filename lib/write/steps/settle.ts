@@ -1,12 +1,12 @@
 import { readFileSync, readlinkSync, type Stats } from "node:fs";
-import { b, type ByteString } from "../base/bytes";
-import { codeOf, describeError } from "../base/errors";
-import { FILE_LIMIT } from "../base/limits";
-import { baseName, joinPath, parentOf } from "../base/paths";
+import { b, type ByteString } from "../../base/bytes";
+import { codeOf, describeError } from "../../base/errors";
+import { FILE_LIMIT } from "../../base/limits";
+import { baseName, joinPath, parentOf } from "../../base/paths";
 import { fingerprint } from "./fingerprint";
-import { backupPath, type Layout, stagedPath, type State, type Step, witnessPath } from "./journal-format";
-import { pidOf } from "./run-id";
-import type { Tree } from "./tree";
+import { backupPath, type Layout, stagedPath, type State, type Step, witnessPath } from "../journal-format";
+import { pidOf } from "../run-id";
+import type { Tree } from "../tree";
 
 /*
  * The two ways in which a run ends. Both go by what they find on disk and not by what they remember, so they serve

@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import type { Step } from "./journal-format";
+import type { Step } from "../journal-format";
 
 /** Loading zlib would add a twentieth to a small run, far more than summing this many bytes by hand. */
 let bytesLeftByHand = 16 * 1024;

@@ -1,14 +1,18 @@
-import type { Overlay, PlannedFile } from "../plan/overlay";
-import { b, type ByteString } from "../base/bytes";
-import { describeCode, describeError, Fatal } from "../base/errors";
-import { PATH_LIMIT } from "../base/limits";
-import { FOLDER, GITLINK, isRegular, octal, SYMLINK, typeOf } from "../base/mode";
-import { ancestorsOf, parentOf } from "../base/paths";
-import type { FileStatus } from "../repo/system-path";
+/*
+ * steps/ changes the files. This file turns a planned tree into a list of steps, one for each path; swap.ts takes
+ * them, keeping all that they displace; and settle.ts either lets go of that or puts it back.
+ */
+import type { Overlay, PlannedFile } from "../../plan/overlay";
+import { b, type ByteString } from "../../base/bytes";
+import { describeCode, describeError, Fatal } from "../../base/errors";
+import { PATH_LIMIT } from "../../base/limits";
+import { FOLDER, GITLINK, isRegular, octal, SYMLINK, typeOf } from "../../base/mode";
+import { ancestorsOf, parentOf } from "../../base/paths";
+import type { FileStatus } from "../../repo/system-path";
 import { fingerprint } from "./fingerprint";
-import type { Layout, Step } from "./journal-format";
+import type { Layout, Step } from "../journal-format";
 import { isForeign, patchedPermissions, type Permissions } from "./permissions";
-import type { Tree } from "./tree";
+import type { Tree } from "../tree";
 
 /** A step, with what only the run that takes it needs to know. */
 export interface Change {
@@ -34,6 +38,7 @@ class LayoutBuilder {
 
   constructor(
     private readonly files: Overlay["files"],
+    private readonly origins: Overlay["origins"],
     private readonly tree: Tree,
     private readonly seen: Seen,
   ) {}
@@ -62,7 +67,7 @@ class LayoutBuilder {
     if (file && file.mode !== GITLINK) {
       this.needFolder(parentOf(path), path, file);
       if (old === "folder" && !this.isEmptied(path)) throw unableToWrite(path, file.mode, describeCode("ENOTEMPTY"));
-      const origin = this.statusOf(path);
+      const origin = this.statusOf(this.origins.get(path) ?? path);
       const permissions = patchedPermissions(file.mode, origin && isRegular(origin.mode) ? origin : undefined);
       this.changes.push({
         step: { path, holder: this.holderOf(path), old, new: fingerprint(file.content) },
@@ -119,7 +124,7 @@ export function layOut(
   current: ByteString,
   seen: Seen,
 ): Omit<Layout, "steps"> & { changes: Change[] } {
-  const builder = new LayoutBuilder(overlay.files, tree, seen);
+  const builder = new LayoutBuilder(overlay.files, overlay.origins, tree, seen);
   for (const [path, file] of overlay.files) {
     try {
       builder.add(path, file);
