@@ -5,21 +5,45 @@
  */
 import { Fatal } from "../base/errors";
 import { type Trial, type TrialSetup, vary } from "../plan/trial";
+import { stoppedAtDot } from "../read/repair/headers/paths";
 import { alreadyApplied, partlyApplied } from "./already-applied";
 import { exclude } from "./cures/exclude";
 import { otherFitting } from "./cures/fitting";
+import { leaveOut } from "./cures/leave-out";
 import { merge } from "./cures/merge";
 import { otherPlace } from "./cures/other-place";
-import { damaged, repair } from "./damage";
+import { linkedFolder, movedFile } from "./cures/relocate";
+import { restoredWhitespace } from "./cures/whitespace";
+import { damaged, dottedPath, repair, unrepairable } from "./damage";
 import { buildsOnEarlier } from "./earlier-patches";
 import { type Adviser, type Call, Failure } from "./failure";
 import type { Hint } from "./hint";
+import { bareBase64, blanksAfterHeaders, emptyInput } from "./spoilt-input";
 
 /** The first of these that has anything to say has said it all. */
-const EXPLANATIONS: Adviser[] = [damaged, buildsOnEarlier, alreadyApplied];
+const EXPLANATIONS: Adviser[] = [
+  emptyInput,
+  bareBase64,
+  blanksAfterHeaders,
+  damaged,
+  dottedPath,
+  buildsOnEarlier,
+  alreadyApplied,
+];
 
 /** Otherwise the cause in each file is given, and then the first of these that works. */
-const CURES: Adviser[] = [otherPlace, otherFitting, repair, merge, exclude];
+const CURES: Adviser[] = [
+  linkedFolder,
+  otherPlace,
+  restoredWhitespace,
+  otherFitting,
+  repair,
+  unrepairable,
+  movedFile,
+  leaveOut,
+  merge,
+  exclude,
+];
 
 async function firstOf(advisers: Adviser[], failure: Failure): Promise<Hint[] | undefined> {
   for (const adviser of advisers) {
@@ -38,7 +62,7 @@ async function hintsFor(failure: Failure): Promise<Hint[]> {
 
 /** The hints for a patch that couldn't be read, or doesn't fit. */
 export async function advise(bytes: Buffer, failed: Trial, setup: TrialSetup, call: Call): Promise<Hint[]> {
-  if (failed.plan?.aborted) return [];
+  if (failed.plan?.aborted && !stoppedAtDot(failed)) return [];
   const whitespace = setup.plan.whitespace === "fix" ? "fix" : "nowarn";
   const trials = { ...vary(setup, { whitespace }), plans: !setup.parse.listOnly };
   try {

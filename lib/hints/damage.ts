@@ -4,6 +4,7 @@ import { failureCount, fileFailureCount, isReadable, type Trial, vary } from "..
 import { findSkipped } from "../read/skipped";
 import { examine } from "../state/examine";
 import { causeOf } from "./causes";
+import { merge } from "./cures/merge";
 import type { Adviser, Failure } from "./failure";
 import { describeForeign } from "./foreign";
 import type { Hint } from "./hint";
@@ -62,4 +63,18 @@ export const damaged: Adviser = async (failure) => {
   if (isReadable(parsed)) return beyondRepair(failure);
   const foreign = describeForeign(failure.bytes);
   return foreign ? [{ code: "not-a-patch", text: b`This is ${foreign}.` }] : ((await beyondRepair(failure)) ?? []);
+};
+
+/** git stops at a path with `./` in it, and so has said nothing of the rest. */
+export const dottedPath: Adviser = async (failure) =>
+  failure.trial.plan?.aborted ? ((await repair(failure)) ?? []) : undefined;
+
+/** Says why `--repair` is no cure, where it finds damage and can't undo it. A merge may still be one. */
+export const unrepairable: Adviser = async (failure) => {
+  const refusal = failure.setup.plan.repair ? undefined : (await failure.repaired()).refusal;
+  if (!refusal) return undefined;
+  return [
+    { code: "damaged", text: b`--repair can't be sure of the patch: ${refusal}.` },
+    ...((await merge(failure)) ?? []),
+  ];
 };

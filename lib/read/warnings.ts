@@ -3,6 +3,7 @@ import { addsStrayCr, countLineEnds, hasCrlfHeader } from "./decode/carriage-ret
 import { type FilePatch, pathOf } from "../patch/model";
 import { reverseFile } from "../patch/reverse";
 import { findSkipped } from "./skipped";
+import { surprisesOf } from "./surprises";
 import type { FileResult } from "../plan/result";
 import type { Selected } from "../plan/select";
 import { b, type ByteString, fromText } from "../base/bytes";
@@ -66,5 +67,5 @@ export function warningsOf(read: Trial, name: ByteString): ByteString[] {
     const cause = read.repairs.length > 0 ? "was damaged" : "has CRLF line ends";
     doubts.push(b`${name} ${cause}, and ${pathOf(garbled)} is not the result that its index line names; check it`);
   }
-  return doubts;
+  return [...doubts, ...surprisesOf(read, name)];
 }

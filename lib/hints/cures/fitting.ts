@@ -1,5 +1,6 @@
 import { b } from "../../base/bytes";
 import type { Adviser } from "../failure";
+import { wouldMisindent } from "./whitespace";
 
 /** An option that changes how hunks find their place. */
 export const otherFitting: Adviser = async (failure) => {
@@ -13,6 +14,7 @@ export const otherFitting: Adviser = async (failure) => {
     ["whitespace", "ignoreWhitespace", "ignore-whitespace"],
     ["none", "allowOverlap", "allow-overlap"],
   ] as const) {
+    if (difference === "whitespace" && failure.failedFiles.some(wouldMisindent)) continue;
     if ((await failure.differsIn(difference)) && (await failure.fitsWith(key)))
       return [{ code, text: b`The patch applies with --${code}.`, option: b`--${code}` }];
   }

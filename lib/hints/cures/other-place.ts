@@ -1,7 +1,7 @@
 import { b } from "../../base/bytes";
 import { sourceOf } from "../../patch/model";
 import { chooseReading } from "../../read/readings";
-import { otherStrips } from "../../read/repair/other-strips";
+import { otherStrips } from "../../read/repair/headers/other-strips";
 import { searchTree } from "../../read/search";
 import type { Adviser } from "../failure";
 import { asWord } from "../hint";

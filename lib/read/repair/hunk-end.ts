@@ -1,5 +1,6 @@
 import { CR, LF, type Lines, SPACE } from "../../base/lines";
 import { BACKSLASH, MINUS, PLUS } from "../../patch/model";
+import type { HunkRanges } from "../../patch/text-hunk";
 
 /* Where a hunk ends by its looks, for when its counts can't be trusted. Lines may end in CRLF. */
 
@@ -39,7 +40,7 @@ function isSignature(lines: Lines, at: number): boolean {
 }
 
 /** Whether no hunk can go on past this line. */
-function isBoundary(lines: Lines, at: number): boolean {
+export function isBoundary(lines: Lines, at: number): boolean {
   if (at >= lines.count) return true;
   if (hasMarker(lines, at)) return isFileHeader(lines, at) || isSignature(lines, at);
   return [FENCE, MESSAGE_START, TOOL_LINE].some((pattern) => pattern.test(lines.string(at)));
@@ -52,6 +53,27 @@ export function endOfRun(lines: Lines, from: number): number {
   return at;
 }
 
+export type Counts = Pick<HunkRanges, "oldCount" | "newCount">;
+
+export function tally(counts: Counts, marker: number): void {
+  if (marker !== PLUS && marker !== BACKSLASH) counts.oldCount++;
+  if (marker !== MINUS && marker !== BACKSLASH) counts.newCount++;
+}
+
+/** Where a hunk ends by its own counts, if they come out even before `limit`. */
+export function endByCounts(
+  lines: Lines,
+  from: number,
+  stated: Counts,
+  limit = endOfRun(lines, from),
+): number | undefined {
+  const counts = { oldCount: 0, newCount: 0 };
+  const isShort = (): boolean => counts.oldCount < stated.oldCount || counts.newCount < stated.newCount;
+  let end = from;
+  for (; end < limit && (isShort() || lines.first(end) === BACKSLASH); end++) tally(counts, lines.first(end));
+  return counts.oldCount === stated.oldCount && counts.newCount === stated.newCount ? end : undefined;
+}
+
 /** The first added or removed line before `to`. After an empty line, a dash may well start prose. */
 export function firstChange(lines: Lines, from: number, to: number): number | undefined {
   let mayBeProse = isEmptyLine(lines, from - 1);
@@ -62,7 +84,7 @@ export function firstChange(lines: Lines, from: number, to: number): number | un
   return undefined;
 }
 
-/** Changes may go on after a line without a BOMer: context that lost its space, or the rest of a wrapped line. */
+/** Changes may go on after a line without a marker: context that lost its space, or the rest of a wrapped line. */
 export function apparentEnd(lines: Lines, from: number): number {
   let end = endOfRun(lines, from);
   let boundary = end;

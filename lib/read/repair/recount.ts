@@ -1,9 +1,10 @@
 import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { Lines, SPACE } from "../../base/lines";
-import type { PatchText } from "../decode/decode";
 import {
   apparentEnd,
+  type Counts,
   endBeforeList,
+  endByCounts,
   endBeforePlusList,
   endOfRun,
   firstChange,
@@ -13,19 +14,23 @@ import {
   isEmptyLine,
   isHunkHeader,
   MESSAGE_START,
+  tally,
 } from "./hunk-end";
-import { BACKSLASH, type Hunk, MINUS, PLUS } from "../../patch/model";
-import { type HunkRanges, parseHunkHeader } from "../../patch/text-hunk";
+import type { Hunk } from "../../patch/model";
+import { parseHunkHeader } from "../../patch/text-hunk";
+import type { RepairedText } from "./repaired-text";
 
-export interface Recounted extends PatchText {
+export interface Recounted extends RepairedText {
   /** The repaired `@@` lines, by their number in `bytes`. */
   headers: Map<number, NonNullable<Hunk["header"]>>;
   /**
-   * The first line without a BOMer that has changes after it. It was taken for context, which the file must confirm.
+   * The first line without a marker that has changes after it. It was taken for context, which the file must confirm.
    */
   interruption?: ByteString;
   /** The first line of a new file that has no `+`. Whether a space took its place can't be known. */
   unadded?: ByteString;
+  /** Whether a file's only hunk changes nothing. */
+  keepsIdleHunk: boolean;
 }
 
 /**
@@ -34,20 +39,10 @@ export interface Recounted extends PatchText {
  */
 export type CountingRule = "trusting" | "by looks" | "spaceless";
 
-type Counts = Pick<HunkRanges, "oldCount" | "newCount">;
-
-function tally(counts: Counts, marker: number): void {
-  if (marker !== PLUS && marker !== BACKSLASH) counts.oldCount++;
-  if (marker !== MINUS && marker !== BACKSLASH) counts.newCount++;
-}
-
 /** Where the hunk ends by its own counts, if they come out even and what follows is not more of it. */
 function statedEnd(lines: Lines, from: number, stated: Counts, limit = endOfRun(lines, from)): number | undefined {
-  const counts = { oldCount: 0, newCount: 0 };
-  const isShort = (): boolean => counts.oldCount < stated.oldCount || counts.newCount < stated.newCount;
-  let end = from;
-  for (; end < limit && (isShort() || lines.first(end) === BACKSLASH); end++) tally(counts, lines.first(end));
-  if (isShort() || counts.oldCount > stated.oldCount || counts.newCount > stated.newCount) return undefined;
+  const end = endByCounts(lines, from, stated, limit);
+  if (end === undefined) return undefined;
   const goesOn = (end < limit && !isEmptyLine(lines, end)) || firstChange(lines, end, limit) !== undefined;
   return goesOn ? undefined : end;
 }
@@ -70,6 +65,7 @@ class Recounter {
   private dropped = 0;
   private interruption: ByteString | undefined;
   private unadded: ByteString | undefined;
+  private keepsIdleHunk = false;
 
   constructor(
     private readonly lines: Lines,
@@ -92,7 +88,8 @@ class Recounter {
       else if (line.startsWith("diff ") || MESSAGE_START.test(line)) joint = undefined;
     }
     const repairs = [...previous, ...this.repairs];
-    return { bytes: toBuffer(kept.join("")), repairs, headers, interruption: this.interruption, unadded: this.unadded };
+    const { interruption, unadded, keepsIdleHunk } = this;
+    return { bytes: toBuffer(kept.join("")), repairs, headers, interruption, unadded, keepsIdleHunk };
   }
 
   /** Drops the prose before a hunk. If it holds changes it stays, and the patch will be refused. */
@@ -131,13 +128,19 @@ class Recounter {
       changes ||= isChange(lines, at);
       body.push(line);
     }
-    // At the end of the input, such a hunk was more likely cut off.
-    if (!changes && end < lines.count) {
-      this.dropped += next - header;
+    const isEven = stated?.oldCount === counts.oldCount && stated.newCount === counts.newCount;
+    // At the end of the input, such a hunk was more likely cut off, unless its counts say that it is whole.
+    if (!changes && (end < lines.count || isEven)) {
       this.repairs.add(b`has a hunk that changes nothing`);
-      return next;
+      // A file's header needs a hunk after it.
+      const isOnly = this.kept.at(-1)?.startsWith("+++ ") && !isHunkHeader(lines, next) && body.length > 0;
+      if (!isOnly) {
+        this.dropped += next - header;
+        return next;
+      }
+      this.keepsIdleHunk = true;
     }
-    if (stated?.oldCount !== counts.oldCount || stated.newCount !== counts.newCount) {
+    if (!isEven) {
       const { text, numbered } = headerFor(heading, counts);
       heading = text;
       this.headers.set(header + 1 - this.dropped, numbered ? "miscounted" : "unnumbered");
@@ -176,6 +179,6 @@ class Recounter {
 }
 
 /** Makes each `@@` line describe the lines below it, and joins up the hunks of a file. */
-export function recountHunks({ bytes, repairs }: PatchText, reading: CountingRule): Recounted {
-  return new Recounter(Lines.of(bytes), reading).run(repairs);
+export function recountHunks(text: RepairedText, reading: CountingRule): Recounted {
+  return { ...text, ...new Recounter(Lines.of(text.bytes), reading).run(text.repairs) };
 }

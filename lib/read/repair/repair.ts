@@ -1,40 +1,60 @@
-/* Undoes the damage that takes a judgement. A new kind is a `Mend` in a file of its own, and a line in `STEPS`. */
+/*
+ * Undoes the damage that takes a judgement, in three stages:
+ *
+ * 1. `STEPS` mend the text by its own looks, and wrapped.ts and recount.ts give each way to read its hunks.
+ * 2. Each such text is tried on the files, and `REFITS` mend what only they can show, such as lost white space.
+ * 3. try-texts.ts chooses, by the proof in proof.ts where the patch has ids. Last of all, another `-p` is tried.
+ *
+ * A new kind of damage is a `Step` or a `Refit` in a file of its own, and a line in its list.
+ */
 import { b } from "../../base/bytes";
-import { type Mend, mend, MENDABLE_SIZE, type PatchText } from "../decode/decode";
+import { failureCount, type Trial, type TrialSetup, vary } from "../../plan/trial";
+import { MENDABLE_SIZE, type PatchText } from "../decode/decode";
 import { decodings } from "../decode/decodings";
 import { completeBinaryData, completeCheckedLine, completeUncheckedLine } from "../decode/last-line";
 import { withoutMessages } from "../decode/mail/message";
-import { readText } from "../decode/read-text";
-import { addHunkHeaders, addNames, addPrefixes, declareNewAndDeleted } from "./missing-headers";
-import type { Parsed } from "../../patch/parse";
-import { type Recounted, recountHunks } from "./recount";
-import { restoreAllSpaces, restoreSpaceMarkers, unwrap } from "./unwrap";
-import { visible } from "../../base/visible";
-import { type Trial, type TrialSetup, failureCount, vary } from "../../plan/trial";
 import { plainTexts } from "../decode/restore";
 import { bestOf, type Search } from "../search";
 import { warningsOf } from "../warnings";
-import { otherStrips } from "./other-strips";
-import { chooseLineEnds } from "../decode/choose-line-ends";
+import { addHunkHeaders, addNames, addPrefixes, declareNewAndDeleted } from "./headers/missing-headers";
+import { useOldName } from "./headers/only-old-name";
+import { otherStrips } from "./headers/other-strips";
+import { dropDots, stoppedAtDot, turnBackslashes } from "./headers/paths";
 import { droppedFolders, lacksPrefixes } from "./prefixes";
+import { declareNewFile } from "./headers/undeclared-new-file";
+import { dropLinePrefix } from "./line-prefix";
+import { type Recounted, recountHunks } from "./recount";
+import type { Refit } from "./refit";
+import { followedBy, type RepairedText, type Step } from "./repaired-text";
+import { bestText } from "./try-texts";
+import { restoreAllSpaces, restoreSpaceMarkers, unwrap } from "./unwrap";
+import { mayHaveLostTabs, restoreWhitespace } from "./whitespace/whitespace";
+import { rejoined } from "./wrapped";
 
-const STEPS: Mend[] = [
+const STEPS: Step[] = [
   withoutMessages,
+  dropLinePrefix,
   unwrap,
   restoreSpaceMarkers,
   declareNewAndDeleted,
   addNames,
   addHunkHeaders,
+  turnBackslashes,
+  dropDots,
   completeCheckedLine,
   completeUncheckedLine,
   completeBinaryData,
 ];
 
+const REFITS: Refit[] = [useOldName, declareNewFile, restoreWhitespace];
+
 /** The ways of repairing the text, the least daring first. Each is worked out only if those before it don't fit. */
-function* repairedTexts(decoded: PatchText, steps: Mend[]): Generator<Recounted> {
+function* repairedTexts(decoded: PatchText, steps: Step[], setup: TrialSetup): Generator<Recounted> {
   for (const plain of plainTexts(decoded)) {
-    const marked = steps.reduce(mend, plain);
-    for (const text of new Set([marked, mend(marked, restoreAllSpaces)])) {
+    const marked = steps.reduce<RepairedText>((text, step) => followedBy(text, step(text.bytes, setup)), plain);
+    for (const text of new Set([marked, followedBy(marked, restoreAllSpaces(marked.bytes))])) {
+      for (const joined of rejoined(text.bytes, setup.plan.reverse))
+        yield recountHunks(followedBy(text, joined), "trusting");
       const trusting = recountHunks(text, "trusting");
       yield trusting;
       const byLooks = recountHunks(text, "by looks");
@@ -44,27 +64,16 @@ function* repairedTexts(decoded: PatchText, steps: Mend[]): Generator<Recounted>
   }
 }
 
-function* tryRecounted({ bytes, repairs, headers, interruption, unadded }: Recounted, setup: TrialSetup): Search {
-  const read = (text: Buffer): Parsed => {
-    const parsed = readText(text, { ...setup.parse, recount: false });
-    for (const file of parsed.files) for (const hunk of file.hunks) hunk.header = headers.get(hunk.inputLine);
-    return parsed;
-  };
-  const result = yield* chooseLineEnds({ bytes, repairs }, read);
-  if (failureCount(result) === 0) return result;
-  if (unadded !== undefined)
-    return { ...result, refusal: b`a new file has a line with no '+' before it: ${visible(unadded)}` };
-  if (interruption === undefined) return result;
-  return { ...result, refusal: b`a hunk has a line with no ' ', '+' or '-' before it: ${visible(interruption)}` };
-}
-
 function* repairText(decoded: PatchText, unrepaired: Trial, setup: TrialSetup): Search {
-  const isIntact = ({ bytes }: PatchText): boolean =>
-    bytes.equals(unrepaired.parsed.lines.bytes) && !decoded.bytes.includes("\r\n") && bytes.equals(decoded.bytes);
+  const isIntact = ({ bytes, keepsIdleHunk }: Recounted): boolean =>
+    !keepsIdleHunk &&
+    bytes.equals(unrepaired.parsed.lines.bytes) &&
+    !decoded.bytes.includes("\r\n") &&
+    bytes.equals(decoded.bytes);
   const search = (each: TrialSetup, steps = STEPS): Search =>
-    bestOf(repairedTexts(decoded, steps), function* (text) {
-      return each === setup && isIntact(text) ? unrepaired : yield* tryRecounted(text, each);
-    });
+    bestText(repairedTexts(decoded, steps, each), REFITS, each, (text) =>
+      each === setup && isIntact(text) ? unrepaired : undefined,
+    );
   const repaired = yield* search(setup);
   const unprefixed = setup.parse.strip === undefined && lacksPrefixes(repaired, setup);
   const folders = droppedFolders(repaired, setup);
@@ -82,9 +91,10 @@ function* repairText(decoded: PatchText, unrepaired: Trial, setup: TrialSetup): 
 
 /** The reading that `--repair` takes. `unrepaired` is the best that needs no judgement. */
 export function* repair(bytes: Buffer, unrepaired: Trial, setup: TrialSetup): Search {
-  if (bytes.length > MENDABLE_SIZE || unrepaired.plan?.aborted) return unrepaired;
+  if (bytes.length > MENDABLE_SIZE || (unrepaired.plan?.aborted && !stoppedAtDot(unrepaired))) return unrepaired;
   const misplaces = lacksPrefixes(unrepaired, setup) || droppedFolders(unrepaired, setup).size > 0;
-  if (failureCount(unrepaired) === 0 && warningsOf(unrepaired, "").length === 0 && !misplaces) return unrepaired;
+  const isSound = failureCount(unrepaired) === 0 && warningsOf(unrepaired, "").length === 0 && !misplaces;
+  if (isSound && !mayHaveLostTabs(unrepaired)) return unrepaired;
   const repaired = yield* bestOf(decodings(bytes, setup.parse.name), (text) =>
     repairText(text, unrepaired, vary(setup, {}, { ownLine: text.ownLine })),
   );

@@ -1,5 +1,5 @@
-import { b, type ByteString } from "../../base/bytes";
-import { type PatchText, rewrite } from "../decode/decode";
+import { b, type ByteString } from "../../../base/bytes";
+import { type PatchText, rewrite } from "../../decode/decode";
 
 const UNDECLARED =
   /^(diff --git [^\r\n]*(\r?\n))(?=(?:index .*\r?\n)?(?:(--- \/dev\/null)|--- .*\r?\n\+\+\+ \/dev\/null)[ \t\r\n])/gm;

@@ -1,0 +1,60 @@
+/* For parts of a patch that can never apply here: files that the tree doesn't have, and binary changes with no data. */
+import { b, type ByteString, plural } from "../../base/bytes";
+import { compileGlob, literalGlob } from "../../base/glob";
+import { PATH_LIMIT } from "../../base/limits";
+import { ancestorsOf } from "../../base/paths";
+import { pathOf } from "../../patch/model";
+import type { FileResult } from "../../plan/result";
+import type { Adviser, Failure } from "../failure";
+import { asWord, type Hint } from "../hint";
+
+const PATTERNS_NAMED = 10;
+const FILES_NAMED = 3;
+
+function named(results: FileResult[]): ByteString {
+  const paths = [...new Set(results.map(({ declared }) => pathOf(declared)))];
+  const others = paths.length - FILES_NAMED;
+  return b`${paths.slice(0, FILES_NAMED).join(", ")}${others > 0 ? b` and ${plural(others, "other file")}` : ""}`;
+}
+
+/** The whole of the outermost folder that is missing, or else the file alone. */
+function patternFor({ declared, failure: why }: FileResult, { setup }: Failure): ByteString {
+  const path = pathOf(declared);
+  const folders = why?.reason === "missing" && setup.plan.workTree ? [...ancestorsOf(path.slice(0, PATH_LIMIT))] : [];
+  const missing = folders.findLast((folder) => setup.tree.probe(folder).mode === undefined);
+  return missing === undefined ? literalGlob(path) : b`${literalGlob(missing)}/*`;
+}
+
+async function theRest(left: FileResult[], failure: Failure): Promise<Hint[]> {
+  const patterns = [...new Set(left.map((result) => patternFor(result, failure)))];
+  if (patterns.length > PATTERNS_NAMED) return [];
+  const filters = patterns.map((pattern) => ({ include: false, matches: compileGlob(pattern) }));
+  if (!(await failure.appliesWith({ filters: [...filters, ...failure.setup.plan.filters] }))) return [];
+  const option = patterns.map((pattern) => b`--exclude=${asWord(pattern)}`).join(" ");
+  return [{ code: "exclude", text: b`The rest applies with ${option}.`, option }];
+}
+
+export const leaveOut: Adviser = async (failure) => {
+  const { failedFiles, trial } = failure;
+  const empty = failedFiles.filter(
+    ({ failure, declared }) =>
+      failure?.reason === "binary" && declared.binary && !declared.binary.forward && !declared.binary.backward,
+  );
+  // Where the patch finds none of its files, the tree is more likely the wrong one.
+  const findsOthers = trial.plan?.files.some((result) => !result.failure && !result.file.creates);
+  const absent = failedFiles.filter(({ failure }) => failure?.reason === "missing");
+  const mayBeDone = absent.every(({ declared }) => declared.deletes === true || declared.move === "rename");
+  const missing = findsOthers && !mayBeDone ? absent : [];
+  const hints: Hint[] = [];
+  if (empty.length > 0) {
+    const text = b`The patch says that ${named(empty)} changed, but has no data for that. Make it again with 'git diff --binary'.`;
+    hints.push({ code: "binary-without-data", text });
+  }
+  const left = [...empty, ...missing];
+  if (left.length < failedFiles.length) return empty.length > 0 ? hints : undefined;
+  if (missing.length > 0) {
+    const text = b`This tree doesn't have ${named(missing)}. A release often leaves out tests and docs.`;
+    hints.push({ code: "not-in-tree", text });
+  }
+  return hints.length > 0 ? [...hints, ...(await theRest(left, failure))] : undefined;
+};

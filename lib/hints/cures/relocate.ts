@@ -1,0 +1,116 @@
+/* For files that are somewhere other than the patch says: they have moved, or lie beyond a symbolic link. */
+import { b, type ByteString } from "../../base/bytes";
+import { PATH_LIMIT } from "../../base/limits";
+import { SYMLINK } from "../../base/mode";
+import { ancestorsOf, baseName, joinPath, parentOf } from "../../base/paths";
+import { type FilePatch, sourceOf } from "../../patch/model";
+import type { Snapshot } from "../../plan/snapshot";
+import { failureCount, planTrial, startTrial } from "../../plan/trial";
+import type { Adviser, Failure } from "../failure";
+import { asWord, type Hint } from "../hint";
+
+const FILES_SOUGHT = 3;
+const NAMESAKES_TRIED = 20;
+const PLACES_NAMED = 3;
+const LINKS_FOLLOWED = 40;
+
+/** The `-p` and `--directory` under which the whole patch applies with this file at `path`, if there are any. */
+async function optionsFor(failure: Failure, file: FilePatch, path: ByteString): Promise<ByteString | undefined> {
+  const { setup, call, trial } = failure;
+  const base = file.format === "traditional" || setup.parse.relative ? call.folder : "";
+  if (!path.startsWith(base) || /^(?:\.\.)?\//.test(path)) return undefined;
+  const named = sourceOf(file)
+    .slice(base.length + (setup.parse.root ?? "").length)
+    .split("/");
+  const folders = path.slice(base.length).split("/");
+  while (named.length > 0 && named.at(-1) === folders.at(-1)) for (const parts of [named, folders]) parts.pop();
+  const [strip, folder] = [(trial.parsed.strip ?? 1) + named.length, folders.join("/")];
+  if (!(await failure.appliesWith({}, { strip, root: folder && b`${folder}/` }))) return undefined;
+  const options = named.length > 0 ? [b`-p${strip}`] : [];
+  if (folder !== "" || setup.parse.root) options.push(b`--directory=${asWord(folder || b`.`)}`);
+  return options.length > 0 ? options.join(" ") : undefined;
+}
+
+async function fitsAt({ trial, setup }: Failure, inputLine: number, path: ByteString): Promise<boolean> {
+  const written = trial.parsed.files.filter((file) => file.inputLine === inputLine);
+  const files = written.map((file) => ({
+    ...file,
+    oldPath: file.oldPath && path,
+    newPath: file.newPath && path,
+    move: undefined,
+  }));
+  const plain = { ...setup, plan: { ...setup.plan, onFailure: "fail" as const, folder: "" as const, filters: [] } };
+  const moved = await startTrial({ parsed: { ...trial.parsed, files }, repairs: [] }, plain);
+  return failureCount(await planTrial(moved, plain)) === 0;
+}
+
+/** The files of the same name that a missing file's changes fit. */
+async function namesakes(failure: Failure, file: FilePatch): Promise<ByteString[]> {
+  const name = baseName(sourceOf(file));
+  const paths = [name];
+  for (const folder of failure.call.foldersWith("", name))
+    if (paths.push(joinPath(folder, name)) > NAMESAKES_TRIED) break;
+  const own = new Set(failure.trial.parsed.files.map(({ oldPath }) => oldPath));
+  const fitting: ByteString[] = [];
+  for (const path of paths) if (!own.has(path) && (await fitsAt(failure, file.inputLine, path))) fitting.push(path);
+  return fitting;
+}
+
+export const movedFile: Adviser = async (failure) => {
+  const isSought = ({ hunks, binary }: FilePatch): boolean =>
+    binary !== undefined || hunks.some(({ oldCount }) => oldCount > 0);
+  const missing = failure.failedFiles.filter(
+    (result) => result.failure?.reason === "missing" && isSought(result.declared),
+  );
+  const hints: Hint[] = [];
+  for (const { declared } of missing.slice(0, FILES_SOUGHT)) {
+    const places = await namesakes(failure, declared);
+    if (places.length === 0) continue;
+    const found = b`${sourceOf(declared)} may have moved: its changes fit ${places.slice(0, PLACES_NAMED).join(" and ")}.`;
+    const option =
+      places.length === 1 && hints.length === 0 ? await optionsFor(failure, declared, places[0]) : undefined;
+    if (option) return [{ code: "moved", text: b`${found} The patch applies with ${option}.`, option }];
+    hints.push({ code: "moved", text: b`${found} Change its path in the patch.` });
+  }
+  return hints.length > 0 ? hints : undefined;
+};
+
+function outermostLink(path: ByteString, tree: Snapshot): ByteString | undefined {
+  return [...ancestorsOf(path.slice(0, PATH_LIMIT))].findLast((folder) => tree.probe(folder).mode === SYMLINK);
+}
+
+/** Where a link's folder really is. Links are followed only within the tree. Undefined for a loop. */
+function realFolder(link: ByteString, tree: Snapshot): ByteString | undefined {
+  const rest = link.split("/");
+  let real: ByteString = "";
+  for (let followed = 0, part = rest.shift(); part !== undefined; part = rest.shift()) {
+    if (part === "" || part === ".") continue;
+    if (part === ".." && real === "") return [part, ...rest].join("/");
+    const next: ByteString = part === ".." ? parentOf(real) : joinPath(real, part);
+    const target = part !== ".." && tree.probe(next).mode === SYMLINK ? tree.read(next)?.toString("latin1") : undefined;
+    if (target === undefined) real = next;
+    else if (target.startsWith("/")) return [target, ...rest].join("/");
+    else if (++followed > LINKS_FOLLOWED) return undefined;
+    else rest.unshift(...target.split("/"));
+  }
+  return real;
+}
+
+/** git patches nothing through a link, and package managers such as pnpm make one of every package's folder. */
+export const linkedFolder: Adviser = async (failure) => {
+  const { tree } = failure.setup;
+  const result = failure.failedFiles.find((each) => each.failure && outermostLink(sourceOf(each.declared), tree));
+  const path = result && sourceOf(result.declared);
+  const link = path && outermostLink(path, tree);
+  const real = link ? realFolder(link, tree) : undefined;
+  if (!result || !path || !link || real === undefined) return undefined;
+  const cause = b`${link} is a symbolic link, and nothing is patched through one. The real folder is ${real || "."}.`;
+  const option = await optionsFor(failure, result.declared, joinPath(real, path.slice(link.length + 1)));
+  return [
+    {
+      code: "linked-folder",
+      text: b`${cause} ${option ? b`The patch applies with ${option}.` : "Patch the files there."}`,
+      option,
+    },
+  ];
+};

@@ -1,0 +1,23 @@
+import { b, toBuffer } from "../../../base/bytes";
+import { hasId, isAbbreviatedId, isNullId } from "../../../base/object-id";
+import { type Edit, linesAt, type Refit } from "../refit";
+
+/** A git diff whose one hunk starts `@@ -0,0` for a file that isn't there means to create it, unless its id says not. */
+export const declareNewFile: Refit = ({ parsed: { lines }, plan }, { repo }) => {
+  const edits = (plan?.files ?? []).flatMap(({ file, failure }): Edit | [] => {
+    const { hunks, oldId, inputLine, format, move, reversed } = file;
+    if (failure?.reason !== "missing" || format !== "git" || move || reversed || hunks.length !== 1) return [];
+    const hadContent = isAbbreviatedId(oldId) && !isNullId(oldId) && !hasId(Buffer.alloc(0), oldId, repo.settings.hash);
+    // A hunk that had no numbers was given "-0,0" for want of old lines.
+    if (hunks[0].oldStart !== 0 || hunks[0].oldCount !== 0 || hunks[0].header === "unnumbered" || hadContent) return [];
+    const count = hunks[0].inputLine - inputLine;
+    const mode = file.newMode || file.oldMode || 0o100644;
+    const header = linesAt(lines, inputLine, count)
+      .replace(/^(?:old|new) mode .*\n/gm, "")
+      .replace(/^(index [^ \n]*) .*/m, "$1")
+      .replace(/^--- .*/m, "--- /dev/null")
+      .replace("\n", `\nnew file mode ${mode.toString(8)}\n`);
+    return { line: inputLine, count, text: toBuffer(header) };
+  });
+  return edits.length > 0 ? { edits, repairs: [b`lacks a 'new file' or 'deleted file' line`] } : undefined;
+};

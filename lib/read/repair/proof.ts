@@ -1,0 +1,92 @@
+/*
+ * If a file has the first id on the patch's `index` line, a repair is right exactly when the result has the second.
+ * That picks between readings, and lets a repair try many. Without such ids, a repair needs a single reading.
+ */
+import { b, type ByteString } from "../../base/bytes";
+import { type HashName, hasId, isAbbreviatedId, isNullId } from "../../base/object-id";
+import { type FilePatch, pathOf } from "../../patch/model";
+import type { FileResult } from "../../plan/result";
+import { fileFailureCount, type Trial } from "../../plan/trial";
+
+/** Hashing more than this for one file would be felt, since a hint waits for it. */
+const BYTES_HASHED = 32 * 1024 * 1024;
+const MOST_TRIES = 4096;
+/** A wrong reading may have the right id by chance, but no more often than once in this many files. */
+const ODDS = 65536;
+
+/** The id that the result must have, if the ids apply to this content. */
+export function wantedId(file: FilePatch, content: Buffer, hash: HashName): string | undefined {
+  if (!isAbbreviatedId(file.newId) || isNullId(file.newId)) return undefined;
+  return (file.creates ? isNullId(file.oldId) : hasId(content, file.oldId, hash)) ? file.newId : undefined;
+}
+
+/** Undefined where the ids have nothing to say. A deletion leaves nothing that could be wrong. */
+function isRight(result: FileResult, hash: HashName | undefined): boolean | undefined {
+  const { file, triedOn, content, merged, sides } = result;
+  if (file.deletes || file.hunks.length === 0) return true;
+  if (!hash || !triedOn || fileFailureCount(result) > 0) return undefined;
+  const patched = merged ? sides?.at(-1) : content;
+  const id = wantedId(file, triedOn, hash);
+  return id === undefined || !patched ? undefined : hasId(patched, id, hash);
+}
+
+export function isProved({ plan, hash }: Trial): boolean {
+  return plan?.files.every((result) => isRight(result, hash) === true) ?? false;
+}
+
+export function notAsNamed(file: FilePatch): ByteString {
+  return b`no reading gives ${pathOf(file)} the content that its index line names`;
+}
+
+/** Why the ids reject a reading, if they do. */
+export function disproof({ plan, hash }: Trial): ByteString | undefined {
+  const wrong = plan?.files.find((result) => isRight(result, hash) === false);
+  return wrong && notAsNamed(wrong.file);
+}
+
+/** Something that damage has left open. The likeliest way comes first, and is picked to begin with. */
+export class Choice<Way> {
+  picked = 0;
+
+  constructor(readonly ways: readonly Way[]) {}
+
+  get value(): Way {
+    return this.ways[this.picked];
+  }
+}
+
+/** Makes each pick in turn in which just `count` of the choices from `from` on leave their likeliest way. */
+function* deviations(choices: Choice<unknown>[], count: number, from = 0): Generator<void> {
+  if (count === 0) return yield;
+  for (let index = from; index <= choices.length - count; index++) {
+    const choice = choices[index];
+    for (const way of new Set(choice.ways)) {
+      choice.picked = choice.ways.indexOf(way);
+      if (choice.picked > 0) yield* deviations(choices, count - 1, index + 1);
+    }
+    choice.picked = 0;
+  }
+}
+
+/** Authors have habits, so all choices go their second way together, and so on, before any goes its own. */
+function* picks(choices: Choice<unknown>[]): Generator<void> {
+  const most = choices.reduce((longest, { ways }) => Math.max(longest, ways.length), 1);
+  for (let way = 0; way < most; way++) {
+    for (const choice of choices) choice.picked = way < choice.ways.length ? way : 0;
+    yield;
+  }
+  for (const choice of choices) choice.picked = 0;
+  for (let count = 1; count <= choices.length; count++) yield* deviations(choices, count);
+}
+
+/** Looks for picks under which `result` has the id, and leaves them picked. */
+export function pickById(choices: Choice<unknown>[], result: () => Buffer, id: string, hash: HashName): boolean {
+  const tries = picks(choices.filter(({ ways }) => new Set(ways).size > 1));
+  let left = Math.min(MOST_TRIES, 16 ** id.length / ODDS);
+  for (let hashed = 0; left-- > 0 && hashed < BYTES_HASHED && !tries.next().done;) {
+    const content = result();
+    if (hasId(content, id, hash)) return true;
+    hashed += content.length;
+  }
+  return false;
+}

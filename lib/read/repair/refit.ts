@@ -1,0 +1,79 @@
+/* Repairs that need the files. Each looks at what came of a reading, and edits the patch's text for another try. */
+import type { ByteString } from "../../base/bytes";
+import type { Lines } from "../../base/lines";
+import type { Hunk } from "../../patch/model";
+import type { Parsed } from "../../patch/parse";
+import { failureCount, isReadable, type Trial, type TrialSetup } from "../../plan/trial";
+import type { Search } from "../search";
+
+/** Replaces `count` lines of the patch, from `line` on. Lines count from 1. */
+export interface Edit {
+  line: number;
+  count: number;
+  text: Buffer;
+}
+
+interface Rewrite {
+  edits: Edit[];
+  repairs: ByteString[];
+  /** Gives a reason to reject what comes of the edits. */
+  check?(trial: Trial): ByteString | undefined;
+  refusal?: undefined;
+}
+
+/** Returns undefined if the trial shows no sign of its kind of damage, and a refusal if that can't be undone. */
+export type Refit = (trial: Trial, setup: TrialSetup) => Rewrite | { refusal: ByteString } | undefined;
+
+/** A change that builds on an earlier one to the same file can only be restored once that one fits. */
+const MOST_ROUNDS = 40;
+
+/** The patch with the edits made. The other hunks keep the line ends that were chosen for them. */
+function edited({ lines, files }: Parsed, edits: Edit[]): Buffer {
+  const all = new Map<number, Edit>();
+  for (const { hunks } of files) {
+    for (const { inputLine, lines: own } of hunks)
+      all.set(inputLine, { line: inputLine, count: own.count, text: own.slice(0, own.count) });
+  }
+  for (const edit of edits) all.set(edit.line, edit);
+  const parts: Buffer[] = [];
+  let at = 0;
+  for (const { line, count, text } of [...all.values()].sort((one, other) => one.line - other.line)) {
+    parts.push(lines.slice(at, line - 1), text);
+    at = line - 1 + count;
+  }
+  return Buffer.concat([...parts, lines.slice(at, lines.count)]);
+}
+
+/** A hunk keeps the mark of a repaired header, unless it has been rewritten for its exact place. */
+function keepMarks(before: Parsed, after: Parsed, edits: Edit[]): void {
+  const hunksOf = ({ files }: Parsed): Hunk[] => files.flatMap(({ hunks }) => hunks);
+  const rewritten = new Set(edits.map(({ line }) => line));
+  const old = hunksOf(before);
+  for (const [index, hunk] of hunksOf(after).entries())
+    if (index < old.length && !rewritten.has(old[index].inputLine)) hunk.header = old[index].header;
+}
+
+export function linesAt(lines: Lines, line: number, count: number): ByteString {
+  return lines.slice(line - 1, line - 1 + count).toString("latin1");
+}
+
+/** Takes each refit for as long as it helps. A `refusal` on the result means that it is in doubt. */
+export function* refit(first: Trial, refits: Refit[], setup: TrialSetup, read: (bytes: Buffer) => Parsed): Search {
+  let trial = first;
+  for (let round = 0, last = undefined; round < MOST_ROUNDS && trial !== last; round++) {
+    last = trial;
+    for (const each of refits) {
+      const rewrite = isReadable(trial.parsed) ? each(trial, setup) : undefined;
+      if (!rewrite) continue;
+      if (rewrite.refusal !== undefined) return { ...trial, refusal: rewrite.refusal };
+      const parsed = read(edited(trial.parsed, rewrite.edits));
+      keepMarks(trial.parsed, parsed, rewrite.edits);
+      const next: Trial = yield { parsed, repairs: [...new Set([...trial.repairs, ...rewrite.repairs])] };
+      const refusal = rewrite.check?.(next);
+      if (refusal) return { ...trial, refusal };
+      if (failureCount(next) <= failureCount(trial)) trial = next;
+    }
+    if (failureCount(trial) === 0) break;
+  }
+  return trial;
+}

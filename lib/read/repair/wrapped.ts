@@ -1,0 +1,234 @@
+/*
+ * Lines that a mailer or a terminal has wrapped. The rest of such a line has no marker, or seems to have one by chance,
+ * and the hunk's counts come out even only once it is joined again. The file confirms a joined context or removed line.
+ * An added one needs ids, or else must have been broken just where a wrap at some width would break it.
+ */
+import { b, type ByteString, toBuffer, trimEnd } from "../../base/bytes";
+import { Lines, SPACE } from "../../base/lines";
+import { visible } from "../../base/visible";
+import { addedMarker, BACKSLASH, type FilePatch, MINUS, PLUS } from "../../patch/model";
+import type { Parsed } from "../../patch/parse";
+import { type HunkRanges, parseHunkHeader } from "../../patch/text-hunk";
+import { hasMarker, isBoundary, isEmptyLine } from "./hunk-end";
+import type { RepairedText } from "./repaired-text";
+
+/** Nothing wraps lines that are narrower, and no mailer lets wider ones through. */
+const NARROWEST = 60;
+const WIDEST = 100;
+/** A line of just this length may have been cut in the middle of a word. So may any of 80 or more. */
+const HARD_WIDTHS = [72, 76, 78];
+const MOST_SUSPECTS = 8;
+const WRAPPED = b`has wrapped lines`;
+/** What other programs print straight after a hunk. */
+const AFTER_HUNK =
+  /^(?:[_=#*~<]{3}|# |<\/|Common subdirectories: |Files? .* (?:differ|is a)|Submodule |[0-9a-f]{7,} |[A-Z]+\r?\n)/;
+const WRAPPED_NAMES =
+  /^(?:diff --git(?: ?\r?\n| )[^ \r\n]+(?: ?\r?\n| )(?="?b\/)|(?:---|\+\+\+) ?\r?\n(?="?[ab]\/)|(?:rename|copy) (?:from|to) ?\r?\n)/gm;
+
+function textOf(lines: Lines, at: number): ByteString {
+  return lines.string(at).replace(/\r?\n$/, "");
+}
+
+/** In characters. Some mailers count a tab as eight, or count bytes. */
+function lengthOf(text: ByteString): number {
+  return text.replace(/[\x80-\xbf]/g, "").length;
+}
+
+/** The longest line of a hunk that had a place to be broken at. */
+function widthOf(lines: Lines): number {
+  let width = 0;
+  for (let at = 0; at < lines.count; at++) {
+    if (lines.length(at) <= width || !hasMarker(lines, at) || /^(?:---|\+\+\+) /.test(lines.string(at))) continue;
+    const text = trimEnd(textOf(lines, at), " ");
+    if (/[^ \t] /.test(text.slice(1))) width = Math.max(width, lengthOf(text));
+  }
+  return width;
+}
+
+/** Whether the first word of this line would not have fitted on the line before. */
+function overflows(lines: Lines, at: number, width: number): boolean {
+  const before = textOf(lines, at - 1).replaceAll("\t", " ".repeat(8));
+  return before.length + 1 + textOf(lines, at).split(/[ \t]/, 1)[0].length > Math.max(width, NARROWEST);
+}
+
+function isUnmarked(lines: Lines, at: number): boolean {
+  return !hasMarker(lines, at) && !isEmptyLine(lines, at) && !isBoundary(lines, at);
+}
+
+/** Every way to take `count` of the items. */
+function* subsets(items: number[], count: number): Generator<number[]> {
+  if (count === 0) return yield [];
+  for (const [index, item] of items.entries())
+    for (const rest of subsets(items.slice(index + 1), count - 1)) yield [item, ...rest];
+}
+
+/** How a text was wrapped: at the last blank before a width, or at exactly that width. */
+type Style = "words" | "columns";
+
+class Joiner {
+  /** The lines that go on the line before them. */
+  private readonly joints = new Set<number>();
+  private readonly width: number;
+  private doubt: ByteString | undefined;
+  /** The added lines that were joined. */
+  private readonly unchecked: number[] = [];
+  /** The joints after a hunk's last line that could be prose. */
+  private readonly tails: number[] = [];
+  private hasUnlikelyTail = false;
+
+  constructor(
+    private readonly lines: Lines,
+    private readonly style: Style,
+    private readonly added: number,
+    private readonly takesTails: boolean,
+  ) {
+    this.width = widthOf(lines);
+  }
+
+  private isLikely(at: number): boolean {
+    const { lines, width } = this;
+    return this.style === "words" ? overflows(lines, at, width) : width >= NARROWEST && this.isFull(at - 1);
+  }
+
+  private isFull(at: number): boolean {
+    return lengthOf(textOf(this.lines, at)) === this.width;
+  }
+
+  private doubtAt(at: number): void {
+    this.doubt ??= b`this may be the rest of a wrapped line, but nothing shows how to join it: ${visible(this.lines.string(at))}`;
+  }
+
+  /** The lines of a hunk that go on the one before, if its counts come out even that way. */
+  private jointsOf(header: number, stated: HunkRanges): number[] | undefined {
+    const { lines } = this;
+    const joints: number[] = [];
+    const suspects: number[] = [];
+    const excess = { old: -stated.oldCount, new: -stated.newCount };
+    const count = (at: number, counts: typeof excess, step: number): typeof excess => {
+      const marker = lines.first(at);
+      if (marker !== PLUS && marker !== BACKSLASH) counts.old += step;
+      if (marker !== MINUS && marker !== BACKSLASH) counts.new += step;
+      return counts;
+    };
+    const isShort = (): boolean => excess.old < 0 || excess.new < 0;
+    let at = header + 1;
+    for (; !isBoundary(lines, at) && (isShort() || !isEmptyLine(lines, at)); at++) {
+      if (isUnmarked(lines, at)) {
+        joints.push(at);
+        continue;
+      }
+      count(at, excess, 1);
+      const mayGoOn =
+        this.style === "columns" || (lines.first(at) !== SPACE && /^.[ \t]?[^ \t]|^.$/.test(textOf(lines, at)));
+      if (mayGoOn && !isEmptyLine(lines, at) && this.isLikely(at)) suspects.push(at);
+    }
+    const last = this.lastMarked(header, at);
+    const tail = joints.filter((joint) => joint > last);
+    const inner = joints.filter((joint) => joint < last);
+    const ways = this.evenings(suspects, (some) => {
+      const left = some.reduce((counts, each) => count(each, counts, -1), { ...excess });
+      return left.old === 0 && left.new === 0;
+    });
+    if (ways.length === 0) return undefined;
+    if (ways.length > 1) this.doubtAt(ways[0][0]);
+    // What follows the last line is part of it if more of the patch comes next, and otherwise it may be prose.
+    const isEnclosed = at < lines.count && !isEmptyLine(lines, at) && !/^(?:```|~~~|From )/.test(lines.string(at));
+    const unlikely = tail.findIndex(
+      (joint, index) => AFTER_HUNK.test(lines.string(joint)) || (index > 0 && !this.isLikely(joint)),
+    );
+    const taken = this.takesTails ? tail.slice(0, unlikely < 0 ? undefined : unlikely) : [];
+    if (!isEnclosed) this.tails.push(...taken);
+    this.hasUnlikelyTail ||= taken.length > 0 && (!this.isLikely(taken[0]) || this.width > WIDEST);
+    return [...inner, ...ways[0], ...taken];
+  }
+
+  private lastMarked(header: number, end: number): number {
+    let last = end - 1;
+    while (last > header && isUnmarked(this.lines, last)) last--;
+    return last;
+  }
+
+  /** The smallest sets of suspects that make the counts even. An operator with a space after it is the likeliest. */
+  private evenings(suspects: number[], isEven: (some: number[]) => boolean): number[][] {
+    const looks = (at: number): number => (/^. |^--?\w/.test(this.lines.string(at)) ? 0 : 1);
+    const ranked = suspects.toSorted((one, other) => looks(one) - looks(other)).slice(0, MOST_SUSPECTS);
+    for (let size = 0; size <= ranked.length; size++) {
+      const ways = [...subsets(ranked, size)].filter(isEven);
+      if (ways.length > 0) return ways;
+    }
+    return [];
+  }
+
+  /** Without ids, each added line must have been broken as the style would break it, and no other style would. */
+  private weigh(): void {
+    const { lines, joints, width } = this;
+    const areAllFull = [...joints].every((at) => this.isFull(at - 1));
+    const mayBeCut = areAllFull && (joints.size > 2 || width >= 80 || HARD_WIDTHS.includes(width));
+    const isStyleSure = this.style === "words" ? !mayBeCut : areAllFull && joints.size > 2;
+    const hasOthers = joints.size > this.tails.length;
+    for (const at of this.unchecked) {
+      const hasLostIndent = this.style === "words" && /^[+-][ \t]*$/.test(textOf(lines, at - 1));
+      const mayBeProse = this.tails.includes(at) && !hasOthers;
+      const mayBeMiscounted = hasMarker(lines, at) && [...joints].every((each) => hasMarker(lines, each));
+      if (!isStyleSure || !this.isLikely(at) || hasLostIndent || mayBeProse || mayBeMiscounted) this.doubtAt(at);
+    }
+  }
+
+  run(): RepairedText | undefined {
+    const { lines, joints } = this;
+    for (let header = 0; header < lines.count; header++) {
+      const stated = lines.startsWith(header, "@@ -") ? parseHunkHeader(lines.string(header)) : undefined;
+      const found = stated && this.jointsOf(header, stated)?.sort((one, other) => one - other);
+      let start = header;
+      for (const at of found ?? []) {
+        if (!joints.has(at - 1)) start = at - 1;
+        joints.add(at);
+        if (lines.first(start) === this.added) this.unchecked.push(at);
+      }
+    }
+    if (joints.size === 0) return undefined;
+    this.weigh();
+    const parts: ByteString[] = [];
+    for (let at = 0; at < lines.count; at++) {
+      const text = joints.has(at + 1) ? textOf(lines, at) : lines.string(at);
+      const hasLostBlank = this.style === "words" && joints.has(at + 1) && !/[ \t]$/.test(text);
+      parts.push(hasLostBlank ? b`${text} ` : text);
+    }
+    // A line that looks whole more often shows a wrong count than a wrap, unless it reads like the rest of a sum.
+    const showsWrap = (at: number): boolean =>
+      !hasMarker(lines, at) || (this.style === "words" && /^[+-] [^ *]/.test(lines.string(at)));
+    const isLongShot = this.hasUnlikelyTail || ![...joints].some(showsWrap);
+    return { bytes: toBuffer(parts.join("")), repairs: [WRAPPED], needsIds: true, doubt: this.doubt, isLongShot };
+  }
+}
+
+/** The ways to join a text's wrapped lines, likeliest first. */
+export function* rejoined(bytes: Buffer, reverse: boolean): Generator<RepairedText> {
+  const text = bytes.toString("latin1");
+  const named = toBuffer(text.replace(WRAPPED_NAMES, (names) => names.replace(/ ?\r?\n/g, " ")));
+  const lines = Lines.of(named);
+  const seen = [bytes];
+  const asNamed = { bytes: named, repairs: [WRAPPED] };
+  for (const style of ["words", "columns"] as const) {
+    for (const takesTails of [true, false]) {
+      const joined = new Joiner(lines, style, reverse ? MINUS : PLUS, takesTails).run() ?? asNamed;
+      if (seen.some((each) => each.equals(joined.bytes))) continue;
+      seen.push(joined.bytes);
+      yield joined;
+    }
+  }
+}
+
+/** The line, from 1, that may be the rest of a file's last added line. git takes it for prose. */
+export function lineAfterLast({ lines }: Parsed, { hunks }: FilePatch): number | undefined {
+  const last = hunks.at(-1);
+  const end = last ? last.inputLine - 1 + last.lines.count : 0;
+  if (!last || lines.first(end - 1) !== addedMarker(last) || !isUnmarked(lines, end)) return undefined;
+  return AFTER_HUNK.test(lines.string(end)) ? undefined : end + 1;
+}
+
+/** Tells whether a mailer that let all the other lines through would have broken the one before a given line. */
+export function looksWrapped(lines: Lines): (line: number) => boolean {
+  const width = widthOf(lines);
+  return (line) => width <= WIDEST && overflows(lines, line - 1, width);
+}
