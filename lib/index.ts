@@ -1,7 +1,8 @@
 import type { ApplyResult } from "./report/document";
 import { Transcript } from "./report/transcript";
 import { execute, failure, type Request } from "./run/execute";
-import { APPLY_OPTIONS, checkOptions, folderOf, sourceOf } from "./api/arguments";
+import { folderOf, sourceOf } from "./api/arguments";
+import { APPLY_OPTIONS, checkOptions } from "./run/options/rules";
 import type { ApplyOptions } from "./run/options/options";
 import { describeError, UsageError } from "./base/errors";
 
@@ -19,6 +20,7 @@ function requestFor(patches: unknown, options: ApplyOptions): Request {
   return {
     options: { ...options, cwd: folderOf(options.cwd), env: { ...(options.env ?? process.env) }, verbosity: "quiet" },
     hasPatches: sources.length > 0,
+    hasOnlyFiles: sources.length > 0 && sources.every((source) => "path" in source),
     sources: () => sources,
     transcript: new Transcript(() => {}),
     observer: { wantsDetails: true },

@@ -21,7 +21,8 @@ import type { FailureReport, FileSummary, HintReport, HunkReport, HunkSummary } 
 import { asJson, fileSummary, hintReport, hunkReport, hunkSummary } from "../report/json";
 import type { FitOptions, ReadOptions } from "../run/options/options";
 import { rootOf } from "../run/options/validate";
-import { bufferOf, checkOptions, FIT_OPTIONS, READ_OPTIONS } from "./arguments";
+import { checkOptions, FIT_OPTIONS, READ_OPTIONS } from "../run/options/rules";
+import { bufferOf } from "./arguments";
 
 /** One file's part of a patch. Only the object itself, not a copy of it, can be given to `applyFilePatch`. */
 export interface ParsedFile extends Readonly<FileSummary> {

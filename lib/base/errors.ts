@@ -3,7 +3,14 @@ import { type ByteString, fromText } from "./bytes";
 /** The cause of an error, and the file or word that it concerns. */
 export interface Problem {
   code:
-    "misspelt-option" | "folder-for-patch" | "folder-for-series" | "no-author" | "staged-changes" | "refused-journal";
+    | "misspelt-option"
+    | "folder-for-patch"
+    | "folder-for-series"
+    | "no-author"
+    | "staged-changes"
+    | "refused-journal"
+    | "refused-queue-record"
+    | "unresolved";
   subject?: ByteString;
 }
 

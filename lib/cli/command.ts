@@ -99,6 +99,7 @@ export async function runCommand(args: readonly string[], io: CommandIo): Promis
   const result = await execute({
     options: { ...options, cwd: io.cwd, env: io.env, signal: io.signal, startsWithDash: operands[0] === "-" },
     hasPatches: operands.length > 0,
+    hasOnlyFiles: operands.length > 0 && !operands.includes("-"),
     sources: () => sourcesOf(operands, io),
     transcript,
     isTerminal,

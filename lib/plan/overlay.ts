@@ -136,7 +136,7 @@ export class Overlay implements Snapshot {
     }
   }
 
-  private setFile(path: ByteString, file: PlannedFile): void {
+  setFile(path: ByteString, file: PlannedFile): void {
     this.files.set(path, file);
     for (const folder of ancestorsOf(path.slice(0, PATH_LIMIT))) {
       if (this.folders.has(folder)) break;

@@ -4,7 +4,7 @@ import { unpacked } from "../read/decode/decodings";
 import { isGzip } from "../read/decode/formats/gzip";
 import { asMailIfNeeded, restOfMessage, splitMailbox } from "../read/decode/mail/mailbox";
 import { decodeUtf16 } from "../read/decode/utf16";
-import { parseSeries } from "./series";
+import { parseSeries, type SeriesEntry } from "./series";
 import { type Mail, readMail } from "../repo/commits";
 import { readPatchFile, tooLarge } from "../repo/read-input";
 import type { Repository } from "../repo/discovery/repository";
@@ -23,9 +23,9 @@ export interface Input {
   name: ByteString;
   /** Reads it, once. As in git, a file is not opened before its turn. */
   load(): Buffer;
-  /** From its line in a series. */
-  strip?: number;
-  reverse?: boolean;
+  /** The file that it is, or is a mail of, by its path from the current folder. */
+  file?: { path: ByteString; load(): Buffer };
+  seriesEntry?: SeriesEntry;
   mail?: Mail;
 }
 
@@ -40,7 +40,8 @@ export function inputFrom(source: PatchSource, { cwd, folder }: Repository, kind
   const path = fromText(source.path);
   const name = joinPath(folder, path);
   let content: Buffer | undefined;
-  return { name, load: () => (content ??= readPatchFile(joinPath(cwd, path), name, kind)) };
+  const load = (): Buffer => (content ??= readPatchFile(joinPath(cwd, path), name, kind));
+  return { name, load, file: { path, load } };
 }
 
 /** A series may have empty patches, compressed or not. Only a small file can be one. */
@@ -55,15 +56,13 @@ export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst:
   const file = fromText(series);
   const path = joinPath(cwd, file);
   const text = readPatchFile(path, file, "series");
-  const inputs = parseSeries(decodeUtf16(text)?.bytes ?? text, file).map(({ name, line, strip, reverse }): Input => {
+  const inputs = parseSeries(decodeUtf16(text)?.bytes ?? text, file).map((seriesEntry): Input => {
+    const { name, line } = seriesEntry;
+    const patchPath = joinPath(parentOf(file) || (file.startsWith("/") ? b`/` : ""), name);
     try {
-      const content = readPatchFile(
-        joinPath(parentOf(path) || (path.startsWith("/") ? b`/` : ""), name),
-        name,
-        "patch",
-      );
+      const content = readPatchFile(joinPath(cwd, patchPath), name, "patch");
       const patch = isPackedBlank(content) ? Buffer.alloc(0) : content;
-      return { name, strip, reverse, load: () => patch };
+      return { name, seriesEntry, load: () => patch, file: { path: patchPath, load: () => content } };
     } catch (error) {
       throw error instanceof Fatal ? new Fatal(b`${file}:${line}: ${error.message}`) : error;
     }

@@ -16,11 +16,16 @@ export class MailCommits {
   private depths = new Map<Mail | undefined, number>();
 
   /** Throws if any of the mails could not be committed. */
-  constructor(repository: Repository, git: GitFolders, records: readonly PatchRecord[]) {
+  constructor(repository: Repository, git: GitFolders, records: readonly PatchRecord[], isFirstCall: boolean) {
     this.committer = new Committer(repository, git);
-    this.committer.checkReady(records.flatMap(({ input }) => input.mail ?? []));
+    if (isFirstCall) this.committer.checkNothingStaged();
+    this.committer.checkAuthors(records.flatMap(({ input }) => input.mail ?? []));
     refreshIndex(repository);
-    this.committer.markStart();
+    if (isFirstCall) this.committer.markStart();
+  }
+
+  checkNothingStaged(isAllowed?: (path: ByteString) => boolean): void {
+    this.committer.checkNothingStaged(isAllowed);
   }
 
   /**

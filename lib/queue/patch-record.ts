@@ -21,6 +21,7 @@ export class PatchRecord implements Notices {
   state: PatchState | undefined;
   /** What the judge made of it, if it was examined by itself. Dropped once its turn is over. */
   examination: Examination | undefined;
+  refreshed: true | undefined;
   commit: string | undefined;
   commitCommand: ByteString | undefined;
   error: PatchFailure | undefined;
@@ -82,6 +83,7 @@ export class PatchRecord implements Notices {
       repairs: details.repairs,
       warnings: [...details.warnings, ...this.warnings.map(toText)],
       hints: this.hints.map(hintReport),
+      refreshed: this.refreshed,
       commit,
       commitCommand: commitCommand && toText(commitCommand),
       files: details.files,

@@ -1,5 +1,6 @@
-import { b, type ByteString } from "../base/bytes";
+import { b, type ByteString, toText } from "../base/bytes";
 import { Fatal } from "../base/errors";
+import { utf16Order } from "../read/decode/utf16";
 
 export interface SeriesEntry {
   name: ByteString;
@@ -32,5 +33,29 @@ export function parseSeries(bytes: Buffer, seriesName: ByteString): SeriesEntry[
         );
     }
     return [entry];
+  });
+}
+
+/** Edits a series' lines, and keeps its encoding and its BOM. */
+function editLines(series: Buffer, edit: (lines: string[]) => void): Buffer {
+  const order = utf16Order(series);
+  const inOrder = (bytes: Buffer): Buffer => (order === "be" ? Buffer.from(bytes).swap16() : bytes);
+  const text = inOrder(series).toString(order ? "utf16le" : "latin1");
+  const [bom] = /^(?:\ufeff|\xef\xbb\xbf)?/.exec(text) ?? [""];
+  const lines = text.slice(bom.length).split("\n");
+  edit(lines);
+  return inOrder(Buffer.from(bom + lines.join("\n"), order ? "utf16le" : "latin1"));
+}
+
+export function commentOut(series: Buffer, line: number): Buffer {
+  return editLines(series, (lines) => (lines[line - 1] = `# ${lines[line - 1]}`));
+}
+
+/** Undoes `commentOut`, even if other lines have come or gone since. */
+export function commentIn(series: Buffer, { name, line }: Pick<SeriesEntry, "name" | "line">): Buffer {
+  return editLines(series, (lines) => {
+    const isIt = (text = ""): boolean => [name, toText(name)].includes(/^# [ \t]*([^ \t\r]+)/.exec(text)?.[1] ?? "");
+    const at = isIt(lines[line - 1]) ? line - 1 : lines.findIndex((text) => isIt(text));
+    if (at >= 0) lines[at] = lines[at].slice(2);
   });
 }

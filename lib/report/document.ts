@@ -21,6 +21,21 @@ export interface ApplyResult {
   patches: PatchResult[];
   /** With `recover`: one for each journal that was found. */
   recovered?: RecoveredRun[];
+  /** The patch at which a queue has stopped, if it waits for `continue`, `drop` or `abort`. */
+  stoppedAt?: string;
+  /** With `refresh`, `continue` or `drop`: what has become of the queue's patches so far, in all its calls. */
+  summary?: QueueSummary;
+  /** With `drop` or `abort`: edits that had to be undone, and the files that now hold them. */
+  kept?: { path: string; pathBase64?: string; keptAs: string; keptAsBase64?: string }[];
+}
+
+/** The names of patches. */
+export interface QueueSummary {
+  unchanged: string[];
+  refreshed: string[];
+  resolved: string[];
+  alreadyThere: string[];
+  dropped: string[];
 }
 
 export type PatchOutcome =
@@ -30,6 +45,8 @@ export type PatchOutcome =
   | "unresolved"
   /** There is nothing to do: it is in the tree already, or is empty. */
   | "skipped"
+  /** `drop` took it out of the queue. */
+  | "dropped"
   /** It fits, but nothing was to be written, or nothing could be. */
   | "fits"
   /** It is corrupt or doesn't fit, and changed nothing. */
@@ -58,6 +75,8 @@ export interface PatchResult {
   hints: HintReport[];
   /** Why, if the outcome is "failed". */
   error?: PatchFailure;
+  /** With `refresh`: its file was rewritten. */
+  refreshed?: true;
   /** With `commit`: the id of the commit that was made. */
   commit?: string;
   /** With `commit`, for the mail that stopped the run: the shell command that commits its resolution. */

@@ -2,6 +2,8 @@ import { b } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import type { MailCommits } from "../queue/mail-commits";
 import { INDEX_NOT_WRITTEN, NOTHING_CHANGED } from "../hints/standing-hints";
+import type { Input } from "../queue/inputs";
+import type { Patches } from "./gather";
 import { Listings } from "./listings";
 import { takePatch } from "./one-patch";
 import { type Finding, Queue } from "../state/queue-states";
@@ -19,9 +21,14 @@ async function skipsEveryFile(run: Run, { input }: PatchRecord): Promise<boolean
 }
 
 /** Returns the function that notes, for each patch in turn, whether it is in the tree. */
-function stateFinder(run: Run, records: PatchRecord[], commits?: MailCommits): (index: number) => Promise<void> {
+function stateFinder(
+  run: Run,
+  records: PatchRecord[],
+  beyond: Input[],
+  commits?: MailCommits,
+): (index: number) => Promise<void> {
   const { applies } = run.options;
-  const queue = new Queue(records.map(({ input }) => run.queued(input)));
+  const queue = new Queue([...records.map(({ input }) => input), ...beyond].map((input) => run.queued(input)));
   const committed = commits?.countCommitted(records) ?? 0;
   return async (index) => {
     const record = records[index];
@@ -59,16 +66,46 @@ async function writeRest(run: Run, failed: boolean): Promise<void> {
   const hasPlans = unwritten.size > 0;
   // Under `--cached`, all that is then written is `.rej` files.
   if (!withIndex && !options.plan.workTree) unwritten.clear();
-  if (hasPlans) await run.write(withIndex);
+  run.job?.end(failed);
+  if (hasPlans || run.job) await run.write(withIndex);
   if (!withIndex && options.plan.index && someFit) run.hint([INDEX_NOT_WRITTEN]);
 }
 
-async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits): Promise<number> {
+/** Under `--commit`, each mail is written and committed before the next is read. */
+async function conclude(
+  run: Run,
+  record: PatchRecord,
+  commits: MailCommits | undefined,
+  moreFollow: boolean,
+): Promise<void> {
+  if (commits && run.unwritten.has(record) && run.unwritten.get(record) !== "dropped") await run.write();
+  record.warnings.push(...run.notices.warnings.splice(0));
+  try {
+    commits?.conclude(record, run.transcript, moreFollow);
+  } catch (error) {
+    run.job?.stopAt(record);
+    await run.write();
+    throw error;
+  } finally {
+    run.job?.endPatch();
+  }
+}
+
+/** Takes the patches of one call in turn, and returns the exit status. */
+export async function takePatches(run: Run, patches: Patches): Promise<number> {
   const { given, isQueue, applies } = run.options;
   const { whitespace } = run.narrator;
+  const { commits, beyond, resume } = patches;
+  let { records } = patches;
+  if (await resume?.()) {
+    await conclude(run, records[0], commits, records.length > 1);
+    records = records.slice(1);
+  }
+
   // A later patch may have rewritten the lines of an earlier one, which a second merge must not take for a conflict.
   const mergesSeveral = given.merge && records.length > 1 && (applies || isQueue) && records.every(isLoadable);
-  const findState = given.status || given.skipApplied || mergesSeveral ? stateFinder(run, records, commits) : undefined;
+  const needsStates = records.length > 0 && (given.status || given.skipApplied || given.refresh || mergesSeveral);
+  const findState = needsStates ? stateFinder(run, records, beyond, commits) : undefined;
   const listings = new Listings(run);
   let last = GO_ON;
   let status = 0;
@@ -83,9 +120,8 @@ async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits)
       last = { status: (status = 128), stop: true };
     }
     if (last.stop && isQueue) run.transcript.error(b`stopped at ${record.input.name}`);
-    if (commits && run.unwritten.has(record)) await run.write();
-    record.warnings.push(...run.notices.warnings.splice(0));
-    commits?.conclude(record, run.transcript, moreFollow);
+    await run.job?.afterPatch(record, last.stop);
+    await conclude(run, record, commits, moreFollow);
     if (last.stop) break;
     run.observer.progress?.(index + 1, records.length);
   }
@@ -93,16 +129,4 @@ async function takeEach(run: Run, records: PatchRecord[], commits?: MailCommits)
   if (last.stop) return status;
   whitespace.summarise(applies);
   return run.isRefusedForWhitespace ? 128 : status;
-}
-
-/** Takes the patches of one call in turn, and returns the exit status. */
-export async function takePatches(run: Run, records: PatchRecord[], commits?: MailCommits): Promise<number> {
-  try {
-    return await takeEach(run, records, commits);
-  } catch (error) {
-    run.transcript.retract();
-    throw error;
-  } finally {
-    await run.writer.close();
-  }
 }

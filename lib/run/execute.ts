@@ -8,10 +8,11 @@ import { b, toText } from "../base/bytes";
 import { codeOf, describeError, Fatal, UsageError } from "../base/errors";
 import { hintsForError } from "../hints/standing-hints";
 import { takePatches } from "./all-patches";
-import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type PatchSource } from "../queue/inputs";
-import { MailCommits } from "../queue/mail-commits";
+import type { PatchSource } from "../queue/inputs";
+import { gatherPatches } from "./gather";
+import { abortQueue, firstCall, goesOn } from "./going-on";
 import type { CommandOptions } from "./options/options";
-import { type Notices, PatchRecord } from "../queue/patch-record";
+import type { Notices, PatchRecord } from "../queue/patch-record";
 import { recoverRuns } from "./recovery";
 import { resolveDisplay, resolveOptions } from "./options/resolve";
 import { type Observer, recording, Run } from "./run";
@@ -20,8 +21,9 @@ import { validate } from "./options/validate";
 
 export interface Request {
   options: CommandOptions;
-  /** Whether patches were named, and the patches. They are asked for only once the options have passed. */
+  /** Whether patches were named, whether all of them are files, and the patches. They are asked for only once the options have passed. */
   hasPatches: boolean;
+  hasOnlyFiles: boolean;
   sources(): PatchSource[];
   transcript: Transcript;
   observer: Observer;
@@ -46,49 +48,39 @@ export function failure(error: unknown, transcript?: Transcript): ApplyResult {
   };
 }
 
-async function gatherInputs(request: Request, repository: Repository): Promise<Input[]> {
-  const { series, reverse = false, commit } = request.options;
-  const inputs =
-    series === undefined
-      ? request.sources().map((source) => inputFrom(source, repository, commit ? "patch" : undefined))
-      : inputsFromSeries(series, repository, reverse);
-  return commit ? inputsFromMails(inputs, repository) : inputs;
-}
+type Ending = Pick<ApplyResult, "exitCode" | "recovered"> & Run["ending"];
 
-type Ending = Pick<ApplyResult, "exitCode" | "recovered">;
-
-async function runIn(
-  repository: Repository,
-  request: Request,
-  records: PatchRecord[],
-  notices: Notices,
-): Promise<Ending> {
-  const { options, transcript } = request;
-  options.signal?.throwIfAborted();
+async function runIn(found: Repository, request: Request, records: PatchRecord[], notices: Notices): Promise<Ending> {
+  const { transcript, options: given } = request;
+  given.signal?.throwIfAborted();
+  const { options, repository, stopped } = goesOn(given)
+    ? firstCall(given, found)
+    : { options: given, repository: found };
   const resolved = resolveOptions(options, repository, (message) => transcript.warning(message));
   transcript.display = resolveDisplay(options, repository, () => request.isTerminal?.() ?? false);
   if (options.recover) return recoverRuns(repository, options.unsafePaths ?? false, transcript);
 
-  for (const input of await gatherInputs(request, repository)) records.push(new PatchRecord(input));
-  const commits = options.commit && repository.git ? new MailCommits(repository, repository.git, records) : undefined;
   const { index, intentToAdd } = resolved.plan;
   const workspace = new Workspace(repository, index || intentToAdd, recording(transcript, notices));
+  const run = new Run(workspace, resolved, transcript, request.observer, notices);
   try {
-    return {
-      exitCode: await takePatches(
-        new Run(workspace, resolved, transcript, request.observer, notices),
-        records,
-        commits,
-      ),
-    };
+    if (stopped && options.abort) await abortQueue(run, stopped);
+    const sources = stopped?.sources ?? (options.series === undefined ? request.sources() : []);
+    const exitCode = options.abort ? 0 : await takePatches(run, await gatherPatches(run, sources, records, stopped));
+    return { exitCode, ...run.ending };
+  } catch (error) {
+    transcript.retract();
+    throw error;
   } finally {
-    await workspace.close();
+    await run.writer.close().finally(() => workspace.close());
   }
 }
 
 function run(request: Request, records: PatchRecord[], notices: Notices): Promise<Ending> {
   const { options } = request;
   validate(options, request.hasPatches);
+  if (options.refresh && options.series === undefined && !request.hasOnlyFiles)
+    throw new UsageError(b`option '--refresh' needs patch files to rewrite: name them, or use --series`);
   const repository = discover({ cwd: options.cwd ?? ".", env: options.env ?? process.env, signal: options.signal });
   return withTreeMutex(realPath(repository.root), () => runIn(repository, request, records, notices));
 }
@@ -103,9 +95,9 @@ export async function execute(request: Request): Promise<ApplyResult> {
   const notices: Notices = { hints: [], warnings: [] };
   let result: ApplyResult;
   try {
-    const { exitCode, recovered } = await run(request, records, notices);
+    const { exitCode, ...ending } = await run(request, records, notices);
     const error = exitCode === 128 ? records.findLast(isBadInput)?.error?.message : undefined;
-    result = { version: 1, exitCode, ok: exitCode === 0, error, patches: [], recovered };
+    result = { version: 1, exitCode, ok: exitCode === 0, error, patches: [], ...ending };
   } catch (error) {
     result = failure(error, request.transcript);
   }

@@ -197,9 +197,12 @@ export async function takePatch(
   const trial = await readAndPlan(run, input, setup);
   const tried = { record, trial, setup };
   if (run.observer.wantsDetails) record.describe(trial);
+  await run.job?.beforePatch(trial);
   const merges = setup.plan.onFailure === "merge";
   if (!merges && record.state === "conflict" && refuseDoubtful(run, tried)) return MISFIT;
-  if (!merges && record.state === "partial") {
+  // `--refresh` alone leaves it to `-3` or `--reject` to deal with the part that is there.
+  const finishes = merges || (!run.options.given.skipApplied && setup.plan.onFailure !== "fail");
+  if (!finishes && record.state === "partial") {
     refuse(run, record, "partial", b`${input.name}: the patch is partly applied`);
     await explain(run, tried);
     return MISFIT;

@@ -7,11 +7,14 @@ import { foldersWith } from "../repo/find-folder";
 import type { Workspace } from "../repo/workspace";
 import { Narrator } from "../report/narrator";
 import type { Transcript } from "../report/transcript";
-import type { TrialSetup } from "../plan/trial";
+import type { Trial, TrialSetup } from "../plan/trial";
 import type { Input } from "../queue/inputs";
 import type { QueuedPatch } from "../state/queue-states";
 import type { Notices, PatchRecord } from "../queue/patch-record";
 import type { Resolved } from "./options/resolve";
+import type { Overlay } from "../plan/overlay";
+import type { ApplyResult } from "../report/document";
+import type { SideFile } from "../write/side-files";
 import { Writer } from "./writer";
 
 /** What the caller of a run wants to hear of. */
@@ -20,6 +23,20 @@ export interface Observer {
   wantsDetails: boolean;
   beforeWriting?(): void;
   progress?(done: number, total: number): void;
+}
+
+/** What a queue that writes does at each turn, besides applying. */
+export interface Job {
+  /** A patch is planned, and its plan is not laid over the tree yet. */
+  beforePatch(trial: Trial): Promise<void>;
+  afterPatch(record: PatchRecord, stops: boolean): Promise<void>;
+  /** The queue is to go on from this patch. */
+  stopAt(record: PatchRecord): void;
+  endPatch(): void;
+  /** The last write is next. */
+  end(stopped: boolean): void;
+  /** What is to be written along with `tree`. */
+  takeSideFiles(tree: Overlay): Promise<SideFile[]>;
 }
 
 /** How one patch ends: its exit status, and whether the run goes on to the next. */
@@ -52,13 +69,17 @@ export class Run {
   readonly writer: Writer;
   readonly quotesHighBytes: boolean;
   /** Patches whose plans wait to be written, and the outcome that each will then have. */
-  readonly unwritten = new Map<PatchRecord, "applied" | "unresolved">();
+  readonly unwritten = new Map<PatchRecord, "applied" | "unresolved" | "dropped">();
   /** Patches that passed a check outside a queue, and so were not laid over the tree. */
   readonly checkedBefore: Input[] = [];
   /** Outside a queue, the `-p` that was guessed for one patch holds for those after it, as in git. */
   guessedStrip: number | undefined;
   /** Under `--whitespace=error`, git reads the remaining patches after an error, and applies none. */
   isRefusedForWhitespace = false;
+  job: Job | undefined;
+  /** What the result says of a queue as a whole. */
+  readonly ending: Pick<ApplyResult, "summary" | "stoppedAt" | "kept"> = {};
+  private readonly whenWritten: (() => void)[] = [];
 
   constructor(
     readonly workspace: Workspace,
@@ -79,8 +100,8 @@ export class Run {
     return {
       tree,
       repo: this.workspace,
-      plan: { ...plan, reverse: plan.reverse !== (input.reverse ?? false) },
-      parse: { ...parse, name: input.name, strip: input.strip ?? parse.strip ?? this.guessedStrip },
+      plan: { ...plan, reverse: plan.reverse !== (input.seriesEntry?.reverse ?? false) },
+      parse: { ...parse, name: input.name, strip: input.seriesEntry?.strip ?? parse.strip ?? this.guessedStrip },
       plans: refusesWhitespace ? plans && !this.isRefusedForWhitespace && "unless whitespace errors" : plans,
       foldersWith: (path) => foldersWith(joinPath(root, folder), path),
       quietly: (trial) => this.transcript.quietly(trial),
@@ -102,10 +123,16 @@ export class Run {
     return { bytes: input.load(), setupFor: (tree) => this.setupFor(input, tree) };
   }
 
-  async write(withIndex = true): Promise<void> {
-    await this.writer.write(withIndex);
+  /** For what is true only once the next write has succeeded. */
+  afterWriting(tell: () => void): void {
+    this.whenWritten.push(tell);
+  }
+
+  async write(withIndex = true, sideFiles: SideFile[] = []): Promise<void> {
+    await this.writer.write(withIndex, (await this.job?.takeSideFiles(this.writer.tree)) ?? sideFiles);
     for (const [record, outcome] of this.unwritten) record.outcome = outcome;
     this.unwritten.clear();
+    for (const tell of this.whenWritten.splice(0)) tell();
     this.transcript.flush();
   }
 }

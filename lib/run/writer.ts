@@ -11,6 +11,7 @@ import { GITLINK } from "../base/mode";
 import { baseName } from "../base/paths";
 import { checkFileFolderClashes, unsavedBlobs } from "../write/index-updates";
 import { refuseAfterDeadRun } from "../write/journal";
+import type { SideFile } from "../write/side-files";
 import { Transaction } from "../write/transaction";
 import { Tree } from "../write/tree";
 import { warningsOfBlankLastLines, warningsOfOldAttributes, warningsOfReplacements } from "./unlike-git";
@@ -20,7 +21,8 @@ export class Writer {
   /** The tree with every plan so far. */
   tree: Overlay;
   private transaction: Transaction | undefined;
-  private hasConflicts = false;
+  /** Whether rerere has anything to look at after the next write. */
+  hasConflicts = false;
   private prepared = false;
 
   constructor(
@@ -76,13 +78,13 @@ export class Writer {
     if (blobs.length > 0) await this.workspace.stores?.forBlobs().writeBlobs(blobs);
   }
 
-  async write(withIndex: boolean): Promise<void> {
+  async write(withIndex: boolean, sideFiles: SideFile[]): Promise<void> {
     const { workspace, tree, diagnostics } = this;
     const entries = withIndex ? tree.entries : new Map();
     try {
       // git fails over such a clash even in an index that it would not have written.
       if (!withIndex && tree.entries.size > 0 && workspace.index) checkFileFolderClashes(tree.entries, workspace.index);
-      if (tree.files.size + entries.size > 0) await this.begin().commit(tree, entries);
+      if (tree.files.size + entries.size + sideFiles.length > 0) await this.begin().commit(tree, entries, sideFiles);
     } finally {
       await this.close();
     }

@@ -5,7 +5,7 @@ const LATE: Record<string, string[]> = {
   "node:child_process": ["spawn", "spawnSync"],
   "node:crypto": ["createHash"],
   "node:tty": ["isatty"],
-  "node:zlib": ["crc32", "deflateSync", "gunzipSync", "inflateSync"],
+  "node:zlib": ["crc32", "deflateSync", "gunzipSync", "gzipSync", "inflateSync"],
 };
 
 function standIn(module: string): string {

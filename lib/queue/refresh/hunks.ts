@@ -7,10 +7,12 @@
  */
 import { b, type ByteString, trimEnd } from "../../base/bytes";
 import { Lines } from "../../base/lines";
+import { applyHunks } from "../../hunk/apply-hunks";
+import type { HunkResult } from "../../hunk/result";
 import { Sides } from "../../hunk/sides";
 import { type Change, diffLines } from "../../merge/diff";
 import type { Hunk } from "../../patch/model";
-import type { HunkRanges } from "../../patch/text-hunk";
+import { type HunkRanges, parseHunkHeader } from "../../patch/text-hunk";
 import { hunkHeader, hunkLine } from "../../patch/write-hunk";
 
 const CONTEXT = 3;
@@ -32,8 +34,10 @@ export interface RefreshedHunks {
 /** Lines of both versions that make one hunk, context included: an old hunk, or else fresh changes. */
 interface Span extends Change {
   kept?: Hunk;
+  changes?: Change[];
 }
 
+const NO_LINES: Change = { oldStart: 0, oldCount: 0, newStart: 0, newCount: 0 };
 const oldEnd = (change: Change): number => change.oldStart + change.oldCount;
 const newEnd = (change: Change): number => change.newStart + change.newCount;
 const sizeOf = (changes: Change[]): number => changes.reduce((sum, each) => sum + each.oldCount + each.newCount, 0);
@@ -54,6 +58,10 @@ class Refresher {
   }
 
   spans(hunks: readonly Hunk[]): Span[] {
+    const applied = applyHunks(this.before.bytes, hunks, { unidiffZero: this.style.unidiffZero });
+    const placed = applied.content.equals(this.after.bytes) ? this.spansOf(applied.results) : undefined;
+    if (placed) return placed;
+
     let kept: Span[] = [];
     for (const hunk of hunks) {
       const span = this.find(hunk, kept.at(-1));
@@ -73,20 +81,42 @@ class Refresher {
     }
   }
 
+  /** For hunks that make the whole change as they are. Undefined unless all may stay, and in their order. */
+  private spansOf(results: HunkResult[]): Span[] | undefined {
+    const spans: Span[] = [];
+    let growth = 0;
+    for (const result of results) {
+      if (result.outcome !== "applied") return undefined;
+      const { hunk, line } = result;
+      const span = {
+        oldStart: line - 1 - growth,
+        oldCount: hunk.oldCount,
+        newStart: line - 1,
+        newCount: hunk.newCount,
+      };
+      if (span.oldStart < oldEnd(spans.at(-1) ?? NO_LINES) || !this.mayStandAt(hunk, span.oldStart)) return undefined;
+      spans.push({ ...span, kept: hunk });
+      growth += hunk.newCount - hunk.oldCount;
+    }
+    return spans;
+  }
+
   /** git ties a hunk with no context after it to the end of the file, and `patch -F0` one with less than before it. */
   private mayStandAt(hunk: Hunk, at: number): boolean {
     if (hunk.leading + hunk.trailing === 0 && this.style.unidiffZero) return true;
     const endsFile = at + hunk.oldCount === this.before.count;
     if (!endsFile && (hunk.trailing === 0 || hunk.trailing < hunk.leading)) return false;
-    return at === 0 || hunk.leading >= hunk.trailing ? at === 0 || hunk.leading > 0 : hunk.oldStart > 1;
+    if (at === 0) return true;
+    // Line 1 ties a hunk to the start of the file, and one that was cut short there deserves its context now.
+    return at + hunk.oldCount > 1 && (hunk.leading >= hunk.trailing || hunk.oldStart > 1);
   }
 
   /** Where the hunk was made, if it was, looking only around the lines that did change. */
-  private find(hunk: Hunk, previous: Span | undefined): Span | undefined {
+  private find(hunk: Hunk, previous: Change = NO_LINES): Span | undefined {
     const { before, after } = this;
     const { preimage, postimage } = new Sides(hunk, {});
     const [oldCount, newCount] = [preimage.count, postimage.count];
-    const [oldFrom, newFrom] = previous ? [oldEnd(previous), newEnd(previous)] : [0, 0];
+    const [oldFrom, newFrom] = [oldEnd(previous), newEnd(previous)];
     const reach = oldCount + newCount;
     for (const change of this.changes) {
       if (oldEnd(change) + reach < oldFrom) continue;
@@ -107,29 +137,14 @@ class Refresher {
   private changesBetween(spans: Span[]): Change[] {
     const { before, after } = this;
     return [...spans, { oldStart: before.count, newStart: after.count }].flatMap((next, index) => {
-      const [oldFrom, newFrom] = index > 0 ? [oldEnd(spans[index - 1]), newEnd(spans[index - 1])] : [0, 0];
-      return this.changesIn({
-        oldStart: oldFrom,
-        oldCount: next.oldStart - oldFrom,
-        newStart: newFrom,
-        newCount: next.newStart - newFrom,
-      });
+      const previous = spans[index - 1] ?? NO_LINES;
+      const [oldFrom, newFrom] = [oldEnd(previous), newEnd(previous)];
+      const changes = diffLines(before.range(oldFrom, next.oldStart), after.range(newFrom, next.newStart));
+      return changes.map((each) => ({ ...each, oldStart: each.oldStart + oldFrom, newStart: each.newStart + newFrom }));
     });
   }
 
-  private changesIn(span: Change): Change[] {
-    const [before, after] = [
-      this.before.range(span.oldStart, oldEnd(span)),
-      this.after.range(span.newStart, newEnd(span)),
-    ];
-    return diffLines(before, after).map((change) => ({
-      ...change,
-      oldStart: change.oldStart + span.oldStart,
-      newStart: change.newStart + span.newStart,
-    }));
-  }
-
-  private withContext(changes: Change[]): (Span & { changes: Change[] })[] {
+  private withContext(changes: Change[]): Span[] {
     const groups: Change[][] = [];
     changes.forEach((change, index) => {
       if (index === 0 || change.oldStart - oldEnd(changes[index - 1]) > 2 * CONTEXT) groups.push([]);
@@ -150,7 +165,7 @@ class Refresher {
     });
   }
 
-  write(span: Span & { changes?: Change[] }): Buffer[] {
+  write(span: Span): Buffer[] {
     const { kept, changes = [] } = span;
     const ranges = rangesOf(span);
     if (kept) {
@@ -190,8 +205,10 @@ function rangesOf({ oldStart, oldCount, newStart, newCount }: Change): HunkRange
   return { oldStart: oldStart + Math.min(oldCount, 1), oldCount, newStart: newStart + Math.min(newCount, 1), newCount };
 }
 
-function hasRanges(hunk: Hunk, { oldStart, newStart }: HunkRanges): boolean {
-  return hunk.oldStart === oldStart && hunk.newStart === newStart;
+/** Goes by the `@@` line as it is written, which `--recount` overrules. */
+function hasRanges({ lines }: Hunk, ranges: HunkRanges): boolean {
+  const stated = parseHunkHeader(lines.string(0));
+  return (Object.keys(ranges) as (keyof HunkRanges)[]).every((key) => stated?.[key] === ranges[key]);
 }
 
 export function refreshHunks(before: Buffer, after: Buffer, hunks: readonly Hunk[], style: HunkStyle): RefreshedHunks {

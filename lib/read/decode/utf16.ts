@@ -2,7 +2,7 @@ import { b } from "../../base/bytes";
 import { MENDABLE_SIZE, type PatchText } from "./decode";
 
 /** A patch starts in ASCII, so even without a BOM every other byte of UTF-16 is zero. */
-function utf16Order(bytes: Buffer): "le" | "be" | undefined {
+export function utf16Order(bytes: Buffer): "le" | "be" | undefined {
   const start = bytes.toString("latin1", 0, 8);
   if (/^(\xff\xfe|([^\0]\0){4})/.test(start)) return "le";
   return /^(\xfe\xff|(\0[^\0]){4})/.test(start) ? "be" : undefined;

@@ -70,6 +70,15 @@ export interface ApplyOptions extends FitOptions, ReadOptions {
   atomic?: boolean;
   /** Read the patches as mails, and commit each. */
   commit?: boolean;
+  /** End the series at this patch. */
+  to?: string;
+  /** Rewrite each patch file that didn't fit exactly, so that it does. */
+  refresh?: boolean;
+  /** Take no patches, and go on with a queue that has stopped: with its patch as resolved, or without it. */
+  continue?: boolean;
+  drop?: boolean;
+  /** Take no patches, and undo a queue that has stopped. */
+  abort?: boolean;
   /** Take no patches, and settle runs that were killed. */
   recover?: boolean;
 }

@@ -100,7 +100,8 @@ export function resolveOptions(
     hash: settings.hash,
     listOnly: !plans,
   };
-  const isQueue = given.series !== undefined || Boolean(given.atomic || status || given.skipApplied || given.commit);
+  const isQueue =
+    given.series !== undefined || Boolean(given.atomic || status || given.skipApplied || given.commit || given.refresh);
   return { given, applies, plans, isQueue, plan, parse };
 }
 

@@ -216,6 +216,37 @@ export const QUEUES = {
     manual:
       "Apply each mail of the input to index and work tree, and commit it with the mail's author, date and message. At a conflict, stop and print the command that commits the resolution.",
   },
+  to: {
+    argument: "patch",
+    rank: 2,
+    summary: "end the series at <patch>",
+    manual:
+      "Take the series up to and including this patch. With `-R`, undo it from its end down to and including this patch.",
+  },
+  refresh: {
+    rank: 2,
+    summary: "rewrite patch files that didn't fit exactly",
+    manual:
+      "Rewrite each patch file that needed an offset, a merge or a repair, so that it fits exactly from now on. Its description stays as it is. A patch that is in the tree already is passed over, and named as one that can be dropped.",
+  },
+  continue: {
+    rank: 2,
+    summary: "go on with a stopped queue, once resolved",
+    manual:
+      "Take the files of the patch that stopped the queue as resolved, refresh or commit that patch, and go on with the options of the first call. Refuses while conflict markers or `.rej` files remain.",
+  },
+  drop: {
+    rank: 2,
+    summary: "go on with a stopped queue, without its patch",
+    manual:
+      "Put back the files of the patch that stopped the queue, and go on without it. If the first call had `--refresh`, its line in the series is commented out.",
+  },
+  abort: {
+    rank: 2,
+    summary: "undo a stopped queue",
+    manual:
+      "Restore the files, patches, index and HEAD that the first call of a stopped queue found. An edit that this undoes is kept in `<file>.edited`.",
+  },
   json: {
     commandOnly: true,
     summary: "print the result as JSON",

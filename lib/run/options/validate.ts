@@ -21,10 +21,13 @@ const CLASHES: [Key, Key[]][] = [
   ],
   ["merge", ["index", "cached", "threeWay", "favour", "reject", "intentToAdd", "atomic"]],
   ["atomic", ["reject"]],
+  ["refresh", [...LISTINGS, "check", "status", "reverse", "noAdd", "buildFakeAncestor"]],
   ["json", LISTINGS],
 ];
 
-const WITH_RECOVER: Key[] = ["recover", "unsafePaths", "verbosity", "json"];
+/** These take no patches, and no options but the few that follow. */
+const STANDING_ALONE: Key[] = ["recover", "continue", "drop", "abort"];
+const ALWAYS_ALLOWED: Key[] = ["unsafePaths", "verbosity", "json"];
 
 /** An option as it is typed. */
 function flagOf(key: Key, options: CommandOptions): string {
@@ -61,16 +64,19 @@ export function clashesWith(added: Key, options: CommandOptions): string[] {
 /** Refuses options that are wrong wherever they are run. */
 export function validate(options: CommandOptions, hasPatches: boolean): void {
   const isSet = (key: Key): boolean => isGiven(options, key);
-  const others = (Object.keys(options) as Key[]).filter((key) => key in SPECS && !WITH_RECOVER.includes(key));
-  for (const [key, clashing] of [["recover", others] as const, ...CLASHES]) {
+  const others = (Object.keys(options) as Key[]).filter((key) => key in SPECS && !ALWAYS_ALLOWED.includes(key));
+  const alone = STANDING_ALONE.map((key) => [key, others.filter((other) => other !== key)] as const);
+  for (const [key, clashing] of [...alone, ...CLASHES]) {
     const other = isSet(key) ? clashing.find(isSet) : undefined;
     if (other)
       throw new UsageError(
         fromText(`options '${flagOf(key, options)}' and '${flagOf(other, options)}' cannot be used together`),
       );
   }
-  const ownInput = (["recover", "series"] as const).find(isSet);
+  const ownInput = [...STANDING_ALONE, "series" as const].find(isSet);
   if (ownInput && hasPatches) throw new UsageError(b`option '--${ownInput}' and a <patch> cannot be used together`);
+
+  if (isSet("to") && !isSet("series")) throw new UsageError(b`option '--to' needs --series`);
 
   rootOf(options.directory);
   if (options.whitespace !== undefined && !whitespaceAction(options.whitespace)) {

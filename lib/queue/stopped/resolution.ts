@@ -1,0 +1,88 @@
+/* `--continue`: whether the user has finished with the files of the patch that stopped the queue, and staging them. */
+import { b, type ByteString } from "../../base/bytes";
+import { Fatal } from "../../base/errors";
+import { FOLDER, isRegular } from "../../base/mode";
+import type { Overlay } from "../../plan/overlay";
+import type { Workspace } from "../../repo/workspace";
+import { digestOf, isSame, type PathStates } from "../path-state";
+import type { StoppedQueue } from "./format";
+
+const EMPTY = Buffer.alloc(0);
+
+function countLines(content: Buffer, pattern: RegExp): number {
+  return content.toString("latin1").match(pattern)?.length ?? 0;
+}
+
+/** A file may have lines like markers for good reason, so only those count that neither it nor the patch had. */
+async function hasNewMarkers(
+  path: ByteString,
+  now: Buffer,
+  before: Buffer,
+  patch: Buffer,
+  workspace: Workspace,
+): Promise<boolean> {
+  const { markerSize: size } = await workspace.mergeDriver(path);
+  const marker = `(?:[<>|]{${size}}(?: .*)?|={${size}})\\r?$`;
+  const [anywhere, added] = [new RegExp(`^${marker}`, "gm"), new RegExp(`^\\+${marker}`, "gm")];
+  return countLines(now, anywhere) > countLines(before, anywhere) + countLines(patch, added);
+}
+
+/** The files of the stopped patch, without its `.rej` files. */
+export function patchedPaths({ stop }: StoppedQueue): ByteString[] {
+  return [...stop.before.keys()].filter((path) => !stop.rejects.includes(path));
+}
+
+/** Throws while conflict markers or `.rej` files remain. */
+export async function checkResolved(
+  queue: StoppedQueue,
+  now: PathStates,
+  patch: Buffer,
+  workspace: Workspace,
+): Promise<void> {
+  const { stop } = queue;
+  const unresolved = (what: ByteString): Fatal =>
+    new Fatal(b`${stop.name} is not resolved: ${what}`, "error", { code: "unresolved" });
+  for (const path of patchedPaths(queue)) {
+    const where = queue.options.cached ? "entry" : "file";
+    const held = now.get(path)?.[where];
+    if (queue.options.cached && !held && workspace.index?.find(path).length) throw unresolved(b`${path} is unmerged`);
+    const before = stop.before.get(path)?.[where]?.content ?? EMPTY;
+    if (held && (await hasNewMarkers(path, held.content, before, patch, workspace)))
+      throw unresolved(b`${path} still has conflict markers`);
+  }
+  for (const path of stop.rejects) {
+    const file = now.get(path)?.file;
+    // A `.rej` file that was there before may stay, with what it held then.
+    const isOlder =
+      isSame(file, stop.before.get(path)?.file) && digestOf(file?.content) !== queue.paths.get(path)?.leftFile;
+    if (file && !isOlder) throw unresolved(b`${path} is still there; make its changes, and remove it`);
+  }
+}
+
+/** The files that are just as they were before the patch. */
+export function unchangedPaths(queue: StoppedQueue, now: PathStates): ByteString[] {
+  const where = queue.options.cached ? "entry" : "file";
+  return patchedPaths(queue).filter((path) => isSame(now.get(path)?.[where], queue.stop.before.get(path)?.[where]));
+}
+
+/** Does for the patch's files what `git add` would. */
+export async function stageResolution(
+  queue: StoppedQueue,
+  now: PathStates,
+  tree: Overlay,
+  workspace: Workspace,
+): Promise<void> {
+  const { fileMode, symlinks } = workspace.settings;
+  for (const path of patchedPaths(queue)) {
+    const { file, entry } = now.get(path) ?? {};
+    if (!file) tree.entries.set(path, null);
+    if (!file || file.mode === FOLDER) continue;
+    const staged = entry ?? queue.stop.before.get(path)?.entry;
+    const keepsMode = staged && isRegular(file.mode) && (isRegular(staged.mode) ? !fileMode : !symlinks);
+    const keepsCrlf = staged?.content.includes("\r\n") ?? false;
+    const mode = keepsMode ? staged.mode : file.mode;
+    const content = isRegular(mode) ? await workspace.toRepository(path, file.content, keepsCrlf) : file.content;
+    tree.entries.set(path, { mode, intentToAdd: false, stages: [{ content }] });
+    tree.setFile(path, file);
+  }
+}

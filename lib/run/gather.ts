@@ -1,0 +1,73 @@
+/* The patches that a call is to take: those that it names, or what is left of a queue that has stopped. */
+import { b, fromText } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type PatchSource } from "../queue/inputs";
+import { MailCommits } from "../queue/mail-commits";
+import { PatchRecord } from "../queue/patch-record";
+import type { StoppedQueue } from "../queue/stopped/format";
+import type { Progress } from "../queue/stopped/progress";
+import { emptySummary } from "../queue/summary";
+import { readHead } from "../repo/head";
+import { continueAt, dropAt, indexOfStop } from "./going-on";
+import { QUEUE_OPTIONS } from "./options/rules";
+import { QueueJob } from "./queue-job";
+import type { Run } from "./run";
+
+export interface Patches {
+  records: PatchRecord[];
+  /** Those after `--to`. They are not applied, but may have rewritten the lines of those that are. */
+  beyond: Input[];
+  commits?: MailCommits;
+  /** Deals with the first patch, at which the queue had stopped. Returns false if that is to be tried afresh. */
+  resume?: () => Promise<boolean>;
+}
+
+/** `to` is a name in the series, or the path of its file. */
+function countUpTo(inputs: Input[], to: string, series: string): number {
+  const wanted = fromText(to);
+  const index = inputs.findIndex(({ seriesEntry, file }) => seriesEntry?.name === wanted || file?.path === wanted);
+  if (index < 0) throw new Fatal(b`${wanted} is not in ${fromText(series)}`);
+  return inputs.findLastIndex(({ file }) => file === inputs[index].file) + 1;
+}
+
+function newProgress({ options: { given }, workspace: { repository } }: Run, sources: PatchSource[]): Progress {
+  return {
+    folder: repository.folder,
+    options: Object.fromEntries(Object.entries(given).filter(([key]) => key in QUEUE_OPTIONS)),
+    sources,
+    head: given.commit ? readHead(repository) : undefined,
+    summary: emptySummary(),
+    paths: new Map(),
+    patchFiles: new Map(),
+    droppedLines: [],
+  };
+}
+
+/** Adds a record for each patch to `records`, and gives a queue that writes its job. */
+export async function gatherPatches(
+  run: Run,
+  sources: PatchSource[],
+  records: PatchRecord[],
+  stopped?: StoppedQueue,
+): Promise<Patches> {
+  const { given, isQueue, applies } = run.options;
+  const { repository } = run.workspace;
+  const { series, to, commit, reverse = false } = given;
+  const files =
+    series === undefined
+      ? sources.map((source) => inputFrom(source, repository, commit ? "patch" : undefined))
+      : inputsFromSeries(series, repository, reverse);
+  const inputs = commit ? await inputsFromMails(files, repository) : files;
+  const start = stopped ? indexOfStop(inputs, stopped) : 0;
+  const end =
+    to === undefined || series === undefined ? inputs.length : Math.max(countUpTo(inputs, to, series), start + 1);
+  for (const input of inputs.slice(start, end)) records.push(new PatchRecord(input));
+
+  const commits = commit && repository.git ? new MailCommits(repository, repository.git, records, !stopped) : undefined;
+  const job =
+    isQueue && applies ? new QueueJob(run, inputs, stopped ?? newProgress(run, sources), !!stopped) : undefined;
+  run.job = job;
+  if (!job || !stopped) return { records, beyond: inputs.slice(end), commits };
+  const resume = (): Promise<boolean> => (given.drop ? dropAt : continueAt)(run, job, records[0], stopped, commits);
+  return { records, beyond: inputs.slice(end), commits, resume };
+}

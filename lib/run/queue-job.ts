@@ -1,0 +1,199 @@
+/* What a queue that writes does besides applying: it refreshes patches, sums up, and records where it stops. */
+import { b, type ByteString, toText } from "../base/bytes";
+import { Fatal } from "../base/errors";
+import { joinPath } from "../base/paths";
+import { WAYS_ON } from "../hints/standing-hints";
+import { Overlay } from "../plan/overlay";
+import { isUnfinished } from "../plan/result";
+import { isOwnFile, isSafePath } from "../plan/safe-path";
+import type { Trial } from "../plan/trial";
+import type { Input } from "../queue/inputs";
+import type { PatchRecord } from "../queue/patch-record";
+import { digestOf, type PathStates, putBack, statesOf } from "../queue/path-state";
+import { pathsOf } from "../queue/refresh/effects";
+import { refreshPatch } from "../queue/refresh/refresh";
+import { type Stop, writeRecord } from "../queue/stopped/format";
+import { notePaths, type Progress } from "../queue/stopped/progress";
+import { hasRecord, recordPath } from "../queue/stopped/record-file";
+import { type Fate, summaryLines, summaryReport } from "../queue/summary";
+import { readHead } from "../repo/head";
+import type { SideFile } from "../write/side-files";
+import type { Job, Run } from "./run";
+
+export class QueueJob implements Job {
+  /** Where the queue is to go on, once that is to be recorded. */
+  private stop: Stop | undefined;
+  /** The patch in hand, and its files as they were before it, if those may be needed. */
+  private current: { trial: Trial; before: PathStates } | undefined;
+  private sideFiles: SideFile[] = [];
+  private readonly refreshedFiles = new Map<ByteString, Buffer>();
+  private hasOlderRecord: boolean;
+  private isFinished = false;
+  private recorded: Stop | undefined;
+
+  constructor(
+    private readonly run: Run,
+    /** The whole queue, with the patches that earlier calls dealt with. */
+    private readonly inputs: readonly Input[],
+    readonly progress: Progress,
+    private readonly isResumed: boolean,
+  ) {
+    this.hasOlderRecord = !isResumed && hasRecord(run.workspace.repository);
+  }
+
+  /** A plain queue says nothing when it goes well. */
+  get sumsUp(): boolean {
+    return this.isResumed || this.run.options.given.refresh === true;
+  }
+
+  async beforePatch(trial: Trial): Promise<void> {
+    const { writer, options } = this.run;
+    const files = trial.plan?.files ?? [];
+    if (!trial.plan || trial.plan.aborted || !(this.sumsUp || options.given.commit || files.some(isUnfinished))) return;
+    // A file that is missing fails before its path is checked.
+    const isSafe = (path: ByteString): boolean =>
+      options.plan.unsafePaths ? !isOwnFile(path) : isSafePath(path, false, this.run.workspace.settings);
+    const paths = [...pathsOf(trial), ...rejectsOf(trial)].filter(isSafe);
+    this.current = { trial, before: await statesOf(paths, writer.tree, writer.updatesIndex) };
+  }
+
+  async afterPatch(record: PatchRecord, stops: boolean): Promise<void> {
+    const { run, current } = this;
+    const { commit, atomic } = run.options.given;
+    const written = run.unwritten.get(record);
+    const isMisfit = record.error?.code === "misfit" || record.error?.code === "partial";
+    if (stops && !atomic && (written === "unresolved" || this.isResumed || (commit && isMisfit))) this.stopAt(record);
+    if (stops) return;
+    const fate = current && written ? await this.refresh(record, current.trial, current.before) : undefined;
+    this.tally(record, fate ?? (record.state === "applied" ? "alreadyThere" : "unchanged"));
+    // A commit is no part of the transaction. If the run dies between the two, `--continue` makes it.
+    if (commit && this.isResumed) this.stopAt(record);
+  }
+
+  endPatch(): void {
+    this.current = undefined;
+  }
+
+  /** For a patch that `--continue` takes as resolved. */
+  async resolved(record: PatchRecord, trial: Trial, before: PathStates): Promise<void> {
+    this.current = { trial, before };
+    await this.refresh(record, trial, before);
+    this.tally(record, "resolved");
+    if (this.run.options.given.commit) this.stopAt(record);
+  }
+
+  private namesakesOf(input: Input): number {
+    return this.inputs.slice(0, this.inputs.indexOf(input)).filter(({ name }) => name === input.name).length;
+  }
+
+  tally({ input }: PatchRecord, fate: Fate): void {
+    const lists = Object.values(this.progress.summary);
+    // A mail that was written but not committed has been counted already.
+    const isCounted =
+      (fate === "resolved" || fate === "dropped") &&
+      lists.flat().filter((name) => name === input.name).length > this.namesakesOf(input);
+    if (isCounted) lists.find((names) => names.at(-1) === input.name)?.pop();
+    this.progress.summary[fate].push(input.name);
+  }
+
+  /** The tree as it was before the patch whose files these are. */
+  async treeBefore(before: PathStates): Promise<Overlay> {
+    const { writer, workspace } = this.run;
+    const tree = new Overlay(writer.tree, workspace);
+    putBack(before, await statesOf(before.keys(), writer.tree, writer.updatesIndex), tree);
+    return tree;
+  }
+
+  private async refresh(record: PatchRecord, trial: Trial, before: PathStates): Promise<Fate> {
+    const { run } = this;
+    const { input } = record;
+    const { name, file } = input;
+    if (!run.options.given.refresh || !file) return "unchanged";
+    const setup = run.setupFor(input, await this.treeBefore(before));
+    const refreshed = await setup.quietly(() => refreshPatch(input.load(), trial, setup, run.writer.tree));
+    if (refreshed.kind !== "rewritten") return refreshed.kind === "exact" ? "unchanged" : "alreadyThere";
+    if (this.inputs.some((other) => other.file?.path === file.path && other.file !== file))
+      throw new Fatal(b`cannot refresh ${name}: it is in the queue twice`);
+
+    // Under `--commit`, the patch is one part of a mail, and that of a mailbox.
+    const whole = this.refreshedFiles.get(file.path) ?? file.load();
+    const part = input.mail?.patch ?? input.load();
+    const at = whole.indexOf(part);
+    if (at < 0) throw new Fatal(b`cannot refresh ${name} while committing it: the mail is encoded or compressed`);
+    const content = Buffer.concat([
+      whole.subarray(0, at),
+      refreshed.bytes.subarray(input.load().length - part.length),
+      whole.subarray(at + part.length),
+    ]);
+    this.refreshedFiles.set(file.path, content);
+    const { first = whole } = this.progress.patchFiles.get(file.path) ?? {};
+    this.progress.patchFiles.set(file.path, { first, left: digestOf(content) });
+    this.write({ path: joinPath(run.workspace.repository.cwd, file.path), content });
+    run.afterWriting(() => {
+      record.refreshed = true;
+      const rest = refreshed.leftOut.length > 0 ? b`, which no longer changes ${refreshed.leftOut.join(", ")}` : "";
+      run.transcript.progress(b`Refreshed ${name}${rest}.`);
+    });
+    return "refreshed";
+  }
+
+  stopAt(record: PatchRecord): void {
+    const { run, current } = this;
+    const { input } = record;
+    const isWritten = run.unwritten.has(record) || record.outcome === "applied";
+    this.stop = {
+      name: input.name,
+      namesakes: this.namesakesOf(input),
+      digest: record.error?.code === "unreadable" ? "" : digestOf(input.load()),
+      isWritten,
+      before: new Map(current?.before),
+      rejects: current && isWritten ? rejectsOf(current.trial) : [],
+      head: run.options.given.commit ? readHead(run.workspace.repository) : undefined,
+    };
+  }
+
+  /** Adds a file to the next write. */
+  write(file: SideFile): void {
+    this.sideFiles.push(file);
+  }
+
+  end(stopped: boolean): void {
+    const { run } = this;
+    this.isFinished = !stopped;
+    if (!stopped) this.stop = undefined;
+    run.afterWriting(() => {
+      const { summary } = this.progress;
+      if (this.stop) run.hint(WAYS_ON);
+      if (this.stop) run.ending.stoppedAt = toText(this.stop.name);
+      if (this.sumsUp) run.ending.summary = summaryReport(summary);
+      if (!this.sumsUp || stopped) return;
+      for (const line of summaryLines(summary, run.transcript.isVerbose)) run.transcript.progress(line);
+    });
+  }
+
+  async takeSideFiles(tree: Overlay): Promise<SideFile[]> {
+    const { run, stop, progress } = this;
+    const { workspace, writer, options } = run;
+    if (stop && stop === this.recorded) return [];
+    this.recorded = stop;
+    const files = this.sideFiles;
+    this.sideFiles = [];
+    if (stop || options.given.commit)
+      await notePaths(progress, tree, stop?.before.keys() ?? [], workspace.disk, writer.updatesIndex);
+    const path = recordPath(workspace.repository);
+    const replaces = this.hasOlderRecord && (stop || this.isFinished || tree.files.size + tree.entries.size > 0);
+    // Running it again with --skip-applied is the other way to go on with `--commit`.
+    if (replaces && !(options.given.commit && options.given.skipApplied))
+      run.afterWriting(() =>
+        run.warn(b`this queue replaces one that had stopped here, which can no longer be continued or aborted`),
+      );
+    if (replaces) this.hasOlderRecord = false;
+    if (stop) files.push({ path, content: writeRecord({ ...progress, stop }) });
+    else if (replaces || (this.isResumed && this.isFinished)) files.push({ path, content: null });
+    return files;
+  }
+}
+
+function rejectsOf({ plan }: Trial): ByteString[] {
+  return plan?.files.flatMap(({ rejectFile }) => rejectFile?.path ?? []) ?? [];
+}
