@@ -1,5 +1,5 @@
 import { b, type ByteString, fromText } from "../base/bytes";
-import { unpacked } from "../read/decode/decodings";
+import { decodings, unpacked } from "../read/decode/decodings";
 
 const SNIFFED = 64 * 1024;
 
@@ -11,12 +11,25 @@ const COMPRESSED: [RegExp, string, string][] = [
   [/^PK\x03\x04/, "zip", "unzip -p"],
 ];
 
+/** By the error that decoding gave. */
+const UNDECODABLE: [RegExp, ByteString][] = [
+  [/^corrupt gzip/, b`a gzip file that is damaged or cut short. Fetch it again`],
+  [/^corrupt base64/, b`a mail that is damaged or cut short. Save it again as it came, or only its attachment`],
+  [
+    /^corrupt context diff/,
+    b`a context diff whose ranges or sides disagree. Fetch it again, or make it with 'diff -u'`,
+  ],
+];
+
 const OTHER_KINDS: [RegExp, ByteString][] = [
   [
     /^(?:diff --(?:cc|combined) |@@@ -)/m,
     b`a combined diff of a merge. Diff against one parent: git diff <merge>^ <merge>`,
   ],
-  [/^\*{15}.*\r?\n\*\*\* \d/m, b`a context diff that is damaged or names no file. Make it again with 'diff -u'`],
+  [
+    /\*{15}[^\r\n]{0,200}[\r\n][\r\n> \t]*\*\*\* \d/,
+    b`a context diff that is damaged or names no file. Make it again with 'diff -u'`,
+  ],
   [/^\*\*\* (?:Begin Patch|(?:Update|Add) File: )/m, b`a '*** Begin Patch' script. Ask for a unified diff instead`],
   [/^<{7} SEARCH\r?$/m, b`a list of SEARCH and REPLACE blocks. Ask for a unified diff instead`],
   [/<!doctype html|<html[ \t\r\n>]/i, b`an HTML page. Download the raw patch rather than the page that shows it`],
@@ -29,6 +42,9 @@ const OTHER_KINDS: [RegExp, ByteString][] = [
 
 /** What input that isn't a unified diff is instead, and what to do about it, if it can be told. */
 export function describeForeign(bytes: Buffer): ByteString | undefined {
+  const fault = decodings(bytes, "")[0].error?.message ?? "";
+  const damaged = UNDECODABLE.find(([pattern]) => pattern.test(fault))?.[1];
+  if (damaged) return damaged;
   const start = unpacked(bytes, "")[0].bytes.toString("latin1", 0, SNIFFED);
   const [, format, command] = COMPRESSED.find(([magic]) => magic.test(start)) ?? [];
   if (format) return fromText(`compressed with ${format}. Pipe it through '${command}' first`);

@@ -16,7 +16,7 @@ export function quotedPrintable(text: string, width = 76): string {
   const escape = (byte: string) => `=${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`;
   const fold = (line: string) => {
     const rows = [""];
-    for (const token of line.replace(/[^\t -<>-~]|[ \t]$/g, escape).match(/=..|[^]/g) ?? []) {
+    for (const token of line.replace(/[^\t -<>-~]|[ \t]$|^F(?=rom )/g, escape).match(/=..|[^]/g) ?? []) {
       if (rows.at(-1)!.length + token.length >= width) rows.push("");
       rows[rows.length - 1] += token;
     }

@@ -44,7 +44,9 @@ export function* chooseLineEnds({ bytes, repairs }: PatchText, read: (bytes: Buf
   const parsed = read(stripped.bytes);
   const lines = Lines.of(bytes);
   const headers = parsed.files.map((file) => hasCrlfHeader(file, lines));
-  const anyHeader = headers.includes(true);
+  // Binary data has no CRs of its own either.
+  const isBinaryHit = (): boolean => parsed.files.some(({ binary }) => binary) && !isReadable(read(bytes));
+  const anyHeader = headers.includes(true) || isBinaryHit();
   const withoutCrs = { parsed, repairs: [...repairs, ...stripped.repairs] };
   if (!isReadable(parsed)) return yield anyHeader ? withoutCrs : { parsed: read(bytes), repairs };
 

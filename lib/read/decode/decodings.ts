@@ -8,8 +8,11 @@ import { Lines } from "../../base/lines";
 import { PatchError } from "../../patch/model";
 import type { Parsed } from "../../patch/parse";
 import { dropBoms } from "./boms";
+import { dropCrs } from "./carriage-returns";
 import { originalEncodings } from "./code-page";
-import { mend, MENDABLE_SIZE, type PatchText } from "./decode";
+import { dropColour } from "./colour";
+import { completeCheckedLine } from "./last-line";
+import { mend, MENDABLE_SIZE, type PatchText, rewrite } from "./decode";
 import { unifyContextDiffs } from "./formats/context-diff";
 import { gunzip, isGzip } from "./formats/gzip";
 import type { Flow } from "./mail/flowed";
@@ -41,48 +44,79 @@ export function unpacked(input: Buffer, name: ByteString): PatchText[] {
   }
 }
 
-/** How a text reads by itself. The paths don't matter here, so none is stripped. */
+/** How a text reads by itself, with or without `a/` and `b/` before its paths. */
 function skim(bytes: Buffer, onWrapper?: () => void): Parsed {
-  return readText(bytes, { name: "", strip: 0, listOnly: true }, onWrapper);
+  const read = (strip: number): Parsed => readText(bytes, { name: "", strip, listOnly: true }, onWrapper);
+  const prefixed = read(1);
+  const bare = prefixed.error && read(0);
+  return bare && (!bare.error || bare.files.length > prefixed.files.length) ? bare : prefixed;
 }
 
 /** A context diff that can't be read is an error, unless git would apply the rest of the input. */
-function unify(text: Traced): { unified?: Traced; notes: ByteString[] } {
-  if (!bytesOf(text).includes("\n***************")) return { notes: [] };
+function unify(text: Traced): Traced | undefined {
+  if (!bytesOf(text).includes("\n***************")) return undefined;
   const { messages, files } = skim(bytesOf(text));
   const prose = new Uint8Array(text.lines.count);
   for (const { start, end } of messages) prose.fill(1, start, end);
   try {
-    const unified = unifyContextDiffs(text, (at) => prose[at] === 1);
-    return { unified, notes: unified ? [b`is a context diff: read as a unified one`] : [] };
+    return unifyContextDiffs(text, (at) => prose[at] === 1);
   } catch (error) {
-    if (!(error instanceof DecodeError) || files.length === 0) throw error;
-    return { notes: [b`has a context diff that is corrupt at line ${error.line ?? 1}: left alone`] };
+    if (error instanceof DecodeError && files.some(({ hunks }) => hunks.length > 0)) return undefined;
+    throw error;
   }
 }
 
-function unwrapped(text: PatchText, flow: Flow): PatchText {
-  const plain = mend(text, dropBoms);
-  const own: Traced = { lines: Lines.of(plain.bytes), origin: (at) => at + 1 };
-  const mails = decodeMails(own, flow);
-  const { unified = mails.text, notes } = unify(mails.text);
-  const told = { notes: [...(text.notes ?? []), ...notes] };
-  if (unified === own) return { ...text, ...told };
-  const ownLine = (line: number): number => unified.origin(line - 1);
-  return { bytes: bytesOf(unified), repairs: [...plain.repairs, ...mails.repairs], ownLine, ...told };
+/** Headers can't be told while lines end in CR alone. The first line has no CR that could be a file's own. */
+function withLines(bytes: Buffer): PatchText | undefined {
+  if (!/^[^\r\n]*\r+[^\r\n]/.test(bytes.toString("latin1", 0, 1000))) return undefined;
+  return rewrite(bytes, b`has CR line ends`, (text) => text.replace(/\r(?!\n)/g, "\n"));
 }
 
+function unwrapped(text: PatchText, flow: Flow): PatchText {
+  const plain = [dropBoms, withLines].reduce(mend, text);
+  const own: Traced = { lines: Lines.of(plain.bytes), origin: (at) => at + 1 };
+  const mails = decodeMails(own, flow);
+  const unified = unify(mails.text);
+  const decoded = unified ?? mails.text;
+  if (decoded === own) return text;
+  return {
+    bytes: bytesOf(decoded),
+    repairs: [...plain.repairs, ...mails.repairs],
+    notes: [...(text.notes ?? []), ...(unified ? [b`is a context diff: read as a unified one`] : [])],
+    ownLine: (line) => decoded.origin(line - 1),
+  };
+}
+
+/** Whether a text is a sound patch, but for the damage that is undone later. */
+function isPromising(text: PatchText): boolean {
+  return !text.error && !skim([dropCrs, dropColour, completeCheckedLine].reduce(mend, text).bytes).error;
+}
+
+/** Only `format=flowed` has several readings, since mailers keep to it so loosely. */
 function unwrappings(text: PatchText, name: ByteString): PatchText[] {
+  const read = (flow: Flow): PatchText => {
+    try {
+      return text.bytes.length > MENDABLE_SIZE ? refuseIfWrapped(text) : unwrapped(text, flow);
+    } catch (error) {
+      return undecodable(error, name);
+    }
+  };
+  const joined = read("joined");
+  if (!joined.error && !joined.repairs.includes(FLOWED)) return [joined];
+  const others = [read("unstuffed"), read("as it is")].filter(({ bytes }) => !bytes.equals(joined.bytes));
+  const promising = [joined, ...others].filter(isPromising);
+  // It may be damaged in a way that `--repair` undoes.
+  return promising.includes(joined) ? promising : [...promising, joined];
+}
+
+/** For a context diff that only shows once other damage is repaired. */
+export function convertContextDiffs(bytes: Buffer): PatchText | undefined {
   try {
-    if (text.bytes.length > MENDABLE_SIZE) return [refuseIfWrapped(text)];
-    const joined = unwrapped(text, "joined");
-    if (!joined.repairs.includes(FLOWED)) return [joined];
-    const others = [unwrapped(text, "unstuffed"), unwrapped(text, "as it is")];
-    const texts = [joined, ...others.filter(({ bytes }) => !bytes.equals(joined.bytes))];
-    const readable = texts.filter(({ bytes }) => !skim(bytes).error);
-    return readable.length > 0 ? readable : texts;
+    const unified = unify({ lines: Lines.of(bytes), origin: (at) => at + 1 });
+    return unified && { bytes: bytesOf(unified), repairs: [b`is a context diff`] };
   } catch (error) {
-    return [undecodable(error, name)];
+    if (error instanceof DecodeError) return undefined;
+    throw error;
   }
 }
 

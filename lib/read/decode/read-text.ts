@@ -1,3 +1,4 @@
+import { b, type ByteString } from "../../base/bytes";
 import type { FilePatch } from "../../patch/model";
 import { type Dialect, parse, type Parsed, type ParseOptions } from "../../patch/parse";
 import { opensContextDiff } from "./formats/context-diff";
@@ -13,6 +14,7 @@ class AsTheyArrive implements Dialect {
 
   constructor(
     private readonly parsed: Parsed,
+    private readonly name: ByteString,
     private readonly onWrapper?: () => void,
   ) {
     this.finder = new MailFinder(parsed.lines);
@@ -21,7 +23,8 @@ class AsTheyArrive implements Dialect {
   passOver(at: number): number {
     const { lines, messages, notes } = this.parsed;
     const headers = this.finder.mailAt(at);
-    if (headers ? isEncoded(headers) : opensContextDiff(lines, at)) this.onWrapper?.();
+    if (headers && isEncoded(headers)) this.onWrapper?.();
+    if (opensContextDiff(lines, at)) this.passContextDiff(at + 1);
     const letterEnd = this.mails > 0 && !headers ? pastInterdiff(lines, at) : undefined;
     if (letterEnd !== undefined) {
       messages.push({ start: at, end: letterEnd });
@@ -38,6 +41,13 @@ class AsTheyArrive implements Dialect {
     return message.end - 1;
   }
 
+  /** One that is sound has been converted by the time that the warning could be shown. */
+  private passContextDiff(line: number): void {
+    const { warnings, ownLine } = this.parsed;
+    warnings.push({ line, text: b`${this.name}:${ownLine(line)}: a damaged context diff is left out` });
+    this.onWrapper?.();
+  }
+
   amend(file: FilePatch): void {
     file.mail = this.mails;
     readLabels(file, this.parsed);
@@ -49,5 +59,5 @@ class AsTheyArrive implements Dialect {
  * `onWrapper` is called at each sign of an encoded mail or a context diff, which this reading would get wrong.
  */
 export function readText(bytes: Buffer, options: ParseOptions, onWrapper?: () => void): Parsed {
-  return parse(bytes, options, (parsed) => new AsTheyArrive(parsed, onWrapper));
+  return parse(bytes, options, (parsed) => new AsTheyArrive(parsed, options.name, onWrapper));
 }

@@ -37,7 +37,7 @@ export function firstReading(bytes: Buffer, options: ParseOptions): Reading {
   const reading = readAsGit(text, options, () => (signs.ofWrapper = true));
   if (!signs.ofWrapper && isReadable(reading.parsed)) return reading;
   const [first] = decodings(bytes, options.name);
-  return first.bytes === text.bytes && first.notes?.length === text.notes?.length ? reading : readAsGit(first, options);
+  return first.bytes === text.bytes ? reading : readAsGit(first, options);
 }
 
 /** The text without its clutter, in each way that its lines may end. */

@@ -22,6 +22,7 @@ describe("a diff in a commit message", () => {
       "with remarks above the diffstat": {
         patch: mail(formatted(fix, message).replace("---\n f", "---\nv2: less\n\n f")),
       },
+      "between lines of dashes": { patch: mail(formatted(fix, `Try:\n---\n${example}---\nIt fails.\n`)) },
       "with CRLF": { patch: crlf(mail(formatted(fix, message))) },
       "in quoted-printable": { patch: inQuotedPrintable(formatted(fix, message)) },
       "as a bare hunk": {

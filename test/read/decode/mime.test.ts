@@ -4,7 +4,7 @@ import { applyFilePatch, parsePatch, PatchSyntaxError } from "../../../lib";
 import { cases, generation, run } from "../../support/damage-run";
 import * as mailer from "../../support/mailers";
 import { repository, sandbox, utf8 } from "../../support/sandbox";
-import { crlf, edit, lines } from "../../support/text";
+import { creation, crlf, edit, lines } from "../../support/text";
 
 const { attachment, formatted, inBase64, inFlowed, inQuotedPrintable, mail, multipart, part, withParts } = mailer;
 
@@ -24,6 +24,17 @@ describe("mail that declares its encoding", () => {
       "saved with CRLF": { patch: crlf(inQuotedPrintable(formatted(fix))), says: noted("in quoted-printable") },
       "behind a BOM": { patch: utf8("\ufeff") + inQuotedPrintable(fix).replace(/.*\n/, ""), says: /quoted-printable/ },
       "after a plain mail": { patch: mail("A cover letter\n") + inQuotedPrintable(fix), says: /quoted-printable/ },
+      "format-patch output pasted into a mail": {
+        patch: inQuotedPrintable(`Here:\n\n${mail(formatted(fix))}`)
+          .replace(/.*\n/, "")
+          .replace("=46", "F"),
+        says: noted("in quoted-printable"),
+      },
+      "two patches pasted into a mail of a mailbox": {
+        patch: inQuotedPrintable(mail(creation("g")) + mail(formatted(fix))),
+        after: { ...after, g: "new\n" },
+        says: noted("in quoted-printable"),
+      },
       base64: { patch: inBase64(formatted(fix)), says: noted("in base64") },
       "base64 of CRLF text": { patch: inBase64(crlf(fix)), says: /base64, and has CRLF/ },
       "base64 with a list's footer": { patch: `${inBase64(fix)}\n_____\nThe list\n`, says: noted("in base64") },
@@ -54,6 +65,18 @@ describe("mail that declares its encoding", () => {
       "pasted and attached": {
         patch: withParts(part(fix.replace("  indented", "indented")), attachment(fix)),
         says: /repeats the attachment/,
+      },
+      "one patch pasted, and the next attached": {
+        patch: withParts(part(fix), attachment(edit("f", "@@ -1,2 +1,2 @@", "-top", "+tip", ` ${added}`))),
+        after: { f: after.f.replace("top", "tip") },
+        says: ATTACHED,
+      },
+      "an archive beside the patch": {
+        patch: withParts(
+          part(fix),
+          attachment(`old.patch\0\0\n${edit("g", "@@ -1 +1 @@", "-1", "+2")}`, "application/x-tar"),
+        ),
+        says: /^$/,
       },
       "text and HTML": {
         patch: mail(

@@ -46,6 +46,12 @@ describe("other tools' ways to say that there is no file", () => {
         after: {},
         says: /deleted/,
       },
+      "1970 on both sides of an empty file's first lines": {
+        before: { f: "" },
+        patch: labelled(EPOCH, EPOCH, "@@ -0,0 +1 @@", "+old"),
+        after: before,
+        says: /^$/,
+      },
       "1970 on the new side of an edit": {
         patch: labelled(NOW, EPOCH, "@@ -1 +1 @@", "-old", "+new"),
         after: { f: "new\n" },
@@ -95,13 +101,18 @@ describe("context diffs", () => {
     {
       "with trimmed lines": { patch: fix.replace(/ +$/gm, ""), after },
       "with CRLF": { patch: crlf(fix), after },
+      "below a git header that calls every file new": {
+        patch: lines("diff --git a/f b/f", "new file mode 100644", "index 1234567..89abcde") + fix,
+        after,
+      },
       "in a mail": { patch: mail(`Why.\n\n${fix}\nThanks\n`), after },
+      "in a mail that is flowed in name only": { patch: mail(fix, "Content-Type: text/plain; format=flowed"), after },
       "beside a unified diff": { patch: fix + other, after: { ...after, g: "2\n" } },
       "in a commit message": { patch: mail(formatted(other, fix)), after: { ...before, g: "2\n" }, says: /left alone/ },
       "a broken one beside a unified diff": {
         patch: lines(...head, "*** 1,3 ****", "...") + other,
         after: { ...before, g: "2\n" },
-        says: /corrupt at line 5: left alone/,
+        says: /^warning: <stdin>:1: a damaged context diff is left out\n$/,
       },
       "cut short": { patch: fix.slice(0, -9), status: 128, says: /^error: corrupt context diff at <stdin>:10$/m },
       "longer than its range": { patch: `${fix}+ more\n`, status: 128, says: /at <stdin>:12$/m },

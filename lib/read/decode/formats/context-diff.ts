@@ -66,7 +66,7 @@ class Converter {
         this.at++;
         continue;
       }
-      unified.copy(text, copied, this.at);
+      this.copyProse(copied);
       for (const marks of ["---", "+++"] as const)
         unified.add(b`${marks}${lines.string(this.at).slice(3)}`, text.origin(this.at++));
       while (opensHunk(lines, this.at)) this.convertHunk();
@@ -77,6 +77,15 @@ class Converter {
     if (copied === 0) return undefined;
     unified.copy(text, copied);
     return unified.finish(text.origin(lines.count));
+  }
+
+  /** A common script for `diff.external` says "new file mode" above every context diff, whether its file is new or not. */
+  private copyProse(from: number): void {
+    const { lines, at } = this;
+    const isFalse =
+      at - 2 >= from && lines.startsWith(at - 2, "new file mode ") && !lines.startsWith(at, "*** /dev/null");
+    if (isFalse) this.unified.copy(this.text, from, at - 2);
+    this.unified.copy(this.text, isFalse ? at - 1 : from, at);
   }
 
   private corrupt(at = this.at): DecodeError {

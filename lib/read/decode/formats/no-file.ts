@@ -56,6 +56,8 @@ export function readLabels(file: FilePatch, { lines, notes }: Parsed): void {
     Object.assign(file, { oldPath: path, newPath: path, creates: undefined, deletes: undefined });
     note(b`has a date of 1970 on a side that has lines: taken for just a date`);
   }
+  // Where every file is dated 1970, an empty old side may as well be an empty file.
+  if (file.creates && hasEpochTimestamp(after)) file.isLabelled = true;
   if (file.creates !== undefined) return;
   if (wasEmpty && saysNoFile(before))
     Object.assign(file, { oldPath: undefined, creates: true, deletes: false, isLabelled: true });

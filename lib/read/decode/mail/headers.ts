@@ -84,8 +84,10 @@ function isCapital(byte: number): boolean {
   return byte >= 0x41 && byte <= 0x5a;
 }
 
+/** The first line that may be part of a diff, even of one that is coloured, quoted or otherwise damaged. */
 export function firstDiff(lines: Lines): number | undefined {
-  for (let at = 0; at < lines.count; at++) if (opensDiff(lines, at)) return at;
+  for (let at = 0; at < lines.count; at++)
+    if (opensDiff(lines, at) || /diff --git |@@/.test(lines.string(at))) return at;
   return undefined;
 }
 

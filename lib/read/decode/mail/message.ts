@@ -65,11 +65,14 @@ function followsMessage(lines: Lines, at: number): boolean {
 
 /** The message that goes on past the diff at `diff`, if a `---` line, a diffstat and another diff come after that. */
 function messageAround(lines: Lines, diff: number): Message | undefined {
-  if (followsMessage(lines, diff) || findLine(lines, diff, isDashes) === undefined) return undefined;
+  if (findLine(lines, diff, isDashes) === undefined) return undefined;
+  // Where the message seems to end above the diff, only a line of dashes that closes the example shows otherwise.
+  let isOpen = followsMessage(lines, diff);
   let dashes: number | undefined;
   for (let at = diff; at < lines.count; at = lines.startsWith(at, "@@ -") ? pastHunk(lines, at) : at + 1) {
     if (isSeparator(lines, at) || OTHER_PATCH.test(lines.string(at))) break;
-    if (isDashes(lines, at)) dashes ??= at;
+    if (isDashes(lines, at) && isOpen) isOpen = false;
+    else if (isDashes(lines, at)) dashes ??= at;
     else if (opensDiff(lines, at)) dashes = undefined;
     else if (dashes !== undefined && endsDiffstat(lines, at))
       return findLine(lines, at, opensDiff) === undefined ? undefined : { dashes, end: at + 1, hasDiff: true };

@@ -10,7 +10,7 @@ import { bytesOf, DecodeError, type Traced, tracedRange, Tracer } from "../trace
 import { decodeUtf16 } from "../utf16";
 import { decodeBase64 } from "./base64";
 import { decodeFlowed, type Flow } from "./flowed";
-import { firstDiff, type Headers, MailFinder, parameterOf, readHeaders, valueOf } from "./headers";
+import { firstDiff, type Headers, isSeparator, MailFinder, parameterOf, readHeaders, valueOf } from "./headers";
 import { findMessage } from "./message";
 import { decodeQuotedPrintable } from "./quoted-printable";
 
@@ -40,18 +40,37 @@ export function isEncoded(headers: Headers): boolean {
   return /^(multipart|message)\//.test(valueOf(headers, "content-type")) || isFlowed(headers);
 }
 
+interface Start {
+  headers: Headers;
+  isSeparated: boolean;
+}
+
+/**
+ * Whether headers are those of a patch that was pasted into an encoded mail, and so is encoded too. In a mailbox its
+ * separator is escaped; a mail that was saved by itself has none of its own.
+ */
+function isPastedInto(outer: Start, inner: Start): boolean {
+  const isText = valueOf(outer.headers, "content-transfer-encoding") === "quoted-printable" || isFlowed(outer.headers);
+  const wasSent = isEncoded(inner.headers) || inner.headers.fields.has("message-id");
+  return isText && !wasSent && !(outer.isSeparated && inner.isSeparated);
+}
+
 /** A text from its first diff on; empty if it has none. */
 function diffsOf({ lines }: Traced): Buffer {
   return lines.slice(firstDiff(lines) ?? lines.count, lines.count);
 }
 
-function namesIn({ text }: Part): string {
-  return (
-    diffsOf(text)
-      .toString("latin1")
-      .match(/^\+\+\+ [^\t\r\n]*/gm)
-      ?.join() ?? ""
-  );
+/** A part's added and removed lines, without the white space that pasting may have changed. */
+function changesIn({ text }: Part): string {
+  const changes = diffsOf(text)
+    .toString("latin1")
+    .match(/^(?!-+ ?\r?$)[+-].*/gm);
+  return changes?.join("").replace(/[ \t\r]/g, "") ?? "";
+}
+
+/** An archive of patches has diffs in it too, after bytes that are no text. */
+function isBinary({ lines }: Traced): boolean {
+  return lines.slice(0, firstDiff(lines) ?? lines.count).includes(0);
 }
 
 function delimiterAt(lines: Lines, at: number, boundary: ByteString): "next" | "last" | undefined {
@@ -93,11 +112,15 @@ class MailDecoder {
     const finder = new MailFinder(lines);
     const decoded = new Tracer();
     let copied = 0;
+    let outer: Start | undefined;
     for (let mail = nextMail(finder, lines, 0); mail;) {
-      const { headers } = mail;
+      const { at, headers: own } = mail;
+      const next = { headers: own, isSeparated: isSeparator(lines, at) };
+      if (!outer || !isPastedInto(outer, next)) outer = next;
+      const headers = outer === next ? own : { fields: outer.headers.fields, end: at };
       const closed = this.closingLine(lines, headers);
       if (closed !== undefined || valueOf(headers, "content-transfer-encoding") === "base64") finder.endMessage();
-      mail = nextMail(finder, lines, closed ?? findMessage(lines, headers.end)?.end ?? headers.end);
+      mail = nextMail(finder, lines, closed ?? findMessage(lines, own.end)?.end ?? own.end);
       if (!isEncoded(headers)) continue;
       const end = closed ?? mail?.at ?? lines.count;
       const undone = this.repairs.length;
@@ -124,9 +147,9 @@ class MailDecoder {
 
   /** People paste a patch and attach it too, in case the mailer should spoil it. */
   private withoutRepeats(parts: Part[]): Part[] {
-    const attached = new Set(parts.filter(({ isAttached }) => isAttached).map(namesIn));
+    const attached = new Set(parts.filter(({ isAttached }) => isAttached).map(changesIn));
     attached.delete("");
-    const kept = parts.filter((part) => part.isAttached || !attached.has(namesIn(part)));
+    const kept = parts.filter((part) => part.isAttached || !attached.has(changesIn(part)));
     if (kept.length < parts.length) this.repairs.push(b`repeats the attachment in its text`);
     return kept;
   }
@@ -138,14 +161,18 @@ class MailDecoder {
     if (entities.length === 0) return this.leaf(headers, body, depth);
     const parts: Part[] = [];
     const isChoice = valueOf(headers, "content-type") === "multipart/alternative";
+    let hasDiff = false;
     for (const entity of entities) {
-      if (isChoice && parts.some(({ text }) => diffsOf(text).length > 0)) {
+      if (isChoice && hasDiff) {
         if (diffsOf(entity).length > 0) this.repairs.push(b`is a mail that has its text in two forms`);
         continue;
       }
       const inner = readHeaders(entity.lines, 0);
-      for (const part of this.parts(inner, bodyOf(entity, inner), depth + 1))
-        if (parts.length === 0 || diffsOf(part.text).length > 0) parts.push(part);
+      for (const part of this.parts(inner, bodyOf(entity, inner), depth + 1)) {
+        const isPatch = diffsOf(part.text).length > 0;
+        if (isPatch || parts.length === 0) parts.push(part);
+        hasDiff ||= isPatch;
+      }
     }
     return parts;
   }
@@ -162,8 +189,9 @@ class MailDecoder {
       text = next;
     };
     const name = encoding === "base64" ? "base64" : "quoted-printable";
-    const transferred = TRANSFER_ENCODINGS.get(encoding)?.(body) ?? body;
-    undo(this.unpacked(transferred), isAttached ? b`is a mail with an attachment in ${name}` : b`is a mail in ${name}`);
+    const transferred = this.unpacked(TRANSFER_ENCODINGS.get(encoding)?.(body) ?? body);
+    if (isBinary(transferred)) return [];
+    undo(transferred, isAttached ? b`is a mail with an attachment in ${name}` : b`is a mail in ${name}`);
     if (isFlowed(headers)) undo(decodeFlowed(text, this.flow, /^yes$/i.test(parameterOf(headers, "delsp"))), FLOWED);
     if (isAttached) text = this.mailbox(text, depth + 1);
     return [{ text, isAttached }];
