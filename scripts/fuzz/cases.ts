@@ -3,6 +3,10 @@ import { headerRecord, layoutRecord, stateRecord } from "../../lib/write/journal
 import { fingerprint } from "../../lib/write/steps/fingerprint";
 import { mutant } from "./mutate";
 import type { Random } from "./random";
+import { wrappedMutant } from "./wrappers";
+
+/** How many of the patches come in a mail or another format. `FUZZ_WRAPPED=100` is for work on the decoders. */
+const WRAPPED_PERCENT = Number(process.env.FUZZ_WRAPPED ?? 35);
 
 export interface Case {
   args: string[];
@@ -46,11 +50,15 @@ const JOURNALS = (["begun", "staged", "placed", "committed"] as const).map(
 
 export function drawCase(patches: string[], random: Random): Case {
   const store = random.pick(["nodegit", "git"]);
-  if (random.chance(88)) {
+  if (WRAPPED_PERCENT === 100 || random.chance(88)) {
     const args = OPTIONS.flatMap(([percent, choices]) =>
       random.chance(percent) ? random.pick(choices).split(" ") : [],
     );
-    return { args, input: mutant(patches, random), store };
+    return {
+      args,
+      input: random.chance(WRAPPED_PERCENT) ? wrappedMutant(patches, random) : mutant(patches, random),
+      store,
+    };
   }
   const input = mutant(JOURNALS, random);
   const leftovers = {

@@ -1,6 +1,8 @@
 /** What happens to patches on their way, in the order in which it can happen. */
+import * as mailer from "../support/mailers";
+import { asContextDiff, filePatches, labelled } from "../support/other-diffs";
 import { utf8 } from "../support/sandbox";
-import { crlf } from "../support/text";
+import { creation, crlf, deletion, move } from "../support/text";
 
 export interface Damage {
   /** Of the damages of one stage, a patch suffers at most one. */
@@ -21,6 +23,10 @@ export const swapped = (text: string) => Buffer.from(text, "latin1").swap16().to
 export const quoted = (patch: string, margin = "> ") => eachLine(patch, (line) => margin + line);
 export const fenced = (patch: string) => `\`\`\`diff\n${patch}\`\`\`\n`;
 
+const EPOCH = "1970-01-01 00:00:00.000000000 +0000";
+/** Three changes that build on one another, and come to nothing. */
+const DETOUR = [creation("detour"), move("rename", "detour", "bypass"), deletion("bypass", "new")];
+
 function miscounted(direction: number): Damage["inflict"] {
   return (patch, pick) =>
     patch.replace(HUNK_HEADER, (_all, oldStart, oldCount = "1", newStart, newCount = "1") => {
@@ -38,6 +44,13 @@ export const damages: Record<string, Damage> = {
     inflict: (patch) => patch.replace(/rename (from|to) /g, "$&top/"),
   },
   colour: { stage: "hunks", diffOptions: ["--color=always"] },
+  "context diff": { stage: "hunks", inflict: asContextDiff },
+  "Subversion's labels": { stage: "hunks", inflict: (patch) => labelled(patch, "(nonexistent)", "(revision 7)") },
+  "BSD's dates": {
+    stage: "hunks",
+    inflict: (patch) => labelled(patch, "Wed Dec 31 19:00:00 1969", "Tue Mar  4 10:00:00 2025"),
+  },
+  "all dates 1970": { stage: "hunks", inflict: (patch) => labelled(patch, EPOCH, EPOCH) },
   "counts too high": { stage: "hunks", needsRepair: true, inflict: miscounted(1) },
   "counts too low": { stage: "hunks", needsRepair: true, inflict: miscounted(-1) },
   "bare headers": { stage: "hunks", needsRepair: true, inflict: (patch) => patch.replace(HUNK_HEADER, "@@") },
@@ -53,6 +66,29 @@ export const damages: Record<string, Damage> = {
     needsRepair: true,
     inflict: (patch) => patch.replaceAll("\n ", utf8("\n\xa0")),
   },
+  "a diff in the message": {
+    stage: "names",
+    inflict: (patch) => mailer.mail(mailer.formatted(patch, `Not this:\n\n${creation("example")}\nBut that.\n`)),
+  },
+  "several mails": {
+    stage: "names",
+    inflict(patch) {
+      // The detour has no colour, and git would apply it alone.
+      const parts = patch.includes("\x1b[") ? [patch] : [DETOUR[0], ...filePatches(patch), ...DETOUR.slice(1)];
+      return parts.map((each) => mailer.mail(mailer.formatted(each))).join("");
+    },
+  },
+  "a diff in the message": {
+    stage: "names",
+    inflict: (patch) => mailer.mail(mailer.formatted(patch, `Not this:\n\n${creation("example")}\nBut that.\n`)),
+  },
+  "several mails": {
+    stage: "names",
+    inflict: (patch) =>
+      [DETOUR[0], ...filePatches(patch), ...DETOUR.slice(1)]
+        .map((each) => mailer.mail(mailer.formatted(each)))
+        .join(""),
+  },
   quoted: { stage: "wrapping", needsRepair: true, inflict: (patch) => `Pat wrote:\n${quoted(patch)}\nThanks!\n` },
   indented: { stage: "wrapping", needsRepair: true, inflict: (patch) => `Try:\n\n${quoted(patch, "    ")}\nDone.\n` },
   fenced: {
@@ -63,6 +99,16 @@ export const damages: Record<string, Damage> = {
         /(?<=^|\n)diff --git [^]*?\n(?=diff --git |$)/g,
         (file) => `Next:\n\n${fenced(file)}\n- a remark\n\n`,
       ),
+  },
+  "quoted-printable": {
+    stage: "wrapping",
+    inflict: (patch, pick) => mailer.inQuotedPrintable(mailer.formatted(patch), 76 - 9 * pick(6)),
+  },
+  base64: { stage: "wrapping", inflict: (patch) => mailer.inBase64(mailer.formatted(patch)) },
+  flowed: { stage: "wrapping", inflict: (patch, pick) => mailer.inFlowed(mailer.formatted(patch), 72 - 10 * pick(6)) },
+  attached: {
+    stage: "wrapping",
+    inflict: (patch) => mailer.withParts(mailer.part("Here.\n"), mailer.attachment(patch)),
   },
   CRLF: { stage: "line ends", inflict: crlf },
   "CRLF, never doubled": { stage: "line ends", inflict: (patch) => patch.replace(/\r?\n/g, "\r\n") },
@@ -76,4 +122,5 @@ export const damages: Record<string, Damage> = {
   "UTF-8 mark": { stage: "encoding", inflict: (patch) => utf8("\ufeff") + patch },
   "UTF-16LE": { stage: "encoding", inflict: (patch) => toUtf16(patch) },
   "UTF-16BE": { stage: "encoding", inflict: (patch) => swapped(toUtf16(patch)) },
+  gzip: { stage: "packing", inflict: mailer.gzipped },
 };
