@@ -72,12 +72,6 @@ export class Committer {
     this.tree = askGit(treeOfHead, launch, Buffer.alloc(0));
   }
 
-  /** Throws unless each of the mails could be committed, with nothing in its commit but its own change. */
-  checkReady(mails: readonly Mail[]): void {
-    this.checkNothingStaged();
-    this.checkAuthors(mails);
-  }
-
   /** Throws if the index differs from HEAD at a path that is not allowed to. */
   checkNothingStaged(isAllowed: (path: ByteString) => boolean = () => false): void {
     const compare = ["diff-index", "--cached", "--name-only", "--ita-invisible-in-index", "--ignore-submodules=none"];

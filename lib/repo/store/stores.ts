@@ -65,9 +65,11 @@ export class Stores {
     // Only git remembers a conflict that a new entry replaces, for `git checkout -m`.
     const resolves = (path: ByteString): boolean => listing.find(path).some(({ stage }) => stage > 0);
     const prefersGit = this.forced === "" && (listing.count >= HUGE_INDEX || paths.some(resolves));
-    const store = prefersGit ? this.git : this.choose(indexObstacle(this.repository, file, listing, paths));
-    const editor = store.editIndex(file, listing.form);
-    if (store === this.gitStore || this.forced !== "") return { store, editor };
+    const writer = prefersGit ? this.git : this.choose(indexObstacle(this.repository, file, listing, paths));
+    const editor = writer.editIndex(file, listing.form);
+    // What keeps libgit2 from the index doesn't keep it from the blobs, where it spares a process.
+    const store = this.forBlobs();
+    if (writer === this.gitStore || this.forced !== "") return { store, editor };
     // libgit2 refuses a whole index for one entry that it dislikes. When it fails, it leaves the file as it was.
     const write: IndexEditor["write"] = (updates) =>
       editor.write(updates).catch(() => this.git.editIndex(file, listing.form).write(updates));
