@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { parseSeries } from "../../lib/queue/series";
 import { executable, type Sandbox } from "../support/sandbox";
+import { numbered } from "../support/text";
 import { examplesIn, project } from "./examples";
 import { overlapping, stamps } from "./fixtures";
 
@@ -34,6 +35,12 @@ const checks: Record<string, (code: string, box: Sandbox) => void> = {
     assert.equal(box.git("status", "--short"), "");
   },
   "Check in CI that the queue still fits": (code, box) => assert.match(sh(box, code), /^(unapplied\t.*\n){3}$/),
+  "Carry a queue to a new upstream": (code, box) => {
+    box.write({ f: numbered(20, { 5: "upstream" }), "../edit": executable("sed -i '/^<<<</,/^====/d; /^>>>>/d' $1") });
+    box.must("sh", ["-c", code], { env: { EDITOR: "../edit" } });
+    assert.equal(box.read("f"), patched);
+    assert.match(box.read("patches/1.patch"), /^-upstream\n\+first$/m);
+  },
   "Turn a queue of mails into commits": (code, box) => {
     sh(box, code);
     assert.equal(box.git("log", "-3", "--format=%s"), "Change 3\nChange 2\nChange 1\n");
