@@ -1,16 +1,30 @@
-/** The corners of docs/compatibility.md in which a file ends up other than git leaves it. Each prints a warning. */
-import { edit, lines, modeChange, noise, noNewline, numbered } from "../support/text";
+/** The corners of docs/compatibility.md in which a file ends up other than git leaves it. Each says so. */
+import { creation, deletion, edit, lines, modeChange, noise, noNewline, numbered } from "../support/text";
 import { replacement, replacing } from "./fixtures";
 import { unlikeGit } from "./stated";
 
 const idOf = (box, content) => box.must("git", ["hash-object", "-w", "--stdin"], { input: content }).trim();
 const replacingResult = (content) => (box) => replacing(idOf(box, content), "replacement\n")(box);
 const keptResult = "warning: f has the patch's result, not the blob that 'git replace' puts in its place\n";
+const deletionStands = "note: <stdin> changes f and then deletes it: the deletion stands\n";
 const merged = "Applied patch to 'f' cleanly.\n";
 const [before, after] = [numbered(12), numbered(12, { 6: "patched" })];
 
 describe("deliberate differences", () => {
   unlikeGit({
+    "a file that is created and then deleted is gone": {
+      patch: creation("f", "old") + deletion("f"),
+      inspect: (box) => box.git("status", "--short"),
+      gitGives: { inspected: "?? f\n" },
+      gives: { inspected: "", stderr: deletionStands },
+    },
+    "and so is one that is edited and then deleted": {
+      files: { f: "old\n" },
+      patch: replacement("f") + deletion("f", "new"),
+      inspect: (box) => box.git("status", "--short"),
+      gitGives: { inspected: " M f\n" },
+      gives: { inspected: " D f\n", stderr: deletionStands },
+    },
     "a diff --git line with nothing after it doesn't lend its name to the next change": {
       files: { x: "", y: "" },
       patch: lines("diff --git a/x b/x") + modeChange("y"),

@@ -6,7 +6,7 @@ import { differingPaths, modes, type Tree } from "./generator/trees";
 
 type Files = Record<string, string | { link: string }>;
 
-interface Example extends Partial<Pick<Case, "cwd" | "touched" | "transient">> {
+interface Example extends Partial<Pick<Case, "cwd" | "steps" | "touched" | "transient">> {
   index?: Files;
   /** What the disk has instead of the index's files. `null` is a missing file. */
   dirty?: Record<string, Files[string] | null>;
@@ -39,6 +39,7 @@ function caseOf({ index: files, dirty, patches, options = "", repository, cwd = 
     disk,
     dirty: differingPaths(index, disk),
     patches,
+    steps: patches,
     touched: [],
     transient: [],
     ...paths,
@@ -94,6 +95,17 @@ const examples: Record<string, Example> = {
   },
   "a link that an earlier input made can be replaced by a folder": {
     patches: [creation("l", "nowhere", modes.link), deletion("l", "nowhere", modes.link) + creation("l/f")],
+  },
+  "a file that an input deletes last is gone": {
+    index: { "d/f": "old\n" },
+    patches: [oldToNew("d/f") + deletion("d/f", "new")],
+    steps: [oldToNew("d/f"), deletion("d/f", "new")],
+    options: "--index",
+    transient: ["d/f"],
+  },
+  "a warning that an insertion with no context has strayed": {
+    index: { f: long },
+    patches: [edit("f", "@@ -2,0 +3 @@", "+new")],
   },
   "hints follow a failure": { index: { f: "new\n" }, patches: [oldToNew("f")] },
   "the usage text is our own": { patches: [""], options: "--frobnicate" },

@@ -17,7 +17,7 @@ export interface Outcome extends Result, Snapshot {
 export function layOut(box: Sandbox, { repository, disk, dirty, patches, patchFiles, cwd }: Case): void {
   clear(box);
   writeFiles(box, disk);
-  patchFiles.forEach((name, at) => box.write({ [path.join(cwd, name)]: patches[at] }));
+  patchFiles.forEach((name, at) => box.write({ [path.resolve(box.path(cwd), name)]: patches[at] }));
   if (repository) {
     const { config, blobs, replaced, infoAttributes, index, flags } = repository;
     writeGitFolder(box, config);

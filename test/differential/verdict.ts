@@ -15,11 +15,13 @@ import { gitAccidentRules } from "./rules/git-accidents";
 import { olderGitRules } from "./rules/older-git";
 import { refusalRules } from "./rules/refusals";
 import type { Comparison, Rule } from "./rules/rule";
+import { severalDiffsRules } from "./rules/several-diffs";
 import type { Outcome } from "./runs";
 
 /** Rules that run git again come first, since they discard what other rules have done to its outcome. */
 export const rules: Rule[] = [
   ...equivalentCaseRules,
+  ...severalDiffsRules,
   ...adviceRules,
   ...olderGitRules,
   ...gitAccidentRules,

@@ -70,10 +70,12 @@ export function outcomeOf(scenario: Scenario, command: "apply" | "tsapply" = "ts
     const words = [command, ...((command === "apply" && !gitIsTarget() && scenario.gitArgs) || scenario.args || [])];
     const options = { ...where, input };
     const { status, stdout, stderr } = scenario.launch?.(box, words, options) ?? box.run("git", words, options);
+    // With --check, --reject exits 0 whatever fails.
+    const hasFailed = status !== 0 || (words.includes("--reject") && /^error: /m.test(stderr));
     return {
       status,
       stdout: stdout.replaceAll(box.root, "<root>"),
-      stderr: (status === 0 ? stderr : withoutHints(stderr)).replaceAll(box.root, "<root>"),
+      stderr: (hasFailed ? withoutHints(stderr) : stderr).replaceAll(box.root, "<root>"),
       ...snapshot(box, where),
       inspected: scenario.inspect?.(box),
     };

@@ -24,8 +24,6 @@ describe("several changes to one path", () => {
       "a chain of renames": { patch: move("rename", "a", "b") + move("rename", "b", "c") },
       "rename, then create the old name": { patch: move("rename", "a", "c") + creation("a") },
       "create, then edit": { patch: creation("c", "old") + replacement("c") },
-      "create, then delete": { patch: creation("c", "old") + deletion("c") },
-      "edit, then delete": { patch: replacement("a") + deletion("a", "new") },
       "edit, then rename": { patch: replacement("a") + move("rename", "a", "c") },
       "mode change, then edit": { patch: modeChange("a") + replacement("a") },
       "--check sees earlier changes": { ...sequences["two edits"], args: ["--check"] },

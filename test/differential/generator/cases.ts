@@ -3,7 +3,7 @@ import path from "node:path";
 import type { Sandbox } from "../../support/sandbox";
 import { chosen } from "./chance";
 import { toCrlf } from "./contents";
-import { patchBetween, prefixDepth } from "./patches";
+import { inMail, patchBetween, prefixDepth } from "./patches";
 import type { Recipe } from "./recipes";
 import type { EntryFlag } from "./repository";
 import { commandLine } from "./settings";
@@ -29,6 +29,8 @@ export interface Case {
   /** The paths that the patches change, and those of them that are absent before, between or after the patches. */
   touched: string[];
   transient: string[];
+  /** The diffs that the patches consist of, in the order in which they apply. */
+  steps: string[];
   /** The operands that name the patches. With none, the one patch is standard input. */
   patchFiles: string[];
   args: string[];
@@ -112,6 +114,17 @@ function storedBlobs({ blobs, options }: Recipe, versions: Tree[]): string[] {
   return [...new Set(trees.flatMap((tree) => Object.values(tree).map(({ content }) => content)))];
 }
 
+/**
+ * Several mails are taken in turn, which git is no oracle for if they move, delete or create files, or leave rejects or
+ * conflicts. Such diffs share one mail.
+ */
+function oneInput(diffs: string[], { format, options }: Recipe): string {
+  const all = diffs.join("");
+  if (!format.inMail) return all;
+  const onlyEdits = !format.traditional && !/^(rename from|copy from|deleted file|new file) /m.test(all);
+  return onlyEdits && !options.reject && !isThreeWay(options) ? diffs.map(inMail).join("") : inMail(all);
+}
+
 /** `studio` is a sandbox in which the patch is made. */
 export function caseOf(recipe: Recipe, studio: Sandbox): Case {
   const { options, entryFlag, subject } = recipe;
@@ -130,7 +143,8 @@ export function caseOf(recipe: Recipe, studio: Sandbox): Case {
 
   const steps = versions.slice(1).map((tree, at) => patchBetween(studio, versions[at], tree, recipe.format));
   const separate = options.reverse ? steps.toReversed() : steps;
-  const patches = options.input === "filePerStep" ? separate : [steps.join("")];
+  const patches =
+    options.input === "filePerStep" ? separate.map((step) => oneInput([step], recipe)) : [oneInput(steps, recipe)];
   const fromStdin = options.input === "stdin" || options.input === "dash";
   const patchFiles = fromStdin ? [] : patches.map((_, at) => path.relative(`/work/${cwd}`, `/${at + 1}.patch`));
 
@@ -158,6 +172,7 @@ export function caseOf(recipe: Recipe, studio: Sandbox): Case {
     disk: isBare ? {} : hasRepository ? checkedOut(disk, recipe) : disk,
     dirty: differingPaths(index, isBare ? {} : disk),
     patches,
+    steps: separate,
     touched,
     transient: touched.filter((name) => placed.some((tree) => !(name in tree))),
     patchFiles,

@@ -81,7 +81,10 @@ const MAIL_HEAD = "From: Pat <pat@example.com>\nSubject: [PATCH] Change things\n
 /** `studio` is a sandbox to work in, whose contents are lost. */
 export function patchBetween(studio: Sandbox, from: Tree, to: Tree, format: Format): string {
   clear(studio);
-  let patch = (format.traditional ? traditionalDiff : gitDiff)(studio, from, to, format);
-  if (format.translated) patch = patch.replaceAll("\n\\ No newline at end of file", "\n\\ Kein Zeilenende am Schluss");
-  return format.inMail ? `${MAIL_HEAD}${patch}-- \n2.0.0\n\n` : patch;
+  const patch = (format.traditional ? traditionalDiff : gitDiff)(studio, from, to, format);
+  return format.translated
+    ? patch.replaceAll("\n\\ No newline at end of file", "\n\\ Kein Zeilenende am Schluss")
+    : patch;
 }
+
+export const inMail = (patch: string) => `${MAIL_HEAD}${patch}-- \n2.0.0\n\n`;

@@ -1,21 +1,25 @@
 /** Lines that the product adds to git's. Where git applies a patch, each needs a cause that can be seen in the case. */
 import type { Case } from "../generator/cases";
-import { layOut } from "../runs";
+import { layOut, runGit } from "../runs";
 import { type Comparison, isRejecting, linesOf, type Rule, withoutLines } from "./rule";
 
 /** A rule that takes out the lines of one kind, at most one for each input, where `isTrue` bears them out. */
-function remark(name: string, pattern: RegExp, isTrue: (comparison: Comparison, ...parts: string[]) => boolean): Rule {
+function remark(
+  name: string,
+  pattern: RegExp,
+  isTrue: (comparison: Comparison, ...parts: string[]) => boolean | Promise<boolean>,
+): Rule {
   return {
     name,
-    *takeOut(comparison) {
+    async *takeOut(comparison) {
       const { one, product } = comparison;
       const said = linesOf(product.stderr).flatMap((line) => {
         const match = pattern.exec(line);
         return match ? [match.slice(1)] : [];
       });
-      if (said.length <= one.patches.length && said.every((parts) => isTrue(comparison, ...parts))) {
-        yield { product: withoutLines(product, pattern) };
-      }
+      if (said.length > one.patches.length) return;
+      for (const parts of said) if (!(await isTrue(comparison, ...parts))) return;
+      yield { product: withoutLines(product, pattern) };
     },
   };
 }
@@ -50,6 +54,15 @@ export const adviceRules: Rule[] = [
       const input = patchNamed(one, name);
       const listing = box.run("git", ["apply", "--numstat", ...strip], { cwd: one.cwd, input });
       return one.cwd !== "." && listing.status === 0 && listing.stdout === "";
+    },
+  ),
+  remark(
+    "a warning that an insertion with no context has strayed",
+    /^warning: hunk #(\d+) of .* has no context, and went to line (\d+) instead of /,
+    async ({ box, one }, hunk, line) => {
+      const insertion = one.reverse ? /^@@ \S+ \+\d+,0 @@/m : /^@@ -\d+,0 /m;
+      const { stderr } = await runGit(box, { ...one, args: ["-v", ...one.args] });
+      return insertion.test(one.patches.join("")) && stderr.includes(`Hunk #${hunk} succeeded at ${line} (offset `);
     },
   ),
 ];

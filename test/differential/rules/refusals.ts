@@ -48,7 +48,7 @@ function movesOf({ patches, reverse, touched }: Case) {
 const IN_THE_WAY = /^error: (.*): (?:already exists in .*|does not match index)\n/;
 const pathInTheWay = (line: string) => IN_THE_WAY.exec(line)?.[1];
 const WRITE_FAILED =
-  /^(error|fatal): (unable to (write|add|remove|stat|create)|failed to write|corrupt patch for submodule)/m;
+  /^(error|fatal): (unable to (write|add|remove|stat|create)|failed to write|corrupt patch for submodule|'.*' appears as both a file and)/m;
 
 const missingFiles = ({ dirty, disk }: Case) => dirty.filter((name) => !(name in disk));
 const usesIndex = ({ target }: Case) => ["index", "threeWay", "threeWayCached"].includes(target);
