@@ -1,25 +1,31 @@
 /**
- * The benchmark. Needs bash 5, GNU time, GNU coreutils and GNU patch.
+ * The benchmark. Needs bash 5, GNU time, GNU coreutils and GNU patch; and npm and apt-get, to fetch the real inputs.
  *
- *   tsx scripts/bench/main.ts [<row>...] [--runs <n>] [--tenfold] [--scale <factor>] [--keep <folder>]
+ *   tsx scripts/bench/main.ts [<row>...] [<option>...]
  *
- * --tenfold  runs the product alone, at two sizes
- * --scale    multiplies every size, for a quick trial
- * --keep     leaves each row's inputs in <folder>/<row>, with product.sh, peer.sh and reset.sh
+ * --runs <n>          the least number of runs of each command
+ * --seconds <n>       a compared row goes on for at least this long, so that short commands get many runs
+ * --against <folder>  also times the git-tsapply in <folder>, such as an earlier release
+ * --tenfold           runs the product alone, at two sizes
+ * --scale <factor>    multiplies the size of every generated input, for a quick trial
+ * --keep <folder>     leaves each row's inputs in <folder>/<row>, with product.sh, peer.sh and reset.sh, and uses
+ *                     those that are there
  *
- * A wrong result makes the exit status 1. A missed target is only marked in the table.
+ * A wrong result makes the exit status 1.
  */
-import { existsSync, mkdirSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { inScratchFolder, reportFailure, runScript } from "../process";
 import { checkoutState, stateDifferences } from "../replay/checkout-state";
-import { type ComparedRow, comparedRows, EMPTY_NODE, type Row, tenfoldRows } from "./rows";
+import { type ComparedRow, comparedRows, type Row, tenfoldRows } from "./rows";
 import { type Sample, Stage } from "./stage";
 
 interface Settings {
   runs: number;
+  seconds: number;
   scale: number;
+  against?: string;
   keep?: string;
 }
 
@@ -36,11 +42,9 @@ function summarise(samples: Sample[]): Figures {
 }
 
 const milliseconds = (seconds: number): string => `${Math.round(seconds * 1000).toLocaleString("en")} ms`;
-const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
-const multiple = (ratio: number): string => `${ratio.toFixed(2)}x`;
-const marked = (figure: string, holds: boolean): string => (holds ? figure : `**${figure}** (over)`);
+const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(0)} MB`;
 
-function onStage<T>(row: Row, name: string, { scale, keep }: Settings, work: (stage: Stage) => T): T {
+function onStage<T>(row: Row, { scale, keep }: Settings, work: (stage: Stage) => T): T {
   const workIn = (folder: string): T => {
     const stage = new Stage(
       folder,
@@ -54,8 +58,7 @@ function onStage<T>(row: Row, name: string, { scale, keep }: Settings, work: (st
     }
   };
   if (!keep) return inScratchFolder(workIn);
-  const folder = resolve(join(keep, name));
-  if (existsSync(folder)) throw new Error(`${folder} already exists`);
+  const folder = resolve(join(keep, scale === 1 ? row.name : `${row.name}-${scale}x`));
   mkdirSync(folder, { recursive: true });
   return workIn(folder);
 }
@@ -66,86 +69,57 @@ function runProduct(stage: Stage, { product, says }: Row): Sample {
   return sample;
 }
 
-/** Peak memory, and its budget: bare Node's plus three times the patch and the files it touches. */
-function memoryCells(stage: Stage, { peakBytes }: Figures): string[] {
-  const budget = stage.time(EMPTY_NODE).peakBytes + 3 * (stage.patchBytes + stage.touchedBytes);
-  return [marked(megabytes(peakBytes), peakBytes <= budget), megabytes(budget)];
+const COMPARED_COLUMNS = ["workload", "peer", "time", "peer's time", "ratio", "memory", "peer's memory"];
+const AGAINST_COLUMNS = ["other build's time", "its ratio", "its memory"];
+
+/** This first pair of runs also warms the caches, and is not counted. */
+function checkAgreement(stage: Stage, row: ComparedRow): void {
+  const { stdout } = runProduct(stage, row);
+  const state = checkoutState(stage.tree);
+  const reference = stage.apply(row.peer.reference ?? row.peer.command);
+  const differences = stateDifferences(state, checkoutState(stage.tree));
+  if (stdout !== reference.stdout) differences.push("  in standard output");
+  if (differences.length > 0) throw new Error(["the results differ", ...differences].join("\n"));
 }
 
-const COMPARED_COLUMNS = [
-  "workload",
-  "patch",
-  "peer",
-  "product time",
-  "peer time",
-  "ratio",
-  "target",
-  "peer memory",
-  "memory",
-  "budget",
-];
-
 function compare(row: ComparedRow, settings: Settings): string[] {
-  const { peer, target } = row;
-  return onStage(row, row.name, settings, (stage) => {
+  const { peer } = row;
+  const { against } = settings;
+  return onStage(row, settings, (stage) => {
     stage.saveCommand("peer.sh", peer.command);
-    // This first pair of runs also warms the caches, and is not counted.
-    runProduct(stage, row);
-    const state = checkoutState(stage.tree);
-    stage.apply(peer.reference ?? peer.command);
-    const differences = stateDifferences(state, checkoutState(stage.tree));
-    if (differences.length > 0) throw new Error(["the results differ", ...differences].join("\n"));
-
-    const pairs = Array.from({ length: settings.runs }, () => [
-      runProduct(stage, row),
-      peer.reference ? stage.time(peer.command) : stage.apply(peer.command),
-    ]);
-    const [ours, theirs] = [0, 1].map((side) => summarise(pairs.map((pair) => pair[side])));
-    const ratio = ours.seconds / theirs.seconds;
+    checkAgreement(stage, row);
+    const sides = [
+      () => runProduct(stage, row),
+      () => (peer.reference ? stage.time(peer.command) : stage.apply(peer.command)),
+      ...(against ? [() => stage.apply(`PATH='${resolve(against)}':$PATH; ${row.product}`)] : []),
+    ];
+    const rounds: Sample[][] = [];
+    const deadline = Date.now() + settings.seconds * 1000;
+    while (rounds.length < settings.runs || Date.now() < deadline) rounds.push(sides.map((side) => side()));
+    const [ours, theirs, ...others] = sides.map((_, side) => summarise(rounds.map((round) => round[side])));
+    const ratio = ({ seconds }: Figures): string => (seconds / theirs.seconds).toFixed(2);
     return [
-      row.title,
-      megabytes(stage.patchBytes),
-      peer.title,
-      milliseconds(ours.seconds),
-      milliseconds(theirs.seconds),
-      marked(multiple(ratio), ratio <= target),
-      `${target}x`,
-      megabytes(theirs.peakBytes),
-      ...memoryCells(stage, ours),
+      ...[row.title, peer.title, milliseconds(ours.seconds), milliseconds(theirs.seconds), ratio(ours)],
+      ...[megabytes(ours.peakBytes), megabytes(theirs.peakBytes)],
+      ...others.flatMap((other) => [milliseconds(other.seconds), ratio(other), megabytes(other.peakBytes)]),
     ];
   });
 }
 
-const TENFOLD_COLUMNS = [
-  "workload",
-  "time, 1x",
-  "time, 10x",
-  "growth",
-  "memory, 1x",
-  "budget, 1x",
-  "memory, 10x",
-  "budget, 10x",
-  "growth",
-];
+const TENFOLD_COLUMNS = ["workload", "time", "at 10x", "growth", "memory", "at 10x", "growth"];
 
 function grow(row: Row, settings: Settings): string[] {
   const [small, large] = [1, 10].map((size) =>
-    onStage(row, `${row.name}-${size}x`, { ...settings, scale: settings.scale * size }, (stage) => {
-      const figures = summarise(Array.from({ length: settings.runs }, () => runProduct(stage, row)));
-      return { ...figures, memory: memoryCells(stage, figures) };
-    }),
+    onStage(row, { ...settings, scale: settings.scale * size }, (stage) =>
+      summarise(Array.from({ length: settings.runs }, () => runProduct(stage, row))),
+    ),
   );
-  const growth = (figure: keyof Figures): string =>
-    marked(multiple(large[figure] / small[figure]), large[figure] <= 10 * small[figure]);
-  return [
-    row.title,
-    milliseconds(small.seconds),
-    milliseconds(large.seconds),
-    growth("seconds"),
-    ...small.memory,
-    ...large.memory,
-    growth("peakBytes"),
+  const cells = (figure: keyof Figures, show: (value: number) => string): string[] => [
+    show(small[figure]),
+    show(large[figure]),
+    (large[figure] / small[figure]).toFixed(1),
   ];
+  return [row.title, ...cells("seconds", milliseconds), ...cells("peakBytes", megabytes)];
 }
 
 function printTable<R extends Row>(columns: string[], rows: R[], names: string[], measure: (row: R) => string[]): void {
@@ -171,13 +145,17 @@ runScript(() => {
     allowPositionals: true,
     options: {
       runs: { type: "string", default: "5" },
+      seconds: { type: "string", default: "5" },
+      against: { type: "string" },
       scale: { type: "string", default: "1" },
       tenfold: { type: "boolean" },
       keep: { type: "string" },
     },
   });
-  const settings: Settings = { runs: Number(values.runs), scale: Number(values.scale), keep: values.keep };
-  if (!(settings.runs >= 1 && settings.scale > 0)) throw new Error("--runs and --scale take positive numbers");
+  const [runs, seconds, scale] = [values.runs, values.seconds, values.scale].map(Number);
+  if (!(runs >= 1 && seconds >= 0 && scale > 0)) throw new Error("--runs, --seconds and --scale take positive numbers");
+  const settings: Settings = { ...values, runs, seconds, scale };
+  const columns = [...COMPARED_COLUMNS, ...(values.against ? AGAINST_COLUMNS : [])];
   if (values.tenfold) printTable(TENFOLD_COLUMNS, tenfoldRows, positionals, (row) => grow(row, settings));
-  else printTable(COMPARED_COLUMNS, comparedRows, positionals, (row) => compare(row, settings));
+  else printTable(columns, comparedRows, positionals, (row) => compare(row, settings));
 });

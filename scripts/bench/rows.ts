@@ -1,14 +1,18 @@
 /** What is measured. Commands are shell lines, run at the top of the work tree. */
+import { debianQueue, npmRelease } from "./real";
 import {
   amongFiles,
   type BigFile,
   bigFile,
   conflicted,
+  newFiles,
   PATCH,
   queue,
+  queueOnOneFile,
   refused,
   rejected,
   release,
+  unchanged,
   withBareHeaders,
   withBase,
   type Workload,
@@ -35,8 +39,6 @@ export interface Peer {
 
 export interface ComparedRow extends Row {
   peer: Peer;
-  /** The most that the product's time may be, as a multiple of the peer's. */
-  target: number;
 }
 
 export const EMPTY_NODE = "node ../empty.js";
@@ -55,14 +57,55 @@ function emptyNode(...options: string[]): Peer {
 const gnuPatch: Peer = { title: "GNU patch", command: `patch -p1 -s -f --no-backup-if-mismatch -i ../${PATCH}` };
 const oneHunk: BigFile = { lines: 200, hunks: 1 };
 
+const HOOK = "git tsapply --series ../patches/series --skip-applied --atomic";
+const dateFns = (): Workload => npmRelease("date-fns", "2.0.0", "2.30.0");
+
 export const comparedRows: ComparedRow[] = [
+  {
+    name: "hook",
+    title: "the hook recipe on Debian's cron queue",
+    workload: () => debianQueue("cron", "bookworm", "unapplied"),
+    product: HOOK,
+    peer: {
+      title: "a loop of git apply",
+      command: 'while read -r name; do git apply "../patches/$name" || exit; done <../patches/series',
+    },
+  },
+  {
+    name: "hook-applied",
+    title: "the same when all is applied",
+    workload: () => debianQueue("cron", "bookworm", "applied"),
+    product: HOOK,
+    peer: { title: "empty Node", command: EMPTY_NODE, reference: "true" },
+  },
+  { name: "real", title: "date-fns 2.0.0 to 2.30.0", workload: dateFns, product: tsapply(), peer: gitApply() },
+  {
+    name: "real-index",
+    title: "the same with `--index`",
+    workload: dateFns,
+    product: tsapply("--index"),
+    peer: gitApply("--index"),
+  },
+  {
+    name: "real-numstat",
+    title: "`--numstat` of it",
+    workload: () => unchanged(dateFns()),
+    product: tsapply("--numstat"),
+    peer: gitApply("--numstat"),
+  },
   {
     name: "one-hunk",
     title: "one hunk, work tree",
     workload: () => bigFile(oneHunk),
     product: tsapply(),
     peer: emptyNode(),
-    target: 1.75,
+  },
+  {
+    name: "one-hunk-asking",
+    title: "the same where git has to be asked",
+    workload: () => ({ ...bigFile(oneHunk), config: '[includeIf "onbranch:other"]\n\tpath = other.config\n' }),
+    product: tsapply(),
+    peer: emptyNode(),
   },
   {
     name: "one-hunk-3way",
@@ -70,15 +113,13 @@ export const comparedRows: ComparedRow[] = [
     workload: () => withBase({ ...oneHunk, drift: "context" }),
     product: `TSAPPLY_STORE=nodegit ${tsapply("-3")}`,
     peer: emptyNode("-3"),
-    target: 3.5,
   },
   {
     name: "release",
-    title: "a release of 4,000 files",
+    title: "a generated release of 4,000 files",
     workload: (scale) => release(scale(4000)),
     product: tsapply(),
     peer: gitApply(),
-    target: 1.25,
   },
   {
     name: "release-index",
@@ -86,7 +127,20 @@ export const comparedRows: ComparedRow[] = [
     workload: (scale) => release(scale(4000)),
     product: tsapply("--index"),
     peer: gitApply("--index"),
-    target: 1.5,
+  },
+  {
+    name: "release-numstat",
+    title: "`--numstat` of it",
+    workload: (scale) => unchanged(release(scale(4000))),
+    product: tsapply("--numstat"),
+    peer: gitApply("--numstat"),
+  },
+  {
+    name: "new-files",
+    title: "6,000 new files, `--index`, plumbing store",
+    workload: (scale) => newFiles(scale(6000)),
+    product: `TSAPPLY_STORE=git ${tsapply("--index")}`,
+    peer: gitApply("--index"),
   },
   {
     name: "many-hunks",
@@ -94,7 +148,6 @@ export const comparedRows: ComparedRow[] = [
     workload: (scale) => bigFile({ lines: scale(200_000), hunks: scale(4000) }),
     product: tsapply(),
     peer: gitApply(),
-    target: 0.15,
   },
   {
     name: "huge",
@@ -102,7 +155,6 @@ export const comparedRows: ComparedRow[] = [
     workload: (scale) => bigFile({ lines: scale(1_000_000), hunks: scale(20_000) }),
     product: tsapply(),
     peer: gnuPatch,
-    target: 1.25,
   },
   {
     name: "huge-shifted",
@@ -110,7 +162,14 @@ export const comparedRows: ComparedRow[] = [
     workload: (scale) => bigFile({ lines: scale(1_000_000), hunks: scale(20_000), shift: scale(50_000) }),
     product: tsapply(),
     peer: gnuPatch,
-    target: 1.25,
+  },
+  {
+    name: "huge-failing",
+    title: "the same hunks failing, with hints",
+    workload: (scale) => refused(bigFile({ lines: scale(1_000_000), hunks: scale(20_000), drift: "removed" })),
+    product: tsapply(),
+    says: /^hint: /m,
+    peer: gitApply(),
   },
   {
     name: "queue",
@@ -121,7 +180,6 @@ export const comparedRows: ComparedRow[] = [
       title: "a loop of git apply --index",
       command: 'while read -r name; do git apply --index "../$name" || exit; done <../series',
     },
-    target: 0.25,
   },
   {
     name: "conflicts",
@@ -129,7 +187,6 @@ export const comparedRows: ComparedRow[] = [
     workload: (scale) => conflicted(withBase({ lines: scale(100_000), hunks: scale(200), drift: "removed" })),
     product: tsapply("-3"),
     peer: gitApply("-3"),
-    target: 1.5,
   },
   {
     name: "big-index",
@@ -137,7 +194,6 @@ export const comparedRows: ComparedRow[] = [
     workload: (scale) => amongFiles(bigFile(oneHunk), scale(100_000)),
     product: tsapply("--index"),
     peer: { title: "git apply --index, plus empty Node", command: `${gitApply("--index").command} && ${EMPTY_NODE}` },
-    target: 2,
   },
 ];
 
@@ -145,7 +201,7 @@ const sized = (scale: Scale): BigFile => ({ lines: scale(100_000), hunks: scale(
 const shifted = (scale: Scale): BigFile => ({ ...sized(scale), shift: scale(5000) });
 const drifted = (scale: Scale): BigFile => ({ ...sized(scale), drift: "removed" });
 
-/** Each is run with 2,000 hunks in 100,000 lines, and with ten times as many of both. */
+/** Each is run at two sizes: unless its title says otherwise, 2,000 hunks in 100,000 lines, and ten times both. */
 export const tenfoldRows: Row[] = [
   { name: "plain", title: "hunks in place", workload: (scale) => bigFile(sized(scale)), product: tsapply() },
   { name: "shifted", title: "shifted hunks", workload: (scale) => bigFile(shifted(scale)), product: tsapply() },
@@ -180,6 +236,12 @@ export const tenfoldRows: Row[] = [
     workload: (scale) => conflicted(withBase(drifted(scale))),
     product: tsapply("-3"),
   },
+  ...[false, true].map((applied): Row => ({
+    name: applied ? "skip-all" : "skip-none",
+    title: `\`--skip-applied\`, 50 and 500 patches on one file, ${applied ? "all" : "none"} applied`,
+    workload: (scale) => queueOnOneFile(scale(50), 20_000, applied),
+    product: "git tsapply --series ../series --skip-applied",
+  })),
   {
     name: "uniform-shifted",
     title: "nearly identical lines, shifted",

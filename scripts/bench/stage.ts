@@ -1,5 +1,5 @@
 /** A workload laid out on disk, where commands are timed and their results checked. */
-import { copyFileSync, existsSync, mkdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
+import { appendFileSync, copyFileSync, existsSync, mkdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { git, output, run } from "../process";
 import type { Workload } from "./workloads";
@@ -8,60 +8,61 @@ export interface Sample {
   seconds: number;
   peakBytes: number;
   status: number;
+  stdout: string;
   stderr: string;
 }
 
 const TIME_LIMIT_SECONDS = 300;
 
-/** The first state is packed, so removing the loose objects makes each run write its blobs again. */
+/** The first state is packed, so removing the loose objects and later packs makes each run write its blobs again. */
 const RESET_SCRIPT = `set -e
 cd "$(dirname "$0")/tree"
 rm -rf .git/objects/??
+for file in .git/objects/pack/*; do grep -qxF "$file" ../packs || rm "$file"; done
 cp ../index .git/index
-git clean -fdq
+git clean -fdqx
 cp -a --remove-destination ../touched/. .
 git update-index --refresh
 `;
 
 /** Files are dated in the past, since git reads a file again if it is as new as the index. */
-function writeFiles(folder: string, files: Iterable<[string, string]>): void {
+function writeFiles(folder: string, files: Iterable<[string, string]>, executables?: Set<string>): void {
   const past = new Date("2020-01-01");
   for (const [name, content] of files) {
     const path = join(folder, name);
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, content);
+    writeFileSync(path, content, { encoding: "latin1", mode: executables?.has(name) ? 0o755 : 0o644 });
     utimesSync(path, past, past);
   }
 }
 
-function totalSize(files: Iterable<[string, string]>): number {
-  return [...files].reduce((sum, [, content]) => sum + content.length, 0);
-}
-
 export class Stage {
   readonly tree: string;
-  readonly patchBytes: number;
-  /** The size of the files that the patch touches, before the run. */
-  readonly touchedBytes: number;
 
+  /** A folder that an earlier run has laid out is used as it is. */
   constructor(
     private readonly folder: string,
     private readonly workload: Workload,
   ) {
-    const { files, inputs, expected, blobs } = workload;
-    const touched = [...files].filter(([path]) => expected.has(path));
     this.tree = join(folder, "tree");
-    this.patchBytes = totalSize(inputs);
-    this.touchedBytes = totalSize(touched);
+    if (!existsSync(join(folder, "index"))) this.layOut();
+  }
 
+  private layOut(): void {
+    const { folder, tree } = this;
+    const { files, executables, config = "", inputs, expected, blobs } = this.workload;
+    const touched = [...files].filter(([path]) => expected.has(path));
     writeFiles(folder, [...inputs, ["empty.js", ""], ["reset.sh", RESET_SCRIPT]]);
-    writeFiles(join(folder, "touched"), touched);
-    writeFiles(this.tree, files);
-    git(this.tree, "init", "-q");
-    git(this.tree, "-c", "core.bigFileThreshold=1", "add", ".");
+    mkdirSync(join(folder, "touched"), { recursive: true });
+    writeFiles(join(folder, "touched"), touched, executables);
+    writeFiles(tree, files, executables);
+    git(tree, "init", "-q");
+    appendFileSync(join(tree, ".git", "config"), config);
+    git(tree, "-c", "core.bigFileThreshold=1", "add", "--force", ".");
     const stream = blobs.map((blob) => `blob\ndata ${blob.length}\n${blob}`).join("");
-    output(this.tree, ["git", "-c", "fastimport.unpackLimit=0", "fast-import", "--quiet"], Buffer.from(stream));
-    copyFileSync(join(this.tree, ".git", "index"), join(folder, "index"));
+    output(tree, ["git", "-c", "fastimport.unpackLimit=0", "fast-import", "--quiet"], Buffer.from(stream));
+    writeFileSync(join(folder, "packs"), output(tree, ["find", ".git/objects/pack", "-type", "f"]));
+    copyFileSync(join(tree, ".git", "index"), join(folder, "index"));
   }
 
   reset(): void {
@@ -78,14 +79,20 @@ export class Stage {
     this.reset();
     const timed = `start=$EPOCHREALTIME; ${command}; status=$?; echo $start $EPOCHREALTIME >../clock; exit $status`;
     const wrappers = ["timeout", `${TIME_LIMIT_SECONDS}`, "/usr/bin/time", "-q", "-f", "%M", "-o", "../peak"];
-    const { status, stderr } = run(this.tree, [...wrappers, "bash", "-c", timed]);
+    const { status, stdout, stderr } = run(this.tree, [...wrappers, "bash", "-c", timed]);
     if (status === 124) throw new Error(`${command} had not finished after ${TIME_LIMIT_SECONDS} s`);
     if (status !== 0 && status !== this.workload.status) {
       throw new Error(`${command} exited with ${status}\n${stderr.toString().slice(0, 2000)}`);
     }
     const read = (name: string): number[] => readFileSync(join(this.folder, name), "utf8").split(" ").map(Number);
     const [start, end] = read("clock");
-    return { seconds: end - start, peakBytes: read("peak")[0] * 1024, status, stderr: stderr.toString() };
+    return {
+      seconds: end - start,
+      peakBytes: read("peak")[0] * 1024,
+      status,
+      stdout: stdout.toString(),
+      stderr: stderr.toString(),
+    };
   }
 
   /** Times a command that applies the patch, and throws unless it gave the workload's result. */

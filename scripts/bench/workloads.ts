@@ -1,10 +1,14 @@
-/** The benchmark's inputs, each with the result that applying it must give. */
+/** The benchmark's generated inputs, each with the result that applying it must give. */
 import { type Edit, edited, filePatch, spreadEdits, text } from "./edits";
 import { Source } from "./source";
 
+/** Contents have one character for each byte. */
 export interface Workload {
   /** The work tree and index before the run. */
   files: Map<string, string>;
+  executables?: Set<string>;
+  /** Lines to add to the repository's configuration. */
+  config?: string;
   /** The patches and series file, by name. They lie one folder above the work tree. */
   inputs: Map<string, string>;
   /** Every path that the patch touches, with its content afterwards (`null` for none) or a pattern it must match. */
@@ -17,7 +21,7 @@ export interface Workload {
 export const PATCH = "change.patch";
 const BIG_FILE = "src/big.ts";
 
-function emptyWorkload(): Workload {
+export function emptyWorkload(): Workload {
   return { files: new Map(), inputs: new Map(), expected: new Map(), blobs: [], status: 0 };
 }
 
@@ -109,6 +113,37 @@ export function release(fileCount: number): Workload {
     return change(workload, path, path, lines, someEdits());
   });
   workload.inputs.set(PATCH, patches.join(""));
+  return workload;
+}
+
+export function newFiles(fileCount: number): Workload {
+  const source = new Source(5);
+  const workload = amongFiles(emptyWorkload(), 1);
+  const patches = Array.from({ length: fileCount }, (_, number) => {
+    const insert = source.lines(source.between(5, 60));
+    return change(workload, null, `new/${source.path(number)}`, [], [{ at: 0, remove: 0, insert }]);
+  });
+  workload.inputs.set(PATCH, patches.join(""));
+  return workload;
+}
+
+/** For a command that only describes the patch. */
+export function unchanged(workload: Workload): Workload {
+  return { ...workload, files: amongFiles(emptyWorkload(), 1).files, expected: new Map() };
+}
+
+/** A quilt series whose patches each make one edit in the same file. With `applied`, the file has them all. */
+export function queueOnOneFile(patchCount: number, lineCount: number, applied: boolean): Workload {
+  const source = new Source(6);
+  const workload = emptyWorkload();
+  let lines = source.lines(lineCount);
+  for (let number = 1; number <= patchCount; number++) {
+    const edits = [{ at: source.between(3, lines.length - 6), remove: 1, insert: source.lines(2) }];
+    workload.inputs.set(`patches/${number}.patch`, change(workload, BIG_FILE, BIG_FILE, lines, edits));
+    lines = edited(lines, edits);
+  }
+  workload.inputs.set("series", text([...workload.inputs.keys()]));
+  if (applied) workload.files.set(BIG_FILE, text(lines));
   return workload;
 }
 
