@@ -10,7 +10,7 @@ TEST_TOOLS := git-lfs:git-lfs guilt:guilt stg:stgit quilt:quilt zsh:zsh man:man-
 	svn:subversion gzip:gzip \
 	/usr/share/bash-completion/bash_completion:bash-completion
 
-.PHONY: build nodegit test demo bench install uninstall clean
+.PHONY: build nodegit test demo bench accuracy install uninstall clean
 .NOTPARALLEL:
 
 build: nodegit dist/cli.js.cache
@@ -43,6 +43,10 @@ demo: build
 bench: build
 	@scripts/system-packages.sh /usr/bin/time:time patch:patch
 	npx tsx scripts/bench/main.ts $(ARGS)
+
+accuracy: node_modules/.installed
+	@scripts/system-packages.sh patch:patch wiggle:wiggle xz:xz-utils bzip2:bzip2
+	npx tsx scripts/accuracy/main.ts $(ARGS)
 
 install: build
 	@scripts/install.sh install "$(DESTDIR)$(PREFIX)"

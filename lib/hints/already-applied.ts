@@ -7,12 +7,12 @@ function done({ setup }: Failure): "undone" | "applied" {
 }
 
 export const alreadyApplied: Adviser = async (failure) => {
-  if ((await failure.examined()).state !== "applied") return undefined;
+  if ((await failure.examined())?.state !== "applied") return undefined;
   const text = b`The patch is already ${done(failure)}. --skip-applied passes over it.`;
   return [{ code: "already-applied", text, option: b`--skip-applied` }];
 };
 
 export async function partlyApplied(failure: Failure): Promise<Hint[]> {
-  if ((await failure.examined()).state !== "partial") return [];
+  if ((await failure.examined())?.state !== "partial") return [];
   return [{ code: "partly-applied", text: b`Part of the patch is already ${done(failure)}.` }];
 }

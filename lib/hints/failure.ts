@@ -5,12 +5,14 @@ import type { PlanOptions } from "../plan/options";
 import type { FileResult } from "../plan/result";
 import { failureCount, type Trial, type TrialSetup, vary } from "../plan/trial";
 import { tryReadings } from "../read/readings";
-import { type Examination, examine } from "../state/examine";
+import { type Examination, examine, tryPatch, turned } from "../state/examine";
 import type { QueuedPatch } from "../state/queue-states";
 import { type Cause, causeOf } from "./causes";
 import type { Hint } from "./hint";
 
 const FILES_EXPLAINED = 3;
+/** Judging more hunks than this, only for a hint, would take longer than all the rest. */
+const HUNKS_JUDGED = 2000;
 
 /** The call that a patch failed in. */
 export interface Call {
@@ -34,7 +36,8 @@ export type Adviser = (failure: Failure) => Promise<Hint[] | undefined> | Hint[]
 /** A patch that couldn't be read or doesn't fit, and the trials that several advisers want. Each is made once. */
 export class Failure {
   readonly failedFiles: FileResult[];
-  private readonly made: { repaired?: Promise<Trial>; examined?: Promise<Examination>; causes?: Cause[] } = {};
+  private readonly made: { repaired?: Promise<Trial>; examined?: Promise<Examination | undefined>; causes?: Cause[] } =
+    {};
 
   constructor(
     readonly bytes: Buffer,
@@ -49,8 +52,15 @@ export class Failure {
     return (this.made.repaired ??= tryReadings(this.bytes, vary(this.setup, { repair: true })));
   }
 
-  examined(): Promise<Examination> {
-    return (this.made.examined ??= examine(this.bytes, vary(this.setup, { withoutBlobs: true })));
+  /** Undefined for a huge patch, unless it is plainly there. */
+  examined(): Promise<Examination | undefined> {
+    const { bytes, setup, trial } = this;
+    const hunks = trial.parsed.files.reduce((total, file) => total + file.hunks.length, 0);
+    const look = async (): Promise<Examination | undefined> =>
+      hunks > HUNKS_JUDGED && failureCount(await tryPatch(bytes, turned(setup, "backward"))) > 0
+        ? undefined
+        : examine(bytes, vary(setup, { withoutBlobs: true }));
+    return (this.made.examined ??= look());
   }
 
   async causes(): Promise<Cause[]> {

@@ -1,11 +1,13 @@
 /** `--merge` for one file without its base: each hunk goes where the judge puts it, or nowhere. */
 import type { MergeOptions } from "../merge/merge";
-import type { Hunk } from "../patch/model";
+import { BACKSLASH, type Hunk } from "../patch/model";
 import { applyHunks, judgeOf, rejectedHunk } from "./apply-hunks";
+import { applyFast } from "./fast-path/fast-path";
+import { textStart } from "./fast-path/raw-text";
 import { carryOut } from "./judge/carry-out";
 import type { Judge, JudgeOptions, Verdict } from "./judge/judge";
 import type { HunkOptions } from "./options";
-import { type Applied, type HunkResult, isRejected } from "./result";
+import { type Applied, type AppliedHunk, type HunkResult, isRejected } from "./result";
 import { Sides } from "./sides";
 
 export interface MergedHunks extends Applied {
@@ -15,22 +17,54 @@ export interface MergedHunks extends Applied {
   isAsStated: boolean;
 }
 
+/** Whether a hunk may fit only by an option such as `-C`, which is the user's word on how much has to match. */
+function fitsLoosely({ hunk, leading, trailing }: AppliedHunk, options: HunkOptions): boolean {
+  const { allowOverlap, repair, fixWhitespace, inaccurateEof } = options;
+  return (
+    leading < hunk.leading ||
+    trailing < hunk.trailing ||
+    [allowOverlap, repair, fixWhitespace, inaccurateEof].includes(true)
+  );
+}
+
 /** Whether git's rules have put each hunk where the judge would. */
-function followsJudge({ judgements }: Judge, { results }: Applied): boolean {
+function followsJudge({ judgements }: Judge, { results }: Applied, options: HunkOptions): boolean {
   let growth = 0;
   return results.every((result, index) => {
     if (result.outcome !== "applied") return false;
     const { verdict, fitsSomewhere } = judgements[index];
-    const line = result.line - growth;
-    growth += result.hunk.added - result.hunk.removed;
-    // It fits only by an option such as `-C`, which is the user's word on how much has to match.
-    if (!fitsSomewhere) return verdict.kind !== "present" && verdict.kind !== "ambiguous" && !("marked" in verdict);
-    return verdict.kind === "absent" && !verdict.partly && verdict.line === line;
+    const { added, removed, oldCount } = result.hunk;
+    const distance = "line" in verdict ? Math.abs(result.line - growth - verdict.line) : 0;
+    growth += added - removed;
+    if (verdict.kind === "absent") return !verdict.partly && distance <= (fitsSomewhere ? 0 : oldCount);
+    const isMisfit = verdict.kind === "unplaced" || (verdict.kind === "conflict" && !verdict.marked);
+    return isMisfit && !fitsSomewhere && fitsLoosely(result, options);
   });
 }
 
 function asApplied({ content, results }: Applied, verdictOf: (index: number) => Verdict): Applied {
   return { content, results: results.map((result, index) => ({ ...result, verdict: verdictOf(index) })) };
+}
+
+/** Whether the first lines in which a hunk's sides may differ do differ, so that both can't start at one line. */
+function sidesPart({ lines, leading }: Hunk): boolean {
+  const first = leading + 1;
+  let other = first;
+  while (other < lines.count && (lines.first(other) === lines.first(first) || lines.first(other) === BACKSLASH))
+    other++;
+  if (other === lines.count) return true;
+  const [one, two] = [first, other].map((line) => lines.bytes.subarray(textStart(lines, line), lines.starts[line + 1]));
+  return !one.equals(two);
+}
+
+/** What the judge would say of a patch on its own base, found without a table of the file's lines. */
+function plainlyAsStated(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied | undefined {
+  const isStrict =
+    !options.ignoreWhitespace && hunks.every((hunk) => hunk.leading + hunk.trailing > 0 && sidesPart(hunk));
+  const applied = isStrict && !options.unidiffZero ? applyFast(content, hunks, options) : undefined;
+  if (!applied?.results.every((result) => result.outcome === "applied" && result.offset === 0)) return undefined;
+  for (const result of applied.results) result.verdict = { kind: "absent", line: result.hunk.oldStart };
+  return applied;
 }
 
 /** A change that the judge doesn't find in the result would be made again by the next run, so it is not made at all. */
@@ -51,6 +85,8 @@ export async function mergeHunks(
   options: JudgeOptions,
   markers: () => Promise<MergeOptions>,
 ): Promise<MergedHunks> {
+  const quick = plainlyAsStated(content, hunks, options);
+  if (quick) return { ...quick, fitsAsIs: true, isAsStated: true };
   const judge = judgeOf(content, hunks, options);
   const { statedSide, judgements } = judge;
   let verdicts = judgements.map(({ verdict }) => verdict);
@@ -65,8 +101,8 @@ export async function mergeHunks(
   const again = { ...options, sideById: undefined };
   if (statedSide === "old" && !plain.results.some(isRejected))
     return { ...asApplied(plain, (index) => verdicts[index]), fitsAsIs: true, isAsStated: true };
-  if (followsJudge(judge, plain)) {
-    const isLoose = judgements.some(({ fitsSomewhere }) => !fitsSomewhere);
+  if (followsJudge(judge, plain, options)) {
+    const isLoose = verdicts.some(({ kind }) => kind !== "absent");
     const fitted = (index: number): Verdict => ({ kind: "absent", line: lineOf(verdicts[index], hunks[index]) });
     if (isLoose || confirmed(verdicts, plain.content, hunks, again).every(({ kind }) => kind === "absent"))
       return { ...asApplied(plain, fitted), fitsAsIs: true, isAsStated: false };

@@ -1,9 +1,10 @@
 /** Whether a file that a patch deletes, and that is not in the tree, has been deleted or is just somewhere else. */
 import { b, type ByteString, trimEnd } from "../base/bytes";
-import type { Lines } from "../base/lines";
+import { Lines } from "../base/lines";
 import { FOLDER } from "../base/mode";
 import { joinPath, parentOf } from "../base/paths";
-import { judgeOf } from "../hunk/apply-hunks";
+import { hashLines } from "../hunk/line-index";
+import { Sides } from "../hunk/sides";
 import { type FilePatch, sourceOf } from "../patch/model";
 import type { Parsed, ParseOptions } from "../patch/parse";
 import type { Believer } from "./already-done";
@@ -54,6 +55,13 @@ function* otherPaths(file: FilePatch, lines: Lines, where: Whereabouts): Generat
   }
 }
 
+/** Whether a file has half of the lines that the patch deletes. Any file may be one that is binary or empty. */
+function resembles(content: Buffer, { hunks }: FilePatch): boolean {
+  const found = new Set(hashLines(Lines.of(content)));
+  const deleted = hunks.flatMap((hunk) => [...hashLines(new Sides(hunk, {}).preimage)]);
+  return deleted.filter((hash) => found.has(hash)).length * 2 >= deleted.length;
+}
+
 /** A path is believable if the patch finds another of its files, or else if this one is found nowhere else. */
 export function believerFor({ files, lines }: Parsed, where: Whereabouts): Believer {
   const { tree } = where;
@@ -65,8 +73,7 @@ export function believerFor({ files, lines }: Parsed, where: Whereabouts): Belie
     if (findsOthers) return true;
     for (const path of otherPaths(file, lines, where)) {
       const content = isFile(path) ? tree.read(path) : undefined;
-      const nearest = content && judgeOf(content, file.hunks, {}).judgements.map((each) => each.nearest?.share ?? 0);
-      if (nearest?.every((share) => share >= 0.5)) return false;
+      if (content && resembles(content, file)) return false;
     }
     return true;
   };

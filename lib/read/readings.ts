@@ -11,13 +11,25 @@
  * the LF file. decode/ tries it once with its CRs and once without, and each file takes the hunks that fitted it. That
  * third reading fits, and its `repairs` say "has CRLF line ends", which becomes the note that the user sees.
  */
-import { planTrial, startTrial, type Trial, type TrialSetup } from "../plan/trial";
+import type { ParseOptions } from "../patch/parse";
+import { planTrial, type Reading, startTrial, type Trial, type TrialSetup } from "../plan/trial";
 import { isUndecodable } from "./decode/decodings";
-import { firstReading, restore } from "./decode/restore";
+import { firstReading as readAfresh, restore } from "./decode/restore";
 import { repair } from "./repair/repair";
 import { type Search, searchTree } from "./search";
 
-export { firstReading };
+const kept = new WeakMap<Buffer, { options: ParseOptions; reading: Reading }>();
+
+export function firstReading(bytes: Buffer, options: ParseOptions): Reading {
+  const known = kept.get(bytes);
+  const keys = Object.keys({ ...known?.options, ...options }) as (keyof ParseOptions)[];
+  return known && keys.every((key) => known.options[key] === options[key]) ? known.reading : readAfresh(bytes, options);
+}
+
+/** For a patch that will be tried several times, so that it is parsed once. */
+export function keepFirstReading(bytes: Buffer, options: ParseOptions): void {
+  kept.set(bytes, { options, reading: firstReading(bytes, options) });
+}
 
 /** `first` is what came of the `firstReading`, if that has been tried. */
 export function* chooseReading(bytes: Buffer, setup: TrialSetup, first?: Trial): Search {

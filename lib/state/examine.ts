@@ -26,6 +26,10 @@ export function plainly(setup: TrialSetup, onFailure: TrialSetup["plan"]["onFail
   return { ...vary(setup, { onFailure, whitespace }), plans: true };
 }
 
+export function turned(setup: TrialSetup, direction: Direction): TrialSetup {
+  return direction === "forward" ? setup : vary(setup, { reverse: !setup.plan.reverse, undoCopies: true });
+}
+
 /** Plans a patch by git's rules. */
 export function tryPatch(bytes: Buffer, setup: TrialSetup): Promise<Trial> {
   return setup.quietly(() => tryReadings(bytes, plainly(setup)));
@@ -37,10 +41,9 @@ export async function examine(
   setup: TrialSetup,
   direction: Direction = "forward",
 ): Promise<Examination> {
-  const { onFailure, reverse, withoutBlobs } = setup.plan;
+  const { onFailure, withoutBlobs } = setup.plan;
   const usesBlobs = direction === "forward" && !withoutBlobs && (onFailure === "merge" || onFailure === "three-way");
-  const turn = direction === "backward" ? { reverse: !reverse, undoCopies: true } : {};
-  const merging = vary(plainly(setup, "merge"), { ...turn, withoutBlobs: !usesBlobs, favour: undefined });
+  const merging = vary(plainly(turned(setup, direction), "merge"), { withoutBlobs: !usesBlobs, favour: undefined });
   const trial = await setup.quietly(() => tryReadings(bytes, merging));
 
   const files = trial.plan?.files ?? [];

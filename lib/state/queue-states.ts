@@ -16,16 +16,18 @@ import { Overlay } from "../plan/overlay";
 import { isUnfinished } from "../plan/result";
 import type { Snapshot } from "../plan/snapshot";
 import { failureCount, type Trial, type TrialSetup, vary } from "../plan/trial";
-import { tryReadings } from "../read/readings";
-import { type Direction, type Examination, examine, plainly } from "./examine";
+import { keepFirstReading } from "../read/readings";
+import { type Direction, type Examination, examine, tryPatch, turned } from "./examine";
 
 /** Searching stops after this many trials for each patch, and some more, so that its time stays linear. */
-const TRIALS_PER_PATCH = 3;
+const TRIALS_PER_PATCH = 5;
 const SPARE_TRIALS = 100;
 
 /** The doubt that a step leaves: its hunks had moved, or it fits both ways and only the other patches can settle it. */
 const MOVED = 1;
 const UNDECIDED = 3;
+/** Moved hunks are the rule in a real queue, and it is no accident if all of so many patches come off or go on. */
+const LONG_QUEUE = 8;
 
 export interface QueuedPatch {
   bytes: Buffer;
@@ -81,73 +83,76 @@ export class Queue {
     await setup.quietly(() => tree.lay({ files, aborted: false }, setup.plan));
   }
 
+  /** Plans a patch by git's rules alone. */
+  private tryAsGit(index: number, direction: Direction, tree: Snapshot): Promise<Trial> {
+    const { bytes } = this.patches[index];
+    const setup = this.patches[index].setupFor(tree);
+    keepFirstReading(bytes, setup.parse);
+    return tryPatch(bytes, turned(setup, direction));
+  }
+
   /** Applies or undoes a patch, and returns the doubt that this leaves; undefined if it can't be done. */
   private async step(index: number, direction: Direction, tree: Overlay): Promise<number | undefined> {
     const { bytes } = this.patches[index];
     const setup = this.patches[index].setupFor(tree);
     this.trialsLeft--;
-    const found = await examine(bytes, setup, direction);
-    let { trial } = found;
-    let doubt = found.isAsStated ? 0 : MOVED;
-    if (found.state !== "unapplied" || !found.mergesCleanly) {
-      if (found.state === "applied" && found.isAsStated) return undefined;
-      if (found.isUndecided && found.state === "conflict") {
-        const turn = {
-          reverse: setup.plan.reverse !== (direction === "backward"),
-          undoCopies: direction === "backward",
-        };
-        trial = await setup.quietly(() => tryReadings(bytes, vary(plainly(setup), turn)));
-        doubt = UNDECIDED;
-        if (failureCount(trial) > 0) return undefined;
-      } else if (
-        direction === "forward" ||
-        found.state === "applied" ||
-        (await examine(bytes, setup)).state !== "applied"
-      ) {
-        return undefined;
-      }
+    keepFirstReading(bytes, setup.parse);
+    const { state, trial, mergesCleanly, isAsStated, isUndecided } = await examine(bytes, setup, direction);
+    if (state === "conflict" && isUndecided) {
+      const plain = await this.tryAsGit(index, direction, tree);
+      if (failureCount(plain) > 0) return undefined;
+      await this.lay(plain, setup, tree);
+      return UNDECIDED;
     }
+    // A patch that was merged, or whose context has changed since, comes off only by a merge.
+    const isMergedIn = async (): Promise<boolean> =>
+      direction === "backward" && state !== "applied" && (await examine(bytes, setup)).state === "applied";
+    if (!(state === "unapplied" && mergesCleanly) && !(await isMergedIn())) return undefined;
     await this.lay(trial, setup, tree);
-    return doubt;
+    return isAsStated ? 0 : MOVED;
   }
 
-  /** Goes from one patch towards another, which is left out, until a patch doesn't fit. */
-  private async walk(from: number, to: number, tree: Snapshot): Promise<number[]> {
-    const over = this.over(tree);
+  /** Goes from one patch towards another, which is left out, until a patch doesn't fit. Returns each one's doubt. */
+  private async walk(from: number, to: number, tree: Overlay): Promise<number[]> {
     const doubts: number[] = [];
     for (let index = from; index !== to; index += Math.sign(to - from)) {
-      const doubt = await this.step(index, to > from ? "forward" : "backward", over);
+      const doubt = await this.step(index, to > from ? "forward" : "backward", tree);
       if (doubt === undefined) break;
       doubts.push(doubt);
     }
     return doubts;
   }
 
+  /** Undefined if the patches below `top` don't all come off, or those above it don't go on as far as `leastReach`. */
+  private async splitAt(top: number, leastReach: number, tree: Snapshot): Promise<Split | undefined> {
+    const ahead = await this.walk(top, this.patches.length, this.over(tree));
+    const reach = top + ahead.length;
+    const back = reach < leastReach ? undefined : await this.walk(top - 1, -1, this.over(tree));
+    if (back?.length !== top) return undefined;
+    const unsure = [back[0] === UNDECIDED ? top - 1 : [], ahead[0] === UNDECIDED ? top : []].flat();
+    return { top, reach, doubt: [...back, ...ahead].reduce((total, each) => total + each, 0), unsure };
+  }
+
   /** The split that explains most of the queue with the least doubt. Of equal ones the highest writes least. */
   private async search(tree: Snapshot): Promise<Split> {
     const { length } = this.patches;
     let best: Split = { top: 0, reach: 0, doubt: Infinity, unsure: [] };
-    const between = Array.from({ length: length - 1 }, (_, index) => length - 1 - index);
-    /** How the patch that was tried last came off the tree. */
-    let above: number | undefined;
-    for (const top of [length, 0, ...between]) {
-      if (top > 0 && this.trialsLeft <= 0) break;
-      const isInner = top > 0 && top < length;
+    /** Returns whether there is no need to look further. */
+    const consider = async (top: number, leastReach: number): Promise<boolean> => {
+      const split = await this.splitAt(top, Math.max(leastReach, best.reach), tree);
+      if (split && (split.reach - best.reach || best.doubt - split.doubt || split.top - best.top) > 0) best = split;
+      return best.reach === length && (best.doubt === 0 || (length >= LONG_QUEUE && best.unsure.length === 0));
+    };
+    const lastComesOff = failureCount(await this.tryAsGit(length - 1, "backward", tree)) === 0;
+    for (const top of lastComesOff ? [length, 0] : [0, length]) if (await consider(top, 0)) return best;
+
+    const comesOff = (index: number): Promise<number | undefined> => this.step(index, "backward", this.over(tree));
+    let above = await comesOff(length - 1);
+    for (let top = length - 1; top > 0 && this.trialsLeft > 0; top--) {
+      const [next, last] = [above, await comesOff(top - 1)];
+      above = last;
       // The applied patches don't end just below one that is plainly applied too.
-      const last = above;
-      if (isInner) [above] = await this.walk(top - 1, top - 2, tree);
-      if (isInner && (above === undefined || last === 0)) continue;
-      const ahead = await this.walk(top, length, tree);
-      const reach = top + ahead.length;
-      if (reach < best.reach || (isInner && last !== undefined && reach === top)) continue;
-      const back = await this.walk(top - 1, -1, tree);
-      if (top === length) [above] = back;
-      const doubt = [...back, ...ahead].reduce((total, each) => total + each, 0);
-      if (back.length < top || (reach === best.reach && doubt >= best.doubt + (top > best.top ? 1 : 0))) continue;
-      const unsure = [back[0] === UNDECIDED ? top - 1 : [], ahead[0] === UNDECIDED ? top : []].flat();
-      best = { top, reach, doubt, unsure };
-      // Moved hunks are the rule in a real queue. It is no accident if all of a long one comes off or goes on.
-      if (reach === length && (doubt === 0 || (length >= 8 && unsure.length === 0))) break;
+      if (last !== undefined && next !== 0 && (await consider(top, next === undefined ? top : top + 1))) break;
     }
     return best;
   }

@@ -8,8 +8,8 @@ const FILES_EXCLUDED = 5;
 
 /** For a patch of which whole files are there already, where no merge is to be had. */
 export const exclude: Adviser = async (failure) => {
-  const { state, trial } = await failure.examined();
-  const done = trial.plan?.files.filter(({ isAlreadyThere }) => isAlreadyThere) ?? [];
+  const { state, trial } = (await failure.examined()) ?? {};
+  const done = trial?.plan?.files.filter(({ isAlreadyThere }) => isAlreadyThere) ?? [];
   const patterns = done.map(({ declared }) => literalGlob(pathOf(declared)));
   if (state !== "partial" || patterns.length === 0 || patterns.length > FILES_EXCLUDED) return undefined;
   const filters = patterns.map((pattern) => ({ include: false, matches: compileGlob(pattern) }));

@@ -55,7 +55,7 @@ async function inWorkTree(failure: Failure): Promise<Hint | undefined> {
 export const merge: Adviser = async (failure) => {
   const { failedFiles, call } = failure;
   const misfits = failedFiles.flatMap(({ hunks }) => hunks.filter(isRejected)).length;
-  const needsMerge = misfits > 0 || call.isPartial || (await failure.examined()).state === "partial";
+  const needsMerge = misfits > 0 || call.isPartial || (await failure.examined())?.state === "partial";
   if (!needsMerge || misfits > HUNKS_MERGED || (await failure.differsIn("encoding"))) return undefined;
   const hint = (await threeWay(failure)) ?? (await inWorkTree(failure));
   return hint && [hint];

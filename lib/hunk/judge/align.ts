@@ -8,7 +8,7 @@ import type { HunkChange, SideName } from "./change";
 import { END, hashText, START, type Target } from "./target";
 
 const BREAK_COST = 2;
-const EXTRA_LINE_COST = 0.1;
+const EXTRA_LINE_COST = 0.2;
 /** As shares of a line's weight. */
 const MISSING_COST = 0.3;
 const RESPACED_COST = 0.3;
@@ -41,6 +41,8 @@ export interface Alignment {
   kept: number[];
   /** Whether the file has few enough copies of each line for it to mark a place. */
   isRare: boolean[];
+  /** The hashes of its context lines that the file has here and nowhere else. */
+  landmarks: number[];
   /** The lines of the file that the side stands for, allowing for those missing at its ends. */
   from: number;
   to: number;
@@ -111,7 +113,19 @@ export class Aligner {
   find(near: number): Alignment[] {
     if (this.texts.length === 0) {
       const from = Math.max(0, Math.min(near, this.target.count));
-      return [{ at: new Int32Array(0), kept: [], isRare: [], from, to: from, score: 0, share: 1, contextShare: 1 }];
+      return [
+        {
+          at: new Int32Array(0),
+          kept: [],
+          isRare: [],
+          landmarks: [],
+          from,
+          to: from,
+          score: 0,
+          share: 1,
+          contextShare: 1,
+        },
+      ];
     }
     const found: Alignment[] = [];
     const searched: number[] = [];
@@ -236,6 +250,10 @@ export class Aligner {
     return {
       at,
       kept,
+      landmarks: this.hashes.filter(
+        (_, index) =>
+          at[index] !== MISSING && this.copies[index] === 1 && !this.isChanged[index] && hasWords(texts[index]),
+      ),
       isRare: this.copies.map((copies) => copies <= FEW_COPIES),
       from: pair.line - pair.index,
       to: last.line + 1 + below,

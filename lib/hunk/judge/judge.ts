@@ -28,7 +28,7 @@ import type { HunkOptions } from "../options";
 import { Sides } from "../sides";
 import { HunkChange, type SideName } from "./change";
 import { type Candidates, moveCost, type Ranked, rankPlaces } from "./rank";
-import { exactPlace, findPlaces, type Place } from "./places";
+import { exactPlace, findPlaces, INTACT_BONUS, type Place } from "./places";
 import { Target } from "./target";
 
 /** Lines are those of the file as it is, from 1. */
@@ -61,6 +61,7 @@ export interface JudgeOptions extends HunkOptions {
 
 /** By how many bits the best place must beat one that would give another result. */
 const MARGIN = 3;
+const MARKED_MARGIN = 14;
 /** How much of a side must be at a place for it to be believed, and what the place must score if it is to exit 0. */
 const LEAST_SHARE = 0.4;
 const LEAST_SCORE = 8;
@@ -99,12 +100,25 @@ function overlap(one: Place, other: Place): boolean {
   return one.from <= other.to && other.from <= one.to;
 }
 
+/** By how much the best place must beat a rival. A twin can have anything but what marks the true place. */
+function marginOver(rival: Place, best: Place): number {
+  if (overlap(rival, best)) return MARGIN;
+  const hasOwnMark =
+    rival.isUnderHeading === best.isUnderHeading
+      ? rival.share >= 0.5 && rival.landmarks.some((hash) => !best.landmarks.includes(hash))
+      : rival.isUnderHeading;
+  // That a hunk would go in cleanly at a place is no reason to think that it belongs there.
+  return MARGIN + (rival.holds === "other" ? INTACT_BONUS : 0) + (hasOwnMark ? MARKED_MARGIN : 0);
+}
+
 function decide(target: Target, ranked: Ranked[]): Verdict {
   const place = ranked.at(0)?.place;
   if (!place || (!place.isExact && place.share < LEAST_SHARE)) return { kind: "unplaced" };
   const isClean = place.holds !== "other";
   if (!place.isExact && isClean && place.score < LEAST_SCORE) return { kind: "conflict", line: lineOf(place) };
-  const rival = ranked.slice(1).find((each) => each.behind < MARGIN && !agree(target, place, each.place))?.place;
+  const rival = ranked
+    .slice(1)
+    .find((each) => each.behind < marginOver(each.place, place) && !agree(target, place, each.place))?.place;
   if (!rival || (!isClean && overlap(place, rival))) return verdictAt(target, place);
   const places = overlap(place, rival) ? [lineOf(place)] : [lineOf(place), lineOf(rival)].sort((a, b) => a - b);
   return { kind: "ambiguous", places };

@@ -5,7 +5,7 @@ import { type Block, diffTexts, type HunkChange, type SideName } from "./change"
 import { END, START, type Target } from "./target";
 
 /** In bits, like the scores of alignments. */
-const INTACT_BONUS = 4;
+export const INTACT_BONUS = 4;
 const HEADING_BONUS = 4;
 /** How much of its context a block's new lines need to count as there, with one untouched neighbour and with none. */
 const CONTEXT_IF_JOINED = 0.3;
@@ -18,7 +18,7 @@ export interface Edit {
   lines: ByteString[];
 }
 
-export interface Place extends Pick<Alignment, "from" | "to" | "score" | "share"> {
+export interface Place extends Pick<Alignment, "from" | "to" | "score" | "share" | "landmarks"> {
   /** The side of the hunk that was lined up with the file. */
   side: SideName;
   /** What the file has here: the old lines of every block, the new lines, some of each, or something else. */
@@ -27,6 +27,7 @@ export interface Place extends Pick<Alignment, "from" | "to" | "score" | "share"
   edits: Edit[];
   /** The side is there line for line. */
   isExact: boolean;
+  isUnderHeading: boolean;
   /** `from` and `to` without regard to the file's ends. */
   within: { from: number; to: number };
 }
@@ -69,14 +70,15 @@ function linesBetweenNeighbours(
   return { from: from > 0 ? at[from - 1] + 1 : alignment.from, to: to < texts.length ? at[to] : alignment.to };
 }
 
-/**
- * Blank lines and brackets are everywhere, so untouched ones above an insertion don't show that its place is still
- * there. The nearest line with words must be there too. A rare one may have been edited.
- */
+/** Blank lines, brackets and stock lines are everywhere, so untouched ones beside a block don't show that this is its place. */
 function isAnchored(change: HunkChange, block: Block, side: SideName, { kept, isRare }: Alignment): boolean {
-  if (block.old.to > block.old.from) return true;
-  const above = change[side].slice(0, block[side].from).findLastIndex(hasWords);
-  return above < 0 || kept[above] === 1 || (kept[above] > 0 && isRare[above]);
+  const { from, to } = block[side];
+  const worded = [...kept.keys()].filter((index) => hasWords(change[side][index]));
+  const [above, below] = [worded.filter((index) => index < from), worded.filter((index) => index >= to)];
+  const marksPlace = (index: number): boolean => kept[index] > 0 && isRare[index];
+  if (block.old.to === block.old.from) return above.slice(-1).every((index) => kept[index] === 1 || marksPlace(index));
+  if (side === "new" || worded.some((index) => index >= from && index < to && isRare[index])) return true;
+  return [above, below].every((lines) => lines.some(marksPlace) || lines.filter((index) => kept[index] < 1).length < 2);
 }
 
 function readPlace(
@@ -149,6 +151,8 @@ function placeOf(target: Target, change: HunkChange, side: SideName, alignment: 
     to,
     score,
     share: alignment.share,
+    landmarks: alignment.landmarks,
+    isUnderHeading,
     side,
     holds,
     edits,
@@ -171,6 +175,7 @@ export function exactPlace(target: Target, change: HunkChange, side: SideName, f
     at,
     kept: change[side].map(() => 1),
     isRare: [],
+    landmarks: [],
     from,
     to: from + at.length,
     score: 0,

@@ -176,7 +176,7 @@ export const DIFFICULT_PATCHES = {
   merge: {
     summary: "write conflict markers; needs no blobs",
     manual:
-      "Merge hunks that don't fit into the work tree, with conflict markers where they clash. Needs no blobs, clean index or repository. A hunk with no believable place goes to a `.rej` file. Exits with 1 if anything is left to resolve.",
+      "Merge hunks that don't fit into the work tree, with conflict markers where they clash. Needs no blobs, clean index or repository. A change that is there already is left alone. A hunk with no believable place, or with two, goes to a `.rej` file. Exits with 1 if anything is left to resolve.",
   },
   relative: {
     summary: "read paths from the current folder",
@@ -200,12 +200,12 @@ export const QUEUES = {
   skipApplied: {
     summary: "pass over patches that are already in",
     manual:
-      "Pass over each patch that is already in the tree, even if a later one has rewritten its lines. A partly applied patch is an error.",
+      "Pass over each patch that is already in the tree, even if a later one has rewritten its lines. A partly applied patch is an error, unless `--merge` is given to finish it.",
   },
   status: {
     summary: "only print the state of each patch",
     manual:
-      "Print `applied`, `unapplied`, `partial` or `conflict`, a tab and the name for each patch, and change nothing. Exits with 1 if any is `partial` or `conflict`, and with 128 if any is corrupt.",
+      "Print `applied`, `unapplied`, `partial` or `conflict`, a tab and the name for each patch, and change nothing. Exits with 1 if any is `partial` or `conflict`, and with 128 if any is corrupt. With `--merge`, a patch that would merge without conflicts is `mergeable`.",
   },
   atomic: {
     summary: "apply all the patches or none",
