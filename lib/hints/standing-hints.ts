@@ -2,7 +2,7 @@
 import { b, type ByteString } from "../base/bytes";
 import type { Fatal, Problem } from "../base/errors";
 import type { Trial, TrialSetup } from "../plan/trial";
-import { droppedFolders, lacksPrefixes } from "../read/repair/prefixes";
+import { droppedFolders, lacksPrefixes } from "../read/repair/headers/prefixes";
 import type { Hint } from "./hint";
 
 export const NOTHING_CHANGED: Hint = { code: "atomic", text: b`Nothing was changed, because of --atomic.` };

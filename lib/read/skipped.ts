@@ -5,10 +5,12 @@ import type { Parsed } from "../patch/parse";
 
 /** Something that looks like part of the patch, and that git passes over in silence. */
 export interface Skipped {
-  kind: "lines" | "hunk" | "block" | "headless";
+  kind: "lines" | "hunk" | "block" | "headless" | "colour";
   /** From 1. */
   line: number;
 }
+
+const COLOURED_HEADER = /^\x1b\[[\d;]*m(?:diff --git|@@ -)/;
 
 function pastCount(lines: Lines, hunk: Hunk, end: number): number | undefined {
   // Without its last context, a hunk is tied to the end of the file.
@@ -40,6 +42,7 @@ function inGap(lines: Lines, from: number, to: number, messageEnds: Map<number, 
     const text = lines.string(at);
     inFile = isFileHeader(lines, at) || (inFile && !MESSAGE_START.test(text));
     if (inFile && isHunkHeader(lines, at)) return { kind: "hunk", line: at + 1 };
+    if (COLOURED_HEADER.test(text)) return { kind: "colour", line: at + 1 };
     if (!FENCE.test(text)) continue;
     if (/^[ \t]+(diff --git |--- |@@)/.test(lines.string(at + 1))) return { kind: "block", line: at + 2 };
     // The first fence after a hunk closes that hunk's block.

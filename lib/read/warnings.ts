@@ -14,6 +14,7 @@ const SKIPPED = {
   lines: "lines past the hunk's count are left out; see --repair",
   hunk: "a hunk with a malformed header is left out; see --repair",
   block: "an indented block is left out; see --repair",
+  colour: "a part with colour codes is left out; see --repair",
   headless: "a fenced block of changes is left out; give it '---', '+++' and '@@' lines",
 };
 
@@ -26,14 +27,15 @@ function idsOf({ oldId, newId }: FilePatch): { oldId: string; newId: string } {
 function missesItsId(result: FileResult, hash: HashName): boolean {
   const { file, content, merged } = result;
   if (fileFailureCount(result) > 0 || merged || file.deletes || file.hunks.length === 0) return false;
-  // Wrong counts come of editing, which changes the result on purpose.
-  if (file.hunks.some(({ header }) => header)) return false;
   const { oldId, newId } = idsOf(file);
   if (!isAbbreviatedId(newId) || hasId(content, newId, hash)) return false;
   return file.creates === true || hasId(applyHunks(content, reverseFile(file).hunks, {}).content, oldId, hash);
 }
 
-/** A file of a damaged patch that its `index` line shows to have come out wrong. */
+/**
+ * A file of a damaged patch that its `index` line shows to have come out wrong. Wrong counts alone are no damage: they come
+ * of editing, which changes the result on purpose.
+ */
 export function garbledFile({ parsed, plan, repairs, hash }: Trial): FilePatch | undefined {
   const isDamaged = (file: FilePatch): boolean => repairs.length > 0 || hasCrlfHeader(file, parsed.lines);
   return hash && plan?.files.find((result) => isDamaged(result.file) && missesItsId(result, hash))?.file;

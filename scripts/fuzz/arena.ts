@@ -4,6 +4,11 @@ import { output } from "../process";
 
 const counted = (edit = ""): string =>
   Array.from({ length: 40 }, (_, line) => `line ${line % 17}${line % 15 === 4 ? edit : ""}\n`).join("");
+const indented = (edit = ""): string =>
+  Array.from({ length: 40 }, (_, line) => {
+    const words = `step ${line % 13}${line % 9 === 2 ? " + more".repeat(12) : ""}${line % 7 === 3 ? "\t# why " : ""}`;
+    return `${line % 11 === 5 ? edit : ""}${line % 5 === 1 ? "" : "\t".repeat(1 + (line % 3)) + words}\n`;
+  }).join("");
 const BINARY = Array.from({ length: 400 }, (_, index) => `\0${index * 7919}`).join("");
 
 /** `null` removes a path, and "-> target" is a symbolic link. */
@@ -11,6 +16,7 @@ type Files = Record<string, string | null>;
 
 const START: Files = {
   text: counted(),
+  code: indented(),
   dos: "one\r\ntwo\r\nthree",
   gone: "going\n",
   before: counted("moved"),
@@ -26,6 +32,7 @@ const CHANGES: Files[] = [
   { blob: `${BINARY}more`, fresh: "\0new" },
   { swap: null, "swap/inner": "now a folder\n", folder: "now a file\n" },
   { link: "-> folder", text: "-> gone" },
+  { code: indented(`\t\t${"new - words ".repeat(8)}end\n\n`).replace("step 4", "leap"), fresh: "all:\n\tcc\n" },
 ];
 /** Staged after the patches are made, so that some of them need a merge. */
 const DRIFT: Files = { text: counted().replace("line 2\n", "drifted\n") };

@@ -1,12 +1,15 @@
 import { b } from "../../lib/base/bytes";
 import { headerRecord, layoutRecord, stateRecord } from "../../lib/write/journal-format";
 import { fingerprint } from "../../lib/write/steps/fingerprint";
+import { damagedMutant } from "./damaged";
 import { mutant } from "./mutate";
 import type { Random } from "./random";
 import { wrappedMutant } from "./wrappers";
 
 /** How many of the patches come in a mail or another format. `FUZZ_WRAPPED=100` is for work on the decoders. */
 const WRAPPED_PERCENT = Number(process.env.FUZZ_WRAPPED ?? 35);
+/** How many have damage for `--repair`. `FUZZ_DAMAGED=100` is for work on the repairs. */
+const DAMAGED_PERCENT = Number(process.env.FUZZ_DAMAGED ?? (WRAPPED_PERCENT === 100 ? 0 : 20));
 
 export interface Case {
   args: string[];
@@ -50,10 +53,12 @@ const JOURNALS = (["begun", "staged", "placed", "committed"] as const).map(
 
 export function drawCase(patches: string[], random: Random): Case {
   const store = random.pick(["nodegit", "git"]);
-  if (WRAPPED_PERCENT === 100 || random.chance(88)) {
+  if (WRAPPED_PERCENT === 100 || DAMAGED_PERCENT === 100 || random.chance(88)) {
     const args = OPTIONS.flatMap(([percent, choices]) =>
       random.chance(percent) ? random.pick(choices).split(" ") : [],
     );
+    if (random.chance(DAMAGED_PERCENT))
+      return { args: random.chance(60) ? [...args, "--repair"] : args, input: damagedMutant(patches, random), store };
     return {
       args,
       input: random.chance(WRAPPED_PERCENT) ? wrappedMutant(patches, random) : mutant(patches, random),

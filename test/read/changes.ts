@@ -27,6 +27,11 @@ const AWKWARD = [
 const word = fc.nat(9999).map((number) => `word ${number}`);
 const variedLine = fc.oneof({ weight: 3, arbitrary: word }, fc.constantFrom(...AWKWARD));
 const repetitiveLine = fc.constantFrom("same", "same", "same", "other", "");
+/** Indented throughout, with some long lines, and some that end in a blank. */
+const codeLine = fc.tuple(fc.integer({ min: 1, max: 3 }), word, fc.nat(15)).map(([depth, name, kind]) => {
+  const rest = [" ", "\t// why", ` = ${"one + two - three, ".repeat(5)}end;`, ` (${"a few more words ".repeat(4)}end)`];
+  return kind > 13 ? "" : "\t".repeat(depth) + name + (rest[kind] ?? ";");
+});
 
 /** Each edit removes some lines at a place, and puts others there. */
 export type Edit = [place: number, removed: number, added: string[]];
@@ -42,7 +47,7 @@ export function edited(lines: string[], edits: Edit[]): string[] {
 
 const seldom = fc.nat(5).map((number) => number === 5);
 
-const fileChange = fc.constantFrom(variedLine, variedLine, repetitiveLine).chain((line) =>
+const fileChange = fc.constantFrom(variedLine, variedLine, repetitiveLine, codeLine, codeLine).chain((line) =>
   fc.record({
     kind: fc.constantFrom("edit", "edit", "edit", "create", "delete", "mode", "rename", "pure rename", "binary"),
     lines: fc.array(line, { maxLength: 30, size: "max" }),
@@ -54,10 +59,25 @@ const fileChange = fc.constantFrom(variedLine, variedLine, repetitiveLine).chain
 
 const NAMES = ["notes.txt", "src/main.c", "src/deep/with space.md", "zoo.txt"];
 
+/** A file that is in every tree, and never changes. */
+export const BYSTANDER = "kept.txt";
+
+const code = (...middle: string[]) => ["\tone ", "", "\ttwo", ...middle, "\tthree", "\tfour", ""].join("\n");
+
+/** A change that every kind of damage has something to do to. */
+export const thorough: Change = {
+  before: { [BYSTANDER]: "stays\n", "notes.txt": code("\t\told"), "src/gone": "a\n" },
+  after: {
+    [BYSTANDER]: "stays\n",
+    "notes.txt": code(`\t\t${"some new words, ".repeat(6)}and more`),
+    "src/main.c": "b\n",
+  },
+};
+
 export const change: fc.Arbitrary<Change> = fc
   .array(fileChange, { minLength: 1, maxLength: NAMES.length })
   .map((files) => {
-    const [before, after]: Files[] = [{}, {}];
+    const [before, after]: Files[] = [{ [BYSTANDER]: "stays\n" }, { [BYSTANDER]: "stays\n" }];
     files.forEach(({ kind, lines, edits, isCrlf, unfinished }, index) => {
       const name = NAMES[index];
       const [old, changed] = [lines, edited(lines, edits)].map((side, number) => {

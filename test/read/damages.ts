@@ -3,6 +3,7 @@ import * as mailer from "../support/mailers";
 import { asContextDiff, filePatches, labelled } from "../support/other-diffs";
 import { utf8 } from "../support/sandbox";
 import { creation, crlf, deletion, move } from "../support/text";
+import { headerDamages, lineDamages, spacingDamages } from "./repair/damages";
 
 export interface Damage {
   /** Of the damages of one stage, a patch suffers at most one. */
@@ -43,6 +44,7 @@ export const damages: Record<string, Damage> = {
     diffOptions: ["--src-prefix=a/top/", "--dst-prefix=b/top/"],
     inflict: (patch) => patch.replace(/rename (from|to) /g, "$&top/"),
   },
+  ...headerDamages,
   colour: { stage: "hunks", diffOptions: ["--color=always"] },
   "context diff": { stage: "hunks", inflict: asContextDiff },
   "Subversion's labels": { stage: "hunks", inflict: (patch) => labelled(patch, "(nonexistent)", "(revision 7)") },
@@ -60,6 +62,7 @@ export const damages: Record<string, Damage> = {
     inflict: (patch) => patch.replace(HUNK_HEADER, (header) => header.replace(/(?<=[-+])[1-9]\d*/g, "1")),
   },
   "no index lines": { stage: "ids", inflict: (patch) => patch.replace(/(?<=\n)index .*\n(?=--- )/g, "") },
+  ...spacingDamages,
   "trimmed blank context": { stage: "markers", inflict: (patch) => patch.replace(/(?<=\n) \n/g, "\n") },
   "no-break spaces": {
     stage: "markers",
@@ -110,6 +113,7 @@ export const damages: Record<string, Damage> = {
     stage: "wrapping",
     inflict: (patch) => mailer.withParts(mailer.part("Here.\n"), mailer.attachment(patch)),
   },
+  ...lineDamages,
   CRLF: { stage: "line ends", inflict: crlf },
   "CRLF, never doubled": { stage: "line ends", inflict: (patch) => patch.replace(/\r?\n/g, "\r\n") },
   CR: { stage: "line ends", inflict: (patch) => patch.replaceAll("\n", "\r") },

@@ -71,9 +71,12 @@ function* deviations(choices: Choice<unknown>[], count: number, from = 0): Gener
 /** Authors have habits, so all choices go their second way together, and so on, before any goes its own. */
 function* picks(choices: Choice<unknown>[]): Generator<void> {
   const most = choices.reduce((longest, { ways }) => Math.max(longest, ways.length), 1);
+  const seen = new Set<string>();
   for (let way = 0; way < most; way++) {
-    for (const choice of choices) choice.picked = way < choice.ways.length ? way : 0;
-    yield;
+    for (const choice of choices) choice.picked = way < choice.ways.length ? choice.ways.indexOf(choice.ways[way]) : 0;
+    const key = choices.map(({ picked }) => picked).join();
+    if (!seen.has(key)) yield;
+    seen.add(key);
   }
   for (const choice of choices) choice.picked = 0;
   for (let count = 1; count <= choices.length; count++) yield* deviations(choices, count);

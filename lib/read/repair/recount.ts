@@ -20,6 +20,8 @@ import type { Hunk } from "../../patch/model";
 import { parseHunkHeader } from "../../patch/text-hunk";
 import type { RepairedText } from "./repaired-text";
 
+const UNMARKED_CONTEXT = b`has context lines without their leading space`;
+
 export interface Recounted extends RepairedText {
   /** The repaired `@@` lines, by their number in `bytes`. */
   headers: Map<number, NonNullable<Hunk["header"]>>;
@@ -123,7 +125,12 @@ class Recounter {
     const body: ByteString[] = [];
     let changes = false;
     for (let at = header + 1; at < end; at++) {
-      const line = this.withMarker(at, createsFile);
+      let line = this.withMarker(at, createsFile);
+      // git takes an empty line for context that was trimmed, but not one from a CRLF file.
+      if (line === "\r\n" && !heading.endsWith("\r\n")) {
+        this.repairs.add(UNMARKED_CONTEXT);
+        line = b` ${line}`;
+      }
       tally(counts, line.charCodeAt(0));
       changes ||= isChange(lines, at);
       body.push(line);
@@ -173,7 +180,7 @@ class Recounter {
     }
     if (createsFile) this.unadded ??= line;
     this.interruption ??= line;
-    this.repairs.add(b`has context lines without their leading space`);
+    this.repairs.add(UNMARKED_CONTEXT);
     return b` ${line}`;
   }
 }

@@ -10,7 +10,7 @@
 import { b } from "../../base/bytes";
 import { failureCount, type Trial, type TrialSetup, vary } from "../../plan/trial";
 import { MENDABLE_SIZE, type PatchText } from "../decode/decode";
-import { decodings } from "../decode/decodings";
+import { convertContextDiffs, decodings } from "../decode/decodings";
 import { completeBinaryData, completeCheckedLine, completeUncheckedLine } from "../decode/last-line";
 import { withoutMessages } from "../decode/mail/message";
 import { plainTexts } from "../decode/restore";
@@ -20,8 +20,9 @@ import { addHunkHeaders, addNames, addPrefixes, declareNewAndDeleted } from "./h
 import { useOldName } from "./headers/only-old-name";
 import { otherStrips } from "./headers/other-strips";
 import { dropDots, stoppedAtDot, turnBackslashes } from "./headers/paths";
-import { droppedFolders, lacksPrefixes } from "./prefixes";
+import { droppedFolders, lacksPrefixes } from "./headers/prefixes";
 import { declareNewFile } from "./headers/undeclared-new-file";
+import { joinHeaders } from "./headers/wrapped-headers";
 import { dropLinePrefix } from "./line-prefix";
 import { type Recounted, recountHunks } from "./recount";
 import type { Refit } from "./refit";
@@ -36,6 +37,8 @@ const STEPS: Step[] = [
   dropLinePrefix,
   unwrap,
   restoreSpaceMarkers,
+  convertContextDiffs,
+  joinHeaders,
   declareNewAndDeleted,
   addNames,
   addHunkHeaders,
@@ -93,7 +96,8 @@ function* repairText(decoded: PatchText, unrepaired: Trial, setup: TrialSetup): 
 export function* repair(bytes: Buffer, unrepaired: Trial, setup: TrialSetup): Search {
   if (bytes.length > MENDABLE_SIZE || (unrepaired.plan?.aborted && !stoppedAtDot(unrepaired))) return unrepaired;
   const misplaces = lacksPrefixes(unrepaired, setup) || droppedFolders(unrepaired, setup).size > 0;
-  const isSound = failureCount(unrepaired) === 0 && warningsOf(unrepaired, "").length === 0 && !misplaces;
+  const hasWarnings = unrepaired.parsed.warnings.length > 0 || warningsOf(unrepaired, "").length > 0;
+  const isSound = failureCount(unrepaired) === 0 && !hasWarnings && !misplaces;
   if (isSound && !mayHaveLostTabs(unrepaired)) return unrepaired;
   const repaired = yield* bestOf(decodings(bytes, setup.parse.name), (text) =>
     repairText(text, unrepaired, vary(setup, {}, { ownLine: text.ownLine })),

@@ -18,7 +18,7 @@ export function followedBy(previous: RepairedText, next: RepairedText | undefine
   if (!next) return previous;
   return {
     bytes: next.bytes,
-    repairs: [...previous.repairs, ...next.repairs],
+    repairs: [...new Set([...previous.repairs, ...next.repairs])],
     needsIds: previous.needsIds ?? next.needsIds,
     doubt: previous.doubt ?? next.doubt,
     isLongShot: previous.isLongShot ?? next.isLongShot,

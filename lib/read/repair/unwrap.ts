@@ -21,7 +21,8 @@ function split(line: ByteString = ""): [ByteString, ByteString] {
 
 function openingAt(lines: ByteString[], index: number): Opening | undefined {
   const [margin, text] = split(lines[index]);
-  if (!/^(diff --git |--- |@@)/.test(text)) return undefined;
+  const opensContextDiff = text.startsWith("*** ") && split(lines[index + 2])[1].startsWith("***************");
+  if (!opensContextDiff && !/^(diff --git |--- |@@)/.test(text)) return undefined;
   const fenced = FENCE.test(split(lines[index - 1])[1]);
   if (text.startsWith("@@") && !fenced) return undefined;
   if (text.startsWith("--- ") && !split(lines[index + 1])[1].startsWith("+++ ")) return undefined;

@@ -18,12 +18,10 @@ const WIDEST = 100;
 /** A line of just this length may have been cut in the middle of a word. So may any of 80 or more. */
 const HARD_WIDTHS = [72, 76, 78];
 const MOST_SUSPECTS = 8;
-const WRAPPED = b`has wrapped lines`;
+export const WRAPPED = b`has wrapped lines`;
 /** What other programs print straight after a hunk. */
 const AFTER_HUNK =
   /^(?:[_=#*~<]{3}|# |<\/|Common subdirectories: |Files? .* (?:differ|is a)|Submodule |[0-9a-f]{7,} |[A-Z]+\r?\n)/;
-const WRAPPED_NAMES =
-  /^(?:diff --git(?: ?\r?\n| )[^ \r\n]+(?: ?\r?\n| )(?="?b\/)|(?:---|\+\+\+) ?\r?\n(?="?[ab]\/)|(?:rename|copy) (?:from|to) ?\r?\n)/gm;
 
 function textOf(lines: Lines, at: number): ByteString {
   return lines.string(at).replace(/\r?\n$/, "");
@@ -73,7 +71,7 @@ class Joiner {
   /** The added lines that were joined. */
   private readonly unchecked: number[] = [];
   /** The joints after a hunk's last line that could be prose. */
-  private readonly tails: number[] = [];
+  private readonly tails = new Set<number>();
   private hasUnlikelyTail = false;
 
   constructor(
@@ -137,7 +135,7 @@ class Joiner {
       (joint, index) => AFTER_HUNK.test(lines.string(joint)) || (index > 0 && !this.isLikely(joint)),
     );
     const taken = this.takesTails ? tail.slice(0, unlikely < 0 ? undefined : unlikely) : [];
-    if (!isEnclosed) this.tails.push(...taken);
+    if (!isEnclosed) for (const joint of taken) this.tails.add(joint);
     this.hasUnlikelyTail ||= taken.length > 0 && (!this.isLikely(taken[0]) || this.width > WIDEST);
     return [...inner, ...ways[0], ...taken];
   }
@@ -165,12 +163,12 @@ class Joiner {
     const areAllFull = [...joints].every((at) => this.isFull(at - 1));
     const mayBeCut = areAllFull && (joints.size > 2 || width >= 80 || HARD_WIDTHS.includes(width));
     const isStyleSure = this.style === "words" ? !mayBeCut : areAllFull && joints.size > 2;
-    const hasOthers = joints.size > this.tails.length;
+    const hasOthers = joints.size > this.tails.size;
+    const areAllMarked = [...joints].every((at) => hasMarker(lines, at));
     for (const at of this.unchecked) {
       const hasLostIndent = this.style === "words" && /^[+-][ \t]*$/.test(textOf(lines, at - 1));
-      const mayBeProse = this.tails.includes(at) && !hasOthers;
-      const mayBeMiscounted = hasMarker(lines, at) && [...joints].every((each) => hasMarker(lines, each));
-      if (!isStyleSure || !this.isLikely(at) || hasLostIndent || mayBeProse || mayBeMiscounted) this.doubtAt(at);
+      const mayBeProse = this.tails.has(at) && !hasOthers;
+      if (!isStyleSure || !this.isLikely(at) || hasLostIndent || mayBeProse || areAllMarked) this.doubtAt(at);
     }
   }
 
@@ -204,15 +202,12 @@ class Joiner {
 
 /** The ways to join a text's wrapped lines, likeliest first. */
 export function* rejoined(bytes: Buffer, reverse: boolean): Generator<RepairedText> {
-  const text = bytes.toString("latin1");
-  const named = toBuffer(text.replace(WRAPPED_NAMES, (names) => names.replace(/ ?\r?\n/g, " ")));
-  const lines = Lines.of(named);
+  const lines = Lines.of(bytes);
   const seen = [bytes];
-  const asNamed = { bytes: named, repairs: [WRAPPED] };
   for (const style of ["words", "columns"] as const) {
     for (const takesTails of [true, false]) {
-      const joined = new Joiner(lines, style, reverse ? MINUS : PLUS, takesTails).run() ?? asNamed;
-      if (seen.some((each) => each.equals(joined.bytes))) continue;
+      const joined = new Joiner(lines, style, reverse ? MINUS : PLUS, takesTails).run();
+      if (!joined || seen.some((each) => each.equals(joined.bytes))) continue;
       seen.push(joined.bytes);
       yield joined;
     }

@@ -1,7 +1,9 @@
+import { blobId } from "../../../lib/base/object-id";
 import { cases } from "../../support/damage-run";
 import { header, original, patch, patched } from "../../support/damage-sample";
+import { asContextDiff } from "../../support/other-diffs";
 import { utf8 } from "../../support/sandbox";
-import { crlf, lines } from "../../support/text";
+import { creation, crlf, lines } from "../../support/text";
 import { inLog, wrapColumns, wrapWords } from "../../../scripts/repair-rates/damages";
 import { quoted } from "../damages";
 import { diffOf, withoutIds } from "./diffs";
@@ -38,6 +40,17 @@ describe("--repair, of whole lines", () => {
           args: ["--repair", "-R"],
         },
         "cut at a column": { ...wrapped(short, inMiddle), patch: wrapColumns(diffOf(short, inMiddle), 80) },
+        "an index line with whole ids": wrapped(short, atEnd, (text) =>
+          text.replace(
+            /index .*/,
+            `index\n${[short, atEnd].map((each) => blobId(Buffer.from(each), "sha1")).join("..")}\n100644`,
+          ),
+        ),
+        "names cut at a column": {
+          before: { [`${"long/".repeat(17)}f`]: short },
+          after: { [`${"long/".repeat(17)}f`]: "cup\n" },
+          patch: wrapColumns(diffOf(short, "cup\n", 3, `${"long/".repeat(17)}f`), 80),
+        },
         "in headers": {
           before: { [`${"long/".repeat(14)}f`]: short },
           after: { [`${"long/".repeat(14)}f`]: "cup\n" },
@@ -112,6 +125,30 @@ describe("--repair, of whole lines", () => {
       },
     );
   });
+});
+
+describe("--repair, of a patch that is damaged in part", () => {
+  const inContext = quoted(asContextDiff(withoutIds(diffOf(original, patched))));
+  const coloured = creation("g") + patch.replace(/^(.+)/gm, "\x1b[36m$1\x1b[m");
+  cases(
+    {
+      "a quoted context diff": { patch: inContext, says: /is quoted with '>', and is a context diff/ },
+      "colour in one file": { patch: coloured, after: { f: patched, g: "new\n" }, says: /has colour codes/ },
+      "which gets a warning otherwise": {
+        patch: coloured,
+        args: [],
+        after: { f: original, g: "new\n" },
+        says: /^warning: <stdin>:9: a part with colour codes is left out/,
+      },
+      "trimmed blank context in a CRLF file": {
+        before: { f: crlf("a\n\nb\n") },
+        patch: diffOf(crlf("a\n\nb\n"), crlf("a\n\nB\n")).replace(" \r", "\r"),
+        after: { f: crlf("a\n\nB\n") },
+        says: /has context lines without their leading space/,
+      },
+    },
+    { before: { f: original }, after: { f: patched }, args: ["--repair"] },
+  );
 });
 
 describe("git's result, with a warning", () => {

@@ -1,7 +1,7 @@
 import { pathOf } from "../../../patch/model";
 import { failureCount, type Trial, type TrialSetup, vary } from "../../../plan/trial";
 import type { Search } from "../../search";
-import { isUnprefixed } from "../prefixes";
+import { isUnprefixed } from "./prefixes";
 
 const DEEPEST_STRIP = 8;
 

@@ -10,6 +10,8 @@ const USUAL_CONTEXT = 3;
 export interface Alignment {
   /** The file's first line in the hunk, from 0. */
   start: number;
+  /** The place of its first line of text among the file's. */
+  place: number;
   pairs: Pair[];
   /** For each blank line that was dropped, the hunk's line that it goes before. */
   dropped: Choice<number>[];
@@ -135,12 +137,12 @@ function alignAt(hunk: Hunk, lines: HunkLine[], file: Original, place: number, h
     { from: solid[solid.length - 1] + 1, to: lines.length, missing: blanksFrom(file, end, 1) },
   ].map((gap) => (placesIn(lines, gap).length > 1 ? gap : { ...gap, missing: 0 }));
   isOpen ||= dropped.length > 0 && edges.some(({ missing }) => missing > 0);
-  if (!hasIds || !hunk.header) return { start, pairs, dropped, isOpen, edges: 0 };
+  if (!hasIds || !hunk.header) return { start, place, pairs, dropped, isOpen, edges: 0 };
   for (const [side, gap] of edges.entries()) {
     const places = [...new Set([side === 0 ? gap.from : gap.to, ...placesIn(lines, gap)])];
     for (let count = 0; count < gap.missing; count++) dropped.push(new Choice(places));
   }
-  return { start: start - edges[0].missing, pairs, dropped, isOpen, edges: edges[0].missing + edges[1].missing };
+  return { start: start - edges[0].missing, place, pairs, dropped, isOpen, edges: edges[0].missing + edges[1].missing };
 }
 
 /** Every way to lay the hunk over the file. A hunk with no text to go by can only be at its stated line. */
@@ -151,7 +153,7 @@ export function alignments(hunk: Hunk, lines: HunkLine[], file: Original, hasIds
   const start = statedStart(hunk);
   const fits =
     (hunk.header !== "unnumbered" || file.solid.length === 0) && isBlankRun(file, start, start + hunk.oldCount);
-  return fits ? [{ start, pairs: [], dropped: [], isOpen: false, edges: 0 }] : [];
+  return fits ? [{ start, place: file.placeFrom(start), pairs: [], dropped: [], isOpen: false, edges: 0 }] : [];
 }
 
 /** Whether the hunk's header names this place. Blank lines may have been dropped from its start. */

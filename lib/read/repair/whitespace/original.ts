@@ -57,6 +57,17 @@ export class Original {
     return this.effortLeft > 0 ? found : undefined;
   }
 
+  /** The place in `solid` of the first line with text from this one on. */
+  placeFrom(line: number): number {
+    let [low, high] = [0, this.solid.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.solid[middle] < line) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
   get habits(): Habits {
     if (this.seen) return this.seen;
     const indents = new Map<ByteString, number>();

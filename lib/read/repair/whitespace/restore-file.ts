@@ -165,7 +165,7 @@ export function restoreFile(
   ) {
     return onlyIfProved ? undefined : { refusal: b`its white space is damaged, and ${notAsNamed(result.file)}` };
   }
-  const damage = hunks.flatMap(({ each, explained, draft }) => damageOf(each, explained, draft));
+  const damage = [...new Set(hunks.flatMap(({ each, explained, draft }) => damageOf(each, explained, draft)))];
   if (damage.length === 0) return undefined;
   const isGuess = id === undefined && drafts.some(({ added }) => added.length > 0);
   return { drafts, damage: isGuess ? [...damage, DAMAGE.unproved] : damage, content: isWhole ? content() : undefined };

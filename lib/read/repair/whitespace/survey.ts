@@ -39,7 +39,7 @@ function mayBeApplied(lines: HunkLine[], file: Original, at: Alignment, isStated
   const places = file.find(after.map(({ key }) => key)) ?? [];
   const isExact = (place: number): boolean =>
     after.every(({ text }, index) => file.lines[file.solid[place + index]].text === text);
-  const own = file.solid.findIndex((line) => line >= at.start);
+  const own = at.place;
   const overlaps = (place: number): boolean => place < own + before.length && own < place + after.length;
   if (after.length > before.length) return places.some((place) => overlaps(place) || !isStated);
   const isOnlySpacing = after.length === before.length && after.every(({ key }, index) => key === before[index].key);

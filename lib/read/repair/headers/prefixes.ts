@@ -1,9 +1,9 @@
-import { GIT_HEADER } from "../../patch/git-header";
-import type { FilePatch } from "../../patch/model";
-import { commonName } from "../../patch/names";
-import { b, type ByteString } from "../../base/bytes";
-import { FOLDER } from "../../base/mode";
-import type { Trial, TrialSetup } from "../../plan/trial";
+import { GIT_HEADER } from "../../../patch/git-header";
+import type { FilePatch } from "../../../patch/model";
+import { commonName } from "../../../patch/names";
+import { b, type ByteString } from "../../../base/bytes";
+import { FOLDER } from "../../../base/mode";
+import type { Trial, TrialSetup } from "../../../plan/trial";
 
 /* A new file fits anywhere, so nothing fails when `-p1` takes a real folder for the `b/` that its path lacks. */
 
