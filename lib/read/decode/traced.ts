@@ -5,7 +5,7 @@ import { LF, Lines } from "../../base/lines";
 export interface Traced {
   lines: Lines;
   /** The number of the line in the user's text, from 1, for the index of one of `lines`. */
-  origin(at: number): number;
+  origin: (at: number) => number;
 }
 
 /** The user's text can't be decoded. `line` is in that text; without one, the fault is the whole input's. */
