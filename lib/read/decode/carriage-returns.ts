@@ -22,7 +22,9 @@ export function convertLoneCrs(bytes: Buffer): PatchText | undefined {
 export function convertDoubledCrs(bytes: Buffer): PatchText | undefined {
   if (!bytes.includes("\r\r")) return undefined;
   const converted = convertLoneCrs(bytes);
-  const restore = (text: ByteString): ByteString => text.replace(/^([> \t\xc2\xa0+-].*)\n\n/gm, "$1\r\n");
+  // Subversion's properties and the next mail come after an empty line.
+  const doubled = /^([> \t\xc2\xa0+-].*)\n\n(?!Property changes on: |From )/gm;
+  const restore = (text: ByteString): ByteString => text.replace(doubled, "$1\r\n");
   return converted && rewrite(converted.bytes, converted.repairs[0], restore);
 }
 

@@ -36,6 +36,12 @@ describe("other tools' ways to say that there is no file", () => {
     {
       "-R of a creation": { patch: creation, args: ["-R"], after: {}, says },
       "a creation over an empty file, as in git": { before: { f: "" }, patch: creation, after: before, says: /^$/ },
+      "CR line ends, and properties after a new file": {
+        before: {},
+        patch: `${creation}\nProperty changes on: f\n`.replaceAll("\n", "\r"),
+        after: before,
+        says: /CR line ends/,
+      },
       "a time that is no zone's midnight": {
         patch: emptying("Thu Jan  1 00:00:01 1970"),
         after: { f: "" },
