@@ -35,6 +35,10 @@ describe("mail that declares its encoding", () => {
         after: { ...after, g: "new\n" },
         says: noted("in quoted-printable"),
       },
+      "below a subject that was wrapped": {
+        patch: inQuotedPrintable(fix).replace("[PATCH] ", "[PATCH]\n"),
+        says: noted("in quoted-printable"),
+      },
       base64: { patch: inBase64(formatted(fix)), says: noted("in base64") },
       "base64 of CRLF text": { patch: inBase64(crlf(fix)), says: /base64, and has CRLF/ },
       "base64 with a list's footer": { patch: `${inBase64(fix)}\n_____\nThe list\n`, says: noted("in base64") },

@@ -12,6 +12,7 @@ export interface Headers {
 
 const FIELD = /^([A-Za-z][!-9;-~]{0,99}):/;
 const SHORTEST_SEPARATOR = 20;
+const MOST_STRAY_LINES = 10;
 
 /** The "From <sender> <date>" line above each mail of a mailbox. As for `git am`, it ends in a time and a year. */
 export function isSeparator(lines: Lines, at: number): boolean {
@@ -69,7 +70,9 @@ export class MailFinder {
       const isMail = at === 0 ? ["from", "subject", "mime-version"].some(has) : ["from", "subject"].every(has);
       if (!separated && !isMail) return undefined;
       this.inMessage = true;
-      return headers;
+      const whole = pastStrayLines(lines, headers);
+      this.readTo = whole.end;
+      return whole;
     }
     return undefined;
   }
@@ -78,6 +81,17 @@ export class MailFinder {
   endMessage(): void {
     this.inMessage = false;
   }
+}
+
+/** A long subject that was copied from a screen goes on with no blank before it, and would hide the encoding below. */
+function pastStrayLines(lines: Lines, headers: Headers): Headers {
+  const limit = Math.min(lines.count, headers.end + MOST_STRAY_LINES);
+  for (let at = headers.end; at < limit && !lines.isBlank(at) && !opensDiff(lines, at); at++) {
+    if (!/^(?:content-t|mime-version:)/i.test(lines.string(at))) continue;
+    const { fields, end } = readHeaders(lines, at);
+    return { fields: new Map([...fields, ...headers.fields]), end };
+  }
+  return headers;
 }
 
 function isCapital(byte: number): boolean {
