@@ -1,3 +1,4 @@
+/* The library: all that the package exports. `apply` is a door to run/, as the command is; the rest is in api/. */
 import type { ApplyResult } from "./report/document";
 import { Transcript } from "./report/transcript";
 import { execute, failure, type Request } from "./run/execute";

@@ -1,3 +1,7 @@
+/*
+ * cli/ is the command's door to run/. main.ts deals with the process, arguments.ts with git's syntax, and this file
+ * calls `execute`. Help and completion are made from option-table.ts.
+ */
 import type { StopSignal } from "../repo/process/interrupt";
 import type { ApplyResult } from "../report/document";
 import { Transcript } from "../report/transcript";

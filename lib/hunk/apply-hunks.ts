@@ -1,3 +1,10 @@
+/*
+ * hunk/ turns a file's old bytes and its hunks into new bytes. There are three ways:
+ *
+ * - fast-path/ copies hunks that match exactly straight from the patch to the result.
+ * - This file serves every other plain run. place.ts finds git's place for each hunk in an `Image` of the file.
+ * - merge-hunks.ts serves `--merge`, and acts on the verdicts of judge/.
+ */
 import type { Hunk } from "../patch/model";
 import { anchorsOf } from "./anchors";
 import { Image } from "./image";

@@ -1,3 +1,7 @@
+/*
+ * merge/ compares and merges texts, and knows nothing of patches. diff.ts finds the changed lines, regions.ts lines up
+ * the diffs of two sides against their base, and markers.ts writes the conflicts. These must be git's to the byte.
+ */
 import { Lines } from "../base/lines";
 import { linesOf, markConflict, uniteConflict } from "./markers";
 import { numberLines } from "./numbering";

@@ -1,3 +1,8 @@
+/*
+ * patch/ is git's grammar of patches, read and written, with no guesswork: that is in read/. The parser looks for a
+ * file's header (git-header.ts, traditional-header.ts), reads its hunks (text-hunk.ts, binary-hunk.ts), and passes over
+ * any other text. The result is the `FilePatch` of model.ts, whose hunks are views of the input's lines.
+ */
 import { b, type ByteString } from "../base/bytes";
 import { Lines } from "../base/lines";
 import { type HashName, idLength } from "../base/object-id";

@@ -1,3 +1,8 @@
+/*
+ * plan/ decides all that a patch would do, and does none of it. It reads the tree through a `Snapshot`. select.ts picks
+ * the files, this file runs git's checks on each, and content.ts works out its new bytes. The `Plan` has a result for each
+ * file, failures included. An `Overlay` lays plans over a snapshot, and is what write/ then puts on disk.
+ */
 import { type FilePatch, pathOf, sourceOf } from "../patch/model";
 import { b, type ByteString } from "../base/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../base/mode";

@@ -1,3 +1,8 @@
+/*
+ * queue/ is about patches that are taken in turn. They come from files, a series (series.ts) or mailboxes, as the
+ * `Input`s here, and patch-record.ts keeps what becomes of each. mail-commits.ts commits them, refresh/ writes them back,
+ * and stopped/ is the record of a queue that has stopped, and what can be done with it.
+ */
 import { dropBoms } from "../read/decode/boms";
 import { mend } from "../read/decode/decode";
 import { unpacked } from "../read/decode/decodings";

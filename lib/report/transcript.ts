@@ -1,3 +1,7 @@
+/*
+ * report/ turns results into words, and decides nothing. narrator.ts tells of a plan in git's words, listing.ts makes
+ * `--stat` and its kin, and json.ts makes the document of document.ts. All text goes through the `Transcript` here.
+ */
 import { b, type ByteString, toBuffer } from "../base/bytes";
 import type { Hint } from "../hints/hint";
 

@@ -1,3 +1,8 @@
+/*
+ * run/ is the driver. One call goes from here through options/, which checks and resolves them, and gather.ts, which
+ * finds the patches, to all-patches.ts. That takes each through one-patch.ts, and has writer.ts write the plans.
+ * queue-job.ts and going-on.ts add what a queue needs to refresh, stop and go on.
+ */
 import { discover, type Repository } from "../repo/discovery/repository";
 import { realPath } from "../repo/system-path";
 import { Workspace } from "../repo/workspace";
