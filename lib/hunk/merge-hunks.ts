@@ -3,8 +3,9 @@ import type { MergeOptions } from "../merge/merge";
 import { BACKSLASH, type Hunk } from "../patch/model";
 import { applyHunks, judgeOf, rejectedHunk } from "./apply-hunks";
 import { applyFast } from "./fast-path/fast-path";
-import { textStart } from "./fast-path/raw-text";
+import { RawText, textStart } from "./fast-path/raw-text";
 import { carryOut } from "./judge/carry-out";
+import { headingOf, isUnder } from "./judge/heading";
 import type { Judge, JudgeOptions, Verdict } from "./judge/judge";
 import type { HunkOptions } from "./options";
 import { type Applied, type AppliedHunk, type HunkResult, isRejected } from "./result";
@@ -63,6 +64,12 @@ function plainlyAsStated(content: Buffer, hunks: readonly Hunk[], options: HunkO
     !options.ignoreWhitespace && hunks.every((hunk) => hunk.leading + hunk.trailing > 0 && sidesPart(hunk));
   const applied = isStrict && !options.unidiffZero ? applyFast(content, hunks, options) : undefined;
   if (!applied?.results.every((result) => result.outcome === "applied" && result.offset === 0)) return undefined;
+  const text = new RawText(content, content);
+  let [line, offset] = [1, 0];
+  for (const hunk of hunks) {
+    [line, offset] = [hunk.oldStart, text.skipLines(offset, hunk.oldStart - line)];
+    if (offset < 0 || isUnder(headingOf(hunk), content, offset) === false) return undefined;
+  }
   for (const result of applied.results) result.verdict = { kind: "absent", line: result.hunk.oldStart };
   return applied;
 }

@@ -25,8 +25,9 @@ export function hunkRepairs(result: HunkResult): string[] {
   ].filter((repair) => typeof repair === "string");
 }
 
-function mergedAs({ verdict }: HunkResult): "is already there" | "merged" {
-  return verdict?.kind === "present" ? "is already there" : "merged";
+function mergedAs(result: HunkResult): "is already there" | "merged" | "merged with conflicts" {
+  if (result.verdict?.kind === "present") return "is already there";
+  return result.outcome === "merged" && result.conflicts > 0 ? "merged with conflicts" : "merged";
 }
 
 /** Tells what happens to a patch, in git's words and git's order. */

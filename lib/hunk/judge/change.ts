@@ -1,4 +1,4 @@
-import { type ByteString, trimEnd } from "../../base/bytes";
+import type { ByteString } from "../../base/bytes";
 import type { Lines } from "../../base/lines";
 import { type Change, diffNumbered } from "../../merge/diff";
 import type { Hunk } from "../../patch/model";
@@ -71,10 +71,5 @@ export class HunkChange {
 
   linesOf(block: Block, side: SideName): ByteString[] {
     return this[side].slice(block[side].from, block[side].to);
-  }
-
-  /** The function name after the second `@@`; empty if there is none. */
-  get heading(): ByteString {
-    return trimEnd(/^@@ [^@]*@@[ \t]+(.*)/s.exec(this.hunk.lines.string(0))?.[1] ?? "", " \t\r\n");
   }
 }

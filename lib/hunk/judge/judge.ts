@@ -29,6 +29,7 @@ import { Sides } from "../sides";
 import { HunkChange, type SideName } from "./change";
 import { type Candidates, moveCost, type Ranked, rankPlaces } from "./rank";
 import { exactPlace, findPlaces, INTACT_BONUS, type Place } from "./places";
+import { headingOf } from "./heading";
 import { Target } from "./target";
 
 /** Lines are those of the file as it is, from 1. */
@@ -102,7 +103,7 @@ function overlap(one: Place, other: Place): boolean {
 
 /** By how much the best place must beat a rival. A twin can have anything but what marks the true place. */
 function marginOver(rival: Place, best: Place): number {
-  if (overlap(rival, best)) return MARGIN;
+  if (overlap(rival, best) && (best.isUnderHeading || !rival.isUnderHeading)) return MARGIN;
   const hasOwnMark =
     rival.isUnderHeading === best.isUnderHeading
       ? rival.share >= 0.5 && rival.landmarks.some((hash) => !best.landmarks.includes(hash))
@@ -124,14 +125,29 @@ function decide(target: Target, ranked: Ranked[]): Verdict {
   return { kind: "ambiguous", places };
 }
 
+function readsBothWays(verdict: Verdict): boolean {
+  return verdict.kind === "ambiguous" && verdict.places.length === 1;
+}
+
 /**
- * Whether one side is exactly at a line. That is no proof if the other side starts there too, as when an inserted block
+ * A place that has both sides to the letter is taken to have the one that all the other hunks have. That never chooses
+ * between two places: a run that applied the others would then tip the next one.
+ */
+function sideAmong(ranked: Ranked[], side: SideName): Place | undefined {
+  const close = ranked.filter(({ behind }) => behind < MARGIN).map(({ place }) => place);
+  const isOnePlace = close.every((place) => place.holds !== "other" && overlap(place, close[0]));
+  return isOnePlace ? close.find((place) => place.isExact && place.holds === side) : undefined;
+}
+
+/**
+ * Whether one side is exactly at a line. That is no proof in another function, or if the other side starts there too, as when an inserted block
  * begins like the lines after it.
  */
 function isPlainlyAt(target: Target, change: HunkChange, side: SideName, line: number): boolean {
   const [lines, other] = [change[side], change[side === "old" ? "new" : "old"]];
   if (change.hunk.header === "unnumbered" || lines.length === 0 || !target.has(line, lines)) return false;
   if (change.edges.bom !== undefined || change.edges.open !== undefined) return false;
+  if (target.isUnder(headingOf(change.hunk), line) === false) return false;
   const upToLastChange = other.slice(0, Math.max(lines.length, other.length - change.hunk.trailing));
   return other.length === 0 || !target.has(line, upToLastChange);
 }
@@ -206,11 +222,16 @@ export class Judge {
       return { hunk, stated, places: found.filter((place) => worth(place) > worth(found[0]) - HOPELESS) };
     });
     const ranks = rankPlaces(candidates);
-    return ranks.map((ranked) => {
+    const verdicts = ranks.map((ranked) => decide(this.target, ranked));
+    const others = new Set(verdicts.filter((verdict) => !readsBothWays(verdict)).map(({ kind }) => kind));
+    const usual =
+      others.size > 1 ? undefined : others.has("absent") ? "old" : others.has("present") ? "new" : undefined;
+    return ranks.map((ranked, index) => {
       const old = ranked.map(({ place }) => place).filter(({ side }) => side === "old");
+      const settled = usual && readsBothWays(verdicts[index]) ? sideAmong(ranked, usual) : undefined;
       return {
-        verdict: decide(this.target, ranked),
-        place: ranked.at(0)?.place,
+        verdict: settled ? verdictAt(this.target, settled) : verdicts[index],
+        place: settled ?? ranked.at(0)?.place,
         nearest: old.at(0) && { ...old[0].within, share: old[0].share },
         fitsSomewhere: old.some(({ isExact }) => isExact),
       };

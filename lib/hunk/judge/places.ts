@@ -2,6 +2,7 @@
 import type { ByteString } from "../../base/bytes";
 import { ALIKE, Aligner, type Alignment, hasWords, likeness, MISSING } from "./align";
 import { type Block, diffTexts, type HunkChange, type SideName } from "./change";
+import { headingOf } from "./heading";
 import { END, START, type Target } from "./target";
 
 /** In bits, like the scores of alignments. */
@@ -143,8 +144,7 @@ function placeOf(target: Target, change: HunkChange, side: SideName, alignment: 
     side,
     isExact ? alignment : asDiffed(target, change[side], alignment),
   );
-  const { heading } = change;
-  const isUnderHeading = heading !== "" && target.isUnder(heading, from);
+  const isUnderHeading = target.isUnder(headingOf(change.hunk), from) === true;
   const score = alignment.score + (holds === "other" ? 0 : INTACT_BONUS) + (isUnderHeading ? HEADING_BONUS : 0);
   return {
     from,

@@ -1,6 +1,6 @@
 /**
- * Ranks each hunk's places in the light of the other hunks. The hunks of a file tend to keep their order, to move by
- * the same number of lines, and to be all applied or all not. A place's rank is the score of the best choice of places
+ * Ranks each hunk's places in the light of the other hunks. The hunks of a file tend to keep their order, and to move
+ * by the same number of lines. A place's rank is the score of the best choice of places
  * for the whole file that includes it.
  */
 import type { Hunk } from "../../patch/model";
@@ -10,7 +10,6 @@ import type { Place } from "./places";
 const MOVE_COST = 2;
 const BULLSEYE_BONUS = 2.5;
 const DISORDER_COST = 6;
-const DISAGREEMENT_COST = 4;
 
 export interface Candidates {
   hunk: Hunk;
@@ -37,8 +36,7 @@ function stepCost(last: Candidates | undefined, before: Place | undefined, next:
     next.hunk.header === "unnumbered" ? 0 : distance === 0 && place.isExact ? -BULLSEYE_BONUS : moveCost(distance);
   if (!last || !before) return moved;
   const isOutOfOrder = place.from + next.hunk.leading < before.to - last.hunk.trailing;
-  const disagrees = before.holds !== place.holds && before.holds !== "other" && place.holds !== "other";
-  return moved + (isOutOfOrder ? DISORDER_COST : 0) + (disagrees ? DISAGREEMENT_COST : 0);
+  return moved + (isOutOfOrder ? DISORDER_COST : 0);
 }
 
 /** Each hunk's places, best first. */

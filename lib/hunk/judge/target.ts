@@ -3,6 +3,7 @@ import { LF, type Lines } from "../../base/lines";
 import type { Image } from "../image";
 import { countBelow } from "../line-index";
 import type { Leniency } from "../match";
+import { isUnder } from "./heading";
 
 /** Stand-ins for the two ends of a file, so that a hunk that is tied to an end has it as one more line of context. */
 export const START = { text: b`\0start`, hash: 0x51a27 };
@@ -39,8 +40,6 @@ export function hashText(text: ByteString): number {
 
 /** Beyond this many, the exact number of a line's copies makes no difference. */
 const MANY_COPIES = 64;
-/** How far above a hunk its function's first line is looked for. */
-const LONGEST_FUNCTION = 1000;
 
 /** The file that hunks are judged against. Lines are numbered from 0; line -1 is `START`, and line `count` is `END`. */
 export class Target {
@@ -113,18 +112,8 @@ export class Target {
     ];
   }
 
-  /** Whether diff would put this heading after the `@@` of a hunk that starts at `line`. Headings may be cut short. */
-  isUnder(heading: ByteString, line: number): boolean {
-    const { lines } = this;
-    const { bytes, starts } = lines;
-    for (let above = Math.min(line, this.count) - 1; above >= Math.max(0, line - LONGEST_FUNCTION); above--) {
-      let at = starts[above];
-      while (bytes[at] === 0x20 || bytes[at] === 0x09) at++;
-      if (bytes[at] === heading.charCodeAt(0) && bytes.toString("latin1", at, at + heading.length) === heading)
-        return true;
-      if (/[A-Za-z_$]/.test(String.fromCharCode(lines.first(above)))) return false;
-    }
-    return false;
+  isUnder(heading: ByteString, line: number): boolean | undefined {
+    return isUnder(heading, this.lines.bytes, this.lines.starts[Math.max(0, Math.min(line, this.count))]);
   }
 
   /** Whether any of the lines `from` up to `to` belongs to a conflict that nobody has resolved. */

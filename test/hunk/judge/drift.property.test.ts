@@ -67,8 +67,13 @@ describe("changes carried to a drifted file", () => {
       const isTaken = (at: number) => theirs.slice(0, taken).some((edit) => edit.at === at);
       const ours = drifts
         .map(({ change, by, kind }) => ({ at: theirs[change % theirs.length].at + by, kind }))
+        // Only its first line tells a function from its twin.
         .filter(
-          ({ at, kind }) => at >= 0 && at < base.length && !isTaken(at) && !(kind === "remove" && at % SIZE === 0),
+          ({ at, kind }) =>
+            at >= 0 &&
+            at < base.length &&
+            !isTaken(at) &&
+            !(at % SIZE === 0 && (kind === "remove" || lookalike !== "none")),
         )
         // The removal of a line that both sides remove would be the change itself.
         .filter(({ at, kind }) => kind !== "remove" || !theirs.some((edit) => edit.at === at));
