@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
-import { addon, peerDependencies } from "../../package.json";
+import { addon } from "../../package.json";
 import { ownFolder } from "../../lib/repo/store/nodegit-addon";
 import { binFolder, type Env, executable, sandbox } from "../support/sandbox";
 import { creation, lines } from "../support/text";
@@ -96,6 +96,6 @@ describe("a nodegit that is installed beside the package", () => {
     const libraryWith = (version: string) =>
       box.write({ "../node_modules/nodegit/package.json": JSON.stringify({ version }) }).library();
     assert.match(libraryWith("0.27.0"), /^libgit2 is missing/);
-    assert.match(libraryWith(peerDependencies.nodegit), /^libgit2 \d/);
+    assert.match(libraryWith(addon.sources.nodegit.version), /^libgit2 \d/);
   });
 });
