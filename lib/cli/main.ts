@@ -9,6 +9,9 @@ import { runCommand } from "./command";
 const STOPPING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** What a shell reports for a program that SIGPIPE ended. Node ignores that signal, so it can't be raised. */
 const CLOSED_PIPE_STATUS = 141;
+/** Linux's major device numbers of /dev/null and its like, and of /dev/pts. */
+const MEMORY_DEVICES = 1;
+const PSEUDO_TERMINALS = 136;
 
 /** Node replaces bytes that are not UTF-8 in its arguments; Linux still has the originals. */
 function exactArguments(): string[] {
@@ -35,6 +38,14 @@ function writeAll(descriptor: number, bytes: Buffer): unknown {
   }
 }
 
+/** Loading node:tty takes a tenth of a small run. On Linux the device's number settles the usual cases. */
+function isTerminal(descriptor: number): boolean {
+  const stats = fstatSync(descriptor);
+  if (!stats.isCharacterDevice()) return false;
+  const major = process.platform === "linux" ? (stats.rdev >>> 8) & 0xfff : undefined;
+  return major === PSEUDO_TERMINALS || (major !== MEMORY_DEVICES && isatty(descriptor));
+}
+
 export async function main(): Promise<void> {
   const interrupt = new Interrupt();
   let caught: NodeJS.Signals | undefined;
@@ -51,7 +62,7 @@ export async function main(): Promise<void> {
     stdout: (bytes) => void (outputError ??= writeAll(1, bytes)),
     stderr: (bytes) => void writeAll(2, bytes),
     ownsProcess: true,
-    isTerminal: (descriptor) => fstatSync(descriptor).isCharacterDevice() && isatty(descriptor),
+    isTerminal,
     signal: interrupt,
     catchSignals: () => {
       for (const signal of STOPPING_SIGNALS) if (process.listenerCount(signal) === 0) process.on(signal, onSignal);

@@ -1,8 +1,9 @@
 /** Builds dist/: the command, the library and its types, the builder of the addon, the manual, and the code cache. */
-import { rmSync, writeFileSync } from "node:fs";
+import { isAscii } from "node:buffer";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build, type BuildOptions } from "esbuild";
 import { reportFailure } from "../process";
-import { writeCodeCache } from "./code-cache";
+import { writeCodeCaches, writeEmptyCaches } from "./code-cache";
 import { lateBuiltins } from "./late-builtins";
 import { licenceNotices } from "./licences";
 import { manualPage } from "./manual";
@@ -27,8 +28,7 @@ const shared: BuildOptions = {
 const command: BuildOptions = {
   entryPoints: { cli: "lib/cli/main.ts" },
   plugins: [lateBuiltins],
-  minifyWhitespace: !forCoverage,
-  minifySyntax: !forCoverage,
+  minify: !forCoverage,
   define: { "import.meta.url": '""', __filename: '""' },
   banner: { js: "(function (require) { const launcherRequire = require, module = {};" },
   footer: { js: "return module.exports; })" },
@@ -41,11 +41,13 @@ async function main(): Promise<void> {
     await build({ ...shared, entryPoints: modules, metafile: true }),
     await build({ ...shared, ...command, metafile: true }),
   ];
+  // esbuild escapes other characters in strings, but not in patterns or tagged templates.
+  if (!forCoverage && !isAscii(readFileSync("dist/cli.js"))) throw new Error("bin/git-tsapply needs dist/cli.js in ASCII");
   writeFileSync("dist/LICENSES", licenceNotices(bundles.map(({ metafile }) => metafile)));
   writeFileSync("dist/git-tsapply.1", manualPage());
   writeTypes();
-  if (forCoverage) writeFileSync("dist/cli.js.cache", "");
-  else writeCodeCache();
+  if (forCoverage) writeEmptyCaches();
+  else writeCodeCaches();
 }
 
 main().catch(reportFailure);
