@@ -13,7 +13,7 @@ TEST_TOOLS := git-lfs:git-lfs guilt:guilt stg:stgit quilt:quilt zsh:zsh man:man-
 .PHONY: build nodegit test demo bench accuracy install uninstall clean
 .NOTPARALLEL:
 
-build: nodegit dist/cli.js.cache
+build: nodegit dist/LICENSES
 
 # Not `npm ci`, which would fetch everything again whenever any dependency changes.
 node_modules/.installed: package-lock.json
@@ -26,8 +26,8 @@ ifneq ($(NODEGIT),no)
 	@node_modules/.bin/tsx scripts/build/nodegit/main.ts --optional
 endif
 
-# The code cache is the last thing that the build writes.
-dist/cli.js.cache: node_modules/.installed $(SOURCES)
+# That file is the last thing that the build writes.
+dist/LICENSES: node_modules/.installed $(SOURCES)
 	npm run --silent build
 
 test: build
