@@ -6,10 +6,10 @@
 import { type FilePatch, pathOf, sourceOf } from "../patch/model";
 import { b, type ByteString } from "../base/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../base/mode";
-import { type Believer, concludeStanding, findDone } from "./already-done";
+import { type Believer, concludeStanding, findDone } from "./merging/already-done";
 import { ContentPlanner, EMPTY, isMergeable } from "./content";
 import { byMail, inheritConflict } from "./mails";
-import { MergePlanner } from "./merge-content";
+import { MergePlanner } from "./merging/merge-planner";
 import { appliesPartly, type PlanOptions } from "./options";
 import { planRejectFiles, planReplacingRejectFiles, rejectPath } from "./rejects";
 import { type FileResult, type Plan, Refusal } from "./result";

@@ -1,10 +1,11 @@
 import type { ByteString } from "../base/bytes";
 import type { HashName } from "../base/object-id";
 import type { Parsed, ParseOptions } from "../patch/parse";
-import { believerFor, type Whereabouts } from "./missing-file";
+import { believerFor, type Whereabouts } from "./merging/missing-file";
 import type { PlanOptions } from "./options";
 import { planPatch } from "./plan";
-import { type FileResult, isAlreadyThere, type Plan, type Standing } from "./result";
+import type { FileResult, Plan } from "./result";
+import { findRewritten } from "./merging/rewritten";
 import { hasWhitespaceErrors, select, type Selected } from "./select";
 import type { RepoServices, Snapshot } from "./snapshot";
 
@@ -59,32 +60,8 @@ export async function planTrial(trial: Trial, setup: TrialSetup): Promise<Trial>
   if (!isToBePlanned(trial, setup)) return trial;
   const believer = believerFor(trial.parsed, setup);
   const plan = await planPatch(trial.selected, setup.tree, setup.repo, setup.plan, believer);
-  if (setup.plan.onFailure !== "merge" || isAlreadyThere(plan) || !changesFileTwice(plan)) return { ...trial, plan };
-  return { ...trial, plan: (await asUndone(trial, plan, setup)) ?? plan };
-}
-
-function changesFileTwice({ files }: Plan): boolean {
-  const paths = files.flatMap(({ declared }) => [...new Set([declared.oldPath ?? [], declared.newPath ?? []].flat())]);
-  return new Set(paths).size < paths.length;
-}
-
-/**
- * A later part of a patch may rewrite the lines of an earlier one, as in a mailbox. Such a patch is there if it can be
- * undone, last part first, and doesn't plainly fit.
- */
-async function asUndone(trial: Trial, plan: Plan, setup: TrialSetup): Promise<Plan | undefined> {
-  const options = { ...setup.plan, reverse: !setup.plan.reverse, undoCopies: true, withoutBlobs: true };
-  const selected = await select(trial.parsed.files, setup.repo, options);
-  const undone = await planPatch(selected, setup.tree, setup.repo, options);
-  const isAbsent = ({ standing, failure }: FileResult): boolean =>
-    !failure && standing?.parts.every((part) => part === "absent") === true;
-  const isExact = ({ files }: Plan): boolean => files.every((each) => isAbsent(each) && each.standing?.isAsStated);
-  if (!undone.files.every(isAbsent) || (plan.files.every(isAbsent) && !isExact(undone))) return undefined;
-  const standing: Standing = { parts: ["present"], fitsAsIs: false, isAsStated: isExact(undone) };
-  const files = plan.files.map(({ declared, content }): FileResult => {
-    return { declared, file: declared, remarks: [], hunks: [], content, conflicts: 0, standing, isAlreadyThere: true };
-  });
-  return { files, aborted: false };
+  const rewritten = setup.plan.onFailure === "merge" && (await findRewritten(trial.parsed.files, plan, setup));
+  return { ...trial, plan: rewritten || plan };
 }
 
 export function isReadable(parsed: Parsed): boolean {

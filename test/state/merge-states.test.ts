@@ -136,6 +136,20 @@ describe("two believable places", () => {
   });
 });
 
+describe("a hunk without context whose lines have moved", () => {
+  const f = lines(...Array<string>(40).fill("// filler"), "checkPermissions(user, resource);");
+  const bodies = { deletion: ["@@ -2 +1,0 @@", "-"], insertion: ["@@ -2,0 +3 @@", "+"] };
+  for (const [kind, [header, sign]] of Object.entries(bodies)) {
+    it(`is not settled by its empty side: ${kind}`, async () => {
+      const box = sandbox().write({ f });
+      const patch = edit("f", header, `${sign}checkPermissions(user, resource);`);
+      const { status, stderr } = await run(box, patch, ["--merge", "--unidiff-zero"]);
+      assert.deepEqual([status, box.read("f")], [1, f]);
+      assert.match(stderr, /may belong at line \d or at line 41/);
+    });
+  }
+});
+
 describe("a missing file is not taken for deleted", () => {
   const rows: Record<string, [Files, string[]]> = {
     "where a lower -p finds it": [{ "src/g": "old\n" }, ["-p2"]],

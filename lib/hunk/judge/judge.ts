@@ -62,6 +62,7 @@ export interface JudgeOptions extends HunkOptions {
 
 /** By how many bits the best place must beat one that would give another result. */
 const MARGIN = 3;
+/** And by how many more if that one has the function name, or a line of context, that the best lacks. */
 const MARKED_MARGIN = 14;
 /** How much of a side must be at a place for it to be believed, and what the place must score if it is to exit 0. */
 const LEAST_SHARE = 0.4;
@@ -103,6 +104,8 @@ function overlap(one: Place, other: Place): boolean {
 
 /** By how much the best place must beat a rival. A twin can have anything but what marks the true place. */
 function marginOver(rival: Place, best: Place): number {
+  // A hunk without context may have an empty side, which is found anywhere and so outweighs nothing that tells.
+  if (best.from === best.to && (rival.side === "old" || rival.score >= LEAST_SCORE)) return Infinity;
   if (overlap(rival, best) && (best.isUnderHeading || !rival.isUnderHeading)) return MARGIN;
   const hasOwnMark =
     rival.isUnderHeading === best.isUnderHeading
@@ -140,8 +143,8 @@ function sideAmong(ranked: Ranked[], side: SideName): Place | undefined {
 }
 
 /**
- * Whether one side is exactly at a line. That is no proof in another function, or if the other side starts there too, as when an inserted block
- * begins like the lines after it.
+ * Whether one side is exactly at a line. That is no proof in another function, or if the other side starts there too, as
+ * when an inserted block begins like the lines after it.
  */
 function isPlainlyAt(target: Target, change: HunkChange, side: SideName, line: number): boolean {
   const [lines, other] = [change[side], change[side === "old" ? "new" : "old"]];

@@ -1,14 +1,14 @@
 /** Whether a file that a patch deletes, and that is not in the tree, has been deleted or is just somewhere else. */
-import { b, type ByteString, trimEnd } from "../base/bytes";
-import { Lines } from "../base/lines";
-import { FOLDER } from "../base/mode";
-import { joinPath, parentOf } from "../base/paths";
-import { hashLines } from "../hunk/line-index";
-import { Sides } from "../hunk/sides";
-import { type FilePatch, sourceOf } from "../patch/model";
-import type { Parsed, ParseOptions } from "../patch/parse";
+import { b, type ByteString, trimEnd } from "../../base/bytes";
+import { Lines } from "../../base/lines";
+import { FOLDER } from "../../base/mode";
+import { joinPath, parentOf } from "../../base/paths";
+import { hashLines } from "../../hunk/line-index";
+import { Sides } from "../../hunk/sides";
+import { type FilePatch, sourceOf } from "../../patch/model";
+import type { Parsed, ParseOptions } from "../../patch/parse";
 import type { Believer } from "./already-done";
-import type { Snapshot } from "./snapshot";
+import type { Snapshot } from "../snapshot";
 
 const FOLDERS_TRIED = 5;
 const DEEPEST_STRIP = 8;

@@ -1,17 +1,17 @@
-import { b, looksBinary } from "../base/bytes";
-import { CR, LF } from "../base/lines";
-import { isRegular } from "../base/mode";
-import { hasId } from "../base/object-id";
-import { applyHunks } from "../hunk/apply-hunks";
-import type { Verdict } from "../hunk/judge/judge";
-import { mergeHunks, type MergedHunks } from "../hunk/merge-hunks";
-import { isRejected } from "../hunk/result";
-import { withoutEdges } from "../merge/edges";
-import { hasConflictMarkers } from "../merge/markers";
-import { pathOf } from "../patch/model";
-import { ContentPlanner, EMPTY } from "./content";
-import type { Presence } from "./result";
-import type { MergeDriver, Versions } from "./snapshot";
+import { b, looksBinary } from "../../base/bytes";
+import { CR, LF } from "../../base/lines";
+import { isRegular } from "../../base/mode";
+import { hasId } from "../../base/object-id";
+import { applyHunks } from "../../hunk/apply-hunks";
+import type { Verdict } from "../../hunk/judge/judge";
+import { mergeHunks, type MergedHunks } from "../../hunk/merge-hunks";
+import { isRejected } from "../../hunk/result";
+import { withoutEdges } from "../../merge/edges";
+import { hasConflictMarkers } from "../../merge/markers";
+import { pathOf } from "../../patch/model";
+import { ContentPlanner, EMPTY } from "../content";
+import type { Presence } from "../result";
+import type { MergeDriver, Versions } from "../snapshot";
 
 /** Whether one text has only CRLF line ends and the other only LF, so that no line of them would match. */
 function differInLineEnds(crlf: Buffer, lf: Buffer): boolean {

@@ -1,8 +1,8 @@
 /** Under `--merge`: which of a file's changes other than its hunks have been made already. */
-import { b } from "../base/bytes";
-import { changesMode, type FilePatch, pathOf } from "../patch/model";
-import { type FileResult, type Presence, Refusal } from "./result";
-import type { SourceFile, TreeView } from "./tree-view";
+import { b } from "../../base/bytes";
+import { changesMode, type FilePatch, pathOf } from "../../patch/model";
+import { type FileResult, type Presence, Refusal } from "../result";
+import type { SourceFile, TreeView } from "../tree-view";
 
 /** Whether a file that is not there can be taken for deleted, rather than for looked for in the wrong place. */
 export type Believer = (file: FilePatch) => boolean;
