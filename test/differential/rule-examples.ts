@@ -76,6 +76,10 @@ const examples: Record<string, Example> = {
     index: { f: "a\nb\n" },
     patches: [lines("--- a/f", "+++ b/f", "@@ -1,2 +1,3 @@", " a\r", "+new", " b")],
   },
+  "a date of 1970 with no zone means no file": {
+    index: { f: "old\n" },
+    patches: [lines("--- a/f", "+++ b/f\tThu Jan  1 00:00:00 1970", "@@ -1 +0,0 @@", "-old")],
+  },
   "a result is not swapped for its replacement": {
     index: { f: "old\n" },
     patches: [mergeable],

@@ -28,6 +28,7 @@ function withSomeCrsDropped(patch: string): string[] {
 const CRLF_NOTE = /^note: \S+ has CRLF line ends: read as if it were intact$/m;
 const REPLACED_WARNING = /^warning: .* has the patch's result, not the blob that 'git replace' /m;
 const UNMERGED_WARNING = /^warning: (.*) was not merged, since it equals the base that 'git replace' gives$/m;
+const LABEL_NOTE = /^note: \S+ marks .* as not existing: deleted, not left empty$/m;
 const KEPT_WARNING = /^warning: the blank last line of .* is left as it was; /m;
 
 export const equivalentCaseRules: Rule[] = [
@@ -43,6 +44,22 @@ export const equivalentCaseRules: Rule[] = [
       for (const patches of combinations.slice(1)) {
         const expected = await runGitWithPatches(comparison, patches);
         yield { one: { ...one, patches }, git: expected, product: withoutLines(product, CRLF_NOTE) };
+      }
+    },
+  },
+  {
+    name: "a date of 1970 with no zone means no file",
+    async *takeOut(comparison) {
+      const { one, product } = comparison;
+      // git knows the date only with a zone. For a new file that matters only to --summary.
+      for (const side of [one.reverse ? "---" : "\\+\\+\\+", "(?:---|\\+\\+\\+)"]) {
+        const header = new RegExp(`^(${side} .*\\t)Thu Jan  1 00:00:00 1970$`, "gm");
+        const patches = one.patches.map((patch) => patch.replace(header, (_, start) => `${start}1970-01-01 00:00:00 +0000`));
+        if (patches.join() === one.patches.join()) continue;
+        const expected = await runGitWithPatches(comparison, patches);
+        const lostFiles = Object.keys(comparison.git.files).some((name) => !(name in expected.files));
+        if (lostFiles && !isQuiet(one) && !LABEL_NOTE.test(product.stderr)) continue;
+        yield { one: { ...one, patches }, git: expected, product: withoutLines(product, LABEL_NOTE) };
       }
     },
   },
