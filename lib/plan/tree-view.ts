@@ -48,10 +48,13 @@ export class TreeView {
 
   /** To be called with the files of each mail, or of a patch that is none, before they are planned. */
   begin(files: readonly FilePatch[]): void {
+    const created = new Set<ByteString | undefined>();
     for (const file of files) {
+      if (file.creates || file.move) created.add(file.newPath);
       const path = vacatedBy(file);
       if (path === undefined) continue;
-      this.earlier.set(path, "going");
+      // Such a deletion takes away what the patch has put there. A file that is there now was never matched, and stays.
+      if (file.move || !created.has(path)) this.earlier.set(path, "going");
       if (file.oldMode === SYMLINK) this.links.set(path, false);
     }
     for (const { newPath, newMode } of files) if (newPath && newMode === SYMLINK) this.links.set(newPath, true);

@@ -25,6 +25,20 @@ describe("deliberate differences", () => {
       gitGives: { inspected: " M f\n" },
       gives: { inspected: " D f\n", stderr: deletionStands },
     },
+    "but an untracked file at that path is not lost": {
+      dirty: { f: "mine\n" },
+      patch: creation("f", "old") + deletion("f"),
+      gitGives: { files: { f: "644 old\n" } },
+      gives: {
+        status: 1,
+        files: { f: "644 mine\n" },
+        stderr: lines(
+          "error: f: already exists in working directory",
+          "error: patch failed: f:1",
+          "error: f: patch does not apply",
+        ),
+      },
+    },
     "a diff --git line with nothing after it doesn't lend its name to the next change": {
       files: { x: "", y: "" },
       patch: lines("diff --git a/x b/x") + modeChange("y"),

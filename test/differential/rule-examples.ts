@@ -42,6 +42,7 @@ function caseOf({ index: files, dirty, patches, options = "", repository, cwd = 
     steps: patches,
     touched: [],
     transient: [],
+    gone: [],
     ...paths,
     patchFiles,
     args: [...words, ...patchFiles],
@@ -166,6 +167,12 @@ const examples: Record<string, Example> = {
     patches: [mergeable.replaceAll("b/f", "b/g").replace("index ", "rename from f\nrename to g\nindex ")],
     options: "-3",
     touched: ["f", "g"],
+  },
+  "a file that is created and deleted again does not replace another": {
+    dirty: { f: "mine\n" },
+    patches: [creation("f", "old") + deletion("f")],
+    steps: [creation("f", "old"), deletion("f")],
+    transient: ["f"],
   },
   "--reject does not overwrite a file that it failed to remove": {
     index: { f: "mine\n", g: "old\n" },

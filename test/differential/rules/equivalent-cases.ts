@@ -54,12 +54,13 @@ export const equivalentCaseRules: Rule[] = [
       // git knows the date only with a zone. For a new file that matters only to --summary.
       for (const side of [one.reverse ? "---" : "\\+\\+\\+", "(?:---|\\+\\+\\+)"]) {
         const header = new RegExp(`^(${side} .*\\t)Thu Jan  1 00:00:00 1970$`, "gm");
-        const patches = one.patches.map((patch) => patch.replace(header, (_, start) => `${start}1970-01-01 00:00:00 +0000`));
+        const withZone = (patch: string) => patch.replace(header, (_, start) => `${start}1970-01-01 00:00:00 +0000`);
+        const [patches, steps] = [one.patches.map(withZone), one.steps.map(withZone)];
         if (patches.join() === one.patches.join()) continue;
         const expected = await runGitWithPatches(comparison, patches);
         const lostFiles = Object.keys(comparison.git.files).some((name) => !(name in expected.files));
         if (lostFiles && !isQuiet(one) && !LABEL_NOTE.test(product.stderr)) continue;
-        yield { one: { ...one, patches }, git: expected, product: withoutLines(product, LABEL_NOTE) };
+        yield { one: { ...one, patches, steps }, git: expected, product: withoutLines(product, LABEL_NOTE) };
       }
     },
   },

@@ -11,6 +11,7 @@ import {
   isRejecting,
   linesOf,
   type Rule,
+  runGitInTurn,
   statesOnStopping,
   unquoted,
   withPathsFrom,
@@ -111,6 +112,29 @@ export const refusalRules: Rule[] = [
       );
       if (one.target !== "threeWay" || targets.length === 0) return;
       yield* stopped(comparison, 1, (line) => targets.includes(pathInTheWay(line)!));
+    },
+  },
+  {
+    name: "a file that is created and deleted again does not replace another",
+    async *takeOut(comparison) {
+      const { one } = comparison;
+      const isPassing = (name: string) =>
+        one.transient.includes(name) && (name in one.disk || name in (one.repository?.index ?? {}));
+      if (one.steps.length === one.patches.length || !one.transient.some(isPassing)) return;
+      // Given the diffs one by one, git refuses it too.
+      const refusals = linesOf((await runGitInTurn(comparison)).stderr);
+      const kept = refusals.flatMap((line) => pathInTheWay(line) ?? []).filter(isPassing);
+      // The later changes to that path then meet the file that is there, and fail in their own ways.
+      const stderr = comparison.product.stderr.replace(
+        /^error: while searching for:\n[^]*?^(?=error: patch failed)/gm,
+        "",
+      );
+      const isAboutKept = (line: string) =>
+        line === "error: removal patch leaves file contents\n" ||
+        (line.startsWith("error: ") && kept.some((name) => line.includes(` ${name}:`)));
+      const product = { ...comparison.product, stderr };
+      if (!kept.some((name) => isQuiet(one) || stderr.includes(`error: ${name}: already exists`))) return;
+      for await (const change of stopped({ ...comparison, product }, 1, isAboutKept)) yield { ...change, product };
     },
   },
   {

@@ -1,7 +1,7 @@
 /** What a rule is, and the ways in which rules edit a case or an outcome. */
 import type { Sandbox } from "../../support/sandbox";
 import type { Case } from "../generator/cases";
-import { type Outcome, runGit } from "../runs";
+import { type Outcome, runGit, runGitSeparately } from "../runs";
 
 export interface Comparison {
   /** Where git can be run again. */
@@ -85,4 +85,12 @@ export async function* statesOnStopping(comparison: Comparison): AsyncGenerator<
 /** The same edit to both standard errors. */
 export function editingBoth({ git, product }: Comparison, edit: (stderr: string) => string): Change {
   return { git: { ...git, stderr: edit(git.stderr) }, product: { ...product, stderr: edit(product.stderr) } };
+}
+
+/** What git makes of the diffs when it is called for each. */
+export async function runGitInTurn({ box, one, git }: Comparison): Promise<Outcome> {
+  const patchFiles = one.steps.map((_, at) => box.path(`../${at + 1}.patch`));
+  const args = [...one.args.filter((arg) => arg !== "-" && !one.patchFiles.includes(arg)), ...patchFiles];
+  const outcome = await runGitSeparately(box, { ...one, patches: one.steps, patchFiles, args });
+  return withPathsFrom(outcome, git, (name) => /^\.\.\/\d+\.patch$/.test(name));
 }

@@ -1,29 +1,23 @@
 /** One input that holds several diffs. git removes all files first and then writes all, so a deletion can be undone. */
+import { basename } from "node:path";
 import type { Case } from "../generator/cases";
-import { type Outcome, runGitSeparately } from "../runs";
+import type { Outcome } from "../runs";
 import {
   changePath,
-  type Comparison,
   isAtOrBelow,
   isQuiet,
   isRejecting,
   linesOf,
   type Rule,
+  runGitInTurn,
   withoutLines,
   withPathsFrom,
 } from "./rule";
 
 const DELETION_STANDS = /^note: \S+ changes (.*) and then deletes it: the deletion stands$/m;
 
-const isTransient = ({ transient }: Case, name: string) => transient.includes(name);
-
-/** What git makes of the diffs when it is called for each. */
-async function inTurn({ box, one, git }: Comparison): Promise<Outcome> {
-  const patchFiles = one.steps.map((_, at) => box.path(`../${at + 1}.patch`));
-  const args = [...one.args.filter((arg) => arg !== "-" && !one.patchFiles.includes(arg)), ...patchFiles];
-  const outcome = await runGitSeparately(box, { ...one, patches: one.steps, patchFiles, args });
-  return withPathsFrom(outcome, git, (name) => /^\.\.\/\d+\.patch$/.test(name));
-}
+/** By the last part of its path, since a wrong -p changes the rest. */
+const isTransient = ({ transient }: Case, name: string) => transient.some((path) => basename(path) === basename(name));
 
 function withFilesDeleted(git: Outcome, paths: string[]): Outcome {
   const files = Object.fromEntries(Object.entries(git.files).filter(([name]) => !paths.includes(name)));
@@ -37,7 +31,7 @@ export const severalDiffsRules: Rule[] = [
     async *takeOut(comparison) {
       const { one, git } = comparison;
       const noted = linesOf(comparison.product.stderr).flatMap((line) => DELETION_STANDS.exec(line)?.[1] ?? []);
-      const paths = isQuiet(one) ? one.transient : noted;
+      const paths = isQuiet(one) ? one.gone : noted;
       if (one.steps.length === one.patches.length || paths.length === 0) return;
       if (!paths.every((name) => isTransient(one, name))) return;
       const product = withoutLines(comparison.product, DELETION_STANDS);
@@ -45,7 +39,7 @@ export const severalDiffsRules: Rule[] = [
       if (git.status !== 0) yield { product };
       // With rejects, git writes the files but not the index.
       if (git.status === 1 && isRejecting(one)) yield { git: withFilesDeleted(git, paths), product };
-      const separately = await inTurn(comparison);
+      const separately = await runGitInTurn(comparison);
       const isRelated = (name: string) => paths.some((path) => isAtOrBelow(name, path) || isAtOrBelow(path, name));
       yield { git: withPathsFrom(git, separately, isRelated), product };
     },
