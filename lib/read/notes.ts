@@ -10,8 +10,10 @@ function notesOnPlan(results: readonly FileResult[]): ByteString[] {
   if (builtOn !== undefined) notes.push(b`has mails that build on one another, as in ${builtOn}: taken in turn`);
   if (!results.some(({ file }) => file.deletes)) return notes;
   const doomed = byMail(results).flatMap((mail) => [...deletedLater(mail)]);
+  const isWrittenAgain = (path: ByteString): boolean =>
+    results.findLast(({ file, failure }) => !failure && pathOf(file) === path)?.file.newPath !== undefined;
   for (const path of new Set(doomed.map(({ file }) => pathOf(file))))
-    notes.push(b`changes ${path} and then deletes it: the deletion stands`);
+    if (!isWrittenAgain(path)) notes.push(b`changes ${path} and then deletes it: the deletion stands`);
   const labelled = results.filter(({ file, failure }) => !failure && file.deletes && file.isLabelled);
   if (labelled.length > 0)
     notes.push(

@@ -1,3 +1,4 @@
+import type { FilePatch } from "../patch/model";
 import { fakeAncestor } from "../plan/fake-ancestor";
 import { inOrder } from "../plan/select";
 import { Listing } from "../report/listing";
@@ -34,6 +35,10 @@ export class Listings {
     if (transcript.display.verbosity === "quiet") return;
     if (stat) transcript.output(listing.stat(files));
     if (numstat) transcript.output(listing.numstat(files, nulTerminated));
-    if (summary) transcript.output(listing.summary(files));
+    // With neither core.fileMode nor the index, git knows no mode for a file that a traditional diff deletes.
+    const knowsModes = workspace.settings.fileMode || setup.plan.index;
+    const asGitSees = (file: FilePatch): FilePatch =>
+      knowsModes || file.format === "git" || !file.deletes ? file : { ...file, oldMode: 0 };
+    if (summary) transcript.output(listing.summary(files.map(asGitSees)));
   }
 }

@@ -133,6 +133,12 @@ describe("git 2.55", () => {
           patch: withIndexLine("100755"),
           gives: { files: { x: "755 new\n" } },
         },
+        "core.fileMode=false leaves --summary with no mode for a traditional deletion": {
+          config: { "core.fileMode": "false" },
+          patch: lines("--- a/x", "+++ /dev/null", "@@ -1 +0,0 @@", "-old"),
+          args: ["--summary", "--apply"],
+          gives: { stdout: " delete x\n" },
+        },
         "-R brings a deleted executable back as one": {
           patch: deletion("n", "old", "100755"),
           args: ["-R"],

@@ -24,6 +24,7 @@ describe("several changes to one path", () => {
       "a chain of renames": { patch: move("rename", "a", "b") + move("rename", "b", "c") },
       "rename, then create the old name": { patch: move("rename", "a", "c") + creation("a") },
       "create, then edit": { patch: creation("c", "old") + replacement("c") },
+      "edit, delete, then create": { patch: replacement("a") + deletion("a", "new") + creation("a", "again") },
       "edit, then rename": { patch: replacement("a") + move("rename", "a", "c") },
       "mode change, then edit": { patch: modeChange("a") + replacement("a") },
       "--check sees earlier changes": { ...sequences["two edits"], args: ["--check"] },

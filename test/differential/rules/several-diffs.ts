@@ -31,7 +31,7 @@ export const severalDiffsRules: Rule[] = [
     async *takeOut(comparison) {
       const { one, git } = comparison;
       const noted = linesOf(comparison.product.stderr).flatMap((line) => DELETION_STANDS.exec(line)?.[1] ?? []);
-      const paths = isQuiet(one) ? one.gone : noted;
+      const paths = isQuiet(one) ? one.gone.filter((name) => !(name in comparison.product.files)) : noted;
       if (one.steps.length === one.patches.length || paths.length === 0) return;
       if (!paths.every((name) => isTransient(one, name))) return;
       const product = withoutLines(comparison.product, DELETION_STANDS);
