@@ -38,7 +38,7 @@ export class Listings {
     // With neither core.fileMode nor the index, git knows no mode for a file that a traditional diff deletes.
     const knowsModes = workspace.settings.fileMode || setup.plan.index;
     const asGitSees = (file: FilePatch): FilePatch =>
-      knowsModes || file.format === "git" || !file.deletes ? file : { ...file, oldMode: 0 };
+      knowsModes || file.format === "git" || file.deletes === false ? file : { ...file, oldMode: 0 };
     if (summary) transcript.output(listing.summary(files.map(asGitSees)));
   }
 }

@@ -4,9 +4,10 @@ import type { Case } from "../generator/cases";
 import type { Outcome } from "../runs";
 import {
   changePath,
+  entryPath,
+  hasConflicts,
   isAtOrBelow,
   isQuiet,
-  isRejecting,
   linesOf,
   type Rule,
   runGitInTurn,
@@ -19,10 +20,15 @@ const DELETION_STANDS = /^note: \S+ changes (.*) and then deletes it: the deleti
 /** By the last part of its path, since a wrong -p changes the rest. */
 const isTransient = ({ transient }: Case, name: string) => transient.some((path) => basename(path) === basename(name));
 
-function withFilesDeleted(git: Outcome, paths: string[]): Outcome {
+/** With rejects, git writes the files but not the index. */
+function withPathsDeleted(git: Outcome, paths: string[], inIndexToo: boolean): Outcome {
   const files = Object.fromEntries(Object.entries(git.files).filter(([name]) => !paths.includes(name)));
-  const unstaged = git.unstaged.map((line) => (paths.includes(changePath(line)) ? `D${line.slice(1)}` : line));
-  return { ...git, files, unstaged };
+  const index = git.index.filter((entry) => !inIndexToo || !paths.includes(entryPath(entry)));
+  const unstaged = git.unstaged.flatMap((line) => {
+    if (!paths.includes(changePath(line))) return [line];
+    return inIndexToo ? [] : [`D${line.slice(1)}`];
+  });
+  return { ...git, files, index, unstaged };
 }
 
 export const severalDiffsRules: Rule[] = [
@@ -33,13 +39,16 @@ export const severalDiffsRules: Rule[] = [
       const noted = linesOf(comparison.product.stderr).flatMap((line) => DELETION_STANDS.exec(line)?.[1] ?? []);
       const paths = isQuiet(one) ? one.gone.filter((name) => !(name in comparison.product.files)) : noted;
       if (one.steps.length === one.patches.length || paths.length === 0) return;
-      if (!paths.every((name) => isTransient(one, name))) return;
+      const separately = await runGitInTurn(comparison);
+      // A traditional diff also deletes a file that becomes a link.
+      if (!paths.every((name) => isTransient(one, name) || (one.touched.includes(name) && !(name in separately.files))))
+        return;
       const product = withoutLines(comparison.product, DELETION_STANDS);
       // The note comes before it is known whether anything will be written.
       if (git.status !== 0) yield { product };
-      // With rejects, git writes the files but not the index.
-      if (git.status === 1 && isRejecting(one)) yield { git: withFilesDeleted(git, paths), product };
-      const separately = await runGitInTurn(comparison);
+      const wroteIndex = one.target !== "workTree" && (git.status === 0 || hasConflicts(git));
+      yield { git: withPathsDeleted(git, paths, wroteIndex), product };
+      // The folders above and the files below such a path may differ too.
       const isRelated = (name: string) => paths.some((path) => isAtOrBelow(name, path) || isAtOrBelow(path, name));
       yield { git: withPathsFrom(git, separately, isRelated), product };
     },
