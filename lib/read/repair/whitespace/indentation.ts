@@ -26,6 +26,8 @@ export interface Guess {
 const DOMINANCE = 20;
 /** No line is indented further; it also bounds the ways of writing an indentation. */
 const WIDEST = 400;
+/** How many readings of a line are kept for each respacing but the likeliest. */
+const RUNNER_UP_WAYS = 6;
 
 function widthOf(text: ByteString, rule: TabRule): number {
   return expand(indentOf(text), rule).length;
@@ -205,7 +207,7 @@ export function respaced(
   const likely = known.length > 0 ? known : all;
   const ranked = [...new Set([...likely, ...all])];
   return likely.at(0)?.guesses.map(({ ways }, index) => ({
-    ways: ranked.flatMap(({ guesses }) => guesses[index].ways),
+    ways: ranked.flatMap(({ guesses }, rank) => guesses[index].ways.slice(0, rank === 0 ? undefined : RUNNER_UP_WAYS)),
     isOpen: likely.some(({ guesses }) => guesses[index].isOpen || guesses[index].ways[0] !== ways[0]),
   }));
 }

@@ -1,7 +1,7 @@
 /* Restores the white space of one file's hunks, or says why that can't be done. */
 import { b, type ByteString } from "../../../base/bytes";
 import type { HashName } from "../../../base/object-id";
-import { pathOf } from "../../../patch/model";
+import { countLines, pathOf } from "../../../patch/model";
 import { Choice, notAsNamed, pickById } from "../proof";
 import { Draft, resultOf } from "./draft";
 import {
@@ -29,6 +29,9 @@ const DAMAGE = {
   other: b`has other white space than the file`,
   unproved: b`has no ids to confirm how its added lines are spaced`,
 };
+
+/** Each added line has dozens of readings, all of which are held at once. */
+const MOST_ADDED = 5000;
 
 export type Restored =
   { drafts: Draft[]; damage: ByteString[]; content: Buffer | undefined; refusal?: undefined } | { refusal: ByteString };
@@ -136,6 +139,8 @@ export function restoreFile(
   const name = pathOf(result.file);
   const isWhole = found.length === result.file.hunks.length;
   const id = isWhole ? seen.id : undefined;
+  if (countLines(result.file).added > MOST_ADDED)
+    return onlyIfProved ? undefined : { refusal: b`its white space is damaged, and it adds too many lines to ${name} to restore` };
   const common = commonTo(seen, lostTabs ?? (id === undefined ? undefined : USUAL_RULES));
   const hunks = found.map((each) => {
     const { hunk, lines, alignment } = each;
