@@ -139,7 +139,13 @@ export class Placer {
     if (other !== undefined) return { kind: "ambiguous", places: [Math.min(at, other), Math.max(at, other)] };
     const ties = anchorsOf(hunk, this.options.unidiffZero);
     const repaired = (ties.start && at > 0) || (ties.end && at + preimage.count < this.image.count);
+    // Only its tie to an end of the file kept it from fitting twice, as with an entry at the top of a change log.
+    if (repaired && hunk.removed === 0 && this.hasNewSide(sides, at, rules)) return { kind: "missing" };
     return { kind: "found", at, offset: at - expected, matcher, shedLeading: 0, shedTrailing: 0, repaired };
+  }
+
+  private hasNewSide({ postimage }: Sides, near: number, rules: MatchRules): boolean {
+    return this.find(new Matcher(this.image, postimage, rules, false), near, UNANCHORED) !== undefined;
   }
 
   /** Set free from the start or end of the file, an insertion there would fit again after it has been applied. */

@@ -99,7 +99,7 @@ export class Arena {
 
   reset(): void {
     const script =
-      "find . -mindepth 1 -maxdepth 1 ! -name .git -exec rm -rf {} + && rm -f .git/index* .git/.tsapply-* &&" +
+      "find . -mindepth 1 -maxdepth 1 ! -name .git -exec rm -rf {} + && rm -rf .git/index* .git/.tsapply-* &&" +
       `git read-tree --reset -u ${this.startingTree}`;
     output(this.tree, ["sh", "-c", script], undefined, this.env);
   }

@@ -41,7 +41,8 @@ export async function trial(arena: Arena, each: Case): Promise<{ status: number;
   const changed = arena.inside() !== inside;
   const mayChange = status === 0 || (status === 1 && (isRecovery || args.some((arg) => PARTIAL.includes(arg))));
   if (changed && (!mayChange || args.includes("--check"))) faults.push("something changed that should not have");
-  if (isRecovery) arena.reset();
+  // A queue that stops keeps a record, for `--continue`.
+  if (isRecovery || (status === 1 && args.includes("--skip-applied") && mayChange)) arena.reset();
   if (arena.outside() !== outside) faults.push("something outside the tree changed, or was left behind");
   if (!isRecovery && (changed || faults.length > 0)) arena.reset();
   return { status, faults: faults.length > 0 ? [...faults, stderr.slice(0, 1000)] : [] };

@@ -265,6 +265,11 @@ describe("--repair", () => {
           patch: `${header}@@ -19 +19,2 @@\n line 19\n+line 20\n`,
           says: /already applied/,
         },
+        "that an entry at the top is wanted twice": {
+          before: { f: lines("", "v2", "", "v1", "end") },
+          patch: header + lines("@@ -1,2 +1,4 @@", " ", "+v2", "+", " v1"),
+          says: /already applied/,
+        },
         "between two files": {
           before: { f: original, "y/f": original },
           patch: patch.replaceAll("/f", "/x/y/f"),

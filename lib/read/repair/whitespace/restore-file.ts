@@ -140,7 +140,9 @@ export function restoreFile(
   const isWhole = found.length === result.file.hunks.length;
   const id = isWhole ? seen.id : undefined;
   if (countLines(result.file).added > MOST_ADDED)
-    return onlyIfProved ? undefined : { refusal: b`its white space is damaged, and it adds too many lines to ${name} to restore` };
+    return onlyIfProved
+      ? undefined
+      : { refusal: b`its white space is damaged, and it adds too many lines to ${name} to restore` };
   const common = commonTo(seen, lostTabs ?? (id === undefined ? undefined : USUAL_RULES));
   const hunks = found.map((each) => {
     const { hunk, lines, alignment } = each;
