@@ -1,6 +1,7 @@
 /* Inputs that no option reads, and that are easily put right once the cause is known. */
 import { b, type ByteString, toBuffer } from "../base/bytes";
 import { isBlank } from "../base/lines";
+import { sourceOf } from "../patch/model";
 import { failureCount, isReadable, vary } from "../plan/trial";
 import { tryReadings } from "../read/readings";
 import type { Adviser } from "./failure";
@@ -36,8 +37,8 @@ const BLANKS: [RegExp, ByteString][] = [
 
 /** A terminal pads the lines that are copied from it, and some editors put an empty line after each. */
 export const blanksAfterHeaders: Adviser = async ({ bytes, trial, setup, failedFiles }) => {
-  const missing = failedFiles.filter(({ failure }) => failure?.reason === "missing").length;
-  if ((isReadable(trial.parsed) && missing === 0) || bytes.length > LARGEST_REREAD) return undefined;
+  const missing = failedFiles.filter(({ failure }) => failure?.reason === "missing");
+  if ((isReadable(trial.parsed) && missing.length === 0) || bytes.length > LARGEST_REREAD) return undefined;
   const text = bytes.toString("latin1");
   for (const [pattern, cause] of BLANKS) {
     const tidied = text.replace(pattern, "$1$2");
@@ -48,5 +49,7 @@ export const blanksAfterHeaders: Adviser = async ({ bytes, trial, setup, failedF
     const outcome = other.plan && failureCount(other) === 0 ? b`, and it applies` : "";
     if (findsFiles) return [{ code: "blanks-after-header", text: b`The patch's header lines ${cause}${outcome}.` }];
   }
-  return undefined;
+  // Other damage may hide the header lines, or keep the tidied patch from being read.
+  const isPadded = missing.some(({ declared }) => sourceOf(declared).endsWith(" "));
+  return isPadded ? [{ code: "blanks-after-header", text: b`The patch's header lines ${BLANKS[0][1]}.` }] : undefined;
 };

@@ -84,6 +84,11 @@ describe("hints for a patch that stays refused", () => {
           patch: patch.replaceAll("/f\n", "/f   \n"),
           says: /header lines end in blanks.*, and it applies\.\n$/,
         },
+        "the same in a log": {
+          patch: patch.replace(/(.*)\n/g, "12:00 $1 \n"),
+          args: ["--repair"],
+          says: /header lines end in blanks/,
+        },
         "blank lines after them": {
           patch: patch.replaceAll("/f\n", "/f\n\n"),
           status: 128,

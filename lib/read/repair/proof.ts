@@ -57,7 +57,7 @@ export class Choice<Way> {
 
 /** Makes each pick in turn in which just `count` of the choices from `from` on leave their likeliest way. */
 function* deviations(choices: Choice<unknown>[], count: number, from = 0): Generator<void> {
-  if (count === 0) return yield;
+  if (count === 0) return yield* [undefined];
   for (let index = from; index <= choices.length - count; index++) {
     const choice = choices[index];
     for (const way of new Set(choice.ways)) {

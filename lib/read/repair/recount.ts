@@ -10,6 +10,7 @@ import {
   firstChange,
   hasMarker,
   holdsChanges,
+  isBoundary,
   isChange,
   isEmptyLine,
   isHunkHeader,
@@ -141,7 +142,10 @@ class Recounter {
       this.repairs.add(b`has a hunk that changes nothing`);
       // A file's header needs a hunk after it.
       const isOnly = this.kept.at(-1)?.startsWith("+++ ") && !isHunkHeader(lines, next) && body.length > 0;
-      if (!isOnly) {
+      // Counts that differ, or text straight after the hunk, show that it had changes once.
+      const isWhole =
+        stated?.oldCount === stated?.newCount && (isEven || isBoundary(lines, next) || isEmptyLine(lines, next));
+      if (!isOnly || !isWhole) {
         this.dropped += next - header;
         return next;
       }

@@ -55,7 +55,7 @@ function isUnmarked(lines: Lines, at: number): boolean {
 
 /** Every way to take `count` of the items. */
 function* subsets(items: number[], count: number): Generator<number[]> {
-  if (count === 0) return yield [];
+  if (count === 0) return yield* [[]];
   for (const [index, item] of items.entries())
     for (const rest of subsets(items.slice(index + 1), count - 1)) yield [item, ...rest];
 }

@@ -86,6 +86,11 @@ describe("--repair, of headers", () => {
           after: { f: original, g: "x\n" },
           says: /changes nothing/,
         },
+        "may have lost a marker, if its counts differ": {
+          patch: `${idle.replace("+2,2", "+2,3")}new\n`,
+          status: 128,
+          says: /corrupt patch/,
+        },
         "may have been cut off, if its counts are too high": {
           patch: idle.replaceAll("2,2", "2,5"),
           status: 128,
