@@ -1,9 +1,15 @@
 import { posix } from "node:path";
 import { b, type ByteString } from "./bytes";
+import { PATH_LIMIT } from "./limits";
 
 /** The folder that holds `path`; empty at the top of the tree. */
 export function parentOf(path: ByteString): ByteString {
   return path.slice(0, Math.max(0, path.lastIndexOf("/")));
+}
+
+/** As `parentOf`, for a path that may be hostile: no folder beyond the length that a system allows is looked at. */
+export function folderOf(path: ByteString): ByteString {
+  return parentOf(path.length > PATH_LIMIT ? path.slice(0, PATH_LIMIT) : path);
 }
 
 /** The folders above `path`, innermost first, without the top of the tree. */

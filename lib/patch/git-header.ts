@@ -1,8 +1,8 @@
 import { b, type ByteString } from "../base/bytes";
-import { canonicalMode } from "../base/mode";
+import { canonicalMode, REGULAR } from "../base/mode";
 import type { Cursor } from "./cursor";
 import { emptyFilePatch, type FilePatch, PatchError } from "./model";
-import { commonName, isDevNull, movePath, type Naming, sidePath } from "./names";
+import { commonName, isDevNull, movePath, type Naming, sidePath, upTo } from "./names";
 
 export const GIT_HEADER = "diff --git ";
 
@@ -32,12 +32,13 @@ class HeaderReader {
   ) {
     this.file = emptyFilePatch("git", cursor.lineNumber);
     const name = commonName(cursor.peek().slice(GIT_HEADER.length), naming.strip);
-    this.defaultPath = name === undefined ? undefined : b`${naming.root}${name.split("\0", 1)[0]}`;
+    this.defaultPath = name === undefined ? undefined : b`${naming.root}${upTo(name, /\0/)}`;
   }
 
   read(): void {
     const { cursor } = this;
     for (cursor.at++; cursor.at < cursor.complete; cursor.at++) {
+      if (cursor.sees("@@")) break;
       const line = cursor.peek();
       const keyword = FIELD.exec(line)?.[1];
       if (keyword === undefined) break;
@@ -62,11 +63,15 @@ class HeaderReader {
         file.newMode = this.mode(field);
         break;
       case "deleted file mode":
-        Object.assign(file, { deletes: true, oldPath: this.defaultPath, oldMode: this.mode(field) });
+        file.oldMode = this.mode(field);
+        file.oldPath = this.defaultPath;
+        file.deletes = true;
         this.declare("delete");
         break;
       case "new file mode":
-        Object.assign(file, { creates: true, newPath: this.defaultPath, newMode: this.mode(field) });
+        file.newMode = this.mode(field);
+        file.newPath = this.defaultPath;
+        file.creates = true;
         this.declare("create");
         break;
       case "similarity index":
@@ -108,6 +113,7 @@ class HeaderReader {
   }
 
   private mode(field: ByteString): number {
+    if (field === "100644\n") return REGULAR;
     const [, sign, digits] = MODE.exec(field) ?? [];
     if (digits === undefined) throw this.cursor.error(b`invalid mode`, field);
     const lowBits = parseInt(digits.slice(-7), 8);
@@ -115,8 +121,10 @@ class HeaderReader {
   }
 
   private readIds(field: ByteString): void {
-    const [, oldId, newId, mode] = /^([^.]*)\.\.([^ \n]*)(?: (.*))?/s.exec(field) ?? [];
-    if (oldId === undefined || oldId.length > this.idLength) return;
+    const match = /^([^.]*)\.\.([^ \n]*)(?: (.*))?/s.exec(field);
+    if (!match) return;
+    const { 1: oldId, 2: newId, 3: mode } = match;
+    if (oldId.length > this.idLength) return;
     this.file.oldId = oldId;
     if (newId.length > this.idLength) return;
     this.file.newId = newId;

@@ -20,7 +20,8 @@ export function stripComponents(name: ByteString, count: number): ByteString | u
 
 /** A path ends at its first NUL, as it would in any system call. */
 function underRoot(root: ByteString, name: ByteString): ByteString {
-  return b`${root}${name.split("\0", 1)[0]}`.replace(/\/{2,}/g, "/");
+  const path = b`${root}${upTo(name, /\0/)}`;
+  return path.includes("//") ? path.replace(/\/{2,}/g, "/") : path;
 }
 
 export function isDevNull(field: ByteString): boolean {
@@ -41,8 +42,9 @@ function readPath(field: ByteString, bare: ByteString, naming: Naming, twin?: By
   return underRoot(naming.root, name);
 }
 
-function upTo(field: ByteString, terminators: RegExp): ByteString {
-  return field.split(terminators, 1)[0];
+export function upTo(field: ByteString, terminators: RegExp): ByteString {
+  const end = field.search(terminators);
+  return end < 0 ? field : field.slice(0, end);
 }
 
 /** The path on a `---` or `+++` line of a git diff. */

@@ -37,11 +37,12 @@ export class ContentPlanner {
   ) {
     const fixWhitespace = options.whitespace === "fix";
     this.hunkOptions = {
-      ...options.fit,
       repair: options.repair,
       rule: options.whitespace === "nowarn" ? undefined : rule,
       fixWhitespace,
       fixAdded: fixWhitespace && hasWhitespaceErrors ? rule : undefined,
+      // Last, since V8 gives each object that starts with a spread and then grows a shape of its own, which is slow.
+      ...options.fit,
     };
   }
 

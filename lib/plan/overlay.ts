@@ -1,10 +1,9 @@
 import { type FilePatch, pathOf } from "../patch/model";
 import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
-import { PATH_LIMIT } from "../base/limits";
 import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../base/mode";
 import { idLength } from "../base/object-id";
-import { ancestorsOf } from "../base/paths";
+import { folderOf, parentOf } from "../base/paths";
 import { byMail, deletedLater } from "./mails";
 import type { PlanOptions } from "./options";
 import type { FileResult, Plan, PlannedBlob } from "./result";
@@ -45,7 +44,8 @@ export class Overlay implements Snapshot {
     if (this.folders.has(path)) return { mode: FOLDER };
     if (planned === null) return { code: "ENOENT" };
     if (this.files.size > 0)
-      for (const above of ancestorsOf(path.slice(0, PATH_LIMIT))) if (this.files.has(above)) return { code: "ENOENT" };
+      for (let above = folderOf(path); above; above = parentOf(above))
+        if (this.files.has(above)) return { code: "ENOENT" };
     return this.below.probe(path);
   }
 
@@ -138,10 +138,8 @@ export class Overlay implements Snapshot {
 
   setFile(path: ByteString, file: PlannedFile): void {
     this.files.set(path, file);
-    for (const folder of ancestorsOf(path.slice(0, PATH_LIMIT))) {
-      if (this.folders.has(folder)) break;
+    for (let folder = folderOf(path); folder && !this.folders.has(folder); folder = parentOf(folder))
       this.folders.add(folder);
-    }
   }
 
   private stage({ file, content, stages }: FileResult, intentToAdd: boolean): void {

@@ -15,7 +15,7 @@ import { planRejectFiles, planReplacingRejectFiles, rejectPath } from "./rejects
 import { type FileResult, type Plan, Refusal } from "./result";
 import { isOwnFile, isSafePath } from "./safe-path";
 import { hasWhitespaceErrors, inOrder, type Selected } from "./select";
-import type { Snapshot, RepoServices } from "./snapshot";
+import type { Awaitable, Snapshot, RepoServices } from "./snapshot";
 import { type SourceFile, TreeView, vacatedBy } from "./tree-view";
 import { UnsavedBlobs } from "./unsaved-blobs";
 
@@ -127,7 +127,7 @@ class Planner {
     );
     const { expectsCrlf } = selected.whitespace;
     /** git follows the reason why a file can't be read with more general errors. */
-    const explained = async <T>(load: () => Promise<T>, ...general: ByteString[]): Promise<T> => {
+    const explained = async <T>(load: () => Awaitable<T>, ...general: ByteString[]): Promise<T> => {
       try {
         return await load();
       } catch (error) {

@@ -53,16 +53,19 @@ export interface StoredBlob {
   content: Buffer;
 }
 
+/** An answer that is nearly always at hand. A promise for each would be a good part of the time of a large patch. */
+export type Awaitable<T> = T | Promise<T>;
+
 /** Everything besides a snapshot that planning asks of the outside. */
 export interface RepoServices {
   settings: Settings;
   /** The blob whose id starts with `prefix`, if there is exactly one. */
   findBlob(prefix: string): Promise<StoredBlob | undefined>;
-  whitespaceAttribute(path: ByteString): Promise<boolean | ByteString | undefined>;
+  whitespaceAttribute(path: ByteString): Awaitable<boolean | ByteString | undefined>;
   mergeDriver(path: ByteString): Promise<MergeDriver>;
   /** Filters, encoding, line ends and `$Id$`, from the work tree's form to the repository's and back. */
-  toRepository(path: ByteString, content: Buffer, keepCrlf: boolean): Promise<Buffer>;
-  toWorkTree(path: ByteString, content: Buffer): Promise<Buffer>;
+  toRepository(path: ByteString, content: Buffer, keepCrlf: boolean): Awaitable<Buffer>;
+  toWorkTree(path: ByteString, content: Buffer): Awaitable<Buffer>;
   /** Called between files; throws if the run has been asked to stop. */
   checkpoint(): Promise<void> | void;
 }

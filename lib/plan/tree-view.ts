@@ -1,13 +1,12 @@
 import { type FilePatch, pathOf } from "../patch/model";
 import { b, type ByteString } from "../base/bytes";
 import { describeCode } from "../base/errors";
-import { PATH_LIMIT } from "../base/limits";
 import { FOLDER, GITLINK, isRegular, REGULAR, SYMLINK } from "../base/mode";
-import { ancestorsOf, parentOf } from "../base/paths";
+import { folderOf, parentOf } from "../base/paths";
 import { deletedLater } from "./mails";
 import type { PlanOptions } from "./options";
 import { type FileResult, Refusal } from "./result";
-import { type Entry, isAbsent, type Probe, type Snapshot, type RepoServices } from "./snapshot";
+import { type Awaitable, type Entry, isAbsent, type Probe, type Snapshot, type RepoServices } from "./snapshot";
 
 /** A file that a change starts from. */
 export interface SourceFile {
@@ -15,7 +14,7 @@ export interface SourceFile {
   /** It is in the index only, and git would check it out. */
   missingOnDisk?: boolean;
   /** Undefined for a submodule outside the index, whose commit can't be known. */
-  load(keepCrlf: boolean): Promise<Buffer | undefined>;
+  load(keepCrlf: boolean): Awaitable<Buffer | undefined>;
 }
 
 /** The path that a deletion or a rename leaves empty. */
@@ -24,7 +23,7 @@ export function vacatedBy(file: FilePatch): ByteString | undefined {
 }
 
 function leftBy({ file, content }: FileResult): SourceFile {
-  return { mode: file.newMode, load: () => Promise.resolve(content) };
+  return { mode: file.newMode, load: () => content };
 }
 
 /**
@@ -85,7 +84,7 @@ export class TreeView {
   }
 
   /** Undefined if there is no such file and the patch allows for that. */
-  async source(file: FilePatch, path: ByteString): Promise<SourceFile | undefined> {
+  source(file: FilePatch, path: ByteString): Awaitable<SourceFile | undefined> {
     const own = file.move ? undefined : this.earlier.get(path);
     const earlier = own === undefined || own === "going" ? this.mailed.get(path) : own;
     if (earlier === "gone" && own !== "gone" && file.creates === undefined) return undefined;
@@ -141,7 +140,7 @@ export class TreeView {
     return !symlinks && entry?.mode === SYMLINK ? SYMLINK : onDisk;
   }
 
-  private async readFromDisk(path: ByteString, mode: number, keepCrlf: boolean): Promise<Buffer | undefined> {
+  private readFromDisk(path: ByteString, mode: number, keepCrlf: boolean): Awaitable<Buffer | undefined> {
     if (mode === FOLDER) return undefined;
     if (this.isUnderLinkOnDisk(path)) {
       throw new Refusal("beyond-symlink", b`reading from '${path}' beyond a symbolic link`);
@@ -190,18 +189,18 @@ export class TreeView {
 
   /** Whether a folder above `path` will be a symbolic link once the patch is applied. */
   isBeyondLink(path: ByteString): boolean {
-    for (const folder of ancestorsOf(path.slice(0, PATH_LIMIT))) {
-      const isLink = (): boolean => {
-        if (this.mailed.has(folder)) return this.mailedResult(folder)?.file.newMode === SYMLINK;
-        return this.options.index ? this.snapshot.hasLinkEntry(folder) : this.isLinkOnDisk(folder);
-      };
-      if (this.links.get(folder) ?? isLink()) return true;
-    }
+    for (let folder = folderOf(path); folder; folder = parentOf(folder))
+      if (this.links.get(folder) ?? this.isLink(folder)) return true;
     return false;
   }
 
+  private isLink(folder: ByteString): boolean {
+    if (this.mailed.has(folder)) return this.mailedResult(folder)?.file.newMode === SYMLINK;
+    return this.options.index ? this.snapshot.hasLinkEntry(folder) : this.isLinkOnDisk(folder);
+  }
+
   private isUnderLinkOnDisk(path: ByteString): boolean {
-    for (const folder of ancestorsOf(path.slice(0, PATH_LIMIT))) if (this.isLinkOnDisk(folder)) return true;
+    for (let folder = folderOf(path); folder; folder = parentOf(folder)) if (this.isLinkOnDisk(folder)) return true;
     return false;
   }
 

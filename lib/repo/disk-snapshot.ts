@@ -1,4 +1,4 @@
-import { lstatSync, readFileSync, readlinkSync } from "node:fs";
+import { closeSync, lstatSync, openSync, readFileSync, readlinkSync, readSync } from "node:fs";
 import { type Entry, type Probe, type Snapshot, submoduleText, type RepoServices } from "../plan/snapshot";
 import { type ByteString, lowerAscii } from "../base/bytes";
 import { codeOf } from "../base/errors";
@@ -18,6 +18,18 @@ const KEPT_BYTES = 8 * 1024 * 1024;
 /** Devices, pipes and sockets pass for regular files, as in git, until they are read. */
 function modeOf({ mode }: FileStatus): number {
   return typeOf(mode) === FOLDER || typeOf(mode) === SYMLINK ? typeOf(mode) : canonicalMode(0o100000 | (mode & 0o777));
+}
+
+/** Reads a file whose size was seen a moment ago, without asking for that again unless it has changed. */
+function readSized(file: string | Buffer, size: number): Buffer {
+  const content = Buffer.allocUnsafe(size + 1);
+  const descriptor = openSync(file, "r");
+  try {
+    if (readSync(descriptor, content, 0, size + 1, 0) === size) return content.subarray(0, size);
+    return readFileSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 /** The work tree and the index as they are. Trials come back to a file again and again; it is looked at once. */
@@ -77,7 +89,7 @@ export class DiskSnapshot implements Snapshot {
       const status = this.status(path);
       if (status && modeOf(status) === SYMLINK) return readlinkSync(this.locate(path), "buffer");
       if (!status || !isRegular(status.mode) || status.size > FILE_LIMIT) return undefined;
-      const content = readFileSync(this.locate(path));
+      const content = readSized(this.locate(path), status.size);
       this.lastRead = { path, content };
       if (this.keptBytes + content.length <= KEPT_BYTES) {
         this.keptBytes += content.length;

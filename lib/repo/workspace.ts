@@ -11,7 +11,7 @@
  *
  * commits.ts makes the commits of `--commit`. Files and the index are changed by write/, never from here.
  */
-import type { MergeDriver, Settings, Snapshot, StoredBlob, RepoServices } from "../plan/snapshot";
+import type { Awaitable, MergeDriver, Settings, Snapshot, StoredBlob, RepoServices } from "../plan/snapshot";
 import { b, type ByteString, toBuffer } from "../base/bytes";
 import { isRegular } from "../base/mode";
 import type { AttributeValue } from "./convert/attribute-file";
@@ -94,20 +94,29 @@ export class Workspace implements RepoServices {
     return this.stores?.forBlobs().readBlob(prefix);
   }
 
-  async whitespaceAttribute(path: ByteString): Promise<AttributeValue> {
-    return (await this.workTreeAttributes.of(path)).get("whitespace");
+  whitespaceAttribute(path: ByteString): Awaitable<AttributeValue> {
+    if (this.workTreeAttributes.isKnownToLack(path)) return undefined;
+    return this.workTreeAttributes.of(path).then((attributes) => attributes.get("whitespace"));
   }
 
   async mergeDriver(path: ByteString): Promise<MergeDriver> {
     return mergeDriverFor(path, await this.attributes.of(path), this.repository, this.diagnostics);
   }
 
-  async toRepository(path: ByteString, content: Buffer, keepCrlf: boolean): Promise<Buffer> {
-    return this.converter.toRepository(path, content, await this.attributes.of(path), keepCrlf);
+  toRepository(path: ByteString, content: Buffer, keepCrlf: boolean): Awaitable<Buffer> {
+    if (!keepCrlf && this.isUnconverted(path)) return content;
+    return this.attributes
+      .of(path)
+      .then((attributes) => this.converter.toRepository(path, content, attributes, keepCrlf));
   }
 
-  async toWorkTree(path: ByteString, content: Buffer): Promise<Buffer> {
-    return this.converter.toWorkTree(path, content, await this.attributes.of(path));
+  toWorkTree(path: ByteString, content: Buffer): Awaitable<Buffer> {
+    if (this.isUnconverted(path)) return content;
+    return this.attributes.of(path).then((attributes) => this.converter.toWorkTree(path, content, attributes));
+  }
+
+  private isUnconverted(path: ByteString): boolean {
+    return this.attributes.isKnownToLack(path) && !this.converter.convertsByDefault;
   }
 
   checkpoint(): Promise<void> | void {

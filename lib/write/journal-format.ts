@@ -1,5 +1,5 @@
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
-import { b, type ByteString, fromText, toEscapedText } from "../base/bytes";
+import { b, type ByteString, fromText, isAscii, toEscapedText } from "../base/bytes";
 import { joinPath, parentOf } from "../base/paths";
 
 /** The format is described in docs/safety.md. A version, once released, must always stay readable. */
@@ -65,6 +65,8 @@ export function besideIndex(index: ByteString, id: ByteString, suffix: string): 
 }
 
 function record(value: object): string {
+  const plain = JSON.stringify(value);
+  if (isAscii(plain)) return `${plain}\n`;
   return `${JSON.stringify(value, (_key, item: unknown) => (typeof item === "string" ? toEscapedText(item as ByteString) : item))}\n`;
 }
 

@@ -35,6 +35,7 @@ function hunk(after: number, drift: number, replaces = false): string {
 
 const gitHeader = (ids: string): string => `diff --git a/d/f b/d/f\nindex ${ids} 100644\n--- a/d/f\n+++ b/d/f\n`;
 const NEW_FILE = "diff --git a/g b/g\nnew file mode 100644\n--- /dev/null\n+++ b/g\n@@ -0,0 +1 @@\n+new\n";
+const RENAME = "diff --git a/d/e b/d/h\nsimilarity index 100%\nrename from d/e\nrename to d/h\n";
 const MAIL_HEADER =
   "From: A <a@example.invalid>\nDate: Wed, 1 Jan 2020 00:00:00 +0000\nSubject: Add\n a line\n\nWhy.\n---\n";
 const QUILT_HEADER =
@@ -43,7 +44,7 @@ const QUILT_HEADER =
 function inputs(id: string): Record<string, string> {
   return {
     "edit.patch": gitHeader(`${id}..1234567`) + hunk(5, 0, true),
-    "mail.patch": MAIL_HEADER + gitHeader("1234567..89abcde") + hunk(15, 2) + NEW_FILE,
+    "mail.patch": MAIL_HEADER + gitHeader("1234567..89abcde") + hunk(15, 2) + RENAME + NEW_FILE,
     "quilt.patch": QUILT_HEADER + hunk(25, -3, true) + hunk(35, 4),
     series: "# A comment\nedit.patch\nmail.patch\nquilt.patch -p1\n",
   };
@@ -57,6 +58,7 @@ export function warmUp(kind: Kind, { env = {}, preload = "" }: { env?: NodeJS.Pr
       execFileSync(program, args, { cwd, env: { ...isolated, ...more }, stdio: "pipe" }).toString();
     mkdirSync(join(cwd, "d"));
     writeFileSync(join(cwd, "d/f"), numbered("", 1, 50));
+    writeFileSync(join(cwd, "d/e"), "");
     run("git", ["init"]);
     run("git", ["add", "d"]);
     const files = { ...inputs(run("git", ["hash-object", "d/f"]).slice(0, 7)), "preload.cjs": preload };

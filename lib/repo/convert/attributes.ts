@@ -1,6 +1,5 @@
 import { b, type ByteString, toBuffer } from "../../base/bytes";
-import { PATH_LIMIT } from "../../base/limits";
-import { parentOf } from "../../base/paths";
+import { folderOf, parentOf } from "../../base/paths";
 import type { Repository } from "../discovery/repository";
 import { readIfPresent } from "../system-path";
 import { type Assignment, type AttributeFile, type AttributeValue, parseAttributeFile } from "./attribute-file";
@@ -19,6 +18,10 @@ interface Layer {
 const BUILT_IN = toBuffer(b`[attr]binary -diff -merge -text\n`);
 const NONE: AttributeMap = new Map();
 
+function folderFor(path: ByteString): ByteString {
+  return path.startsWith("/") ? "" : folderOf(path);
+}
+
 function readOptional(path: ByteString): Buffer | undefined {
   try {
     return readIfPresent(path);
@@ -33,6 +36,7 @@ function readOptional(path: ByteString): Buffer | undefined {
  */
 export class Attributes {
   private readonly layers = new Map<ByteString, Promise<Layer[]>>();
+  private readonly withoutRules = new Set<ByteString>();
   private readonly macros = new Map<string, Assignment[]>();
   /** `info/attributes`, which outranks every file of the tree. */
   private info: Layer | undefined;
@@ -45,9 +49,18 @@ export class Attributes {
     private readonly readFromTree: (path: ByteString) => Promise<Buffer | undefined>,
   ) {}
 
+  /** Whether an earlier look-up has shown that no rule at all reaches this path's folder. */
+  isKnownToLack(path: ByteString): boolean {
+    return this.withoutRules.has(folderFor(path));
+  }
+
   async of(path: ByteString): Promise<AttributeMap> {
-    const layers = await this.layersIn(path.startsWith("/") ? "" : parentOf(path.slice(0, PATH_LIMIT)));
-    if (layers.length === 0) return NONE;
+    const folder = folderFor(path);
+    const layers = await this.layersIn(folder);
+    if (layers.length === 0) {
+      this.withoutRules.add(folder);
+      return NONE;
+    }
     const values = new Map<string, AttributeValue>();
     // The last word wins, so read backwards and keep the first.
     const assign = (assignments: Assignment[]): void => {
@@ -94,8 +107,9 @@ export class Attributes {
   private async innerLayers(folder: ByteString): Promise<Layer[]> {
     const outer = await this.layersIn(parentOf(folder));
     const path = b`${folder}/${ATTRIBUTES_FILE}`;
-    const file = this.parse(path, await this.readFromTree(path), false);
-    if (file.rules.length === 0) return outer;
+    const content = await this.readFromTree(path);
+    const file = content && this.parse(path, content, false);
+    if (!file?.rules.length) return outer;
     return outer.toSpliced(outer[0] === this.info ? 1 : 0, 0, { file, skip: folder.length + 1 });
   }
 }

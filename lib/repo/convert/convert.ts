@@ -20,6 +20,7 @@ export class Converter {
   private readonly cache: ConversionCache;
   private readonly filters: Filters;
   private readonly encoder: Encoder;
+  private byDefault: boolean | undefined;
 
   constructor(
     private readonly repository: Repository,
@@ -28,6 +29,11 @@ export class Converter {
     this.cache = new ConversionCache(diagnostics);
     this.filters = new Filters(repository, this.cache);
     this.encoder = new Encoder(repository.launch, (message) => this.cache.error(message));
+  }
+
+  /** Whether a path without attributes is converted. */
+  get convertsByDefault(): boolean {
+    return (this.byDefault ??= lineEndRule(new Map(), this.repository.config) !== undefined);
   }
 
   async toRepository(path: ByteString, original: Buffer, attributes: AttributeMap, keepCrlf: boolean): Promise<Buffer> {

@@ -48,6 +48,8 @@ export function lowerBound(records: Records, path: ByteString): number {
 /** The index as it was read, for looking things up. */
 export class IndexListing {
   private links: Set<ByteString> | undefined;
+  /** A path is asked for at each of its checks, and a folder for each file in it. */
+  private readonly found = new Map<ByteString, IndexRecord[]>();
 
   constructor(
     private readonly records: Records,
@@ -61,8 +63,11 @@ export class IndexListing {
   }
 
   /** Every stage of a path. */
-  find(path: ByteString): IndexRecord[] {
+  find(path: ByteString): readonly IndexRecord[] {
+    const known = this.found.get(path);
+    if (known) return known;
     const found: IndexRecord[] = [];
+    this.found.set(path, found);
     for (let at = lowerBound(this.records, path); at < this.records.count && this.records.pathAt(at) === path; at++) {
       found.push(this.records.recordAt(at));
     }

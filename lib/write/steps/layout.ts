@@ -35,6 +35,8 @@ class LayoutBuilder {
   readonly folders: ByteString[] = [];
   private readonly statuses = new Map<ByteString, FileStatus | undefined>([["", { mode: FOLDER, uid: 0, gid: 0 }]]);
   private readonly needed = new Set<ByteString>([""]);
+  private readonly holders = new Map<ByteString, ByteString>();
+  private readonly user = process.geteuid?.();
 
   constructor(
     private readonly files: Overlay["files"],
@@ -72,7 +74,7 @@ class LayoutBuilder {
       this.changes.push({
         step: { path, holder: this.holderOf(path), old, new: fingerprint(file.content) },
         content: { bytes: file.content, permissions, gitMode: file.mode },
-        isForeign: isForeign(this.statusOf(path)),
+        isForeign: isForeign(this.statusOf(path), this.user),
       });
       return;
     }
@@ -108,10 +110,16 @@ class LayoutBuilder {
 
   /** The innermost folder above `path` that is there both before and after the run. */
   private holderOf(path: ByteString): ByteString {
-    let holder = path.startsWith("/") ? b`/` : "";
-    for (const folder of [...ancestorsOf(path)].reverse()) {
-      if (this.kindOf(folder) !== "folder" || this.becomesFile(folder)) break;
-      holder = folder;
+    const parent = parentOf(path);
+    if (parent === "") return path.startsWith("/") ? b`/` : "";
+    let holder = this.holders.get(parent);
+    if (holder === undefined) {
+      holder = path.startsWith("/") ? b`/` : "";
+      for (const folder of [...ancestorsOf(path)].reverse()) {
+        if (this.kindOf(folder) !== "folder" || this.becomesFile(folder)) break;
+        holder = folder;
+      }
+      this.holders.set(parent, holder);
     }
     return holder;
   }

@@ -15,8 +15,7 @@ export interface Permissions {
 }
 
 /** Whether a file is another user's. In a sticky folder, a hard link to it can be made but never removed. */
-export function isForeign(status: FileStatus | undefined): boolean {
-  const user = process.geteuid?.();
+export function isForeign(status: FileStatus | undefined, user = process.geteuid?.()): boolean {
   return status !== undefined && user !== 0 && status.uid !== user;
 }
 
