@@ -197,7 +197,7 @@ export async function takePatch(
   const trial = await readAndPlan(run, input, setup);
   const tried = { record, trial, setup };
   if (run.observer.wantsDetails) record.describe(trial);
-  await run.job?.beforePatch(trial);
+  await run.job?.beforePatch(record, trial);
   const merges = setup.plan.onFailure === "merge";
   if (!merges && record.state === "conflict" && refuseDoubtful(run, tried)) return MISFIT;
   // `--refresh` alone leaves it to `-3` or `--reject` to deal with the part that is there.

@@ -9,12 +9,12 @@ import { isOwnFile, isSafePath } from "../plan/safe-path";
 import type { Trial } from "../plan/trial";
 import type { Input } from "../queue/inputs";
 import type { PatchRecord } from "../queue/patch-record";
-import { digestOf, type PathStates, putBack, statesOf } from "../queue/path-state";
+import { digestOf, isSame, type PathStates, putBack, statesOf } from "../queue/path-state";
 import { pathsOf } from "../queue/refresh/effects";
 import { refreshPatch } from "../queue/refresh/refresh";
-import { type Stop, writeRecord } from "../queue/stopped/format";
+import { type Stop, type StoppedQueue, writeRecord } from "../queue/stopped/format";
 import { notePaths, type Progress } from "../queue/stopped/progress";
-import { hasRecord, recordPath } from "../queue/stopped/record-file";
+import { hasRecord, recordPath, tryRecord } from "../queue/stopped/record-file";
 import { type Fate, summaryLines, summaryReport } from "../queue/summary";
 import { readHead } from "../repo/head";
 import type { SideFile } from "../write/side-files";
@@ -24,10 +24,11 @@ export class QueueJob implements Job {
   /** Where the queue is to go on, once that is to be recorded. */
   private stop: Stop | undefined;
   /** The patch in hand, and its files as they were before it, if those may be needed. */
-  private current: { trial: Trial; before: PathStates } | undefined;
+  private current: { trial: Trial; before: PathStates; rejects: ByteString[] } | undefined;
   private sideFiles: SideFile[] = [];
   private readonly refreshedFiles = new Map<ByteString, Buffer>();
   private hasOlderRecord: boolean;
+  private older: StoppedQueue | undefined;
   private isFinished = false;
   private recorded: Stop | undefined;
 
@@ -46,7 +47,7 @@ export class QueueJob implements Job {
     return this.isResumed || this.run.options.given.refresh === true;
   }
 
-  async beforePatch(trial: Trial): Promise<void> {
+  async beforePatch(record: PatchRecord, trial: Trial): Promise<void> {
     const { writer, options } = this.run;
     const files = trial.plan?.files ?? [];
     if (!trial.plan || trial.plan.aborted || !(this.sumsUp || options.given.commit || files.some(isUnfinished))) return;
@@ -54,7 +55,27 @@ export class QueueJob implements Job {
     const isSafe = (path: ByteString): boolean =>
       options.plan.unsafePaths ? !isOwnFile(path) : isSafePath(path, false, this.run.workspace.settings);
     const paths = [...pathsOf(trial), ...rejectsOf(trial)].filter(isSafe);
-    this.current = { trial, before: await statesOf(paths, writer.tree, writer.updatesIndex) };
+    const now = await statesOf(paths, writer.tree, writer.updatesIndex);
+    const older = await this.asBeforeOlderStop(record);
+    this.current = { trial, before: new Map([...now, ...(older?.before ?? [])]), rejects: older?.rejects ?? [] };
+  }
+
+  /** Where a queue is run again instead of continued, only the older record knows the files from before their markers. */
+  private async asBeforeOlderStop(record: PatchRecord): Promise<Pick<Stop, "before" | "rejects"> | undefined> {
+    const { writer, workspace, options } = this.run;
+    const { name } = record.input;
+    const older = this.hasOlderRecord
+      ? (this.older ??= tryRecord(workspace.repository, options.plan.unsafePaths))
+      : undefined;
+    if (older?.stop.name !== name || !older.stop.isWritten) return undefined;
+    const now = [...(await statesOf(older.stop.before.keys(), writer.tree, false))];
+    if (now.every(([path, { file }]) => digestOf(file?.content) === older.paths.get(path)?.leftFile)) return older.stop;
+    if (options.given.refresh && now.some(([path, { file }]) => !isSame(file, older.stop.before.get(path)?.file)))
+      this.run.warn(
+        b`a queue had stopped at ${name}, and its files have been edited since; it is refreshed against them as they are now`,
+        record,
+      );
+    return undefined;
   }
 
   async afterPatch(record: PatchRecord, stops: boolean): Promise<void> {
@@ -76,7 +97,7 @@ export class QueueJob implements Job {
 
   /** For a patch that `--continue` takes as resolved. */
   async resolved(record: PatchRecord, trial: Trial, before: PathStates): Promise<void> {
-    this.current = { trial, before };
+    this.current = { trial, before, rejects: [] };
     await this.refresh(record, trial, before);
     this.tally(record, "resolved");
     if (this.run.options.given.commit) this.stopAt(record);
@@ -147,7 +168,7 @@ export class QueueJob implements Job {
       digest: record.error?.code === "unreadable" ? "" : digestOf(input.load()),
       isWritten,
       before: new Map(current?.before),
-      rejects: current && isWritten ? rejectsOf(current.trial) : [],
+      rejects: current && isWritten ? [...new Set([...current.rejects, ...rejectsOf(current.trial)])] : [],
       head: run.options.given.commit ? readHead(run.workspace.repository) : undefined,
     };
   }

@@ -28,7 +28,7 @@ export interface Observer {
 /** What a queue that writes does at each turn, besides applying. */
 export interface Job {
   /** A patch is planned, and its plan is not laid over the tree yet. */
-  beforePatch(trial: Trial): Promise<void>;
+  beforePatch(record: PatchRecord, trial: Trial): Promise<void>;
   afterPatch(record: PatchRecord, stops: boolean): Promise<void>;
   /** The queue is to go on from this patch. */
   stopAt(record: PatchRecord): void;

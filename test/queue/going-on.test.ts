@@ -148,6 +148,26 @@ describe("a queue that stops", () => {
     assert.ok(!(RECORD in contents(box)));
   });
 
+  for (const option of ["--merge", "--reject"]) {
+    it(`refreshes against upstream's files even if it was run twice with ${option}`, async () => {
+      const { box } = await stopped([option, "--refresh"]);
+      await exits(box, 1, [...series, option, "--refresh"]);
+      await exits(box.write({ f: resolved, "f.rej": null }), 0, ["--continue"]);
+      assert.deepEqual(treeOf(appliedStrictly(upstream, inSeries(box))), treeOf(box));
+    });
+  }
+
+  it("warns if it is run again over a resolution", async () => {
+    const { box } = await stopped();
+    assert.match(await exits(box.write({ f: resolved }), 1, [...series, "--merge", "--refresh"]), /edited since/);
+  });
+
+  it("refreshes no patch against conflict markers", async () => {
+    const { box } = await stopped();
+    await exits(box.write({ [RECORD]: null }), 1, [...series, "--merge", "--refresh"]);
+    await refuses(box.write({ f: resolved }), ["--continue"], /had conflict markers before it/);
+  });
+
   it("takes no other options to go on", async () => {
     const { box } = await stopped();
     for (const args of [

@@ -43,6 +43,16 @@ export function readRecord(repository: Repository, unsafePaths: boolean): Stoppe
   return queue;
 }
 
+/** For a run that is about to replace the record, and so must not fail over it. */
+export function tryRecord(repository: Repository, unsafePaths: boolean): StoppedQueue | undefined {
+  try {
+    return readRecord(repository, unsafePaths);
+  } catch (error) {
+    if (error instanceof Fatal) return undefined;
+    throw error;
+  }
+}
+
 /** No file is put back through a symbolic link, be it on disk or put back along with it. */
 export function refuseWritingBeyondLinks(wanted: PathStates, tree: Snapshot): void {
   for (const [path, { file }] of wanted) {

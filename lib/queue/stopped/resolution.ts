@@ -2,6 +2,7 @@
 import { b, type ByteString } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { FOLDER, isRegular } from "../../base/mode";
+import { hasConflictMarkers } from "../../merge/markers";
 import type { Overlay } from "../../plan/overlay";
 import type { Workspace } from "../../repo/workspace";
 import { digestOf, isSame, type PathStates } from "../path-state";
@@ -49,6 +50,10 @@ export async function checkResolved(
     const before = stop.before.get(path)?.[where]?.content ?? EMPTY;
     if (held && (await hasNewMarkers(path, held.content, before, patch, workspace)))
       throw unresolved(b`${path} still has conflict markers`);
+    if (queue.options.refresh && held && hasConflictMarkers(before) && !hasConflictMarkers(held.content))
+      throw new Fatal(
+        b`cannot refresh ${stop.name}: ${path} had conflict markers before it. Use --abort, and start from a clean tree`,
+      );
   }
   for (const path of stop.rejects) {
     const file = now.get(path)?.file;
