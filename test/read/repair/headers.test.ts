@@ -89,7 +89,7 @@ describe("--repair, of headers", () => {
         "may have lost a marker, if its counts differ": {
           patch: `${idle.replace("+2,2", "+2,3")}new\n`,
           status: 128,
-          says: /corrupt patch/,
+          says: /No valid patches/,
         },
         "may have been cut off, if its counts are too high": {
           patch: idle.replaceAll("2,2", "2,5"),
