@@ -5,7 +5,7 @@ import type { Parsed } from "../patch/parse";
 
 /** Something that looks like part of the patch, and that git passes over in silence. */
 export interface Skipped {
-  kind: "lines" | "hunk" | "block" | "headless" | "colour";
+  kind: "lines" | "hunk" | "block" | "headless" | "colour" | "binary";
   /** From 1. */
   line: number;
 }
@@ -43,6 +43,8 @@ function inGap(lines: Lines, from: number, to: number, messageEnds: Map<number, 
     inFile = isFileHeader(lines, at) || (inFile && !MESSAGE_START.test(text));
     if (inFile && isHunkHeader(lines, at)) return { kind: "hunk", line: at + 1 };
     if (COLOURED_HEADER.test(text)) return { kind: "colour", line: at + 1 };
+    if (/^GIT binary patch\r?\n/.test(text) && /^(?:literal|delta) \d/.test(lines.string(at + 1)))
+      return { kind: "binary", line: at + 1 };
     if (!FENCE.test(text)) continue;
     if (/^[ \t]+(diff --git |--- |@@)/.test(lines.string(at + 1))) return { kind: "block", line: at + 2 };
     // The first fence after a hunk closes that hunk's block.

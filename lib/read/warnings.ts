@@ -15,6 +15,7 @@ const SKIPPED = {
   hunk: "a hunk with a malformed header is left out; see --repair",
   block: "an indented block is left out; see --repair",
   colour: "a part with colour codes is left out; see --repair",
+  binary: "a binary change with a damaged header is left out; see --repair",
   headless: "a fenced block of changes is left out; give it '---', '+++' and '@@' lines",
 };
 

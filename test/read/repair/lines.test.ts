@@ -140,6 +140,21 @@ describe("--repair, of a patch that is damaged in part", () => {
         after: { f: original, g: "new\n" },
         says: /^warning: <stdin>:9: a part with colour codes is left out/,
       },
+      "a binary change behind a wrapped index line gets a warning": {
+        patch:
+          patch +
+          lines(
+            "diff --git a/g b/g",
+            "index",
+            `${"0".repeat(40)}..${"1".repeat(40)}`,
+            "GIT binary patch",
+            "literal 0",
+            "HcmV?d00001",
+            "",
+          ),
+        args: [],
+        says: /^warning: .*a binary change with a damaged header is left out/m,
+      },
       "trimmed blank context in a CRLF file": {
         before: { f: crlf("a\n\nb\n") },
         patch: diffOf(crlf("a\n\nb\n"), crlf("a\n\nB\n")).replace(" \r", "\r"),
