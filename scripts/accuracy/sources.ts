@@ -1,8 +1,9 @@
 /** Where real changes come from: a repository, a run of npm releases, or Debian's queues. */
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { cached, debianSource, npm, SUITES, unpackReleases } from "../packages";
 import { git, inScratchFolder, output, run } from "../process";
-import { RELEASES, SUITES } from "./corpus";
+import { RELEASES } from "./corpus";
 
 /** One file's change, and other versions of that file to carry it to. */
 export interface Change {
@@ -42,35 +43,17 @@ function changesOfFile(path: string, versions: { name: string; content?: Buffer 
   }));
 }
 
-/** Fills a folder of the cache once. */
-function cached(folder: string, fill: (folder: string) => void): string {
-  if (existsSync(folder)) return folder;
-  const unfinished = `${folder}.part`;
-  rmSync(unfinished, { recursive: true, force: true });
-  mkdirSync(unfinished, { recursive: true });
-  fill(unfinished);
-  renameSync(unfinished, folder);
-  return folder;
-}
-
 const byVersion = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
 
 export function npmChanges(spec: string, cache: string): Change[] {
   const [name, first] = spec.split(/(?<=.)@/);
   const top = cached(join(cache, "npm", spec.replace("/", "+")), (folder) => {
-    // npm needs the user's own environment, for its registry settings and certificates.
-    const npm = (...args: string[]): string => output(folder, ["npm", ...args], undefined, process.env).toString();
-    const all = (JSON.parse(npm("view", name, "versions", "--json")) as string[]).filter((each) => !each.includes("-"));
+    const all = (JSON.parse(npm(folder, "view", name, "versions", "--json")) as string[]).filter((each) => !each.includes("-"));
     const versions = all
       .sort(byVersion)
       .filter((each) => byVersion(each, first) >= 0)
       .slice(0, RELEASES);
-    const archives = npm("pack", "--silent", "--ignore-scripts", ...versions.map((each) => `${name}@${each}`));
-    for (const [at, archive] of archives.trim().split("\n").entries()) {
-      mkdirSync(join(folder, versions[at]));
-      output(folder, ["tar", "-xzf", archive, "--strip-components=1", "-C", versions[at]]);
-      rmSync(join(folder, archive));
-    }
+    unpackReleases(name, versions, (version) => join(folder, version));
   });
   const versions = readdirSync(top).sort(byVersion);
   const paths = new Set(versions.flatMap((each) => readdirSync(join(top, each), { recursive: true }) as string[]));
@@ -105,44 +88,6 @@ export function repositoryChanges(repository: string, commits = 500, files = 60)
       }),
     ),
   );
-}
-
-/** Runs apt-get with source lists and a state of its own, so that the system's stay as they are. */
-function aptGet(cache: string, cwd: string, ...args: string[]): void {
-  const command = (state: string, ...rest: string[]): string[] => [
-    ...["apt-get", "-qq", "-o", "Dir::Etc::sourcelist=/dev/null", "-o", `Dir::Etc::sourceparts=${state}/sources`],
-    ...["-o", `Dir::State::lists=${state}/lists`, "-o", `Dir::State::status=${state}/status`],
-    ...["-o", `Dir::Cache=${state}/cache`, ...rest],
-  ];
-  const state = cached(join(cache, "apt"), (folder) => {
-    for (const each of ["sources", "lists/partial", "cache"]) mkdirSync(join(folder, each), { recursive: true });
-    const system = "/etc/apt/sources.list.d/debian.sources";
-    const [mirror] = readFileSync(system, "utf8").split("\n\n");
-    const sources = mirror
-      .replace(/^Types:.*/m, "Types: deb-src")
-      .replace(/^Suites:.*/m, `Suites: ${SUITES.join(" ")}`);
-    writeFileSync(join(folder, "sources/debian.sources"), `${sources}\n`);
-    writeFileSync(join(folder, "status"), "");
-    output(folder, command(folder, "update"), undefined, process.env);
-  });
-  run(cwd, command(state, ...args), undefined, process.env);
-}
-
-/** A suite's upstream source with `debian/` in it and no patch applied: as much of that as the mirror has. */
-export function debianSource(name: string, suite: string, cache: string): string | undefined {
-  const top = cached(join(cache, "debian", name, suite), (folder) =>
-    inScratchFolder((scratch) => {
-      aptGet(cache, scratch, "source", "--download-only", "--only-source", `${name}/${suite}`);
-      const archive = (kind: string): string | undefined =>
-        readdirSync(scratch).find((each) => new RegExp(`\\.${kind}\\.tar\\.\\w+$`).test(each));
-      const [upstream, queue] = [archive("orig"), archive("debian")];
-      if (!upstream) return;
-      mkdirSync(join(folder, "tree"));
-      output(scratch, ["tar", "-xf", upstream, "--strip-components=1", "-C", join(folder, "tree")]);
-      if (queue) output(scratch, ["tar", "-xf", queue, "-C", join(folder, "tree")]);
-    }),
-  );
-  return existsSync(join(top, "tree")) ? join(top, "tree") : undefined;
 }
 
 /** Each patch of each suite's queue, file by file, with the other suites' upstream sources to carry it to. */
