@@ -14,6 +14,9 @@ import { exactStat, type FileStatus, systemPath } from "./system-path";
 
 /** How many bytes of the files that were read are kept, besides the last one. */
 const KEPT_BYTES = 8 * 1024 * 1024;
+/** Loading node:crypto takes as long as inflating about this many bytes of blobs, with so many more for each look-up. */
+const SMALL_RUN_BYTES = 256 * 1024;
+const BLOB_LOOKUP_BYTES = 16 * 1024;
 
 /** Devices, pipes and sockets pass for regular files, as in git, until they are read. */
 function modeOf({ mode }: FileStatus): number {
@@ -38,6 +41,7 @@ export class DiskSnapshot implements Snapshot {
   /** The first files that were read: a large release is read once anyway, and would only fill the memory. */
   private readonly contents = new Map<ByteString, Buffer>();
   private keptBytes = 0;
+  private smallRunBytes = SMALL_RUN_BYTES;
   private lastRead: { path: ByteString; content: Buffer } | undefined;
   /** The file last found to match its entry, with its content if that has been read and is the entry's blob. */
   private lastMatched: { path: ByteString; content?: Buffer } | undefined;
@@ -116,11 +120,14 @@ export class DiskSnapshot implements Snapshot {
   async readEntry(path: ByteString): Promise<Buffer | undefined> {
     const entry = this.entry(path);
     if (!entry || entry.mode === GITLINK) return entry && submoduleText(entry.id);
-    // Reading and hashing the file is quicker than inflating its blob, and is as sure.
+    // Reading and hashing the file is as sure as inflating its blob, and but for a small run it is quicker.
     const matched =
       this.lastMatched?.path === path && !this.repo.stores?.replacements.has(entry.id) ? this.lastMatched : undefined;
+    if (matched?.content) return matched.content;
+    const isSmallRun = matched && (this.smallRunBytes -= entry.stat.size + BLOB_LOOKUP_BYTES) > 0;
+    const stored = isSmallRun && this.repo.stores?.servesByNodegit ? await this.repo.findBlob(entry.id) : undefined;
     return (
-      (matched && (matched.content ?? this.readIfBlob(path, entry))) ?? (await this.repo.findBlob(entry.id))?.content
+      stored?.content ?? (matched && this.readIfBlob(path, entry)) ?? (await this.repo.findBlob(entry.id))?.content
     );
   }
 

@@ -48,7 +48,9 @@ const byVersion = (a: string, b: string): number => a.localeCompare(b, "en", { n
 export function npmChanges(spec: string, cache: string): Change[] {
   const [name, first] = spec.split(/(?<=.)@/);
   const top = cached(join(cache, "npm", spec.replace("/", "+")), (folder) => {
-    const all = (JSON.parse(npm(folder, "view", name, "versions", "--json")) as string[]).filter((each) => !each.includes("-"));
+    const all = (JSON.parse(npm(folder, "view", name, "versions", "--json")) as string[]).filter(
+      (each) => !each.includes("-"),
+    );
     const versions = all
       .sort(byVersion)
       .filter((each) => byVersion(each, first) >= 0)

@@ -1,6 +1,6 @@
 /** Runs the built command as people run it, so that the build can see which code each kind of run needs. */
 import { execFileSync } from "node:child_process";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, utimesSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { inScratchFolder } from "../process";
 
@@ -10,6 +10,7 @@ const HOOK = "--series series --skip-applied --atomic";
 const RUNS = {
   queue: [HOOK, HOOK, "--series series --status", "--series series --skip-applied -R", `${HOOK} --index`],
   options: [
+    "--index other.patch",
     "-3 edit.patch",
     "-R --index edit.patch",
     "--check --numstat -p1 edit.patch",
@@ -43,6 +44,7 @@ const QUILT_HEADER =
 
 function inputs(id: string): Record<string, string> {
   return {
+    "other.patch": gitHeader(`${id}..7654321`) + hunk(45, 0, true),
     "edit.patch": gitHeader(`${id}..1234567`) + hunk(5, 0, true),
     "mail.patch": MAIL_HEADER + gitHeader("1234567..89abcde") + hunk(15, 2) + RENAME + NEW_FILE,
     "quilt.patch": QUILT_HEADER + hunk(25, -3, true) + hunk(35, 4),
@@ -59,6 +61,8 @@ export function warmUp(kind: Kind, { env = {}, preload = "" }: { env?: NodeJS.Pr
     mkdirSync(join(cwd, "d"));
     writeFileSync(join(cwd, "d/f"), numbered("", 1, 50));
     writeFileSync(join(cwd, "d/e"), "");
+    // An entry that is as new as the index would have to be hashed.
+    utimesSync(join(cwd, "d/f"), 1e9, 1e9);
     run("git", ["init"]);
     run("git", ["add", "d"]);
     const files = { ...inputs(run("git", ["hash-object", "d/f"]).slice(0, 7)), "preload.cjs": preload };

@@ -56,6 +56,15 @@ export class Stores {
     return (this.replaced ??= readReplacements(this.repository, this.folders));
   }
 
+  /** Whether a blob can be had without a process. */
+  get servesByNodegit(): boolean {
+    return !this.mustUseGit && typeof (this.nodegit ??= this.openNodegit()) === "object";
+  }
+
+  private get mustUseGit(): boolean {
+    return this.forced === "git" || (this.forced === "" && isShared(this.repository));
+  }
+
   forBlobs(): Store {
     return this.choose(undefined);
   }
@@ -82,7 +91,7 @@ export class Stores {
   }
 
   private choose(obstacle: string | undefined): Store {
-    if (this.forced === "git" || (this.forced === "" && isShared(this.repository))) return this.git;
+    if (this.mustUseGit) return this.git;
     const store = obstacle ?? (this.nodegit ??= this.openNodegit());
     if (typeof store !== "string") return store;
     if (this.forced === "nodegit") throw new Fatal(b`TSAPPLY_STORE=nodegit can't be used: ${fromText(store)}`, "fatal");
