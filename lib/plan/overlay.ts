@@ -2,12 +2,12 @@ import { type FilePatch, pathOf } from "../patch/model";
 import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { FOLDER, GITLINK, REGULAR, SYMLINK } from "../base/mode";
-import { idLength } from "../base/object-id";
+import { blobId, idLength } from "../base/object-id";
 import { folderOf, parentOf } from "../base/paths";
 import { byMail, deletedLater } from "./mails";
 import type { PlanOptions } from "./options";
 import type { FileResult, Plan, PlannedBlob } from "./result";
-import { type Entry, type Probe, type Snapshot, submoduleId, type RepoServices } from "./snapshot";
+import { type Entry, type Probe, type Snapshot, submoduleId, submoduleText, type RepoServices } from "./snapshot";
 
 /** A file to be on disk, in its work-tree form. A submodule is an empty folder. */
 export interface PlannedFile {
@@ -145,10 +145,16 @@ export class Overlay implements Snapshot {
   private stage({ file, content, stages }: FileResult, intentToAdd: boolean): void {
     const path = pathOf(file);
     const mode = file.newMode;
-    if (mode === GITLINK && !submoduleId(content, idLength(this.repo.settings.hash))) {
+    if (mode === GITLINK && !intentToAdd && !submoduleId(content, idLength(this.repo.settings.hash))) {
       throw new Fatal(b`corrupt patch for submodule ${path}`);
     }
-    const merged = intentToAdd && mode !== GITLINK ? Buffer.alloc(0) : content;
+    // An intent-to-add entry has the id of the empty blob, even for a submodule.
+    const empty = Buffer.alloc(0);
+    const merged = !intentToAdd
+      ? content
+      : mode === GITLINK
+        ? submoduleText(blobId(empty, this.repo.settings.hash))
+        : empty;
     this.entries.set(path, {
       mode,
       intentToAdd,

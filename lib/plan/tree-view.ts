@@ -184,7 +184,7 @@ export class TreeView {
     if (mode === FOLDER || code === "ENAMETOOLONG")
       return b`cannot unlink '${path}': ${describeCode(code ?? "EISDIR")}`;
     const hasFolder = this.options.workTree || this.snapshot.probe(parentOf(path)).mode === FOLDER;
-    return hasFolder ? undefined : b`cannot open ${path}: ${describeCode("ENOENT")}`;
+    return hasFolder ? undefined : b`cannot open ${path}: ${describeCode(code ?? "ENOENT")}`;
   }
 
   /** Whether a folder above `path` will be a symbolic link once the patch is applied. */

@@ -36,6 +36,12 @@ describe("git 2.55", () => {
             unstaged: ["A\tn", "M\tother"],
           },
         },
+        "-N gives a new submodule the id of the empty blob": {
+          patch: creation("sub", `Subproject commit ${"1".repeat(40)}`, "160000"),
+          args: ["-N"],
+          inspect: (box) => box.git("ls-files", "--stage", "--abbrev=7", "sub"),
+          gives: { inspected: "160000 e69de29 0\tsub\n" },
+        },
         "core.fileMode=false takes the mode from the index": {
           config: { "core.fileMode": "false" },
           files: { x: "old\n" },

@@ -141,6 +141,12 @@ describe("corners", () => {
       files: { "c/h": "old\n" },
       patch: deletion("c/h") + lines("--- a/c", "+++ b/c", "@@ -0,0 +1 @@", "+new"),
     },
+    "a .rej file under --cached, whose folder is a file on disk": {
+      files: { f: "a\n" },
+      patch: move("rename", "f", "f/inner") + lines("--- a/f", "+++ b/f/inner", "@@ -1 +1 @@", "-b", "+c"),
+      args: ["--cached", "--reject"],
+      status: 1,
+    },
     "a .rej file under --cached, whose folder is not on disk": {
       files: { "d/f": "a\n" },
       dirty: { d: null },

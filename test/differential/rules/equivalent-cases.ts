@@ -58,7 +58,9 @@ export const equivalentCaseRules: Rule[] = [
         const [patches, steps] = [one.patches.map(withZone), one.steps.map(withZone)];
         if (patches.join() === one.patches.join()) continue;
         const expected = await runGitWithPatches(comparison, patches);
-        const lostFiles = Object.keys(comparison.git.files).some((name) => !(name in expected.files));
+        const lostFiles = Object.keys(comparison.git.files).some(
+          (name) => !(name in expected.files) && !name.endsWith(".rej"),
+        );
         if (lostFiles && !isQuiet(one) && !LABEL_NOTE.test(product.stderr)) continue;
         yield { one: { ...one, patches, steps }, git: expected, product: withoutLines(product, LABEL_NOTE) };
       }

@@ -1,7 +1,7 @@
 /** One input that holds several diffs. git removes all files first and then writes all, so a deletion can be undone. */
 import { basename } from "node:path";
 import type { Case } from "../generator/cases";
-import type { Outcome } from "../runs";
+import { type Outcome, runGit } from "../runs";
 import {
   changePath,
   entryPath,
@@ -31,6 +31,16 @@ function withPathsDeleted(git: Outcome, paths: string[], inIndexToo: boolean): O
   return { ...git, files, index, unstaged };
 }
 
+/** The case with these files gone already, and their changes excluded. */
+function withoutPaths(one: Case, paths: string[]): Case {
+  const rest = (tree: Case["disk"]) =>
+    Object.fromEntries(Object.entries(tree).filter(([name]) => !paths.includes(name)));
+  const repository = one.repository && { ...one.repository, index: rest(one.repository.index) };
+  const args = [...paths.map((path) => `--exclude=${path}`), ...one.args];
+  const inIndex = one.target === "workTree" ? { dirty: [...one.dirty, ...paths] } : { repository };
+  return { ...one, ...inIndex, disk: rest(one.disk), args };
+}
+
 export const severalDiffsRules: Rule[] = [
   {
     name: "a file that an input deletes last is gone",
@@ -51,6 +61,16 @@ export const severalDiffsRules: Rule[] = [
       // The folders above and the files below such a path may differ too.
       const isRelated = (name: string) => paths.some((path) => isAtOrBelow(name, path) || isAtOrBelow(path, name));
       yield { git: withPathsFrom(git, separately, isRelated), product };
+      if (git.status !== 128) return;
+      // The file that git left was in the way of another.
+      const isAboutThem = (line: string) =>
+        paths.includes(/^(?:Checking|Applied|Skipped) patch '?(.*?)(?:\.{3}| cleanly\.|'\.)\n/.exec(line)?.[1] ?? "");
+      const comparable = (outcome: Outcome) =>
+        withoutLines(
+          { ...outcome, stderr: outcome.stderr.replace(/: Not a directory$/gm, ": No such file or directory") },
+          isAboutThem,
+        );
+      yield { git: comparable(await runGit(comparison.box, withoutPaths(one, paths))), product: comparable(product) };
     },
   },
 ];
