@@ -15,8 +15,8 @@ import type { RepairedText } from "./repaired-text";
 /** Nothing wraps lines that are narrower, and no mailer lets wider ones through. */
 const NARROWEST = 60;
 const WIDEST = 100;
-/** A line of just this length may have been cut in the middle of a word. So may any of 80 or more. */
-const HARD_WIDTHS = [72, 76, 78];
+/** A line of just this length may have been cut in the middle of a word. So may any of 78 or more. */
+const HARD_WIDTHS = [72, 76];
 const MOST_SUSPECTS = 8;
 export const WRAPPED = b`has wrapped lines`;
 /** What other programs print straight after a hunk. */
@@ -161,7 +161,7 @@ class Joiner {
   private weigh(): void {
     const { lines, joints, width } = this;
     const areAllFull = [...joints].every((at) => this.isFull(at - 1));
-    const mayBeCut = areAllFull && (joints.size > 2 || width >= 80 || HARD_WIDTHS.includes(width));
+    const mayBeCut = areAllFull && (joints.size > 2 || width >= 78 || HARD_WIDTHS.includes(width));
     const isStyleSure = this.style === "words" ? !mayBeCut : areAllFull && joints.size > 2;
     const hasOthers = joints.size > this.tails.size;
     const areAllMarked = [...joints].every((at) => hasMarker(lines, at));

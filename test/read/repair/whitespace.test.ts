@@ -212,6 +212,12 @@ describe("--repair, of white space", () => {
           patch: withoutIds(expandTabs(brewing, 8)),
           says: /has no ids to confirm how its added lines are spaced/,
         },
+        "or none for another file": {
+          before: { f: pot },
+          after: { f: stirred, g: "new\n" },
+          patch: dedent(stirring) + withoutIds(diffOf(undefined, "new\n", 3, "g")),
+          says: /has no ids to confirm how its added lines are spaced/,
+        },
         "the blank that was trimmed from an added line": {
           before: { f: "a  \nb\n" },
           after: { f: "a  \nnew  \nb\n" },

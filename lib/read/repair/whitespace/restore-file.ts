@@ -20,7 +20,7 @@ import type { Found, Survey } from "./survey";
 import { type TabRule, USUAL_RULES } from "./tabs";
 
 /** Each completes "the patch ...". */
-const DAMAGE = {
+export const DAMAGE = {
   tabs: b`has spaces for tabs`,
   spaces: b`has tabs for spaces`,
   indentation: b`has other indentation than the file`,

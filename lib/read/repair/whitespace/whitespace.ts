@@ -12,14 +12,14 @@
 import { b, type ByteString, looksBinary, toBuffer } from "../../../base/bytes";
 import { TAB } from "../../../base/lines";
 import { hasId } from "../../../base/object-id";
-import { type Hunk, pathOf } from "../../../patch/model";
+import { countLines, type Hunk, pathOf } from "../../../patch/model";
 import { appliesPartly } from "../../../plan/options";
 import type { FileResult } from "../../../plan/result";
 import { fileFailureCount, type Trial, type TrialSetup } from "../../../plan/trial";
 import { wantedId } from "../proof";
 import type { Edit, Refit } from "../refit";
 import type { Draft } from "./draft";
-import { restoreFile } from "./restore-file";
+import { DAMAGE, restoreFile } from "./restore-file";
 import { type Survey, survey } from "./survey";
 import type { TabRule } from "./tabs";
 
@@ -108,6 +108,7 @@ export const restoreWhitespace: Refit = (trial: Trial, setup: TrialSetup) => {
   const isDamaged = edits.length > 0;
   for (const result of results.filter((each) => fileFailureCount(each) === 0 && !each.file.deletes)) {
     const id = result.triedOn && wantedId(result.file, result.triedOn, hash);
+    if (isDamaged && id === undefined && countLines(result.file).added > 0) repairs.push(DAMAGE.unproved);
     const isSuspect = id === undefined ? lostTabs !== undefined : isDamaged && !hasId(result.content, id, hash);
     const refusal = isSuspect || mayHaveLostSpace(result, trial) ? restore(surveyOf(result), !isSuspect) : undefined;
     if (refusal) return { refusal };
