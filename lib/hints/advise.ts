@@ -57,7 +57,9 @@ async function hintsFor(failure: Failure): Promise<Hint[]> {
   const explanation = await firstOf(EXPLANATIONS, failure);
   if (explanation) return explanation;
   const causes = (await failure.causes()).flatMap(({ hints }) => hints);
-  return [...(await partlyApplied(failure)), ...causes, ...((await firstOf(CURES, failure)) ?? [])];
+  // Where the file simply has other words, more trials of a huge patch are not worth their time and memory.
+  const cures = failure.isHuge && (await failure.differsIn("text")) ? undefined : await firstOf(CURES, failure);
+  return [...(await partlyApplied(failure)), ...causes, ...(cures ?? [])];
 }
 
 /** The hints for a patch that couldn't be read, or doesn't fit. */

@@ -1,5 +1,6 @@
 import type { ByteString } from "../base/bytes";
 import type { HunkFitOptions } from "../hunk/fit-options";
+import { isRejected } from "../hunk/result";
 import type { ParseOptions } from "../patch/parse";
 import type { PlanOptions } from "../plan/options";
 import type { FileResult } from "../plan/result";
@@ -48,18 +49,23 @@ export class Failure {
     this.failedFiles = trial.plan?.files.filter((result) => result.failure ?? result.hasRejects) ?? [];
   }
 
+  get isHuge(): boolean {
+    return this.trial.parsed.files.reduce((total, file) => total + file.hunks.length, 0) > HUNKS_JUDGED;
+  }
+
   repaired(): Promise<Trial> {
     return (this.made.repaired ??= tryReadings(this.bytes, vary(this.setup, { repair: true })));
   }
 
   /** Undefined for a huge patch, unless it is plainly there. */
   examined(): Promise<Examination | undefined> {
-    const { bytes, setup, trial } = this;
-    const hunks = trial.parsed.files.reduce((total, file) => total + file.hunks.length, 0);
+    const { bytes, setup } = this;
+    const first = this.failedFiles.at(0)?.hunks.find(isRejected);
+    const isPlainlyThere = async (): Promise<boolean> =>
+      (!first || first.judge().kind === "present") &&
+      failureCount(await tryPatch(bytes, turned(setup, "backward"))) === 0;
     const look = async (): Promise<Examination | undefined> =>
-      hunks > HUNKS_JUDGED && failureCount(await tryPatch(bytes, turned(setup, "backward"))) > 0
-        ? undefined
-        : examine(bytes, vary(setup, { withoutBlobs: true }));
+      !this.isHuge || (await isPlainlyThere()) ? examine(bytes, vary(setup, { withoutBlobs: true })) : undefined;
     return (this.made.examined ??= look());
   }
 

@@ -58,7 +58,8 @@ const TRUTH = `
   done`;
 
 function casesOf({ name, base, patched, older, newer }: Change): Case[] {
-  const numbered = (kind: string, list: Buffer[]) => list.map((each, at) => [`${kind}-${at + 1}`, each] as const);
+  const numbered = (kind: string, list: Buffer[]): (readonly [string, Buffer])[] =>
+    list.map((each, at) => [`${kind}-${at + 1}`, each] as const);
   const others = [...numbered("older", older), ...numbered("newer", newer)];
   const newest = newer.slice(-1).map((each) => ["newest", each] as const);
   return inShell({ base, patched, ...Object.fromEntries([...others, ...newest]) }, TRUTH, (read) => {

@@ -72,7 +72,8 @@ function rowsOf(each: Case, first: Result, second: Result): Row[] {
 
 async function tryOurs(each: Case, cwd: string): Promise<Row[]> {
   const file = join(cwd, "f");
-  const run = (given: Library.ApplyOptions) => apply(each.patch, { cwd, whitespace: "nowarn", ...given });
+  const run = (given: Library.ApplyOptions): Promise<Library.ApplyResult> =>
+    apply(each.patch, { cwd, whitespace: "nowarn", ...given });
   const merge = async (): Promise<Result> => ((await run({ merge: true })).ok ? readFileSync(file) : undefined);
   const isApplied = async (): Promise<boolean> => (await run({ status: true })).patches[0].state === "applied";
   writeFileSync(file, each.target);

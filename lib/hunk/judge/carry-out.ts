@@ -14,7 +14,12 @@ export interface Carried {
 }
 
 /** The three-way merge of a place with the hunk's two sides. Undefined if that shows no conflict to mark. */
-function mark(target: Target, change: HunkChange, place: Place, options: MergeOptions) {
+function mark(
+  target: Target,
+  change: HunkChange,
+  place: Place,
+  options: MergeOptions,
+): { edits: Edit[]; conflicts: number } | undefined {
   let [from, to] = [Math.max(0, place.from), Math.min(target.count, place.to)];
   const found = Array.from({ length: Math.max(0, to - from) }, (_, index) => target.text(from + index));
   const joined = (texts: ByteString[]): Buffer =>

@@ -64,7 +64,7 @@ function linesBetweenNeighbours(
   texts: ByteString[],
   { from, to }: Block[SideName],
   alignment: Alignment,
-) {
+): { from: number; to: number } | undefined {
   const { at } = alignment;
   const isThere = (index: number): boolean => at[index] !== MISSING && target.has(at[index], [texts[index]]);
   if ((from > 0 && !isThere(from - 1)) || (to < texts.length && !isThere(to))) return undefined;

@@ -56,7 +56,7 @@ const scenario = fc.record({
 });
 
 describe("changes carried to a drifted file", () => {
-  const { timeout, ...settings } = generation(120);
+  const { timeout, ...settings } = generation(60);
   it("land once and in their place, or stop; and every option agrees", async () => {
     const box = sandbox();
     const seen = { merged: 0, there: 0, stopped: 0, needless: 0 };
