@@ -66,10 +66,14 @@ function plainlyAsStated(content: Buffer, hunks: readonly Hunk[], options: HunkO
   if (!applied?.results.every((result) => result.outcome === "applied" && result.offset === 0)) return undefined;
   const text = new RawText(content, content);
   let [line, offset] = [1, 0];
+  const named = new Set<boolean | undefined>();
   for (const hunk of hunks) {
     [line, offset] = [hunk.oldStart, text.skipLines(offset, hunk.oldStart - line)];
-    if (offset < 0 || isUnder(headingOf(hunk), content, offset) === false) return undefined;
+    if (offset < 0) return undefined;
+    named.add(isUnder(headingOf(hunk), content, offset));
   }
+  // Function names go stale in a queue. One that is right shows that the hunks are not in a twin.
+  if (named.has(false) && !named.has(true)) return undefined;
   for (const result of applied.results) result.verdict = { kind: "absent", line: result.hunk.oldStart };
   return applied;
 }
