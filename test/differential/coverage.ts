@@ -116,7 +116,7 @@ const goals: Record<number, Record<string, Test>> = {
     "traditional: guessed -p": applied(traditional, has(/^\+\+\+ [^/]*\n/m), ({ line }) => !line.includes(" -p")),
     "traditional: in a subfolder": applied(traditional, ({ cwd }) => cwd === "src"),
     "translated no-newline line": applied(has(/^\\ Kein/m)),
-    "empty context line": applied(has(/\n[ +-][^\n]*\n\n[ +-]/)),
+    "empty context line": applied(has(/^@@ .*\n(?:[ +-].*\n)*\n[ +-]/m)),
     "in a mail": applied(has(/^Subject: /m)),
     copy: applied(has(/^copy from/m)),
     "mode change": applied(has(/^old mode/m)),
