@@ -58,9 +58,13 @@ describe("kinds of repository", () => {
     servedByGit({ reftable: { init: ["--ref-format=reftable"] } });
   });
 
-  describeIfWorks("git worktree add -h 2>&1 | grep relative-paths", "with a git that has relative worktrees", () => {
-    servedByGit({ "a relative worktree": { setup: afterGit("worktree add -q --relative-paths ../w"), cwd: "../w" } });
-  });
+  describeIfWorks(
+    "git init -q && git worktree add -h 2>&1 | grep relative-paths",
+    "with a git that has relative worktrees",
+    () => {
+      servedByGit({ "a relative worktree": { setup: afterGit("worktree add -q --relative-paths ../w"), cwd: "../w" } });
+    },
+  );
 
   sameAsGit(
     {

@@ -31,7 +31,7 @@ describe("the work tree", () => {
     "new files follow a strict umask": underUmask("077"),
     "new files follow a loose umask": underUmask("002"),
     "new files ignore core.sharedRepository": { ...underUmask("022"), config: { "core.sharedRepository": "0666" } },
-    "an edited file is made anew": { dirty: { a: { content: "old\n", mode: 0o400 } }, patch: replacement("a") },
+    "an edited file is made anew": { dirty: { a: { content: "old\n", mode: 0o444 } }, patch: replacement("a") },
     "an edit keeps the execute bit": { dirty: { a: executable("old\n") }, patch: replacement("a") },
     "a hard link keeps the old content": {
       dirty: { a: "old\n" },
