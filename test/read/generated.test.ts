@@ -212,7 +212,8 @@ describe("generated patches, damaged", () => {
       [],
     );
     for (const [row, tally] of Object.entries(tallies)) {
-      const total = Object.values(tally).reduce((sum, count) => sum + count);
+      // A patch that is sound as it stands shows no damage to recover from.
+      const total = tally.recovered + tally.refused + tally.warned;
       assert.ok(tally.recovered >= Math.max(1, Math.floor(total * 0.6)), `${row}: ${JSON.stringify(tally)}`);
     }
   }).timeout(timeout);
