@@ -50,9 +50,12 @@ export const severalDiffsRules: Rule[] = [
       const paths = isQuiet(one) ? one.gone.filter((name) => !(name in comparison.product.files)) : noted;
       if (one.steps.length === one.patches.length || paths.length === 0) return;
       const separately = await runGitInTurn(comparison);
+      const isGone = (name: string) =>
+        one.target === "workTree"
+          ? !(name in separately.files)
+          : !separately.index.some((entry) => entryPath(entry) === name);
       // A traditional diff also deletes a file that becomes a link.
-      if (!paths.every((name) => isTransient(one, name) || (one.touched.includes(name) && !(name in separately.files))))
-        return;
+      if (!paths.every((name) => isTransient(one, name) || (one.touched.includes(name) && isGone(name)))) return;
       const product = withoutLines(comparison.product, DELETION_STANDS);
       // The note comes before it is known whether anything will be written.
       if (git.status !== 0) yield { product };
@@ -70,7 +73,13 @@ export const severalDiffsRules: Rule[] = [
           { ...outcome, stderr: outcome.stderr.replace(/: Not a directory$/gm, ": No such file or directory") },
           isAboutThem,
         );
-      yield { git: comparable(await runGit(comparison.box, withoutPaths(one, paths))), product: comparable(product) };
+      const stdout = linesOf(product.stdout)
+        .filter((line) => !paths.some((path) => line.endsWith(` ${path}\n`)))
+        .join("");
+      yield {
+        git: comparable(await runGit(comparison.box, withoutPaths(one, paths))),
+        product: comparable({ ...product, stdout }),
+      };
     },
   },
 ];
