@@ -69,7 +69,15 @@ export class QueueJob implements Job {
       : undefined;
     if (older?.stop.name !== name || !older.stop.isWritten) return undefined;
     const now = [...(await statesOf(older.stop.before.keys(), writer.tree, false))];
-    if (now.every(([path, { file }]) => digestOf(file?.content) === older.paths.get(path)?.leftFile)) return older.stop;
+    if (now.every(([path, { file }]) => digestOf(file?.content) === older.paths.get(path)?.leftFile)) {
+      // With nothing done before it, this is the same stop again, and `--abort` can still go back to the first call.
+      const { summary, paths, patchFiles, droppedLines } = older;
+      const isSameStop =
+        this.run.unwritten.size === 0 && !options.given.commit && older.folder === this.progress.folder;
+      if (isSameStop && writer.updatesIndex === [...paths.values()].some(({ first }) => first.entry !== undefined))
+        Object.assign(this.progress, { summary, paths, patchFiles, droppedLines });
+      return older.stop;
+    }
     if (options.given.refresh && now.some(([path, { file }]) => !isSame(file, older.stop.before.get(path)?.file)))
       this.run.warn(
         b`a queue had stopped at ${name}, and its files have been edited since; it is refreshed against them as they are now`,
@@ -205,9 +213,7 @@ export class QueueJob implements Job {
     const replaces = this.hasOlderRecord && (stop || this.isFinished || tree.files.size + tree.entries.size > 0);
     // Running it again with --skip-applied is the other way to go on with `--commit`.
     if (replaces && !(options.given.commit && options.given.skipApplied))
-      run.afterWriting(() =>
-        run.warn(b`this queue replaces one that had stopped here, which can no longer be continued or aborted`),
-      );
+      run.afterWriting(() => run.warn(b`this queue replaces one that had stopped here`));
     if (replaces) this.hasOlderRecord = false;
     if (stop) files.push({ path, content: writeRecord({ ...progress, stop }) });
     else if (replaces || (this.isResumed && this.isFinished)) files.push({ path, content: null });

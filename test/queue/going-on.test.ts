@@ -157,6 +157,15 @@ describe("a queue that stops", () => {
     });
   }
 
+  it("changes nothing if it is run again, and can still be aborted to the start", async () => {
+    const { box, before } = await stopped();
+    const atStop = snapshot(box);
+    await exits(box, 1, [...series, "--merge", "--refresh"]);
+    assert.deepEqual(snapshot(box), atStop);
+    await exits(box, 0, ["--abort"]);
+    assert.deepEqual(snapshot(box), before);
+  });
+
   it("warns if it is run again over a resolution", async () => {
     const { box } = await stopped();
     assert.match(await exits(box.write({ f: resolved }), 1, [...series, "--merge", "--refresh"]), /edited since/);

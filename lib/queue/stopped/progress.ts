@@ -18,7 +18,7 @@ export async function notePaths(
   for (const path of new Set([...planned.files.keys(), ...planned.entries.keys(), ...others])) {
     const { first = await stateOf(path, disk, withIndex), edited = false } = paths.get(path) ?? {};
     const { file, entry } = await stateOf(path, planned, withIndex);
-    paths.set(path, { first, edited, leftFile: digestOf(file?.content), leftEntry: digestOf(entry?.content) });
+    paths.set(path, { first, leftFile: digestOf(file?.content), leftEntry: digestOf(entry?.content), edited });
   }
 }
 
