@@ -3,7 +3,7 @@ import tseslint from "typescript-eslint";
 import { importRules, PURE_FOLDERS } from "./.ci/import-rules.mjs";
 
 export default [
-  { ignores: ["dist/", "node_modules/"] },
+  { ignores: ["dist/", "node_modules/", "test/**/cases/"] },
   js.configs.recommended,
   ...tseslint.configs.recommended,
   // Patches and paths are bytes, so patterns name control characters on purpose.
@@ -29,7 +29,7 @@ export default [
     rules: {
       "no-restricted-imports": [
         "error",
-        { patterns: [{ regex: "^(?!\\.|node:(buffer|crypto|zlib)$)", message: "This folder does no I/O." }] },
+        { patterns: [{ regex: "^(?!\\.|node:(buffer|crypto|path|zlib)$)", message: "This folder does no I/O." }] },
       ],
       "no-restricted-globals": ["error", "console", "process"],
     },

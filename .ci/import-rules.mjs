@@ -17,7 +17,7 @@ const MAY_IMPORT = {
   report: ["base", "patch", "merge", "hunk", "plan", "read", "state", "hints"],
   repo: ["base", "merge", "plan"],
   write: ["base", "plan", "repo"],
-  queue: ["base", "patch", "merge", "hunk", "plan", "read", "state", "report", "repo", "write"],
+  queue: ["base", "patch", "merge", "hunk", "plan", "read", "state", "hints", "report", "repo", "write"],
   run: ["base", "patch", "merge", "hunk", "plan", "read", "state", "hints", "report", "repo", "write", "queue"],
   api: ["base", "patch", "hunk", "plan", "read", "hints", "report", "queue", "run"],
   cli: ["base", "hints", "report", "repo", "queue", "run"],

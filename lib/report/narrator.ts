@@ -84,7 +84,11 @@ export class Narrator {
   writing(plan: Plan): void {
     for (const result of plan.files) {
       if (!result.failure && !result.isAlreadyThere) this.written(result);
-      if (!result.rejectFile || this.options.onFailure !== "merge") continue;
+      if (this.options.onFailure !== "merge") continue;
+      // Alone, git's error would say that nothing at all has changed.
+      if (result.failure && !result.rejectFile && plan.files.some(({ failure }) => !failure))
+        this.transcript.progress(b`${pathOf(result.file)} is left as it is; the other files are patched.`, true);
+      if (!result.rejectFile) continue;
       const where = b`${result.rejectFile.path}${result.rejectFile.isShared ? ", after what it held" : ""}`;
       this.transcript.progress(b`Its ${result.failure ? "" : "rejected "}hunks are in ${where}.`, true);
     }

@@ -10,7 +10,14 @@ import { commentOut, commentIn } from "../queue/series";
 import { refusedRecord, type StoppedQueue } from "../queue/stopped/format";
 import { noteEdits } from "../queue/stopped/progress";
 import { readRecord, recordPath } from "../queue/stopped/record-file";
-import { checkResolved, patchedPaths, stageResolution, unchangedPaths } from "../queue/stopped/resolution";
+import {
+  checkResolved,
+  patchedPaths,
+  stageResolution,
+  unchangedPaths,
+  warningsOfOtherEdits,
+  warningsOfUnchanged,
+} from "../queue/stopped/resolution";
 import { type KeptEdit, restoreFiles, restorePatchFiles } from "../queue/stopped/undo";
 import { tryReadings } from "../read/readings";
 import { type Head, isAtOrAfter, moveHead, readHead } from "../repo/head";
@@ -112,10 +119,11 @@ export async function continueAt(
   writer.hasConflicts ||= options.plan.onFailure === "three-way";
   const setup = { ...run.setupFor(input, await job.treeBefore(stop.before)), plans: true };
   const trial = await setup.quietly(() => tryReadings(input.load(), setup));
-  // A copy's source is meant to stay as it is.
-  const sources = trial.selected.flatMap(({ file }) => (file.move === "copy" ? file.oldPath : []));
-  for (const path of unchanged.filter((each) => !sources.includes(each)))
-    run.warn(b`${path} is as it was before ${stop.name}, so that part of the patch is not made`, record);
+  const warnings = [
+    ...warningsOfUnchanged(stop.name, unchanged, trial, now),
+    ...(await warningsOfOtherEdits(queue, writer.tree)),
+  ];
+  for (const warning of warnings) run.warn(warning, record);
   run.unwritten.set(record, "applied");
   await job.resolved(record, trial, stop.before);
   return true;
@@ -142,6 +150,7 @@ export async function dropAt(
       [...queue.paths.keys()].filter((path) => !stop.before.has(path)),
     ),
   );
+  for (const warning of await warningsOfOtherEdits(queue, run.writer.tree)) run.warn(warning, record);
   tellOfKept(run, restoreFiles(stop.before, now, queue, run.writer.tree, false));
   job.tally(record, "dropped");
   run.unwritten.set(record, "dropped");

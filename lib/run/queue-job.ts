@@ -16,6 +16,7 @@ import { type Stop, type StoppedQueue, writeRecord } from "../queue/stopped/form
 import { notePaths, type Progress } from "../queue/stopped/progress";
 import { hasRecord, recordPath, tryRecord } from "../queue/stopped/record-file";
 import { type Fate, summaryLines, summaryReport } from "../queue/summary";
+import { tryReadings } from "../read/readings";
 import { readHead } from "../repo/head";
 import type { SideFile } from "../write/side-files";
 import type { Job, Run } from "./run";
@@ -51,13 +52,35 @@ export class QueueJob implements Job {
     const { writer, options } = this.run;
     const files = trial.plan?.files ?? [];
     if (!trial.plan || trial.plan.aborted || !(this.sumsUp || options.given.commit || files.some(isUnfinished))) return;
-    // A file that is missing fails before its path is checked.
-    const isSafe = (path: ByteString): boolean =>
-      options.plan.unsafePaths ? !isOwnFile(path) : isSafePath(path, false, this.run.workspace.settings);
-    const paths = [...pathsOf(trial), ...rejectsOf(trial)].filter(isSafe);
+    const paths = [...pathsOf(trial), ...rejectsOf(trial)].filter((path) => this.isSafe(path));
     const now = await statesOf(paths, writer.tree, writer.updatesIndex);
     const older = await this.asBeforeOlderStop(record);
     this.current = { trial, before: new Map([...now, ...(older?.before ?? [])]), rejects: older?.rejects ?? [] };
+  }
+
+  /** A file that is missing fails before its path is checked, and one of a later patch has not been looked at. */
+  private isSafe(path: ByteString): boolean {
+    const { options, workspace } = this.run;
+    return options.plan.unsafePaths ? !isOwnFile(path) : isSafePath(path, false, workspace.settings);
+  }
+
+  private async noteLaterFiles({ input }: PatchRecord): Promise<void> {
+    const { run, stop } = this;
+    for (const later of this.inputs.slice(this.inputs.indexOf(input) + 1)) {
+      try {
+        const setup = { ...run.setupFor(later), plans: false };
+        const paths = pathsOf(await setup.quietly(() => tryReadings(later.load(), setup)));
+        for (const [path, { file }] of await statesOf(
+          paths.filter((path) => this.isSafe(path)),
+          run.writer.tree,
+          false,
+        ))
+          stop?.laterFiles.set(path, digestOf(file?.content));
+      } catch (error) {
+        // What can't be read gets its error when its turn comes.
+        if (!(error instanceof Fatal)) throw error;
+      }
+    }
   }
 
   /** Where a queue is run again instead of continued, only the older record knows the files from before their markers. */
@@ -90,9 +113,11 @@ export class QueueJob implements Job {
     const { run, current } = this;
     const { commit, atomic } = run.options.given;
     const written = run.unwritten.get(record);
+    // Commits and rewritten patch files can't be taken back with `-R`.
+    const hasDoneMore = commit || this.refreshedFiles.size > 0;
     const isMisfit = record.error?.code === "misfit" || record.error?.code === "partial";
-    if (stops && !atomic && (written === "unresolved" || this.isResumed || (commit && isMisfit))) this.stopAt(record);
-    if (stops) return;
+    if (stops && !atomic && (written === "unresolved" || this.isResumed || (hasDoneMore && isMisfit))) this.stopAt(record);
+    if (stops) return this.stop && run.options.given.refresh ? this.noteLaterFiles(record) : undefined;
     const fate = current && written ? await this.refresh(record, current.trial, current.before) : undefined;
     this.tally(record, fate ?? (record.state === "applied" ? "alreadyThere" : "unchanged"));
     // A commit is no part of the transaction. If the run dies between the two, `--continue` makes it.
@@ -138,6 +163,8 @@ export class QueueJob implements Job {
     const { input } = record;
     const { name, file } = input;
     if (!run.options.given.refresh || !file) return "unchanged";
+    if (trial.selected.some(({ skipped }) => skipped === "outside") && trial.selected.every(({ skipped }) => skipped))
+      throw new Fatal(b`cannot refresh ${name}: its files lie outside the current folder; see --relative`);
     const setup = run.setupFor(input, await this.treeBefore(before));
     const refreshed = await setup.quietly(() => refreshPatch(input.load(), trial, setup, run.writer.tree));
     if (refreshed.kind !== "rewritten") return refreshed.kind === "exact" ? "unchanged" : "alreadyThere";
@@ -177,6 +204,7 @@ export class QueueJob implements Job {
       isWritten,
       before: new Map(current?.before),
       rejects: current && isWritten ? [...new Set([...current.rejects, ...rejectsOf(current.trial)])] : [],
+      laterFiles: new Map(),
       head: run.options.given.commit ? readHead(run.workspace.repository) : undefined,
     };
   }

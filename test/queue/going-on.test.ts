@@ -75,6 +75,19 @@ describe("a queue that stops", () => {
     assert.doesNotMatch(box.read("patches/2.patch"), /a\/f| f +\|/);
   });
 
+  it("warns of an edit to a file of an earlier or a later patch, which goes into none", async () => {
+    const { box } = await stopped();
+    const said = await exits(box.write({ f: resolved, g: "edited\n", last: "last\n" }), 0, ["--continue"]);
+    assert.deepEqual(said.match(/(?<=^warning: )\w+(?= has been edited)/gm)?.sort(), ["g", "last"]);
+  });
+
+  it("says so if a rename is resolved to a deletion", async () => {
+    const patch = patchesFor(base, [{ f: null, moved: numbered(20, { 10: "ours" }) }])["patches/1.patch"];
+    const box = sandbox().write({ ...upstream, "../p": patch });
+    await exits(box, 1, ["--merge", "--refresh", "../p"]);
+    assert.match(await exits(box.write({ moved: null }), 0, ["--continue"]), /now deletes f instead of renaming it/);
+  });
+
   const kinds: Record<string, [Files, string, Files]> = {
     "a new file that upstream now has": [{ n: "theirs\n" }, creation("n"), { n: "both\n" }],
     "a deletion that is resolved to an edit": [{ n: "other\n" }, deletion("n"), { n: "kept\n", "n.rej": null }],
@@ -97,6 +110,19 @@ describe("a queue that stops", () => {
     assert.match(await exits(box, 0, ["--abort"]), /kept in f\.edited/);
     assert.equal(box.read("f.edited"), resolved);
     assert.deepEqual(snapshot(box.write({ "f.edited": null })), before);
+  });
+
+  it("can be aborted after a plain failure, if it has rewritten a patch", async () => {
+    const { box, before } = await stopped(["--refresh"]);
+    await exits(box, 0, ["--abort"]);
+    assert.deepEqual(snapshot(box), before);
+    assert.ok(!(RECORD in contents((await stopped([], box)).box)));
+  });
+
+  it("says what --merge has written around a binary file that doesn't fit", async () => {
+    const { "patches/1.patch": patch } = patchesFor({ bin: "\0a" }, [{ bin: "\0b", n: "n\n" }]);
+    const said = await exits(sandbox().write({ bin: "\0c" }), 1, ["--merge"], { input: patch as string });
+    assert.match(said, /^bin is left as it is; the other files are patched\.$/m);
   });
 
   it("tries a patch again that failed outright and has been mended since", async () => {

@@ -153,6 +153,11 @@ describe("--refresh", () => {
     assert.deepEqual(contents(box), before);
   });
 
+  it("doesn't call a patch unchanged that lies outside the current folder", async () => {
+    const box = repository({ ...base, "sub/p": creation("n") });
+    assert.match(await exits(box, 128, ["--refresh", "p"], { cwd: "sub" }), /cannot refresh.*--relative/);
+  });
+
   it("needs patch files, and a run that applies them forward", async () => {
     const box = sandbox().write({ p: creation("n") });
     for (const args of [[], ["-"], ["p", "--check"], ["p", "-R"], ["p", "--status"], ["p", "--stat"]])

@@ -113,6 +113,7 @@ export async function refreshPatch(
   const wasMended = !text.equals(lines.bytes);
 
   const leftOut = files.filter((_file, index) => sections[index].text.length === 0).map(pathOf);
+  const changed = new Set(files.filter((_file, index) => sections[index].text.length > 0).map(pathOf));
   if (leftOut.length > 0 && leftOut.length === results.length) return { kind: "already there" };
   if (results.length === 0 || (!wasMended && !sections.some(({ isChanged }) => isChanged))) return { kind: "exact" };
 
@@ -133,7 +134,11 @@ export async function refreshPatch(
     const bytes = draft();
     if (!(await makes(bytes, wanted, trial, setup))) continue;
     if (bytes.equals(text)) return { kind: "exact" };
-    return { kind: "rewritten", bytes: isCompressed ? gzipSync(bytes) : bytes, leftOut };
+    return {
+      kind: "rewritten",
+      bytes: isCompressed ? gzipSync(bytes) : bytes,
+      leftOut: [...new Set(leftOut)].filter((path) => !changed.has(path)),
+    };
   }
   throw new Fatal(b`cannot refresh ${setup.parse.name}: no patch in its form makes these changes`);
 }

@@ -33,6 +33,8 @@ export interface Stop {
   /** Its files and `.rej` files as they were before it. */
   before: Map<ByteString, PathState>;
   rejects: ByteString[];
+  /** Under `--refresh`, the digest of each file that a later patch names. */
+  laterFiles: Map<ByteString, string>;
   head?: Head;
 }
 
@@ -152,6 +154,7 @@ function readFields(record: Fields, contents: Buffer): StoppedQueue {
       isWritten: flag(stop.isWritten),
       before: byPath(stop.before, state),
       rejects: list(stop.rejects).map(bytes),
+      laterFiles: new Map(list(stop.laterFiles).map((pair) => [bytes(list(pair)[0]), text(list(pair)[1])])),
       head: head(stop.head),
     },
     summary: Object.fromEntries(FATES.map((fate) => [fate, list(summary[fate]).map(bytes)])) as Summary,

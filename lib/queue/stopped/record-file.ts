@@ -33,7 +33,7 @@ export function readRecord(repository: Repository, unsafePaths: boolean): Stoppe
     if (!isSafe) throw refusedRecord(b`invalid path '${name}'`);
   };
   if (queue.folder !== "") check(queue.folder.replace(/\/$/, ""), false);
-  for (const name of queue.stop.rejects) check(name, false);
+  for (const name of [...queue.stop.rejects, ...queue.stop.laterFiles.keys()]) check(name, false);
   for (const [name, { file, entry }] of [
     ...queue.stop.before,
     ...[...queue.paths].map(([each, { first }]) => [each, first] as const),

@@ -4,8 +4,10 @@ import { Fatal } from "../../base/errors";
 import { FOLDER, isRegular } from "../../base/mode";
 import { hasConflictMarkers } from "../../merge/markers";
 import type { Overlay } from "../../plan/overlay";
+import type { Snapshot } from "../../plan/snapshot";
+import type { Trial } from "../../plan/trial";
 import type { Workspace } from "../../repo/workspace";
-import { digestOf, isSame, type PathStates } from "../path-state";
+import { digestOf, isSame, type PathStates, stateOf } from "../path-state";
 import type { StoppedQueue } from "./format";
 
 const EMPTY = Buffer.alloc(0);
@@ -90,4 +92,38 @@ export async function stageResolution(
     tree.entries.set(path, { mode, intentToAdd: false, stages: [{ content }] });
     tree.setFile(path, file);
   }
+}
+
+export function warningsOfUnchanged(
+  name: ByteString,
+  unchanged: ByteString[],
+  { selected }: Trial,
+  now: PathStates,
+): ByteString[] {
+  return unchanged.flatMap((path) => {
+    const moves = selected.map(({ file }) => file).filter(({ move }) => move);
+    // A copy's source is meant to stay as it is.
+    if (moves.some(({ move, oldPath }) => move === "copy" && oldPath === path)) return [];
+    const source = moves.find(({ newPath }) => newPath === path)?.oldPath;
+    if (source !== undefined && !now.get(source)?.file)
+      return b`${path} is missing, so ${name} now deletes ${source} instead of renaming it`;
+    return b`${path} is as it was before ${name}, so that part of the patch is not made`;
+  });
+}
+
+/** Such an edit is in no patch, so the refreshed queue doesn't make it, and a later patch may come to rely on it. */
+export async function warningsOfOtherEdits(
+  { options, paths, stop }: StoppedQueue,
+  tree: Snapshot,
+): Promise<ByteString[]> {
+  if (!options.refresh) return [];
+  const left = new Map([...stop.laterFiles, ...[...paths].map(([path, { leftFile }]) => [path, leftFile] as const)]);
+  const warnings: ByteString[] = [];
+  for (const [path, digest] of left) {
+    if (stop.before.has(path) || digestOf((await stateOf(path, tree, false)).file?.content) === digest) continue;
+    warnings.push(
+      b`${path} has been edited, but ${stop.name} doesn't name it; without a patch for that edit, the queue may not apply again`,
+    );
+  }
+  return warnings;
 }
