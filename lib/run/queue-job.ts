@@ -116,7 +116,8 @@ export class QueueJob implements Job {
     // Commits and rewritten patch files can't be taken back with `-R`.
     const hasDoneMore = commit || this.refreshedFiles.size > 0;
     const isMisfit = record.error?.code === "misfit" || record.error?.code === "partial";
-    if (stops && !atomic && (written === "unresolved" || this.isResumed || (hasDoneMore && isMisfit))) this.stopAt(record);
+    if (stops && !atomic && (written === "unresolved" || this.isResumed || (hasDoneMore && isMisfit)))
+      this.stopAt(record);
     if (stops) return this.stop && run.options.given.refresh ? this.noteLaterFiles(record) : undefined;
     const fate = current && written ? await this.refresh(record, current.trial, current.before) : undefined;
     this.tally(record, fate ?? (record.state === "applied" ? "alreadyThere" : "unchanged"));

@@ -4,7 +4,7 @@ import { type Dialect, parse, type Parsed, type ParseOptions } from "../../patch
 import { opensContextDiff } from "./formats/context-diff";
 import { isEncoded } from "./mail/mime";
 import { MailFinder } from "./mail/headers";
-import { findMessage, leftAlone, pastInterdiff } from "./mail/message";
+import { findMessage, holdsChange, leftAlone, pastInterdiff } from "./mail/message";
 import { readLabels } from "./formats/no-file";
 
 /** Looks only at the lines between the files' patches, of which a bare diff has none. */
@@ -37,7 +37,8 @@ class AsTheyArrive implements Dialect {
     const message = findMessage(lines, headers.end);
     if (!message) return at;
     messages.push({ start: headers.end, end: message.end });
-    if (message.hasDiff) notes.push(leftAlone(lines, headers.end, message.end, "commit message"));
+    if (message.hasDiff && holdsChange(lines, headers.end, message.end))
+      notes.push(leftAlone(lines, headers.end, message.end, "commit message"));
     return message.end - 1;
   }
 

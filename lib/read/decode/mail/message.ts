@@ -99,6 +99,12 @@ function pathAt(lines: Lines, at: number): ByteString | undefined {
   return field && traditionalPath(field, { strip: 0, root: "" })?.replace(/^[ab]\//, "");
 }
 
+/** A `---` and a `+++` line with no hunk after them are prose to git too, and are not worth a note. */
+export function holdsChange(lines: Lines, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (opensDiff(lines, at) && !lines.startsWith(at, "--- ")) return true;
+  return false;
+}
+
 /** The note on the diffs in the lines from `start` up to `end`. */
 export function leftAlone(
   lines: Lines,
