@@ -30,6 +30,7 @@ export interface CommandIo {
   /** Signals abort `signal` from the moment `catchSignals` is called. Until then there is nothing to put back. */
   signal?: StopSignal;
   catchSignals?(): void;
+  beforePlanning?(fileCount: number): void;
 }
 
 /** As with git's own commands, asking for the summary of options is a usage error. */
@@ -109,6 +110,7 @@ export async function runCommand(args: readonly string[], io: CommandIo): Promis
     isTerminal,
     observer: {
       wantsDetails: json,
+      beforePlanning: (fileCount) => io.beforePlanning?.(fileCount),
       beforeWriting: () => io.catchSignals?.(),
       progress: showsProgress ? (done, total) => progress.update(done, total) : undefined,
     },

@@ -1,5 +1,6 @@
 import { fstatSync, readFileSync, writeSync } from "node:fs";
 import { isatty } from "node:tty";
+import { setFlagsFromString } from "node:v8";
 import { Interrupt } from "../repo/process/interrupt";
 import { readPatchFrom, whenReady } from "../repo/read-input";
 import { b, toEscapedText } from "../base/bytes";
@@ -12,6 +13,7 @@ const CLOSED_PIPE_STATUS = 141;
 /** Linux's major device numbers of /dev/null and its like, and of /dev/pts. */
 const MEMORY_DEVICES = 1;
 const PSEUDO_TERMINALS = 136;
+const MANY_FILES = 1000;
 
 /** Node replaces bytes that are not UTF-8 in its arguments; Linux still has the originals. */
 function exactArguments(): string[] {
@@ -46,6 +48,14 @@ function isTerminal(descriptor: number): boolean {
   return major === PSEUDO_TERMINALS || (major !== MEMORY_DEVICES && isatty(descriptor));
 }
 
+/**
+ * Thousands of files make hundreds of functions warm and none hot. Node 20's optimiser then spends more on inlining them
+ * into one another than that saves. A few large files are the opposite case.
+ */
+function tuneCompiler(fileCount: number): void {
+  if (fileCount >= MANY_FILES && process.versions.node.startsWith("20.")) setFlagsFromString("--no-turbo-inlining");
+}
+
 export async function main(): Promise<void> {
   const interrupt = new Interrupt();
   let caught: NodeJS.Signals | undefined;
@@ -64,6 +74,7 @@ export async function main(): Promise<void> {
     ownsProcess: true,
     isTerminal,
     signal: interrupt,
+    beforePlanning: tuneCompiler,
     catchSignals: () => {
       for (const signal of STOPPING_SIGNALS) if (process.listenerCount(signal) === 0) process.on(signal, onSignal);
     },

@@ -37,9 +37,11 @@ function refuse({ transcript }: Run, record: PatchRecord, code: PatchFailure["co
 }
 
 /** As in git, the index is locked once a patch is known to be worth planning, and before the index is read. */
-async function readAndPlan({ writer, options }: Run, input: Input, setup: TrialSetup): Promise<Trial> {
+async function readAndPlan({ writer, options, observer }: Run, input: Input, setup: TrialSetup): Promise<Trial> {
   const bytes = input.load();
-  const first = await startTrial(firstReading(bytes, setup.parse), setup);
+  const reading = firstReading(bytes, setup.parse);
+  if (setup.plans) observer.beforePlanning?.(reading.parsed.files.length);
+  const first = await startTrial(reading, setup);
   if (options.applies && isToBePlanned(first, setup)) writer.prepare();
   let trial = await tryReadings(bytes, setup, first);
   if (options.applies && trial.plan && !writer.isPrepared) {

@@ -21,6 +21,8 @@ import { Writer } from "./writer";
 export interface Observer {
   /** Whether records are to be kept in full, which for a failed hunk costs a search. */
   wantsDetails: boolean;
+  /** A patch of so many files has been parsed, and is about to be planned. */
+  beforePlanning?(fileCount: number): void;
   beforeWriting?(): void;
   progress?(done: number, total: number): void;
 }

@@ -5,6 +5,7 @@ const LATE: Record<string, string[]> = {
   "node:child_process": ["spawn", "spawnSync"],
   "node:crypto": ["createHash"],
   "node:tty": ["isatty"],
+  "node:v8": ["setFlagsFromString"],
   "node:zlib": ["crc32", "deflateSync", "gunzipSync", "gzipSync", "inflateSync"],
 };
 
