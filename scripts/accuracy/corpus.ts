@@ -10,7 +10,6 @@ export interface Corpus {
 }
 
 export const RELEASES = 10;
-export const SUITES = ["bookworm", "trixie", "sid"];
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
 

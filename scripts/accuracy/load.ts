@@ -1,13 +1,13 @@
 /** Cases are made once and kept, since the truth and the peers cost far more than our own runs. */
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
+import { CACHE as PACKAGES } from "../packages";
 import { type Case, makeCases, runPeers } from "./cases";
 import type { Corpus } from "./corpus";
 import { type Change, debianChanges, npmChanges } from "./sources";
 
-const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "git-tsapply", "accuracy");
+const CACHE = join(PACKAGES, "accuracy");
 
 function kept(name: string, changes: () => Change[], withPeers: boolean): Case[] {
   const file = join(CACHE, "cases", name.replace("/", "+"));
