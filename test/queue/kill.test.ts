@@ -11,7 +11,14 @@ const upstream = { f: numbered(9, { 5: "upstream" }), g: `top\n${base.g}` };
 const changes = [{ g: numbered(9, { 5: "five" }) }, { f: numbered(9, { 5: "ours" }) }, { last: "last\n" }];
 
 function stateOf(box: Sandbox, inRepository: boolean) {
-  return { ...readTree(box), git: inRepository ? box.git("log", "--format=%H") + box.git("ls-files", "--stage") : "" };
+  const { files, strays } = readTree(box);
+  // A kill while mails are decoded leaves their scratch folder in TMPDIR, which no journal knows of.
+  const inTree = strays.filter((name) => !name.startsWith("../tmp/"));
+  return {
+    files,
+    strays: inTree,
+    git: inRepository ? box.git("log", "--format=%H") + box.git("ls-files", "--stage") : "",
+  };
 }
 
 /** Kills the call at each of its steps. `--recover`, and then the same call if it was undone, must end as if unharmed. */

@@ -47,7 +47,8 @@ function runAsUser(box: Sandbox, readOnly: string, args: string[], input: string
 
 describeIfWorks('test "$(id -u)" = 0', "another user's file in a sticky folder", () => {
   it("fails its own run, and no later one", () => {
-    const box = threeFiles();
+    // The file's new ctime would make it look changed to git, if a second had just begun.
+    const box = threeFiles().config({ "core.trustctime": "false" });
     fs.chmodSync(box.path("b/b"), 0o666);
     const makeSticky = () => box.must("sh", ["-c", "chown 0:0 b b/b && chmod 1777 b"]);
     assertFailsCleanly(box, /Operation not permitted/, () => runUnprivileged(box, [], threeEdits, makeSticky));

@@ -60,6 +60,7 @@ export function applyFast(content: Buffer, hunks: readonly Hunk[], options: Hunk
       blankAtEof: end === content.length && options.rule?.blankAtEof ? addedBlankTail(hunk)?.line : undefined,
       relocated: false,
       adoptedLineEnds: false,
+      keptBlankLastLine: false,
     });
     growth += hunk.newCount - hunk.oldCount;
     doneLines = line + hunk.oldCount;
