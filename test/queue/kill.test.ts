@@ -66,6 +66,6 @@ describe("a queue that is killed at any step", () => {
       const box = repository(base).commit({ ...upstream, ...patchesFor(base, changes) });
       await exits(box, 1, [...series, "--commit", "-3"]);
       await survivesEveryKill(box.write({ f: numbered(9, { 5: "resolved" }) }), [way], true);
-    }).timeout(300_000);
+    });
   }
 });

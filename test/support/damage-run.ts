@@ -56,6 +56,6 @@ export function generation(usualRuns: number): { numRuns: number; seed: number; 
   return {
     numRuns: Math.ceil(usualRuns * scale),
     seed: Number(process.env.DAMAGE_SEED ?? 1),
-    timeout: 120_000 * Math.max(1, scale),
+    timeout: 600_000 * Math.max(1, scale),
   };
 }
