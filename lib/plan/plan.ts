@@ -108,7 +108,7 @@ class Planner {
     const { file } = result;
     // git doesn't know the label, and so fills a file that is there but empty.
     if (file.isLabelled && file.creates && this.view.obstacle(pathOf(file)))
-      Object.assign(file, { oldPath: file.newPath, creates: undefined, deletes: undefined });
+      Object.assign(file, { oldPath: file.newPath, creates: undefined });
     const source = await this.settleSource(result);
     const obstacle = await this.settleTarget(file);
     const unsafe = this.unsafePathOf(file);

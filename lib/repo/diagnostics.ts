@@ -7,6 +7,8 @@ export type Streams = [stdin: number, stdout: number, stderr: number];
 export interface Diagnostics {
   error(message: ByteString): void;
   warning(message: ByteString): void;
+  /** Whether errors and warnings go unsaid. */
+  isQuiet?(): boolean;
   /** Passes on what another program printed; to standard error by default. */
   relay(bytes: Buffer, stream?: "stdout"): void;
   /**

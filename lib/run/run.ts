@@ -60,6 +60,7 @@ export function recording(transcript: Transcript, { warnings }: Notices): Diagno
   return {
     error: say("error"),
     warning: say("warning"),
+    isQuiet: () => transcript.display.verbosity === "quiet",
     relay: (...args) => transcript.relay(...args),
     lendStreams: (isWritten) => transcript.lendStreams(isWritten),
   };

@@ -160,6 +160,17 @@ describe("corners", () => {
     {
       "a pure rename onto an untracked file": { files: file, dirty: { g: "mine\n" }, patch: move("rename", "f", "g") },
       "rerere speaks before the count of whitespace errors": { ...conflicting, config: { "rerere.enabled": "true" } },
+      "-q silences an error of rerere's": {
+        files: { f: `<<<<<<< stray\n${file.f}` },
+        change: { f: `<<<<<<< stray\n${conflicting.change.f}` },
+        drift: { f: `<<<<<<< stray\n${conflicting.drift.f}` },
+        config: { "rerere.enabled": "true" },
+        args: ["-3", "-q"],
+      },
+      "a file that BSD diff dates 1970 is there already": {
+        files: file,
+        patch: lines("--- a/f\tThu Jan  1 00:00:00 1970", "+++ b/f\tThu Mar  4 05:06:07 2021", "@@ -0,0 +1 @@", "+new"),
+      },
       "a second change in the patch has the first one's side of the merge as its base": {
         ...series,
         setup: (box) => twoPatches(box).join(""),

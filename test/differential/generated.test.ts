@@ -3,6 +3,7 @@
  *
  * DIFFERENTIAL_CASES  how many cases to draw (default 150); when it is set, the counts are printed
  * DIFFERENTIAL_SEED   another seed, from 1 to 2000
+ * DIFFERENTIAL_ONLY   the numbers of the cases to draw, with commas between them
  * DIFFERENTIAL_SAVE   a folder: go on after a difference, and save each one there instead of shrinking the first
  * DIFFERENTIAL_RERUN  such a folder: run the cases in it, and generate none
  */
@@ -19,12 +20,15 @@ import { runGit, runProduct } from "./runs";
 import { describeDifference, loadCases, saveCase } from "./saved-cases";
 import { judge } from "./verdict";
 
-const { DIFFERENTIAL_CASES, DIFFERENTIAL_SEED, DIFFERENTIAL_SAVE, DIFFERENTIAL_RERUN } = process.env;
+const { DIFFERENTIAL_CASES, DIFFERENTIAL_SEED, DIFFERENTIAL_ONLY, DIFFERENTIAL_SAVE, DIFFERENTIAL_RERUN } = process.env;
 const count = Number(DIFFERENTIAL_CASES ?? 150);
 const seed = Number(DIFFERENTIAL_SEED ?? 1);
 
 /** A case is drawn from a number of its own, so that it can be drawn again without those before it. */
-const caseNumbers = Array.from({ length: count }, (_, at) => seed * 1_000_000 + at);
+const caseNumbers = DIFFERENTIAL_ONLY?.split(",").map(Number) ?? [
+  ...Array.from({ length: count }, (_, at) => seed * 1_000_000 + at),
+  ...WITNESSES,
+];
 
 /** Drawn with the recipe, so that a case keeps its store while it shrinks. */
 const store = fc.noShrink(fc.constantFrom(...stores));
@@ -62,7 +66,7 @@ describe("generated cases", function () {
   it(`give git's result, ${count} times from seed ${seed}`, async () => {
     const coverage = new Coverage();
     let saved = 0;
-    for (const [at, number] of [...caseNumbers, ...WITNESSES].entries()) {
+    for (const [at, number] of caseNumbers.entries()) {
       const property = fc.asyncProperty(fc.limitShrink(recipe, 500), store, async (drawn, storeName) => {
         const one = withStore(caseOf(gitIsTarget() ? drawn : forOlderGit(drawn), box), storeName);
         const { git, product, reasons } = await compare(one);
@@ -80,6 +84,7 @@ describe("generated cases", function () {
 
     if (DIFFERENTIAL_CASES) console.log(coverage.toString());
     assert.equal(saved, 0, `${saved} cases differ: see ${DIFFERENTIAL_SAVE}`);
+    if (DIFFERENTIAL_ONLY) return;
     assert.deepEqual(coverage.missed(), [], "the generator reaches these too seldom: see WITNESSES");
   });
 });

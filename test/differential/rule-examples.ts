@@ -101,6 +101,18 @@ const examples: Record<string, Example> = {
   "a link that an earlier input made can be replaced by a folder": {
     patches: [creation("l", "nowhere", modes.link), deletion("l", "nowhere", modes.link) + creation("l/f")],
   },
+  "a file that was only moved keeps its type without core.fileMode": {
+    index: { f: "old\n" },
+    patches: [move("rename", "f", "g") + withIds(oldToNew("g"), "old\n", "new\n")],
+    repository: { config: { "core.fileMode": "false" } },
+  },
+  "a deleted file is not in the way of another": {
+    index: { "d/f": "old\n" },
+    patches: [oldToNew("d/f") + creation("d") + deletion("d/f", "new")],
+    steps: [oldToNew("d/f"), creation("d") + deletion("d/f", "new")],
+    options: "--index -v",
+    transient: ["d/f", "d"],
+  },
   "a file that an input deletes last is gone": {
     index: { "d/f": "old\n" },
     patches: [oldToNew("d/f") + deletion("d/f", "new")],

@@ -1,4 +1,4 @@
-import { b } from "../../base/bytes";
+import { b, toBuffer } from "../../base/bytes";
 import { joinPath } from "../../base/paths";
 import type { Diagnostics } from "../diagnostics";
 import { configuredHooks, needsExpanding } from "../discovery/config";
@@ -16,10 +16,16 @@ export function refreshIndex({ git, launch }: Repository): void {
   if (git && !git.bare) runSync("git", REFRESH, launch);
 }
 
+/** rerere is part of git's own process, so `-q` silences its errors, though not what it says it has recorded. */
+function withoutComplaints(diagnostics: Diagnostics): Diagnostics {
+  const rest = (bytes: Buffer): Buffer => toBuffer(bytes.toString("latin1").replace(/^(error|warning): .*\n/gm, ""));
+  return { ...diagnostics, lendStreams: undefined, relay: (bytes, stream) => diagnostics.relay(rest(bytes), stream) };
+}
+
 /** Records new conflicts, and replays resolutions that were recorded before. */
 export function rerere({ git, config, launch }: Repository, diagnostics: Diagnostics): void {
   const enabled = git && config.flag("rerere.enabled", statIfPresent(b`${git.commonDir}/rr-cache`) !== undefined);
-  if (enabled) runGitAloud(["rerere"], launch, diagnostics);
+  if (enabled) runGitAloud(["rerere"], launch, diagnostics.isQuiet?.() ? withoutComplaints(diagnostics) : diagnostics);
 }
 
 /** Nearly no repository has this hook, and a look at its files and settings says so without a process. */

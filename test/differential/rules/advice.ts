@@ -51,8 +51,8 @@ export const adviceRules: Rule[] = [
       // Asked to list the patch, git passes over the same files.
       layOut(box, one);
       const strip = one.args.filter((arg) => /^(-p\d|--recount)$/.test(arg));
-      const input = patchNamed(one, name);
-      const listing = box.run("git", ["apply", "--numstat", ...strip], { cwd: one.cwd, input });
+      const args = ["apply", "--numstat", ...strip, ...(one.reverse ? ["-R"] : [])];
+      const listing = box.run("git", args, { cwd: one.cwd, input: patchNamed(one, name) });
       return one.cwd !== "." && listing.status === 0 && listing.stdout === "";
     },
   ),

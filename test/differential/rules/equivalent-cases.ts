@@ -1,18 +1,13 @@
 /** Differences in which the product does what git does for a slightly different case. */
 import { type Case, FAKE_ANCESTOR } from "../generator/cases";
 import { runGit, runGitSeparately } from "../runs";
-import { given, isQuiet, type Rule, runGitWithPatches, withoutLines, withPathsFrom } from "./rule";
+import { given, isQuiet, type Rule, runGitWithPatches, withoutLines, withoutOptions, withPathsFrom } from "./rule";
 
 type Repository = NonNullable<Case["repository"]>;
 
 const withRepository = (one: Case, changes: Partial<Repository>): Case => ({
   ...one,
   repository: { ...one.repository!, ...changes },
-});
-
-const withoutOptions = (one: Case, unwanted: RegExp): Case => ({
-  ...one,
-  args: one.args.filter((arg) => !unwanted.test(arg)),
 });
 
 /** The patch in every form that has lost the CRs of some files with mixed line ends and no ids. */
@@ -113,6 +108,17 @@ export const equivalentCaseRules: Rule[] = [
       if (built.status !== 0) return;
       const both = withPathsFrom(applied, built, (name) => name === FAKE_ANCESTOR);
       yield { git: { ...both, fakeAncestor: built.fakeAncestor } };
+    },
+  },
+  {
+    name: "a file that was only moved keeps its type without core.fileMode",
+    onlyWith: "2.55",
+    async *takeOut({ box, one, git }) {
+      const { config } = one.repository ?? {};
+      const refused = isQuiet(one) ? git.status === 1 : git.stderr.includes(": wrong type\n");
+      const movesOnly = one.patches.some((patch) => /^similarity index 100%$/m.test(patch));
+      if (config?.["core.fileMode"] !== "false" || !refused || !movesOnly) return;
+      yield { git: await runGit(box, withRepository(one, { config: { ...config, "core.fileMode": "true" } })) };
     },
   },
   {

@@ -15,6 +15,7 @@ import {
   statesOnStopping,
   unquoted,
   withPathsFrom,
+  WRITE_FAILED,
 } from "./rule";
 
 /** Whether the product gave its `reason`, and otherwise said only what git said, in git's order. */
@@ -47,9 +48,8 @@ function movesOf({ patches, reverse, touched }: Case) {
 }
 
 const IN_THE_WAY = /^error: (.*): (?:already exists in .*|does not match index)\n/;
+const BEYOND_LINK = / is beyond a symbolic link\n/;
 const pathInTheWay = (line: string) => IN_THE_WAY.exec(line)?.[1];
-const WRITE_FAILED =
-  /^(error|fatal): (unable to (write|add|remove|stat|create)|failed to write|corrupt patch for submodule|'.*' appears as both a file and)/m;
 
 const missingFiles = ({ dirty, disk }: Case) => dirty.filter((name) => !(name in disk));
 const usesIndex = ({ target }: Case) => ["index", "threeWay", "threeWayCached"].includes(target);
@@ -97,7 +97,7 @@ export const refusalRules: Rule[] = [
     async *takeOut(comparison) {
       const { one, git } = comparison;
       if (git.status !== 128 || !(isQuiet(one) || WRITE_FAILED.test(git.stderr))) return;
-      yield* stopped(comparison, 128, (line) => WRITE_FAILED.test(line));
+      yield* stopped(comparison, 128, (line) => WRITE_FAILED.test(line) || BEYOND_LINK.test(line));
     },
   },
   {
@@ -141,19 +141,23 @@ export const refusalRules: Rule[] = [
     name: "--reject does not overwrite a file that it failed to remove",
     async *takeOut(comparison) {
       const { one, git, product } = comparison;
-      if (!isRejecting(one) || git.status === 0) return;
+      // With --check, --reject exits 0 whatever fails.
+      if (!isRejecting(one) || (git.status === 0 && !/^error: /m.test(git.stderr))) return;
       const kept = refusedByProductOnly(git, product).filter((name) => one.touched.includes(name));
       if (kept.length === 0 || !saidOnly(comparison, (line) => kept.includes(pathInTheWay(line)!))) return;
       // A rename that is refused keeps its source.
       const sources = movesOf(one).flatMap(({ kind, source, target }) =>
         kind === "rename" && kept.includes(target) ? [source] : [],
       );
-      const isKept = (name: string) =>
-        [...kept, ...sources].some(
-          (path) => isAtOrBelow(name, path) || isAtOrBelow(path, name) || name === `${path}.rej`,
-        );
       for await (const state of statesOnStopping(comparison)) {
-        yield { git: { ...withPathsFrom(git, state, isKept), status: 1, stderr: product.stderr } };
+        // Where git refused that rename too, its source may have taken another change.
+        for (const paths of [[...kept, ...sources], kept]) {
+          const isKept = (name: string) =>
+            paths.some((path) => isAtOrBelow(name, path) || isAtOrBelow(path, name) || name === `${path}.rej`);
+          yield {
+            git: { ...withPathsFrom(git, state, isKept), status: Math.min(git.status ?? 1, 1), stderr: product.stderr },
+          };
+        }
       }
     },
   },
@@ -165,7 +169,7 @@ export const refusalRules: Rule[] = [
         ([name, { mode }]) => mode === "120000" && one.transient.includes(name),
       );
       if (!isRejecting(one) || git.status !== 1 || !hasLink) return;
-      yield* stopped(comparison, 128, (line) => / is beyond a symbolic link\n/.test(line));
+      yield* stopped(comparison, 128, (line) => BEYOND_LINK.test(line));
     },
   },
 ];

@@ -33,6 +33,14 @@ export function withoutLines(outcome: Outcome, isUnwanted: RegExp | ((line: stri
   };
 }
 
+export const WRITE_FAILED =
+  /^(error|fatal): (unable to (write|add|remove|stat|create)|failed to write|corrupt patch for submodule|'.*' appears as both a file and)/m;
+
+export const withoutOptions = (one: Case, unwanted: RegExp): Case => ({
+  ...one,
+  args: one.args.filter((arg) => !unwanted.test(arg)),
+});
+
 export const given = ({ args }: Case, option: RegExp) => args.some((arg) => option.test(arg));
 export const isQuiet = (one: Case) => given(one, /^(-\w*q\w*|--quiet)$/);
 export const isRejecting = (one: Case) => given(one, /^--rej/);

@@ -4,7 +4,9 @@ import type { Case } from "../generator/cases";
 import { type Outcome, runGit } from "../runs";
 import {
   changePath,
+  type Comparison,
   entryPath,
+  given,
   hasConflicts,
   isAtOrBelow,
   isQuiet,
@@ -12,7 +14,9 @@ import {
   type Rule,
   runGitInTurn,
   withoutLines,
+  withoutOptions,
   withPathsFrom,
+  WRITE_FAILED,
 } from "./rule";
 
 const DELETION_STANDS = /^note: \S+ changes (.*) and then deletes it: the deletion stands$/m;
@@ -21,8 +25,8 @@ const DELETION_STANDS = /^note: \S+ changes (.*) and then deletes it: the deleti
 const isTransient = ({ transient }: Case, name: string) => transient.some((path) => basename(path) === basename(name));
 
 /** With rejects, git writes the files but not the index. */
-function withPathsDeleted(git: Outcome, paths: string[], inIndexToo: boolean): Outcome {
-  const files = Object.fromEntries(Object.entries(git.files).filter(([name]) => !paths.includes(name)));
+function withPathsDeleted(git: Outcome, paths: string[], inIndexToo: boolean, onDisk: boolean): Outcome {
+  const files = Object.fromEntries(Object.entries(git.files).filter(([name]) => !onDisk || !paths.includes(name)));
   const index = git.index.filter((entry) => !inIndexToo || !paths.includes(entryPath(entry)));
   const unstaged = git.unstaged.flatMap((line) => {
     if (!paths.includes(changePath(line))) return [line];
@@ -38,48 +42,60 @@ function withoutPaths(one: Case, paths: string[]): Case {
   const repository = one.repository && { ...one.repository, index: rest(one.repository.index) };
   const args = [...paths.map((path) => `--exclude=${path}`), ...one.args];
   const inIndex = one.target === "workTree" ? { dirty: [...one.dirty, ...paths] } : { repository };
-  return { ...one, ...inIndex, disk: rest(one.disk), args };
+  return { ...one, ...inIndex, disk: given(one, /^--cached$/) ? one.disk : rest(one.disk), args };
 }
+
+/** The files whose deletion the product lets stand, if git too deletes each when it is given the diffs in turn. */
+async function standingDeletions(comparison: Comparison) {
+  const { one, product } = comparison;
+  const noted = linesOf(product.stderr).flatMap((line) => DELETION_STANDS.exec(line)?.[1] ?? []);
+  const paths = isQuiet(one) ? one.gone.filter((name) => !isKeptIn(product, one, name)) : noted;
+  if (one.steps.length === one.patches.length || paths.length === 0) return undefined;
+  const separately = await runGitInTurn(comparison);
+  // A traditional diff also deletes a file that becomes a link. After a conflict, git is not given the later diffs.
+  const isDeleted = (name: string) => separately.status !== 0 || !isKeptIn(separately, one, name);
+  if (!paths.every((name) => isTransient(one, name) || (one.touched.includes(name) && isDeleted(name)))) return;
+  return { paths, separately, product: withoutLines(product, DELETION_STANDS) };
+}
+
+const isKeptIn = ({ files, index }: Outcome, { target }: Case, name: string) =>
+  target === "workTree" ? name in files : index.some((entry) => entryPath(entry) === name);
 
 export const severalDiffsRules: Rule[] = [
   {
     name: "a file that an input deletes last is gone",
     async *takeOut(comparison) {
       const { one, git } = comparison;
-      const noted = linesOf(comparison.product.stderr).flatMap((line) => DELETION_STANDS.exec(line)?.[1] ?? []);
-      const paths = isQuiet(one) ? one.gone.filter((name) => !(name in comparison.product.files)) : noted;
-      if (one.steps.length === one.patches.length || paths.length === 0) return;
-      const separately = await runGitInTurn(comparison);
-      const isGone = (name: string) =>
-        one.target === "workTree"
-          ? !(name in separately.files)
-          : !separately.index.some((entry) => entryPath(entry) === name);
-      // A traditional diff also deletes a file that becomes a link.
-      if (!paths.every((name) => isTransient(one, name) || (one.touched.includes(name) && isGone(name)))) return;
-      const product = withoutLines(comparison.product, DELETION_STANDS);
+      const standing = await standingDeletions(comparison);
+      if (!standing) return;
+      const { paths, separately, product } = standing;
       // The note comes before it is known whether anything will be written.
       if (git.status !== 0) yield { product };
       const wroteIndex = one.target !== "workTree" && (git.status === 0 || hasConflicts(git));
-      yield { git: withPathsDeleted(git, paths, wroteIndex), product };
+      yield { git: withPathsDeleted(git, paths, wroteIndex, !given(one, /^--cached$/)), product };
       // The folders above and the files below such a path may differ too.
       const isRelated = (name: string) => paths.some((path) => isAtOrBelow(name, path) || isAtOrBelow(path, name));
       yield { git: withPathsFrom(git, separately, isRelated), product };
-      if (git.status !== 128) return;
-      // The file that git left was in the way of another.
-      const isAboutThem = (line: string) =>
-        paths.includes(/^(?:Checking|Applied|Skipped) patch '?(.*?)(?:\.{3}| cleanly\.|'\.)\n/.exec(line)?.[1] ?? "");
-      const comparable = (outcome: Outcome) =>
-        withoutLines(
-          { ...outcome, stderr: outcome.stderr.replace(/: Not a directory$/gm, ": No such file or directory") },
-          isAboutThem,
-        );
-      const stdout = linesOf(product.stdout)
-        .filter((line) => !paths.some((path) => line.endsWith(` ${path}\n`)))
-        .join("");
-      yield {
-        git: comparable(await runGit(comparison.box, withoutPaths(one, paths))),
-        product: comparable({ ...product, stdout }),
-      };
+    },
+  },
+  {
+    // git's checks are compared with git's, and the rest with what it writes when those files are left out.
+    name: "a deleted file is not in the way of another",
+    async *takeOut(comparison) {
+      const { box, one, git } = comparison;
+      if (git.status !== 128 || !(isQuiet(one) || WRITE_FAILED.test(git.stderr))) return;
+      const standing = await standingDeletions(comparison);
+      if (!standing) return;
+      const { paths, product } = standing;
+      const said = withoutLines(git, WRITE_FAILED).stderr;
+      if (!product.stderr.startsWith(said)) return;
+      const isAboutThem = (line: string) => paths.includes(/^Applied patch (.*) cleanly\.\n/.exec(line)?.[1] ?? "");
+      const rest = withoutLines({ ...product, stderr: product.stderr.slice(said.length) }, isAboutThem);
+      const without = await runGit(box, withoutPaths(one, paths));
+      const { stdout } = await runGit(box, withoutOptions(one, /^--(apply|rej\w*)$/));
+      const ending = withoutLines(rest, /^hint: /).stderr;
+      const stderr = without.stderr.endsWith(ending) ? ending : without.stderr;
+      yield { git: { ...without, stderr, stdout: without.stdout && stdout }, product: rest };
     },
   },
 ];
