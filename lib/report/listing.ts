@@ -17,14 +17,15 @@ function shortened(name: ByteString, width: number): ByteString {
   return b`...${tail.slice(Math.max(0, tail.indexOf("/")))}`;
 }
 
-function totals(files: readonly FilePatch[]): ByteString {
-  if (files.length === 0) return b` 0 files changed\n`;
+/** The last line of a diffstat, without its newline. */
+export function totals(files: readonly FilePatch[]): ByteString {
+  if (files.length === 0) return b` 0 files changed`;
   const counts = files.map(countLines);
   const added = counts.reduce((sum, count) => sum + count.added, 0);
   const removed = counts.reduce((sum, count) => sum + count.removed, 0);
   const insertions = added > 0 || removed === 0 ? b`, ${plural(added, "insertion")}(+)` : "";
   const deletions = removed > 0 || added === 0 ? b`, ${plural(removed, "deletion")}(-)` : "";
-  return b` ${plural(files.length, "file")} changed${insertions}${deletions}\n`;
+  return b` ${plural(files.length, "file")} changed${insertions}${deletions}`;
 }
 
 /** `old => new`, with the folders that both start with written once. */
@@ -74,7 +75,7 @@ export class Listing {
       const change = file.binary ? "  Bin" : fromText(`${String(added + removed).padStart(5)} ${graph}`);
       return b` ${shortened(this.quote(pathOf(file)), width).padEnd(width)} |${change}\n`;
     };
-    return b`${files.map(row).join("")}${totals(files)}`;
+    return b`${files.map(row).join("")}${totals(files)}\n`;
   }
 
   numstat(files: readonly FilePatch[], nulTerminated: boolean): ByteString {

@@ -42,7 +42,6 @@ function caseOf({ index: files, dirty, patches, options = "", repository, cwd = 
     steps: patches,
     touched: [],
     transient: [],
-    gone: [],
     ...paths,
     patchFiles,
     args: [...words, ...patchFiles],
@@ -185,6 +184,12 @@ const examples: Record<string, Example> = {
     patches: [creation("f", "old") + deletion("f")],
     steps: [creation("f", "old"), deletion("f")],
     transient: ["f"],
+  },
+  "a file that is created and deleted again fails in other words where another is in its way": {
+    index: { f: "old\n", g: "mine\n" },
+    patches: [move("rename", "f", "g") + deletion("g", "other")],
+    options: "-3",
+    touched: ["f", "g"],
   },
   "--reject does not overwrite a file that it failed to remove": {
     index: { f: "mine\n", g: "old\n" },

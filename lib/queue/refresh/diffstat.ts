@@ -1,8 +1,9 @@
 /* Brings the diffstat above a diff up to date, be it git's or that of diffstat(1). */
-import { b, type ByteString, plural, trimEnd } from "../../base/bytes";
+import { b, type ByteString, trimEnd } from "../../base/bytes";
 import { octal } from "../../base/mode";
 import { unquote } from "../../base/quote";
 import { changesMode, countLines, type FilePatch, pathOf } from "../../patch/model";
+import { totals } from "../../report/listing";
 
 const ROW = /^ ([^ ].*?) +\| +(Bin\b.*?|\d+ ?[-+!]*)\r?\n$/;
 const TOTAL = /^ \d+ files? changed/;
@@ -23,15 +24,6 @@ function isNameOf(name: ByteString, path: ByteString): boolean {
 
 function fileNamed(name: ByteString, files: readonly FilePatch[]): FilePatch | undefined {
   return files.find((file) => pathOf(file) === name) ?? files.find((file) => isNameOf(name, pathOf(file)));
-}
-
-function totalOf(files: readonly FilePatch[]): ByteString {
-  const [added, removed] = (["added", "removed"] as const).map((key) =>
-    files.reduce((sum, file) => sum + countLines(file)[key], 0),
-  );
-  const insertions = added > 0 || removed === 0 ? b`, ${plural(added, "insertion")}(+)` : "";
-  const deletions = removed > 0 || added === 0 ? b`, ${plural(removed, "deletion")}(-)` : "";
-  return b` ${plural(files.length, "file")} changed${insertions}${deletions}`;
 }
 
 function rowsFor(oldRows: ByteString[], files: readonly FilePatch[]): ByteString[] {
@@ -85,7 +77,7 @@ export function refreshDiffstat(text: ByteString, files: readonly FilePatch[]): 
   const old = lines.slice(first, end);
   const fresh = [
     ...rowsFor(lines.slice(first, total), files),
-    totalOf(files),
+    totals(files),
     ...summaryFor(lines.slice(total + 1, end), files),
   ];
   const gist = (block: ByteString[]): string => block.join("\n").replace(/, 0 \w+\([-+]\)|[-+! \r\n]/g, "");

@@ -132,9 +132,3 @@ function refuseIfWrapped(text: PatchText): PatchText {
 export function decodings(bytes: Buffer, name: ByteString): PatchText[] {
   return unpacked(bytes, name).flatMap((text) => unwrappings(text, name));
 }
-
-/** Whether `parsed.lines` are the bytes of the input, those that it unpacks to, or a decoded or repaired text. */
-export function formOf({ lines }: Parsed, input: Buffer): "own" | "gunzipped" | "decoded" {
-  if (lines.bytes === input) return "own";
-  return isGzip(input) && lines.count > 0 && lines.bytes === gunzip(input) ? "gunzipped" : "decoded";
-}

@@ -29,8 +29,6 @@ export interface Case {
   /** The paths that the patches change, and those of them that are absent before, between or after the patches. */
   touched: string[];
   transient: string[];
-  /** Those that are absent once the patches have been applied. */
-  gone: string[];
   /** The diffs that the patches consist of, in the order in which they apply. */
   steps: string[];
   /** The operands that name the patches. With none, the one patch is standard input. */
@@ -176,7 +174,6 @@ export function caseOf(recipe: Recipe, studio: Sandbox): Case {
     patches,
     steps: separate,
     touched,
-    gone: touched.filter((name) => !(name in placed.at(options.reverse ? 0 : -1)!)),
     transient: touched.filter((name) => placed.some((tree) => !(name in tree))),
     patchFiles,
     args: commandLine(optionWords(recipe), options, patchFiles),

@@ -14,6 +14,7 @@ import {
   runGitInTurn,
   statesOnStopping,
   unquoted,
+  withoutLines,
   withPathsFrom,
   WRITE_FAILED,
 } from "./rule";
@@ -47,6 +48,20 @@ function movesOf({ patches, reverse, touched }: Case) {
   });
 }
 
+/** The paths at which one input puts a file and then deletes it, by git's summary, which is in the order of applying. */
+function createdThenDeleted({ box, one }: Comparison): string[] {
+  const options = [...one.args.filter((arg) => /^(-p\d|--recount)$/.test(arg)), ...(one.reverse ? ["-R"] : [])];
+  const moveTargets = movesOf(one).map(({ target }) => target);
+  return one.patches.flatMap((input) => {
+    const { stdout } = box.run("git", ["apply", "--summary", ...options], { input });
+    return [...stdout.matchAll(/^ delete (?:mode \d+ )?(.*)$/gm)].flatMap(({ 1: name, index }) => {
+      const created = [...stdout.slice(0, index).matchAll(/^ create (?:mode \d+ )?(.*)$/gm)].map((match) => match[1]);
+      return [...created, ...moveTargets].includes(name) ? name : [];
+    });
+  });
+}
+
+const SEARCHED_TEXT = /^error: while searching for:\n[^]*?^(?=error: patch failed)/gm;
 const IN_THE_WAY = /^error: (.*): (?:already exists in .*|does not match index)\n/;
 const BEYOND_LINK = / is beyond a symbolic link\n/;
 const pathInTheWay = (line: string) => IN_THE_WAY.exec(line)?.[1];
@@ -125,16 +140,34 @@ export const refusalRules: Rule[] = [
       const refusals = linesOf((await runGitInTurn(comparison)).stderr);
       const kept = refusals.flatMap((line) => pathInTheWay(line) ?? []).filter(isPassing);
       // The later changes to that path then meet the file that is there, and fail in their own ways.
-      const stderr = comparison.product.stderr.replace(
-        /^error: while searching for:\n[^]*?^(?=error: patch failed)/gm,
-        "",
-      );
+      const stderr = comparison.product.stderr.replace(SEARCHED_TEXT, "");
       const isAboutKept = (line: string) =>
         line === "error: removal patch leaves file contents\n" ||
         (line.startsWith("error: ") && kept.some((name) => line.includes(` ${name}:`)));
       const product = { ...comparison.product, stderr };
       if (!kept.some((name) => isQuiet(one) || stderr.includes(`error: ${name}: already exists`))) return;
       for await (const change of stopped({ ...comparison, product }, 1, isAboutKept)) yield { ...change, product };
+    },
+  },
+  {
+    // Both fail, so only the messages about that path, and about how each file was tried, may differ.
+    name: "a file that is created and deleted again fails in other words where another is in its way",
+    *takeOut(comparison) {
+      const { one, git, product } = comparison;
+      const passing = createdThenDeleted(comparison).filter(
+        (name) => name in one.disk || name in (one.repository?.index ?? {}),
+      );
+      if (git.status !== 1 || passing.length === 0) return;
+      const names = [
+        ...passing,
+        ...movesOf(one).flatMap(({ source, target }) => (passing.includes(target) ? source : [])),
+      ];
+      const isAboutThem = (line: string) =>
+        /^(Falling back to direct|Performing three-way|error: removal patch leaves)/.test(line) ||
+        names.some((name) => line.split(/[ ':\n]/).includes(name));
+      const comparable = (outcome: Outcome) =>
+        withoutLines({ ...outcome, stderr: outcome.stderr.replace(SEARCHED_TEXT, "") }, isAboutThem);
+      yield { git: comparable(git), product: comparable(product) };
     },
   },
   {

@@ -1,7 +1,7 @@
 /** One input that holds several diffs. git removes all files first and then writes all, so a deletion can be undone. */
 import { basename } from "node:path";
 import type { Case } from "../generator/cases";
-import { type Outcome, runGit } from "../runs";
+import { type Outcome, runGit, runProduct } from "../runs";
 import {
   changePath,
   type Comparison,
@@ -47,10 +47,12 @@ function withoutPaths(one: Case, paths: string[]): Case {
 
 /** The files whose deletion the product lets stand, if git too deletes each when it is given the diffs in turn. */
 async function standingDeletions(comparison: Comparison) {
-  const { one, product } = comparison;
-  const noted = linesOf(product.stderr).flatMap((line) => DELETION_STANDS.exec(line)?.[1] ?? []);
-  const paths = isQuiet(one) ? one.gone.filter((name) => !isKeptIn(product, one, name)) : noted;
-  if (one.steps.length === one.patches.length || paths.length === 0) return undefined;
+  const { box, one, product } = comparison;
+  if (one.steps.length === one.patches.length) return undefined;
+  const aloud = one.args.map((arg) => (arg === "--quiet" ? "-v" : arg.replace(/^(-\w*)q/, "$1v")));
+  const { stderr } = isQuiet(one) ? await runProduct(box, { ...one, args: aloud }) : product;
+  const paths = linesOf(stderr).flatMap((line) => DELETION_STANDS.exec(line)?.[1] ?? []);
+  if (paths.length === 0) return undefined;
   const separately = await runGitInTurn(comparison);
   // A traditional diff also deletes a file that becomes a link. After a conflict, git is not given the later diffs.
   const isDeleted = (name: string) => separately.status !== 0 || !isKeptIn(separately, one, name);

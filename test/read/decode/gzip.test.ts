@@ -2,13 +2,10 @@ import assert from "node:assert/strict";
 import { constants, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { applyFilePatch, parsePatch } from "../../../lib";
-import { b } from "../../../lib/base/bytes";
-import { formOf } from "../../../lib/read/decode/decodings";
 import { gunzip } from "../../../lib/read/decode/formats/gzip";
 import { unpackedSize } from "../../../lib/read/decode/formats/gzip-size";
-import { firstReading } from "../../../lib/read/readings";
 import { cases, generation, run } from "../../support/damage-run";
-import { formatted, gzipped, inQuotedPrintable, mail } from "../../support/mailers";
+import { formatted, gzipped, mail } from "../../support/mailers";
 import { repository, sandbox } from "../../support/sandbox";
 import { crlf, edit } from "../../support/text";
 
@@ -52,14 +49,6 @@ describe("gzip", () => {
       [result.ok && String(result.content), result.repairs],
       ["new\n", ["the patch is compressed with gzip: unpacked"]],
     );
-  });
-
-  it("is told from the other forms of a text", () => {
-    const forms = [mail(fix), gzipped(fix), inQuotedPrintable(formatted(fix))].map((text) => {
-      const input = Buffer.from(text, "latin1");
-      return formOf(firstReading(input, { name: b`x` }).parsed, input);
-    });
-    assert.deepEqual(forms, ["own", "gunzipped", "decoded"]);
   });
 
   it("holds what is unpacked to the limit, to the byte", () => {
