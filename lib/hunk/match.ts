@@ -116,7 +116,8 @@ export class Matcher {
         text = leniency.context(found(at + origin), line);
         neighbour = at + origin;
       }
-      if (text !== "") lines.push(toBuffer(text));
+      // An added line counts even if `--inaccurate-eof` has left nothing of it.
+      if (text !== "" || origin < 0) lines.push(toBuffer(text));
     });
     return Lines.join(lines);
   }

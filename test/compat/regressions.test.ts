@@ -59,6 +59,11 @@ describe("corners", () => {
       patch: edit("f", "@@ -1,4 +1,4 @@", "-a", "+A", " b", "  ", " \t"),
       args: ["--whitespace=fix", "--ignore-whitespace"],
     },
+    "--inaccurate-eof with an added blank line that is fixed away": {
+      files: { f: "a\nb\nc \n" },
+      patch: edit("f", "@@ -2,2 +2,3 @@", " b", " c ", "+ "),
+      args: ["--inaccurate-eof", "--whitespace=fix", "--ignore-whitespace"],
+    },
     "--inaccurate-eof with a blank last line of context": {
       files: { f: "a\nb\n\nc\n" },
       patch: edit("f", "@@ -1,3 +1,3 @@", "-a", "+A", " b", " "),

@@ -16,6 +16,7 @@ import {
   unquoted,
   withoutLines,
   withPathsFrom,
+  WHITESPACE_TALLY,
   WRITE_FAILED,
 } from "./rule";
 
@@ -24,7 +25,7 @@ function saidOnly({ one, git, product }: Comparison, isReason: (line: string) =>
   const [theirs, ours] = [linesOf(git.stderr), linesOf(product.stderr)];
   let at = 0;
   // git never gets as far as counting whitespace errors, or counts those of later inputs too.
-  const isTally = (line: string) => /^warning: (squelched )?\d+ .*whitespace errors?\.?\n/.test(line);
+  const isTally = (line: string) => WHITESPACE_TALLY.test(line);
   const inOrder = ours.every((line) => isReason(line) || isTally(line) || (at = theirs.indexOf(line, at) + 1) > 0);
   return inOrder && (isQuiet(one) || ours.some(isReason));
 }

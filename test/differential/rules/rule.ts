@@ -36,6 +36,8 @@ export function withoutLines(outcome: Outcome, isUnwanted: RegExp | ((line: stri
 export const WRITE_FAILED =
   /^(error|fatal): (unable to (write|add|remove|stat|create)|failed to write|corrupt patch for submodule|'.*' appears as both a file and)/m;
 
+export const WHITESPACE_TALLY = /^warning: (squelched )?\d+ .*whitespace errors?\.?\n/;
+
 export const withoutOptions = (one: Case, unwanted: RegExp): Case => ({
   ...one,
   args: one.args.filter((arg) => !unwanted.test(arg)),

@@ -16,6 +16,7 @@ import {
   withoutLines,
   withoutOptions,
   withPathsFrom,
+  WHITESPACE_TALLY,
   WRITE_FAILED,
 } from "./rule";
 
@@ -40,7 +41,7 @@ function withoutPaths(one: Case, paths: string[]): Case {
   const rest = (tree: Case["disk"]) =>
     Object.fromEntries(Object.entries(tree).filter(([name]) => !paths.includes(name)));
   const repository = one.repository && { ...one.repository, index: rest(one.repository.index) };
-  const args = [...paths.map((path) => `--exclude=${path}`), ...one.args];
+  const args = [...paths.map((path) => `--exclude=${path.replace(/[^ -~]/g, "?")}`), ...one.args];
   const inIndex = one.target === "workTree" ? { dirty: [...one.dirty, ...paths] } : { repository };
   return { ...one, ...inIndex, disk: given(one, /^--cached$/) ? one.disk : rest(one.disk), args };
 }
@@ -88,16 +89,20 @@ export const severalDiffsRules: Rule[] = [
       if (git.status !== 128 || !(isQuiet(one) || WRITE_FAILED.test(git.stderr))) return;
       const standing = await standingDeletions(comparison);
       if (!standing) return;
-      const { paths, product } = standing;
+      const { paths, separately, product } = standing;
       const said = withoutLines(git, WRITE_FAILED).stderr;
       if (!product.stderr.startsWith(said)) return;
-      const isAboutThem = (line: string) => paths.includes(/^Applied patch (.*) cleanly\.\n/.exec(line)?.[1] ?? "");
+      const isAboutThem = (line: string) =>
+        WHITESPACE_TALLY.test(line) || paths.includes(/^Applied patch (.*) cleanly\.\n/.exec(line)?.[1] ?? "");
       const rest = withoutLines({ ...product, stderr: product.stderr.slice(said.length) }, isAboutThem);
       const without = await runGit(box, withoutPaths(one, paths));
       const { stdout } = await runGit(box, withoutOptions(one, /^--(apply|rej\w*)$/));
       const ending = withoutLines(rest, /^hint: /).stderr;
-      const stderr = without.stderr.endsWith(ending) ? ending : without.stderr;
+      const stderr = withoutLines(without, WHITESPACE_TALLY).stderr.endsWith(ending) ? ending : without.stderr;
       yield { git: { ...without, stderr, stdout: without.stdout && stdout }, product: rest };
+      // A file that is moved to such a path can't be left out, but git takes the diffs one by one.
+      if (separately.status === 0 && /^(Applied patch .* cleanly\.\n)*$/.test(ending))
+        yield { git: { ...separately, stderr: ending, stdout }, product: rest };
     },
   },
 ];
