@@ -36,6 +36,10 @@ async function indexMismatch(path: ByteString, setup: TrialSetup): Promise<Hint>
 export async function causeOf(result: FileResult, setup: TrialSetup): Promise<Cause> {
   const path = sourceOf(result.file);
   if (result.failure?.reason === "index-mismatch") return { hints: [await indexMismatch(path, setup)] };
+  if (result.failure?.reason === "exists" && result.file.reversed && result.file.move === "copy") {
+    const text = b`The patch made ${path} as a copy, and -R can't undo that. Remove it by hand.`;
+    return { hints: [{ code: "reversed-copy", text }] };
+  }
   const start = result.hunks.some(isRejected) ? setup.tree.read(path)?.toString("latin1", 0, 2) : "";
   if (!/^(\xff\xfe|\xfe\xff)/.test(start ?? "")) return describeHunk(result);
   const text = b`${path} is in UTF-16, and the patch is in another encoding.`;

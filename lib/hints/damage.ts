@@ -1,6 +1,7 @@
 import { b, type ByteString } from "../base/bytes";
 import { sourceOf } from "../patch/model";
 import { failureCount, fileFailureCount, isReadable, type Trial, vary } from "../plan/trial";
+import { IDLE_HUNK } from "../read/repair/recount";
 import { findSkipped } from "../read/skipped";
 import { examine } from "../state/examine";
 import { causeOf } from "./causes";
@@ -59,7 +60,9 @@ export const damaged: Adviser = async (failure) => {
   if (isReadable(parsed) && !findSkipped(parsed)) return undefined;
   const cure = await repair(failure);
   const cutShort = { code: "cut-short", text: b`The input ends inside a hunk: check that it is complete.` };
-  if (cure) return parsed.error && parsed.error.line > parsed.lines.count ? [cutShort, ...cure] : cure;
+  const endsEarly = parsed.error !== undefined && parsed.error.line > parsed.lines.count;
+  // git reads to the end of a hunk that changes nothing before it objects.
+  if (cure) return endsEarly && !(await failure.repaired()).repairs.includes(IDLE_HUNK) ? [cutShort, ...cure] : cure;
   if (isReadable(parsed)) return beyondRepair(failure);
   const foreign = describeForeign(failure.bytes);
   return foreign ? [{ code: "not-a-patch", text: b`This is ${foreign}.` }] : ((await beyondRepair(failure)) ?? []);

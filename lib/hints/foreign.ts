@@ -32,6 +32,7 @@ const OTHER_KINDS: [RegExp, ByteString][] = [
   ],
   [/^\*\*\* (?:Begin Patch|(?:Update|Add) File: )/m, b`a '*** Begin Patch' script. Ask for a unified diff instead`],
   [/^<{7} SEARCH\r?$/m, b`a list of SEARCH and REPLACE blocks. Ask for a unified diff instead`],
+  [/^Binary files .* differ\r?$/m, b`a binary change with no data. Make it again with 'git diff --binary'`],
   [/<!doctype html|<html[ \t\r\n>]/i, b`an HTML page. Download the raw patch rather than the page that shows it`],
   [/^\d+(?:,\d+)?[acd]\d+(?:,\d+)?\r?\n[<>] /m, b`a plain diff, which has no context. Make it again with 'diff -u'`],
   [

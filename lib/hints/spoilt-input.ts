@@ -10,8 +10,8 @@ const SNIFFED = 64 * 1024;
 const LARGEST_REREAD = 16 * 1024 * 1024;
 const HEADER = "(?:diff --git|index|---|\\+\\+\\+|(?:old|new|new file|deleted file) mode|(?:rename|copy) (?:from|to))";
 
-export const emptyInput: Adviser = ({ bytes }) => {
-  if (!isBlank(bytes)) return undefined;
+export const emptyInput: Adviser = ({ trial: { parsed } }) => {
+  if (parsed.error || !isBlank(parsed.lines.bytes)) return undefined;
   const text = b`The input is empty. Check the download or the command that made it: 'git diff' leaves out staged and new files.`;
   return [{ code: "empty-input", text }];
 };

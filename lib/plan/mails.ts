@@ -4,8 +4,8 @@
  * that they are written all or not at all.
  */
 import type { ByteString } from "../base/bytes";
-import type { FilePatch } from "../patch/model";
-import type { FileResult } from "./result";
+import { type FilePatch, pathOf } from "../patch/model";
+import type { FileResult, Plan } from "./result";
 
 /** The items of each mail, in the order given. */
 export function byMail<Item extends { file: FilePatch }>(items: readonly Item[]): Item[][] {
@@ -36,6 +36,18 @@ export function inheritConflict(result: FileResult, earlier: FileResult | undefi
   const theirs = result.sides?.at(-1);
   result.stages = theirs ? earlier.stages.with(3, { content: theirs }) : earlier.stages;
   if (result.file.move) result.conflicts += earlier.conflicts;
+}
+
+/** Where the conflicts are once all the mails have been applied. Within one diff, git names a path for each. */
+export function conflictedPaths({ files }: Plan): ByteString[] {
+  let paths: ByteString[] = [];
+  for (const mail of byMail(files.filter(({ failure }) => !failure))) {
+    const own = mail.filter(({ conflicts }) => conflicts > 0).map(({ file }) => pathOf(file));
+    const renames = paths.length > 0 ? mail.filter(({ file }) => file.move === "rename") : [];
+    const moved = paths.map((path) => renames.find(({ file }) => file.oldPath === path)?.file.newPath ?? path);
+    paths = [...moved.filter((path) => !own.includes(path)), ...own];
+  }
+  return paths;
 }
 
 /** The first path that a mail deletes, renames or copies after an earlier mail has written it. git gets those wrong. */

@@ -3,8 +3,9 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { b, type ByteString } from "../base/bytes";
 import { hasId } from "../base/object-id";
 import { applyHunks } from "../hunk/apply-hunks";
-import { addedMarker, type Hunk, pathOf } from "../patch/model";
+import { addedMarker, type Hunk, pathOf, sourceOf } from "../patch/model";
 import { reverseFile } from "../patch/reverse";
+import { EMPTY } from "../plan/content";
 import type { FileResult } from "../plan/result";
 import { fileFailureCount, type Trial } from "../plan/trial";
 import { newFileWithBackslash } from "./repair/headers/paths";
@@ -14,8 +15,10 @@ import { lineAfterLast, looksWrapped } from "./repair/wrapped";
 /** Returns undefined if there is nothing to warn of. `name` is the input's. */
 type Surprise = (trial: Trial, name: ByteString) => ByteString | undefined;
 
+/** The files with what their hunks made of them: under `-3`, that is the patch's side of the merge. */
 function applied({ plan }: Trial): FileResult[] {
-  return plan?.files.filter((result) => !result.failure && !result.merged) ?? [];
+  const results = plan?.files.filter(({ failure, merged, sides }) => !failure && (!merged || sides)) ?? [];
+  return results.map((result) => (result.merged ? { ...result, content: result.sides?.at(-1) ?? EMPTY } : result));
 }
 
 function isConfirmed({ file, content }: FileResult, { hash }: Trial): boolean {
@@ -58,6 +61,16 @@ const backslashInName: Surprise = (trial) => {
   return file && b`${pathOf(file)} gets backslashes in its name; --repair takes them for folders`;
 };
 
+/** In a git diff, `/dev/null` is an ordinary name unless a line says that the file is deleted. */
+const fileNamedNull: Surprise = (trial) => {
+  const isNamedNull = ({ file: { newPath, hunks } }: FileResult): boolean =>
+    newPath?.endsWith("null") === true &&
+    hunks.length > 0 &&
+    trial.parsed.lines.startsWith(hunks[0].inputLine - 2, "+++ /dev/null");
+  const file = applied(trial).find(isNamedNull)?.file;
+  return file && b`${sourceOf(file)} has no 'deleted file' line, and so becomes ${pathOf(file)}; see --repair`;
+};
+
 function addsOtherEncoding(hunk: Hunk): boolean {
   const { lines } = hunk;
   if (isUtf8(lines.slice(1, lines.count))) return false;
@@ -70,8 +83,7 @@ function addsOtherEncoding(hunk: Hunk): boolean {
 const otherEncoding: Surprise = (trial, name) => {
   if (isUtf8(trial.parsed.lines.bytes)) return undefined;
   const mixed = applied(trial).find((result) => {
-    if (fileFailureCount(result) > 0 || !result.file.hunks.some(addsOtherEncoding) || isConfirmed(result, trial))
-      return false;
+    if (fileFailureCount(result) > 0 || !result.file.hunks.some(addsOtherEncoding)) return false;
     const before = contentBefore(result);
     return isUtf8(before) && !isAscii(before);
   });
@@ -80,7 +92,7 @@ const otherEncoding: Surprise = (trial, name) => {
   );
 };
 
-const SURPRISES: Surprise[] = [strayInsertion, wrappedLastLine, backslashInName, otherEncoding];
+const SURPRISES: Surprise[] = [strayInsertion, wrappedLastLine, backslashInName, fileNamedNull, otherEncoding];
 
 export function surprisesOf(trial: Trial, name: ByteString): ByteString[] {
   return SURPRISES.flatMap((surprise) => surprise(trial, name) ?? []);

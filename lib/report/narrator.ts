@@ -2,6 +2,7 @@ import { type AppliedHunk, type HunkResult, isRejected } from "../hunk/result";
 import type { WhitespaceError } from "../hunk/whitespace/check";
 import { type FilePatch, pathOf, sourceOf } from "../patch/model";
 import type { Parsed } from "../patch/parse";
+import { conflictedPaths } from "../plan/mails";
 import type { PlanOptions } from "../plan/options";
 import { type FileResult, isAlreadyThere, type Plan } from "../plan/result";
 import type { Selected } from "../plan/select";
@@ -92,8 +93,7 @@ export class Narrator {
       const where = b`${result.rejectFile.path}${result.rejectFile.isShared ? ", after what it held" : ""}`;
       this.transcript.progress(b`Its ${result.failure ? "" : "rejected "}hunks are in ${where}.`, true);
     }
-    const conflicted = plan.files.filter((result) => !result.failure && result.conflicts > 0);
-    for (const path of conflicted.map(({ file }) => pathOf(file)).sort()) this.transcript.progress(b`U ${path}`, true);
+    for (const path of conflictedPaths(plan).sort()) this.transcript.progress(b`U ${path}`, true);
   }
 
   private name({ oldPath, newPath }: FilePatch): ByteString {

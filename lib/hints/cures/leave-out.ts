@@ -44,7 +44,10 @@ export const leaveOut: Adviser = async (failure) => {
   const findsOthers = trial.plan?.files.some((result) => !result.failure && !result.file.creates);
   const absent = failedFiles.filter(({ failure }) => failure?.reason === "missing");
   const mayBeDone = absent.every(({ declared }) => declared.deletes === true || declared.move === "rename");
-  const missing = findsOthers && !mayBeDone ? absent : [];
+  // A file that another part of the patch renames may just have got its new name already.
+  const renamed = new Set(trial.selected.flatMap(({ file }) => (file.move === "rename" ? [file.oldPath] : [])));
+  const mayBeRenamed = absent.some(({ declared }) => !declared.move && renamed.has(declared.oldPath));
+  const missing = findsOthers && !mayBeDone && !mayBeRenamed ? absent : [];
   const hints: Hint[] = [];
   if (empty.length > 0) {
     const text = b`The patch says that ${named(empty)} changed, but has no data for that. Make it again with 'git diff --binary'.`;

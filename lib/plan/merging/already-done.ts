@@ -31,6 +31,9 @@ export async function findDone(file: FilePatch, view: TreeView, isBelievablyGone
   if (file.newPath !== undefined && !file.move && !changesMode(file)) return {};
   let source = await look(view, file, file.oldPath);
   if (file.newPath === undefined) return { deletion: source === "missing" && isBelievablyGone(file) };
+  // A copy is undone once it is gone. That its source lacks its edits shows nothing.
+  if (file.reversed && file.move === "copy")
+    return source === "missing" && isBelievablyGone(file) ? { deletion: true, move: true } : {};
   const done: Done = {};
   const target =
     file.move === "copy" || (file.move && source === "missing") ? await look(view, file, file.newPath) : undefined;

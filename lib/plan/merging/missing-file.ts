@@ -38,7 +38,8 @@ function* otherPaths(file: FilePatch, lines: Lines, where: Whereabouts): Generat
   const { folder = "", root = "" } = where.parse;
   const path = sourceOf(file);
   for (const name of writtenNames(file, lines)) {
-    const parts = name.split("/");
+    // git doubles a backslash in a name that it quotes.
+    const parts = name.split(/\/|\\+/);
     if (parts.includes(b`..`)) continue;
     for (let strip = 0; strip < Math.min(parts.length, DEEPEST_STRIP); strip++) {
       const rest = parts.slice(strip).join("/");

@@ -1,11 +1,18 @@
 import { b, type ByteString } from "../../base/bytes";
+import { GIT_HEADER } from "../../patch/git-header";
 import type { FilePatch } from "../../patch/model";
 import { type Dialect, parse, type Parsed, type ParseOptions } from "../../patch/parse";
 import { opensContextDiff } from "./formats/context-diff";
+import { dispositionAt, packedPatchName } from "./mail/attachment";
 import { isEncoded } from "./mail/mime";
 import { MailFinder } from "./mail/headers";
 import { findMessage, holdsChange, leftAlone, pastInterdiff } from "./mail/message";
 import { readLabels } from "./formats/no-file";
+
+/** How `git log -p` and `hg export` begin a commit. Like a mail, it builds on the one before. */
+const COMMIT = /^(?:commit [0-9a-f]{40,64}(?: \(.*\))?|# HG changeset patch)\r?\n/;
+/** What diff, Mercurial and Subversion print in place of a binary change. */
+const NO_DATA = /^(?:Binary files .* differ|Binary file .* has changed|Cannot display: file marked as a binary type\.)\r?\n/;
 
 /** Looks only at the lines between the files' patches, of which a bare diff has none. */
 class AsTheyArrive implements Dialect {
@@ -32,7 +39,10 @@ class AsTheyArrive implements Dialect {
       this.finder.endMessage();
       return letterEnd - 1;
     }
-    if (!headers) return at;
+    if (!headers) {
+      this.noticeLine(at);
+      return at;
+    }
     this.mails++;
     const message = findMessage(lines, headers.end);
     if (!message) return at;
@@ -42,10 +52,24 @@ class AsTheyArrive implements Dialect {
     return message.end - 1;
   }
 
+  private noticeLine(at: number): void {
+    const { lines } = this.parsed;
+    if (lines.startsWith(at, GIT_HEADER)) return;
+    const [line, disposition] = [lines.string(at), dispositionAt(lines, at)];
+    if (disposition !== undefined || COMMIT.test(line)) this.mails++;
+    const packed = packedPatchName(disposition);
+    if (packed) this.warn(at + 1, b`the attachment ${packed} is left out; save it, and unpack it first`);
+    if (NO_DATA.test(line)) this.warn(at + 1, b`a binary change has no data, and is left out`);
+  }
+
+  private warn(line: number, text: ByteString): void {
+    const { warnings, ownLine } = this.parsed;
+    warnings.push({ line, text: b`${this.name}:${ownLine(line)}: ${text}` });
+  }
+
   /** One that is sound has been converted by the time that the warning could be shown. */
   private passContextDiff(line: number): void {
-    const { warnings, ownLine } = this.parsed;
-    warnings.push({ line, text: b`${this.name}:${ownLine(line)}: a damaged context diff is left out` });
+    this.warn(line, b`a damaged context diff is left out`);
     this.onWrapper?.();
   }
 

@@ -3,10 +3,12 @@ import { b, type ByteString, toBuffer, trimEnd } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { parseHunkHeader } from "../../patch/text-hunk";
 import { visible } from "../../base/visible";
+import { dropColour } from "../decode/colour";
+import { mend } from "../decode/decode";
 import type { RepairedText } from "./repaired-text";
 import { endByCounts, firstChange, hasMarker, isFileHeader, isHunkHeader } from "./hunk-end";
 
-const OPENING = /^([^\n]{1,200}?)(?:diff --git |--- (?=.*\r?\n.{1,200}\+\+\+ .*\r?\n.{1,200}@@))/m;
+const OPENING = /^([^\n]{1,200}?)(?:\x1b\[[\d;]*m){0,4}(?:diff --git |--- (?=.*\r?\n.{1,200}\+\+\+ .*\r?\n.{1,200}@@))/m;
 const FLUSH_OPENING = /^(?:[> \t]|\xc2?\xa0)*(?:diff --git |--- .*\r?\n(?:[> \t]|\xc2?\xa0)*\+\+\+ )/m;
 /** What a shell under `set -x` prints. */
 const TRACE = /^\++ [\w./[]/;
@@ -45,6 +47,6 @@ export function dropLinePrefix(bytes: Buffer): RepairedText | undefined {
   // Other lines are from other jobs, or from around the log.
   const own = text.split(/(?<=\n)/).flatMap((line) => (pattern.test(line) ? line.replace(pattern, "") : []));
   if (own.length < 3) return undefined;
-  const lines = Lines.of(toBuffer(own.join("")));
-  return { ...withoutLog(lines), repairs: [b`has a prefix on every line`], needsIds: true };
+  const bare = mend({ bytes: toBuffer(own.join("")), repairs: [b`has a prefix on every line`] }, dropColour);
+  return { ...withoutLog(Lines.of(bare.bytes)), repairs: bare.repairs, needsIds: true };
 }

@@ -21,6 +21,7 @@ import type { Hunk } from "../../patch/model";
 import { parseHunkHeader } from "../../patch/text-hunk";
 import type { RepairedText } from "./repaired-text";
 
+export const IDLE_HUNK = b`has a hunk that changes nothing`;
 const UNMARKED_CONTEXT = b`has context lines without their leading space`;
 
 export interface Recounted extends RepairedText {
@@ -139,7 +140,7 @@ class Recounter {
     const isEven = stated?.oldCount === counts.oldCount && stated.newCount === counts.newCount;
     // At the end of the input, such a hunk was more likely cut off, unless its counts say that it is whole.
     if (!changes && (end < lines.count || isEven)) {
-      this.repairs.add(b`has a hunk that changes nothing`);
+      this.repairs.add(IDLE_HUNK);
       // A file's header needs a hunk after it.
       const isOnly = this.kept.at(-1)?.startsWith("+++ ") && !isHunkHeader(lines, next) && body.length > 0;
       // Counts that differ, or text straight after the hunk, show that it had changes once.

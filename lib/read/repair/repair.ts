@@ -16,6 +16,8 @@ import { withoutMessages } from "../decode/mail/message";
 import { plainTexts } from "../decode/restore";
 import { bestOf, type Search } from "../search";
 import { warningsOf } from "../warnings";
+import { dropDoubleSpacing } from "./double-spacing";
+import { restoreLabelTabs } from "./headers/labels";
 import { addHunkHeaders, addNames, addPrefixes, declareNewAndDeleted } from "./headers/missing-headers";
 import { useOldName } from "./headers/only-old-name";
 import { otherStrips } from "./headers/other-strips";
@@ -33,9 +35,11 @@ import { mayHaveLostTabs, restoreWhitespace } from "./whitespace/whitespace";
 import { rejoined } from "./wrapped";
 
 const STEPS: Step[] = [
+  dropDoubleSpacing,
   withoutMessages,
   dropLinePrefix,
   unwrap,
+  restoreLabelTabs,
   restoreSpaceMarkers,
   convertContextDiffs,
   joinHeaders,

@@ -63,6 +63,9 @@ function* subsets(items: number[], count: number): Generator<number[]> {
 /** How a text was wrapped: at the last blank before a width, or at exactly that width. */
 type Style = "words" | "columns";
 
+/** Without a width to go by, a line of this length may have been broken. Only ids can confirm that. */
+const SHORTEST_HALF = 30;
+
 class Joiner {
   /** The lines that go on the line before them. */
   private readonly joints = new Set<number>();
@@ -79,12 +82,14 @@ class Joiner {
     private readonly style: Style,
     private readonly added: number,
     private readonly takesTails: boolean,
+    private readonly isAtAnyWidth: boolean,
   ) {
     this.width = widthOf(lines);
   }
 
   private isLikely(at: number): boolean {
     const { lines, width } = this;
+    if (this.isAtAnyWidth) return lines.length(at - 1) > SHORTEST_HALF;
     return this.style === "words" ? overflows(lines, at, width) : width >= NARROWEST && this.isFull(at - 1);
   }
 
@@ -149,7 +154,8 @@ class Joiner {
   /** The smallest sets of suspects that make the counts even. An operator with a space after it is the likeliest. */
   private evenings(suspects: number[], isEven: (some: number[]) => boolean): number[][] {
     const looks = (at: number): number => (/^. |^--?\w/.test(this.lines.string(at)) ? 0 : 1);
-    const ranked = suspects.toSorted((one, other) => looks(one) - looks(other)).slice(0, MOST_SUSPECTS);
+    const rank = (at: number): number => (this.isAtAnyWidth ? -this.lines.length(at - 1) : looks(at));
+    const ranked = suspects.toSorted((one, other) => rank(one) - rank(other)).slice(0, MOST_SUSPECTS);
     for (let size = 0; size <= ranked.length; size++) {
       const ways = [...subsets(ranked, size)].filter(isEven);
       if (ways.length > 0) return ways;
@@ -186,6 +192,7 @@ class Joiner {
     }
     if (joints.size === 0) return undefined;
     this.weigh();
+    if (this.isAtAnyWidth) this.doubtAt([...joints][0]);
     const parts: ByteString[] = [];
     for (let at = 0; at < lines.count; at++) {
       const text = joints.has(at + 1) ? textOf(lines, at) : lines.string(at);
@@ -195,7 +202,7 @@ class Joiner {
     // A line that looks whole more often shows a wrong count than a wrap, unless it reads like the rest of a sum.
     const showsWrap = (at: number): boolean =>
       !hasMarker(lines, at) || (this.style === "words" && /^[+-] [^ *]/.test(lines.string(at)));
-    const isLongShot = this.hasUnlikelyTail || ![...joints].some(showsWrap);
+    const isLongShot = this.isAtAnyWidth || this.hasUnlikelyTail || ![...joints].some(showsWrap);
     return { bytes: toBuffer(parts.join("")), repairs: [WRAPPED], needsIds: true, doubt: this.doubt, isLongShot };
   }
 }
@@ -204,12 +211,14 @@ class Joiner {
 export function* rejoined(bytes: Buffer, reverse: boolean): Generator<RepairedText> {
   const lines = Lines.of(bytes);
   const seen = [bytes];
-  for (const style of ["words", "columns"] as const) {
-    for (const takesTails of [true, false]) {
-      const joined = new Joiner(lines, style, reverse ? MINUS : PLUS, takesTails).run();
-      if (!joined || seen.some((each) => each.equals(joined.bytes))) continue;
-      seen.push(joined.bytes);
-      yield joined;
+  for (const isAtAnyWidth of bytes.includes("\nindex ") ? [false, true] : [false]) {
+    for (const style of ["words", "columns"] as const) {
+      for (const takesTails of [true, false]) {
+        const joined = new Joiner(lines, style, reverse ? MINUS : PLUS, takesTails, isAtAnyWidth).run();
+        if (!joined || seen.some((each) => each.equals(joined.bytes))) continue;
+        seen.push(joined.bytes);
+        yield joined;
+      }
     }
   }
 }

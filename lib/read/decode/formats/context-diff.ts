@@ -66,9 +66,10 @@ class Converter {
         this.at++;
         continue;
       }
-      this.copyProse(copied);
-      for (const marks of ["---", "+++"] as const)
-        unified.add(b`${marks}${lines.string(this.at).slice(3)}`, text.origin(this.at++));
+      const isNew = this.copyProse(copied);
+      const oldName = lines.string(this.at).slice(3);
+      unified.add(b`---${isNew ? oldName.replace(/[^\r\n]*/, " /dev/null") : oldName}`, text.origin(this.at++));
+      unified.add(b`+++${lines.string(this.at).slice(3)}`, text.origin(this.at++));
       while (opensHunk(lines, this.at)) this.convertHunk();
       // A hunk that is longer than its range says, or the start of one that was cut off.
       if (/^(?:[!+] |\*{15}\r?\n?$)/.test(lines.string(this.at))) throw this.corrupt();
@@ -79,13 +80,17 @@ class Converter {
     return unified.finish(text.origin(lines.count));
   }
 
-  /** A common script for `diff.external` says "new file mode" above every context diff, whether its file is new or not. */
-  private copyProse(from: number): void {
+  /**
+   * Returns whether the text says truly that the file is new. A common script for `diff.external` says "new file mode"
+   * above every context diff.
+   */
+  private copyProse(from: number): boolean {
     const { lines, at } = this;
-    const isFalse =
-      at - 2 >= from && lines.startsWith(at - 2, "new file mode ") && !lines.startsWith(at, "*** /dev/null");
+    const saysNew = at - 2 >= from && lines.startsWith(at - 2, "new file mode ");
+    const isFalse = saysNew && !lines.startsWith(at, "*** /dev/null") && !lines.startsWith(at + 3, "*** 0 ****");
     if (isFalse) this.unified.copy(this.text, from, at - 2);
     this.unified.copy(this.text, isFalse ? at - 1 : from, at);
+    return saysNew && !isFalse;
   }
 
   private corrupt(at = this.at): DecodeError {

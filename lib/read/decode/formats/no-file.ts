@@ -59,6 +59,8 @@ export function readLabels(file: FilePatch, { lines, notes }: Parsed): void {
   // Where every file is dated 1970, an empty old side may as well be an empty file.
   if (file.creates && hasEpochTimestamp(after)) file.isLabelled = true;
   if (file.creates !== undefined) return;
+  // Two such dates are just dates, and where git has a result, that stands.
+  if (creates === undefined && [before, after].every((line) => saysNoFile(line) && !SUBVERSION.test(line))) return;
   if (wasEmpty && saysNoFile(before))
     Object.assign(file, { oldPath: undefined, creates: true, deletes: false, isLabelled: true });
   else if (getsEmpty && saysNoFile(after))

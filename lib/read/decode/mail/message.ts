@@ -63,18 +63,26 @@ function followsMessage(lines: Lines, at: number): boolean {
   return above >= 0 && (isDashes(lines, above) || lines.startsWith(above, "Signed-off-by: "));
 }
 
+/** Whether the headers above `body` are those of `git format-patch`, whose own `---` line has a diffstat after it. */
+function isFormatted(lines: Lines, body: number): boolean {
+  let first = body - 1;
+  while (first > 0 && !lines.isBlank(first - 1) && !isSeparator(lines, first)) first--;
+  return first >= 0 && /^From [0-9a-f]{40,64} Mon Sep 17 /.test(lines.string(first));
+}
+
 /** The message that goes on past the diff at `diff`, if a `---` line, a diffstat and another diff come after that. */
-function messageAround(lines: Lines, diff: number): Message | undefined {
+function messageAround(lines: Lines, diff: number, isFormatted: boolean): Message | undefined {
   if (findLine(lines, diff, isDashes) === undefined) return undefined;
   // Where the message seems to end above the diff, only a line of dashes that closes the example shows otherwise.
   let isOpen = followsMessage(lines, diff);
+  let closing: number | undefined;
   let dashes: number | undefined;
   for (let at = diff; at < lines.count; at = lines.startsWith(at, "@@ -") ? pastHunk(lines, at) : at + 1) {
     if (isSeparator(lines, at) || OTHER_PATCH.test(lines.string(at))) break;
-    if (isDashes(lines, at) && isOpen) isOpen = false;
+    if (isDashes(lines, at) && isOpen) [isOpen, closing] = [false, isFormatted ? at : undefined];
     else if (isDashes(lines, at)) dashes ??= at;
-    else if (opensDiff(lines, at)) dashes = undefined;
-    else if (dashes !== undefined && endsDiffstat(lines, at))
+    else if (opensDiff(lines, at)) dashes = closing = undefined;
+    else if (endsDiffstat(lines, at) && (dashes ??= closing) !== undefined)
       return findLine(lines, at, opensDiff) === undefined ? undefined : { dashes, end: at + 1, hasDiff: true };
   }
   return undefined;
@@ -84,7 +92,7 @@ function messageAround(lines: Lines, diff: number): Message | undefined {
 export function findMessage(lines: Lines, body: number): Message | undefined {
   let dashes: number | undefined;
   for (let at = body; at < lines.count && !isSeparator(lines, at); at++) {
-    if (opensDiff(lines, at)) return messageAround(lines, at);
+    if (opensDiff(lines, at)) return messageAround(lines, at, isFormatted(lines, body));
     if (isDashes(lines, at)) dashes ??= at;
     else if (dashes !== undefined && endsDiffstat(lines, at)) return { dashes, end: at + 1, hasDiff: false };
   }

@@ -2,12 +2,13 @@
  * Mail that declares its encoding. Each mail of the input is replaced by its headers and the plain text of its parts,
  * but only if that changes a diff: `git apply` takes many a MIME mail as it is, and then so do we, in silence.
  */
-import { b, type ByteString } from "../../../base/bytes";
+import { b, type ByteString, toBuffer } from "../../../base/bytes";
 import { Lines } from "../../../base/lines";
 import { MENDABLE_SIZE } from "../decode";
 import { gunzip, isGzip } from "../formats/gzip";
 import { bytesOf, DecodeError, type Traced, tracedRange, Tracer } from "../traced";
 import { decodeUtf16 } from "../utf16";
+import { dispositionLine, dispositionOf, packedPatchName } from "./attachment";
 import { decodeBase64 } from "./base64";
 import { decodeFlowed, type Flow } from "./flowed";
 import { firstDiff, type Headers, isSeparator, MailFinder, parameterOf, readHeaders, valueOf } from "./headers";
@@ -28,6 +29,7 @@ export const FLOWED = b`is a mail in format=flowed`;
 interface Part {
   text: Traced;
   isAttached: boolean;
+  disposition?: ByteString;
 }
 
 const isFlowed = (headers: Headers): boolean => /^flowed$/i.test(parameterOf(headers, "format"));
@@ -128,7 +130,11 @@ class MailDecoder {
       const parts = this.parts(headers, body, depth);
       if (this.repairs.length === undone) continue;
       decoded.copy(text, copied, end - body.lines.count);
-      for (const part of this.withoutRepeats(parts)) decoded.copy(part.text);
+      for (const { text: part, disposition } of this.withoutRepeats(parts)) {
+        const heading = Lines.of(toBuffer(disposition === undefined || !boundaryOf(headers) ? "" : dispositionLine(disposition)));
+        decoded.copy({ lines: heading, origin: () => part.origin(0) });
+        decoded.copy(part);
+      }
       copied = end;
     }
     if (copied === 0) return text;
@@ -170,7 +176,7 @@ class MailDecoder {
       const inner = readHeaders(entity.lines, 0);
       for (const part of this.parts(inner, bodyOf(entity, inner), depth + 1)) {
         const isPatch = diffsOf(part.text).length > 0;
-        if (isPatch || parts.length === 0) parts.push(part);
+        if (isPatch || parts.length === 0 || packedPatchName(part.disposition)) parts.push(part);
         hasDiff ||= isPatch;
       }
     }
@@ -190,11 +196,13 @@ class MailDecoder {
     };
     const name = encoding === "base64" ? "base64" : "quoted-printable";
     const transferred = this.unpacked(TRANSFER_ENCODINGS.get(encoding)?.(body) ?? body);
-    if (isBinary(transferred)) return [];
+    const disposition = dispositionOf(headers);
+    if (isBinary(transferred))
+      return packedPatchName(disposition) ? [{ text: tracedRange(body, 0, 0), isAttached, disposition }] : [];
     undo(transferred, isAttached ? b`is a mail with an attachment in ${name}` : b`is a mail in ${name}`);
     if (isFlowed(headers)) undo(decodeFlowed(text, this.flow, /^yes$/i.test(parameterOf(headers, "delsp"))), FLOWED);
     if (isAttached) text = this.mailbox(text, depth + 1);
-    return [{ text, isAttached }];
+    return [{ text, isAttached, disposition }];
   }
 
   /** An attached file may be in any form that an input may. */
