@@ -62,6 +62,8 @@ export function describeHunk({ file, hunks }: FileResult): Cause {
   if (verdict.kind === "present")
     return { hints: [{ code: "hunk-already-there", text: b`${label} is already there, at line ${verdict.line}.` }] };
   const mismatch = hunk.nearest();
+  if (file.deletes && mismatch && !mismatch.expected && !mismatch.found)
+    return { hints: [{ code: "near-miss", text: b`${path} has more lines than the patch deletes.` }] };
   const hints = [describeMismatch(label, hunk, mismatch)];
   if (!mismatch) return { hints };
   if (!mismatch.expected && !mismatch.found) return { hints, difference: "none" };

@@ -26,14 +26,18 @@ export function describePlaces({ places = [], verdict }: RejectedHunk): ByteStri
 }
 
 /** Says where a hunk almost fits, and how the file differs there. */
-export function describeMismatch(label: ByteString, { anchor }: RejectedHunk, mismatch: Mismatch | undefined): Hint {
+export function describeMismatch(
+  label: ByteString,
+  { anchor, verdict }: RejectedHunk,
+  mismatch: Mismatch | undefined,
+): Hint {
   if (!mismatch) return { code: "no-resemblance", text: b`${label} resembles nothing in the file.` };
   const { start, line, expected, found } = mismatch;
   if (!expected && !found) {
     const why = {
       start: "it starts at line 1, so it may only apply at the start of the file",
       end: "it has no context after its change, so it may only apply at the end of the file",
-      none: "it overlaps an earlier hunk",
+      none: verdict ? "another hunk belongs there" : "it overlaps an earlier hunk",
     }[anchor ?? "none"];
     return { code: "place-not-allowed", text: b`${label} matches at line ${start}, but ${fromText(why)}.` };
   }

@@ -99,6 +99,15 @@ export class TreeView {
     return probe && !this.options.index ? this.onDisk(path, file, probe) : this.indexed(path, file, probe);
   }
 
+  /** Whether the disk has a folder where the file would be, or a file where its folder would be. */
+  isDisplaced(path: ByteString, { oldMode, newPath }: FilePatch): boolean {
+    if (!this.options.workTree || typeof this.earlier.get(path) === "object" || this.mailedResult(path)) return false;
+    const { mode, code } = this.snapshot.probe(path);
+    // A submodule is a folder, and a pure rename doesn't say whether it moves one.
+    const wasFile = oldMode === 0 ? newPath?.startsWith(`${path}/`) === true : oldMode !== GITLINK;
+    return code === "ENOTDIR" || (mode === FOLDER && wasFile);
+  }
+
   /** The file that is in the way of the one that the patch creates. Even under `--cached`, git compares it on disk. */
   async occupant(file: FilePatch): Promise<SourceFile> {
     const path = pathOf(file);

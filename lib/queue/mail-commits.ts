@@ -46,12 +46,14 @@ export class MailCommits {
   }
 
   /** Commits a mail that has been written. For one that didn't, says how to. */
-  conclude(record: PatchRecord, transcript: Transcript, moreFollow: boolean): void {
+  conclude(record: PatchRecord, transcript: Transcript, moreFollow: boolean, refreshes: boolean): void {
     const { mail, name } = record.input;
     if (!mail) return;
     const tellHow = (task: ByteString): void => {
       record.commitCommand = this.committer.commandFor(mail);
-      const next = moreFollow ? "For the remaining mails, run this command again with --skip-applied.\n" : "";
+      const again = moreFollow ? "For the remaining mails, run this command again with --skip-applied.\n" : "";
+      // A second run would pass over the mail, and leave its file as it is.
+      const next = refreshes ? "Then run 'git tsapply --continue', which refreshes its patch.\n" : again;
       transcript.relay(toBuffer(b`${task}commit with:\n  ${record.commitCommand}\n${next}`));
     };
     if (record.outcome === "unresolved") tellHow(b`Resolve the conflicts, 'git add' the files, and `);

@@ -21,6 +21,8 @@ export class PatchRecord implements Notices {
   state: PatchState | undefined;
   /** What the judge made of it, if it was examined by itself. Dropped once its turn is over. */
   examination: Examination | undefined;
+  /** Some of its files lie outside the current folder, or are excluded. */
+  isPartlySkipped = false;
   refreshed: true | undefined;
   commit: string | undefined;
   commitCommand: ByteString | undefined;

@@ -1,4 +1,4 @@
-import { type BigIntStats, lstatSync, readdirSync, readFileSync, realpathSync, type Stats } from "node:fs";
+import { type BigIntStats, lstatSync, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { b, type ByteString, isAscii, toBuffer } from "../base/bytes";
 import { codeOf } from "../base/errors";
 import { baseName, joinPath, parentOf } from "../base/paths";
@@ -36,6 +36,15 @@ export function ifPresent<T>(action: () => T): T | undefined {
 
 export function statIfPresent(path: ByteString): Stats | undefined {
   return ifPresent(() => lstatSync(systemPath(path), { throwIfNoEntry: false }));
+}
+
+/** False too for a path that can't be looked at. */
+export function isPipe(path: ByteString): boolean {
+  try {
+    return statSync(systemPath(path)).isFIFO();
+  } catch {
+    return false;
+  }
 }
 
 export function exactStat(path: ByteString): BigIntStats {

@@ -12,12 +12,12 @@ import type { PatchRecord } from "../queue/patch-record";
 import { GO_ON, type Run } from "./run";
 import { reportState } from "./status";
 
-/** Such a patch can be undone in any tree, which is no sign that it is there. */
-async function skipsEveryFile(run: Run, { input }: PatchRecord): Promise<boolean> {
+async function skippedFiles(run: Run, { input }: PatchRecord): Promise<"none" | "some" | "all"> {
   const setup = run.setupFor(input);
-  if (setup.plan.folder === "" && setup.plan.filters.length === 0) return false;
+  if (setup.plan.folder === "" && setup.plan.filters.length === 0) return "none";
   const { selected } = await tryReadings(input.load(), { ...setup, plans: false });
-  return selected.length > 0 && selected.every(({ skipped }) => skipped);
+  const count = selected.filter(({ skipped }) => skipped).length;
+  return count === 0 ? "none" : count < selected.length ? "some" : "all";
 }
 
 /** Returns the function that notes, for each patch in turn, whether it is in the tree. */
@@ -37,7 +37,10 @@ function stateFinder(
       index < committed ? { state: "applied" } : await queue.find(index, run.writer.tree);
     const wasResolved = (state === "conflict" || state === "partial") && commits?.hasCommitted(record);
     record.state = wasResolved ? "applied" : state;
-    if (state === "applied" && !commits && (await skipsEveryFile(run, record))) record.state = "unapplied";
+    const skipped = state === "applied" ? await skippedFiles(run, record) : "none";
+    record.isPartlySkipped = skipped !== "none";
+    // A patch of which nothing is looked at can be undone in any tree, which is no sign that it is there.
+    if (skipped === "all" && !commits) record.state = "unapplied";
     record.examination = examination;
   };
 }
@@ -81,7 +84,7 @@ async function conclude(
   if (commits && run.unwritten.has(record) && run.unwritten.get(record) !== "dropped") await run.write();
   record.warnings.push(...run.notices.warnings.splice(0));
   try {
-    commits?.conclude(record, run.transcript, moreFollow);
+    commits?.conclude(record, run.transcript, moreFollow, run.options.given.refresh === true);
   } catch (error) {
     run.job?.stopAt(record);
     await run.write();

@@ -1,6 +1,7 @@
 /* The patches that a call is to take: those that it names, or what is left of a queue that has stopped. */
 import { b, fromText } from "../base/bytes";
-import { Fatal } from "../base/errors";
+import { Fatal, UsageError } from "../base/errors";
+import { joinPath } from "../base/paths";
 import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type PatchSource } from "../queue/inputs";
 import { MailCommits } from "../queue/mail-commits";
 import { PatchRecord } from "../queue/patch-record";
@@ -8,6 +9,7 @@ import type { StoppedQueue } from "../queue/stopped/format";
 import type { Progress } from "../queue/stopped/progress";
 import { emptySummary } from "../queue/summary";
 import { readHead } from "../repo/head";
+import { isPipe } from "../repo/system-path";
 import { continueAt, dropAt, indexOfStop } from "./going-on";
 import { QUEUE_OPTIONS } from "./options/rules";
 import { QueueJob } from "./queue-job";
@@ -57,6 +59,8 @@ export async function gatherPatches(
     series === undefined
       ? sources.map((source) => inputFrom(source, repository, commit ? "patch" : undefined))
       : inputsFromSeries(series, repository, reverse);
+  const pipe = given.refresh && files.find(({ file }) => file && isPipe(joinPath(repository.cwd, file.path)));
+  if (pipe) throw new UsageError(b`--refresh needs patch files, and ${pipe.name} is a pipe`);
   const inputs = commit ? await inputsFromMails(files, repository) : files;
   const start = stopped ? indexOfStop(inputs, stopped) : 0;
   const end =

@@ -15,6 +15,7 @@ import {
   patchedPaths,
   stageResolution,
   unchangedPaths,
+  warningsOfModes,
   warningsOfOtherEdits,
   warningsOfUnchanged,
 } from "../queue/stopped/resolution";
@@ -121,6 +122,7 @@ export async function continueAt(
   const trial = await setup.quietly(() => tryReadings(input.load(), setup));
   const warnings = [
     ...warningsOfUnchanged(stop.name, unchanged, trial, now),
+    ...warningsOfModes(queue, trial, now),
     ...(await warningsOfOtherEdits(queue, writer.tree)),
   ];
   for (const warning of warnings) run.warn(warning, record);

@@ -128,9 +128,11 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   return unfinished ? { status: 1, stop: isQueue || appliesPartly(options) } : GO_ON;
 }
 
-function sayAlreadyThere({ transcript, options }: Run, { input }: PatchRecord): void {
-  const what = options.plan.reverse ? "undone" : "there, and can be dropped";
-  transcript.progress(b`${input.name} is already ${what}.`);
+function sayAlreadyThere({ transcript, options, job }: Run, record: PatchRecord): void {
+  const isNeeded = record.isPartlySkipped || job?.fateInOlderQueue(record) !== undefined;
+  const what = options.plan.reverse ? "undone" : isNeeded ? "there" : "there, and can be dropped";
+  const rest = record.isPartlySkipped ? ", as far as its files were looked at" : "";
+  transcript.progress(b`${record.input.name} is already ${what}${rest}.`);
 }
 
 /** git's rules may take a patch that the judge has doubts about. `--skip-applied` would then exit 0 on a guess. */
@@ -155,6 +157,7 @@ async function carryOut(run: Run, tried: Tried, moreFollow: boolean): Promise<Pa
     return plan.aborted ? BAD_INPUT : MISFIT;
   }
   reportWarnings(run, tried);
+  record.isPartlySkipped = trial.selected.some(({ skipped }) => skipped);
   const refusesWhitespace = run.options.plan.whitespace.startsWith("error");
   if (refusesWhitespace && (hasWhitespaceErrors(trial.selected) || (plan && addsBlankLinesAtEof(plan)))) {
     record.fail("whitespace", b`${record.input.name}: whitespace errors are not allowed`);

@@ -30,6 +30,7 @@ export class QueueJob implements Job {
   private readonly refreshedFiles = new Map<ByteString, Buffer>();
   private hasOlderRecord: boolean;
   private older: StoppedQueue | undefined;
+  private isSameStop = false;
   private isFinished = false;
   private recorded: Stop | undefined;
 
@@ -83,13 +84,41 @@ export class QueueJob implements Job {
     }
   }
 
+  private olderQueue(): StoppedQueue | undefined {
+    const { workspace, options } = this.run;
+    if (this.hasOlderRecord) this.older ??= tryRecord(workspace.repository, options.plan.unsafePaths);
+    return this.older;
+  }
+
+  fateInOlderQueue({ input: { name } }: PatchRecord): Fate | undefined {
+    const older = this.olderQueue();
+    if (older?.stop.name === name) return "resolved";
+    return (["unchanged", "refreshed", "resolved"] as const).find((fate) => older?.summary[fate].includes(name));
+  }
+
+  /** The fate of a patch that has changed nothing. Only one that upstream has, all of it, can be dropped. */
+  private fateIfThere(record: PatchRecord): Fate {
+    const fate = this.fateInOlderQueue(record);
+    if (this.run.options.given.refresh && this.older?.stop.name === record.input.name)
+      this.run.warn(b`a queue had stopped at ${record.input.name}; only --continue would have refreshed it`, record);
+    return fate ?? (record.isPartlySkipped ? "unchanged" : "alreadyThere");
+  }
+
+  /** Whether the patch in hand has left its files as they were, as a three-way merge may. */
+  private async hasChangedNothing(): Promise<boolean> {
+    const { writer } = this.run;
+    const before = [...(this.current?.before ?? [])];
+    const now = await statesOf(this.current?.before.keys() ?? [], writer.tree, writer.updatesIndex);
+    const isAsBefore = ([path, { file, entry }]: (typeof before)[number]): boolean =>
+      isSame(file, now.get(path)?.file) && isSame(entry, now.get(path)?.entry);
+    return before.length > 0 && before.every(isAsBefore);
+  }
+
   /** Where a queue is run again instead of continued, only the older record knows the files from before their markers. */
   private async asBeforeOlderStop(record: PatchRecord): Promise<Pick<Stop, "before" | "rejects"> | undefined> {
-    const { writer, workspace, options } = this.run;
+    const { writer, options } = this.run;
     const { name } = record.input;
-    const older = this.hasOlderRecord
-      ? (this.older ??= tryRecord(workspace.repository, options.plan.unsafePaths))
-      : undefined;
+    const older = this.hasOlderRecord ? this.olderQueue() : undefined;
     if (older?.stop.name !== name || !older.stop.isWritten) return undefined;
     const now = [...(await statesOf(older.stop.before.keys(), writer.tree, false))];
     if (now.every(([path, { file }]) => digestOf(file?.content) === older.paths.get(path)?.leftFile)) {
@@ -97,8 +126,9 @@ export class QueueJob implements Job {
       const { summary, paths, patchFiles, droppedLines } = older;
       const isSameStop =
         this.run.unwritten.size === 0 && !options.given.commit && older.folder === this.progress.folder;
-      if (isSameStop && writer.updatesIndex === [...paths.values()].some(({ first }) => first.entry !== undefined))
-        Object.assign(this.progress, { summary, paths, patchFiles, droppedLines });
+      this.isSameStop =
+        isSameStop && writer.updatesIndex === [...paths.values()].some(({ first }) => first.entry !== undefined);
+      if (this.isSameStop) Object.assign(this.progress, { summary, paths, patchFiles, droppedLines });
       return older.stop;
     }
     if (options.given.refresh && now.some(([path, { file }]) => !isSame(file, older.stop.before.get(path)?.file)))
@@ -120,7 +150,9 @@ export class QueueJob implements Job {
       this.stopAt(record);
     if (stops) return this.stop && run.options.given.refresh ? this.noteLaterFiles(record) : undefined;
     const fate = current && written ? await this.refresh(record, current.trial, current.before) : undefined;
-    this.tally(record, fate ?? (record.state === "applied" ? "alreadyThere" : "unchanged"));
+    const isThere = fate ? fate === "alreadyThere" : record.state === "applied";
+    const changesNothing = isThere || (fate === "unchanged" && commit && (await this.hasChangedNothing()));
+    this.tally(record, changesNothing ? this.fateIfThere(record) : (fate ?? "unchanged"));
     // A commit is no part of the transaction. If the run dies between the two, `--continue` makes it.
     if (commit && this.isResumed) this.stopAt(record);
   }
@@ -190,6 +222,8 @@ export class QueueJob implements Job {
       record.refreshed = true;
       const rest = refreshed.leftOut.length > 0 ? b`, which no longer changes ${refreshed.leftOut.join(", ")}` : "";
       run.transcript.progress(b`Refreshed ${name}${rest}.`);
+      for (const path of refreshed.mixed)
+        run.warn(b`changes to ${path} may have moved from one mail of ${name} to another; check them`, record);
     });
     return "refreshed";
   }
@@ -241,7 +275,7 @@ export class QueueJob implements Job {
     const path = recordPath(workspace.repository);
     const replaces = this.hasOlderRecord && (stop || this.isFinished || tree.files.size + tree.entries.size > 0);
     // Running it again with --skip-applied is the other way to go on with `--commit`.
-    if (replaces && !(options.given.commit && options.given.skipApplied))
+    if (replaces && !(this.isSameStop && stop) && !(options.given.commit && options.given.skipApplied))
       run.afterWriting(() => run.warn(b`this queue replaces one that had stopped here`));
     if (replaces) this.hasOlderRecord = false;
     if (stop) files.push({ path, content: writeRecord({ ...progress, stop }) });

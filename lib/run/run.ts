@@ -11,6 +11,7 @@ import type { Trial, TrialSetup } from "../plan/trial";
 import type { Input } from "../queue/inputs";
 import type { QueuedPatch } from "../state/queue-states";
 import type { Notices, PatchRecord } from "../queue/patch-record";
+import type { Fate } from "../queue/summary";
 import type { Resolved } from "./options/resolve";
 import type { Overlay } from "../plan/overlay";
 import type { ApplyResult } from "../report/document";
@@ -32,6 +33,8 @@ export interface Job {
   /** A patch is planned, and its plan is not laid over the tree yet. */
   beforePatch(record: PatchRecord, trial: Trial): Promise<void>;
   afterPatch(record: PatchRecord, stops: boolean): Promise<void>;
+  /** What became of a patch in a queue that had stopped here, if it was that queue that put it in the tree. */
+  fateInOlderQueue(record: PatchRecord): Fate | undefined;
   /** The queue is to go on from this patch. */
   stopAt(record: PatchRecord): void;
   endPatch(): void;

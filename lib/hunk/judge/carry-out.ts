@@ -33,6 +33,15 @@ function mark(
   return { edits: [{ from, to, lines: [merged.slice(first, end).toString("latin1")] }], conflicts };
 }
 
+/** Whether markers that are there already offer this hunk's change. Those of another patch would hide it. */
+function showsChange(target: Target, change: HunkChange, { from, to }: Place): boolean {
+  const offered = new Set(target.normalised(target.asTheirs(from - change.new.length, to + change.new.length)));
+  const [added, removed] = (["new", "old"] as const).map((side) =>
+    target.normalised(change.blocks.flatMap((block) => change.linesOf(block, side))),
+  );
+  return added.length > 0 ? added.every((text) => offered.has(text)) : !removed.every((text) => offered.has(text));
+}
+
 function edited(target: Target, edits: readonly Edit[], { bom, open }: Target["edges"]): Buffer {
   const { lines, count, edges, newline } = target;
   const chunks: Buffer[] = bom ? [toBuffer(BOM)] : [];
@@ -70,7 +79,7 @@ export function carryOut(judge: Judge, verdicts: readonly Verdict[], options?: M
       verdict.kind !== "conflict"
         ? { edits: place.edits, conflicts: 0 }
         : verdict.marked
-          ? { edits: [], conflicts: 1 }
+          ? showsChange(target, change, place) && { edits: [], conflicts: 1 }
           : options && mark(target, change, place, options);
     if (!work || (work.edits.at(0)?.from ?? Infinity) < (made.at(-1)?.to ?? 0)) continue;
     hunks[index] = { line: Math.max(1, verdict.line + growth), conflicts: work.conflicts };

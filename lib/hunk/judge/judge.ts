@@ -7,7 +7,8 @@
  * 1. align.ts lines up both sides with every stretch of the file that resembles them, and scores each.
  * 2. places.ts reads what the file has at each: the old lines, the new lines or something else.
  * 3. rank.ts adds what the line numbers and the other hunks say.
- * 4. The best place gives the verdict, unless it is too faint, or a close second would give another result.
+ * 4. The best place gives the verdict, unless it is too faint, a close second would give another result, or doubts.ts
+ *    finds a sign that it is only a twin.
  *
  * For example, this hunk is for `a()`, whose `open()` has since become `open(mode)`:
  *
@@ -29,6 +30,7 @@ import { Sides } from "../sides";
 import { HunkChange, type SideName } from "./change";
 import { type Candidates, moveCost, type Ranked, rankPlaces } from "./rank";
 import { exactPlace, findPlaces, INTACT_BONUS, type Place } from "./places";
+import { crowdedOut, namedFunctionElsewhere } from "./doubts";
 import { headingOf } from "./heading";
 import { Target } from "./target";
 
@@ -213,6 +215,23 @@ export class Judge {
     return side ? [exactPlace(target, change, side, near)] : findPlaces(target, change, near);
   }
 
+  /** A hunk that would go in cleanly, or seems to be there, may yet have found only a twin of its block. */
+  private doubted(verdicts: Verdict[], candidates: Candidates[], places: (Place | undefined)[]): Verdict[] {
+    const isClean = verdicts.map(({ kind }) => kind === "absent" || kind === "present");
+    const losers = crowdedOut(
+      candidates,
+      places.map((place, index) => (isClean[index] ? place : undefined)),
+    );
+    return verdicts.map((verdict, index): Verdict => {
+      const [place, { hunk, stated }] = [places[index], candidates[index]];
+      if (losers.has(index)) return { kind: "unplaced" };
+      // Function names go stale in a queue, but then the line numbers are right.
+      if (!place || !isClean[index] || place.from === stated.from) return verdict;
+      const named = namedFunctionElsewhere(this.target, hunk, place);
+      return named ? { kind: "ambiguous", places: [named, lineOf(place)].sort((a, b) => a - b) } : verdict;
+    });
+  }
+
   private search(): Judgement[] {
     let drift = 0;
     const candidates = this.hunks.map((hunk): Candidates => {
@@ -225,7 +244,11 @@ export class Judge {
       return { hunk, stated, places: found.filter((place) => worth(place) > worth(found[0]) - HOPELESS) };
     });
     const ranks = rankPlaces(candidates);
-    const verdicts = ranks.map((ranked) => decide(this.target, ranked));
+    const verdicts = this.doubted(
+      ranks.map((ranked) => decide(this.target, ranked)),
+      candidates,
+      ranks.map((ranked) => ranked.at(0)?.place),
+    );
     const others = new Set(verdicts.filter((verdict) => !readsBothWays(verdict)).map(({ kind }) => kind));
     const usual =
       others.size > 1 ? undefined : others.has("absent") ? "old" : others.has("present") ? "new" : undefined;

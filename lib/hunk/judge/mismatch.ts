@@ -13,6 +13,8 @@ export interface Mismatch {
 
 /** A place that has less of the hunk's old side than this is no near miss. */
 const NEAR_SHARE = 0.3;
+/** So short a hunk is worth showing beside the file even if they have no line in common. */
+const FEW_LINES = 3;
 
 /** The first difference at the place that most resembles the preimage. With none there, the lines are left out. */
 export function findMismatch(file: Lines, preimage: Lines, { nearest }: Judgement): Mismatch | undefined {
@@ -22,6 +24,7 @@ export function findMismatch(file: Lines, preimage: Lines, { nearest }: Judgemen
   const from = isClose ? Math.max(0, Math.min(nearest.from, file.count)) : 0;
   const to = isClose ? Math.max(from, Math.min(nearest.to, file.count)) : file.count;
   const [change] = diffLines(preimage, file.range(from, to));
+  if (!isClose && preimage.count > FEW_LINES && change?.oldCount === preimage.count) return undefined;
   if (!change) return { start: from + 1, line: from + 1 };
   return {
     start: from + 1,

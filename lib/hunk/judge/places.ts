@@ -58,6 +58,15 @@ function isThereAnyway(target: Target, change: HunkChange, block: Block, { at, c
     .some((text) => strangers.some((other) => other === text || likeness(text, other) >= ALIKE));
 }
 
+/** Whether a line that a block removes still lies among the hunk's context, a little higher or lower. */
+function hasStrayOldLine(target: Target, change: HunkChange, block: Block, { at, from, to }: Alignment): boolean {
+  if (to - from === at.length && !at.includes(MISSING)) return false;
+  const removed = new Set(change.linesOf(block, "old").filter((text) => hasWords(text) && !change.new.includes(text)));
+  const aligned = new Set(at);
+  for (let line = from; line < to; line++) if (!aligned.has(line) && removed.has(target.text(line))) return true;
+  return false;
+}
+
 /** As in a three-way merge, a block can be changed only if the line above it and the line below it are untouched. */
 function linesBetweenNeighbours(
   target: Target,
@@ -100,7 +109,8 @@ function readPlace(
     const held = [side, side === "old" ? "new" : "old"].find((name) => holds(name as SideName));
     if (span && held === "old" && isAnchored(change, block, side, alignment))
       edits.push({ ...span, lines: change.linesOf(block, "new") });
-    else if (held === "new" || (side === "new" && isThereAnyway(target, change, block, alignment))) made++;
+    else if (held === "new" && !hasStrayOldLine(target, change, block, alignment)) made++;
+    else if (held !== "new" && side === "new" && isThereAnyway(target, change, block, alignment)) made++;
     else return { holds: "other", edits: [] };
   }
   const { bom, open } = change.edges;

@@ -122,6 +122,19 @@ export class Target {
     return this.marked.some(([start, end]) => start < to && from < end);
   }
 
+  /** The lines `from` up to `to`, with each conflict among them taken whole and settled for "theirs". */
+  asTheirs(from: number, to: number): ByteString[] {
+    const conflicts = (this.marked ??= this.findConflicts()).filter(([start, end]) => start < to && from < end);
+    const [first, last] = [Math.min(from, conflicts.at(0)?.[0] ?? from), Math.max(to, conflicts.at(-1)?.[1] ?? to)];
+    const texts: ByteString[] = [];
+    for (let line = first, isOurs = false; line < last; line++) {
+      isOurs ||= conflicts.some(([start]) => start === line);
+      if (!isOurs) texts.push(this.text(line));
+      isOurs &&= !/^={3,}\r?\n/.test(this.text(line));
+    }
+    return texts;
+  }
+
   private findConflicts(): [number, number][] {
     const found: [number, number][] = [];
     if (!this.lines.bytes.includes("<<< ours")) return found;

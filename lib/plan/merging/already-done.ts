@@ -18,6 +18,7 @@ async function look(
   file: FilePatch,
   path: FilePatch["oldPath"],
 ): Promise<SourceFile | "missing" | undefined> {
+  if (path !== undefined && view.isDisplaced(path, file)) return "missing";
   try {
     return path === undefined ? undefined : ((await view.source({ ...file, creates: false }, path)) ?? "missing");
   } catch (error) {

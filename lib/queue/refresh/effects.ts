@@ -1,11 +1,15 @@
 /* What each file patch of a patch has really done, from the tree before the patch and the tree after it. */
 import type { ByteString } from "../../base/bytes";
 import { FOLDER, SYMLINK } from "../../base/mode";
+import { hasConflictMarkers } from "../../merge/markers";
+import { type MergeOptions, mergeText } from "../../merge/merge";
 import type { FilePatch } from "../../patch/model";
 import { type FileResult, isUnfinished } from "../../plan/result";
 import type { Snapshot } from "../../plan/snapshot";
 import type { Trial, TrialSetup } from "../../plan/trial";
 import type { Held } from "../path-state";
+
+const TAKING_BACK: MergeOptions = { style: "merge", favour: "theirs", markerSize: 7 };
 
 /** Files as the repository would hold them, by path; undefined where there is none. */
 export type Versions = Map<ByteString | undefined, Held | undefined>;
@@ -14,6 +18,8 @@ export type Versions = Map<ByteString | undefined, Held | undefined>;
 export interface Effect {
   was: Versions;
   is: Versions;
+  /** Its changes can't be told from those of another file patch for the same file, so one may have got the other's. */
+  isMixed?: boolean;
 }
 
 export function pathsOf({ selected }: Trial): ByteString[] {
@@ -41,8 +47,25 @@ function vacates(file: FilePatch, path: ByteString | undefined): boolean {
 }
 
 /**
+ * What a step would have left if its conflicts had been resolved at once: the file as it is now, with the later steps
+ * taken out again. Undefined where those are entangled with its markers.
+ */
+function resolvedContent(results: readonly FileResult[], index: number, after: Versions): Buffer | undefined {
+  const steps = [results[index]];
+  for (const later of results.slice(index + 1)) {
+    const { oldPath, move } = later.declared;
+    if (!later.failure && move !== "copy" && oldPath === steps[0].declared.newPath) steps.unshift(later);
+  }
+  let content = after.get(steps[0].declared.newPath)?.content;
+  const hadMarkers = content !== undefined && hasConflictMarkers(content);
+  for (const [at, earlier] of steps.slice(1).entries())
+    content &&= mergeText(steps[at].content, content, earlier.content, TAKING_BACK).content;
+  return content && !results[index].failure && (hadMarkers || !hasConflictMarkers(content)) ? content : undefined;
+}
+
+/**
  * The effect of each result, in order. Where a patch changes a path several times, each step keeps what it was planned
- * to make; from a step that had to be resolved by hand, all is left to the last.
+ * to make, and a resolution goes to the step that conflicted.
  */
 export function effectsOf(results: readonly FileResult[], before: Versions, after: Versions): Effect[] {
   const steps = new Map<ByteString | undefined, FilePatch[]>();
@@ -66,7 +89,8 @@ export function effectsOf(results: readonly FileResult[], before: Versions, afte
         .slice(all.indexOf(file) + 1)
         .some((later) => later.newPath === path || !(later.move && isSibling(later)));
     };
-    const { was, is }: Effect = { was: new Map(), is: new Map() };
+    const effect: Effect = { was: new Map(), is: new Map() };
+    const { was, is } = effect;
 
     if (oldPath !== undefined) was.set(oldPath, (move ? atMailStart : current).get(oldPath));
     if (oldPath !== undefined && oldPath !== newPath) {
@@ -81,13 +105,18 @@ export function effectsOf(results: readonly FileResult[], before: Versions, afte
       const isFreed =
         newPath !== oldPath && steps.get(newPath)?.some((other) => isSibling(other) && vacates(other, newPath));
       if (!isFreed) was.set(newPath, current.get(newPath));
+      // What was made of its rejects by hand counts towards the earlier step's resolution.
+      effect.isMixed = unsettled.has(oldPath) && result.hasRejects;
       if (isUnfinished(result) || unsettled.has(oldPath)) unsettled.add(newPath);
-      const planned = unsettled.has(newPath)
-        ? (was.get(oldPath) ?? was.get(newPath))
-        : { mode: result.file.newMode, content: result.content };
-      is.set(newPath, changesAgain(newPath) ? planned : after.get(newPath));
+      if (changesAgain(newPath)) {
+        const content = unsettled.has(newPath) ? resolvedContent(results, index, after) : result.content;
+        effect.isMixed ||= !content;
+        is.set(newPath, content ? { mode: result.file.newMode, content } : (was.get(oldPath) ?? was.get(newPath)));
+      } else {
+        is.set(newPath, after.get(newPath));
+      }
       current.set(newPath, is.get(newPath));
     }
-    return { was, is };
+    return effect;
   });
 }

@@ -16,6 +16,7 @@ import type { Snapshot } from "../../plan/snapshot";
 import { failureCount, type Trial, type TrialSetup, vary } from "../../plan/trial";
 import { gunzip, isGzip } from "../../read/decode/formats/gzip";
 import { tryReadings } from "../../read/readings";
+import { QUOTED } from "../../read/repair/unwrap";
 import { refreshDiffstat } from "./diffstat";
 import { effectsOf, pathsOf, type Versions, versionsIn } from "./effects";
 import type { SectionStyle } from "./header";
@@ -23,8 +24,8 @@ import { refreshSection, type Section } from "./section";
 
 export type Refreshed =
   | { kind: "exact" | "already there" }
-  /** `leftOut` are the files that it no longer changes. */
-  | { kind: "rewritten"; bytes: Buffer; leftOut: ByteString[] };
+  /** `leftOut` are the files that it no longer changes; in `mixed`, one mail may have got another's changes. */
+  | { kind: "rewritten"; bytes: Buffer; leftOut: ByteString[]; mixed: ByteString[] };
 
 function styleOf({ parsed, choseStrip }: Trial, { parse, plan, repo }: TrialSetup): SectionStyle {
   const { hash, fileMode, symlinks } = repo.settings;
@@ -49,6 +50,13 @@ function savedDescription(lines: Lines, read: Lines, first: Section): Buffer | u
     if (trimEnd(lines.string(line), "\r\n").endsWith(header)) return line > 0 ? lines.slice(0, line) : undefined;
   }
   return undefined;
+}
+
+/** What a reply says below the patch that it quotes. Reading it has left that out. */
+function textAfterQuote(saved: Lines, read: Lines): Buffer {
+  let end = saved.count;
+  while (end > 0 && !saved.startsWith(end - 1, ">")) end--;
+  return saved.slice(end > 0 && saved.count > read.count ? end : saved.count, saved.count);
 }
 
 function assemble(sections: Section[], lines: Lines, description: Buffer | undefined, setup: TrialSetup): Buffer {
@@ -130,14 +138,16 @@ export async function refreshPatch(
     () => assemble(sections, lines, undefined, setup),
     () => assemble(sectionsIn({ ...style, newHeaders: true }), lines, undefined, setup),
   ];
+  const ending = trial.repairs.includes(QUOTED) ? [textAfterQuote(savedLines, lines)] : [];
   for (const draft of drafts) {
-    const bytes = draft();
+    const bytes = Buffer.concat([draft(), ...ending]);
     if (!(await makes(bytes, wanted, trial, setup))) continue;
     if (bytes.equals(text)) return { kind: "exact" };
     return {
       kind: "rewritten",
       bytes: isCompressed ? gzipSync(bytes) : bytes,
       leftOut: [...new Set(leftOut)].filter((path) => !changed.has(path)),
+      mixed: [...new Set(results.filter((_each, index) => effects[index].isMixed).map(({ file }) => pathOf(file)))],
     };
   }
   throw new Fatal(b`cannot refresh ${setup.parse.name}: no patch in its form makes these changes`);

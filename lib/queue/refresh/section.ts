@@ -55,7 +55,8 @@ function rewrite(file: FilePatch, transition: Transition, lines: Lines, style: S
   const hadKind = file.binary ? "binary" : file.hunks.length > 0 ? "text" : "none";
 
   const header = Array.from({ length: body - file.inputLine + 1 }, (_each, at) =>
-    lines.string(file.inputLine - 1 + at),
+    // A CR there makes `patch` take the CRs off the hunks too.
+    lines.string(file.inputLine - 1 + at).replace(/\r\n$/, "\n"),
   );
   const keepsHeader =
     !style.newHeaders && keepsKind(file, transition) && kind === hadKind && (kind !== "binary" || keepsData);

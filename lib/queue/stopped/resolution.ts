@@ -3,6 +3,7 @@ import { b, type ByteString } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { FOLDER, isRegular } from "../../base/mode";
 import { hasConflictMarkers } from "../../merge/markers";
+import { changesMode, pathOf, sourceOf } from "../../patch/model";
 import type { Overlay } from "../../plan/overlay";
 import type { Snapshot } from "../../plan/snapshot";
 import type { Trial } from "../../plan/trial";
@@ -108,6 +109,15 @@ export function warningsOfUnchanged(
     if (source !== undefined && !now.get(source)?.file)
       return b`${path} is missing, so ${name} now deletes ${source} instead of renaming it`;
     return b`${path} is as it was before ${name}, so that part of the patch is not made`;
+  });
+}
+
+/** A tree's own modes are no business of its patches, so `--refresh` writes only a change that the patch had. */
+export function warningsOfModes({ options, stop }: StoppedQueue, { selected }: Trial, now: PathStates): ByteString[] {
+  return selected.flatMap(({ file, skipped }) => {
+    const [before, after] = [stop.before.get(sourceOf(file))?.file, now.get(pathOf(file))?.file];
+    const isLost = options.refresh && !skipped && !changesMode(file) && before && after && before.mode !== after.mode;
+    return isLost ? b`${pathOf(file)} has another mode now, but ${stop.name} doesn't change that` : [];
   });
 }
 

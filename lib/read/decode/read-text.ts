@@ -12,7 +12,8 @@ import { readLabels } from "./formats/no-file";
 /** How `git log -p` and `hg export` begin a commit. Like a mail, it builds on the one before. */
 const COMMIT = /^(?:commit [0-9a-f]{40,64}(?: \(.*\))?|# HG changeset patch)\r?\n/;
 /** What diff, Mercurial and Subversion print in place of a binary change. */
-const NO_DATA = /^(?:Binary files .* differ|Binary file .* has changed|Cannot display: file marked as a binary type\.)\r?\n/;
+const NO_DATA =
+  /^(?:Binary files .* differ|Binary file .* has changed|Cannot display: file marked as a binary type\.)\r?\n/;
 
 /** Looks only at the lines between the files' patches, of which a bare diff has none. */
 class AsTheyArrive implements Dialect {

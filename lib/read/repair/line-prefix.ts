@@ -8,7 +8,8 @@ import { mend } from "../decode/decode";
 import type { RepairedText } from "./repaired-text";
 import { endByCounts, firstChange, hasMarker, isFileHeader, isHunkHeader } from "./hunk-end";
 
-const OPENING = /^([^\n]{1,200}?)(?:\x1b\[[\d;]*m){0,4}(?:diff --git |--- (?=.*\r?\n.{1,200}\+\+\+ .*\r?\n.{1,200}@@))/m;
+const OPENING =
+  /^([^\n]{1,200}?)(?:\x1b\[[\d;]*m){0,4}(?:diff --git |--- (?=.*\r?\n.{1,200}\+\+\+ .*\r?\n.{1,200}@@))/m;
 const FLUSH_OPENING = /^(?:[> \t]|\xc2?\xa0)*(?:diff --git |--- .*\r?\n(?:[> \t]|\xc2?\xa0)*\+\+\+ )/m;
 /** What a shell under `set -x` prints. */
 const TRACE = /^\++ [\w./[]/;

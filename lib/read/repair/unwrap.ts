@@ -2,6 +2,7 @@ import { b, type ByteString, trimEnd } from "../../base/bytes";
 import { type PatchText, rewrite } from "../decode/decode";
 import { FENCE } from "./hunk-end";
 
+export const QUOTED = b`is quoted with '>'`;
 const MARGIN = /^(?:[> \t]|\xc2?\xa0)*/;
 const NO_BREAK_SPACE = /\xc2?\xa0/g;
 
@@ -73,7 +74,7 @@ export function unwrap(bytes: Buffer): PatchText | undefined {
     margin = openings.get(index)?.margin ?? margin;
     return withoutMargin(line, margin) ?? (index === lines.length - 1 ? "" : []);
   });
-  return rewrite(bytes, wrapped.depth > 0 ? b`is quoted with '>'` : b`is indented`, () => kept.join("\n"));
+  return rewrite(bytes, wrapped.depth > 0 ? QUOTED : b`is indented`, () => kept.join("\n"));
 }
 
 /** A web page shows a context line's leading space as a no-break space, in UTF-8 or in Latin-1. */

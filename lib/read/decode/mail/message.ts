@@ -57,13 +57,14 @@ function findLine(lines: Lines, from: number, test: (lines: Lines, at: number) =
 }
 
 /** Whether the message has plainly ended just above this line. */
-function followsMessage(lines: Lines, at: number): boolean {
+function followsMessage(lines: Lines, body: number, at: number): boolean {
   let above = at - 1;
   while (above > 0 && lines.isBlank(above)) above--;
-  return above >= 0 && (isDashes(lines, above) || lines.startsWith(above, "Signed-off-by: "));
+  if (above < 0) return false;
+  return isDashes(lines, above) || (lines.startsWith(above, "Signed-off-by: ") && !isFormatted(lines, body));
 }
 
-/** Whether the headers above `body` are those of `git format-patch`, whose own `---` line has a diffstat after it. */
+/** Whether the headers above `body` are those of `git format-patch`, which puts a `---` line after the sign-off. */
 function isFormatted(lines: Lines, body: number): boolean {
   let first = body - 1;
   while (first > 0 && !lines.isBlank(first - 1) && !isSeparator(lines, first)) first--;
@@ -71,18 +72,17 @@ function isFormatted(lines: Lines, body: number): boolean {
 }
 
 /** The message that goes on past the diff at `diff`, if a `---` line, a diffstat and another diff come after that. */
-function messageAround(lines: Lines, diff: number, isFormatted: boolean): Message | undefined {
+function messageAround(lines: Lines, body: number, diff: number): Message | undefined {
   if (findLine(lines, diff, isDashes) === undefined) return undefined;
   // Where the message seems to end above the diff, only a line of dashes that closes the example shows otherwise.
-  let isOpen = followsMessage(lines, diff);
-  let closing: number | undefined;
+  let isOpen = followsMessage(lines, body, diff);
   let dashes: number | undefined;
   for (let at = diff; at < lines.count; at = lines.startsWith(at, "@@ -") ? pastHunk(lines, at) : at + 1) {
     if (isSeparator(lines, at) || OTHER_PATCH.test(lines.string(at))) break;
-    if (isDashes(lines, at) && isOpen) [isOpen, closing] = [false, isFormatted ? at : undefined];
+    if (isDashes(lines, at) && isOpen) isOpen = false;
     else if (isDashes(lines, at)) dashes ??= at;
-    else if (opensDiff(lines, at)) dashes = closing = undefined;
-    else if (endsDiffstat(lines, at) && (dashes ??= closing) !== undefined)
+    else if (opensDiff(lines, at)) dashes = undefined;
+    else if (dashes !== undefined && endsDiffstat(lines, at))
       return findLine(lines, at, opensDiff) === undefined ? undefined : { dashes, end: at + 1, hasDiff: true };
   }
   return undefined;
@@ -92,7 +92,7 @@ function messageAround(lines: Lines, diff: number, isFormatted: boolean): Messag
 export function findMessage(lines: Lines, body: number): Message | undefined {
   let dashes: number | undefined;
   for (let at = body; at < lines.count && !isSeparator(lines, at); at++) {
-    if (opensDiff(lines, at)) return messageAround(lines, at, isFormatted(lines, body));
+    if (opensDiff(lines, at)) return messageAround(lines, body, at);
     if (isDashes(lines, at)) dashes ??= at;
     else if (dashes !== undefined && endsDiffstat(lines, at)) return { dashes, end: at + 1, hasDiff: false };
   }

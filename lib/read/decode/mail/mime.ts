@@ -131,7 +131,9 @@ class MailDecoder {
       if (this.repairs.length === undone) continue;
       decoded.copy(text, copied, end - body.lines.count);
       for (const { text: part, disposition } of this.withoutRepeats(parts)) {
-        const heading = Lines.of(toBuffer(disposition === undefined || !boundaryOf(headers) ? "" : dispositionLine(disposition)));
+        const heading = Lines.of(
+          toBuffer(disposition === undefined || !boundaryOf(headers) ? "" : dispositionLine(disposition)),
+        );
         decoded.copy({ lines: heading, origin: () => part.origin(0) });
         decoded.copy(part);
       }

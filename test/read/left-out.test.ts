@@ -1,0 +1,127 @@
+/** Inputs of which git takes a part, or takes the parts in the wrong way, and exits 0. */
+import assert from "node:assert/strict";
+import { exits } from "../queue/in-process";
+import { cases } from "../support/damage-run";
+import { base64, formatted, mail, part, withParts } from "../support/mailers";
+import { repository, utf8 } from "../support/sandbox";
+import { deletion, edit, lines, move, numbered } from "../support/text";
+import { diffOf } from "./repair/diffs";
+
+const change = (name: string) => edit(name, "@@ -1 +1 @@", "-old", "+new");
+const named = (name: string) => `Content-Disposition: attachment;\n filename="${name}"`;
+const plain = (content: string, name: string) => part(content, "Content-Type: text/x-diff", named(name));
+const encoded = (content: string, name: string) =>
+  part(base64(content), "Content-Type: application/octet-stream", "Content-Transfer-Encoding: base64", named(name));
+const renaming = move("rename", "f", "g");
+const XZ = "\xfd7zXZ\0\0\x04";
+
+describe("the parts of an input", () => {
+  describe("are taken in turn", () => {
+    cases(
+      {
+        attachments: { patch: withParts(plain(change("f"), "1.diff"), plain(renaming, "2.diff")) },
+        "encoded attachments": { patch: withParts(encoded(change("f"), "1.diff"), encoded(renaming, "2.diff")) },
+        "the commits of git log": {
+          patch: [change("f"), renaming].map((diff) => `commit ${"a".repeat(40)}\n\n    Why.\n\n${diff}\n`).join(""),
+        },
+      },
+      { before: { f: "old\n" }, after: { g: "new\n" }, says: /taken in turn/ },
+    );
+  });
+
+  describe("are named if they are left out", () => {
+    const packed = /^warning: <stdin>:\d+: the attachment 2\.patch\.xz is left out/m;
+    const noData = /^warning: <stdin>:7: a binary change has no data/;
+    cases(
+      {
+        "a packed attachment": { patch: withParts(plain(change("f"), "1"), encoded(XZ, "2.patch.xz")), says: packed },
+        "the same, beside an encoded one": {
+          patch: withParts(encoded(change("f"), "1"), encoded(XZ, "2.patch.xz")),
+          says: packed,
+        },
+        "diff's line for a binary file": { patch: `${change("f")}Binary files a/p and b/p differ\n`, says: noData },
+        "Mercurial's": { patch: `${change("f")}Binary file p has changed\n`, says: noData },
+        "that line alone": {
+          patch: "Binary files a/p and b/p differ\n",
+          status: 128,
+          after: undefined,
+          says: /--binary/,
+        },
+        "an example below the sign-off": {
+          patch: mail(formatted(change("f"), `Why.\n\nSigned-off-by: A <a@example.com>\n\n${change("g")}`)),
+          says: /diff of g in a commit message/,
+        },
+      },
+      { before: { f: "old\n", g: "old\n" }, after: { f: "new\n", g: "old\n" } },
+    );
+  });
+
+  it("have their conflicts named at the path that a later mail gives them", async () => {
+    const box = repository({ f: "mine\n" });
+    const input = [change("f"), renaming].map((diff) => mail(formatted(diff))).join("");
+    assert.deepEqual((await exits(box, 1, ["--merge"], { input })).match(/^U .*/gm), ["U g"]);
+  });
+});
+
+describe("git's result, with a warning", () => {
+  const undeclared = deletion("f").replace(/deleted file.*\n/, "");
+  cases(
+    {
+      "a deletion that lacks its line": { patch: undeclared, after: { "dev/null": "" }, says: /becomes dev\/null/ },
+      "which --repair takes for one": { patch: undeclared, args: ["--repair"], after: {}, says: /repaired/ },
+      "another encoding, although the ids are right": {
+        before: { f: utf8("café\n") },
+        after: { f: `${utf8("café\n")}th\xe9\n` },
+        patch: diffOf(utf8("café\n"), `${utf8("café\n")}th\xe9\n`),
+        says: /in another encoding/,
+      },
+      "and none where both sides are dated 1970": {
+        before: { f: "old\nkept\n" },
+        after: { f: "kept\n" },
+        patch: lines(
+          ...["--- a/f", "+++ b/f"].map((name) => `${name}\tThu Jan  1 00:00:00 1970`),
+          "@@ -1 +0,0 @@",
+          "-old",
+        ),
+        args: ["--unidiff-zero"],
+        says: /^$/,
+      },
+    },
+    { before: { f: "old\n" } },
+  );
+
+  it("under -3 too", async () => {
+    const box = repository({ f: numbered(10) }).write({ f: numbered(10, { 5: "line 5\nnew" }) });
+    const input = box.git("diff", "-U0");
+    box.git("checkout", "f");
+    assert.match(await exits(box, 0, ["-3"], { input }), /has no context, and went to line 11 instead of 6/);
+  });
+});
+
+describe("--repair", () => {
+  const sum = "total = first_value_of_the_sum + second_value + third";
+  const [before, after] = [numbered(3), `${numbered(3)}${sum}\n`];
+  const patch = diffOf(before, after);
+  const coloured = patch.replace(/^(.+)$/gm, "\x1b[1m$1\x1b[m");
+  cases(
+    {
+      "joins a short line if the ids prove it": { patch: patch.replace(" + third", "\n+ third"), says: /wrapped/ },
+      "and a rest that looks like context": { patch: patch.replace(" third", "\n third"), says: /wrapped/ },
+      "takes a coloured diff out of a log": { patch: coloured.replace(/^(?=.)/gm, "10:00:01 "), says: /colour/ },
+      "drops double spacing": { patch: patch.replaceAll("\n", "\n\n"), says: /empty line after each line/ },
+      "finds the names before Subversion's labels": {
+        patch: lines("--- a/f    (revision 4)", "+++ b/f    (working copy)") + patch.slice(patch.indexOf("@@")),
+        says: /spaces for the tabs/,
+      },
+    },
+    { before: { f: before }, after: { f: after }, args: ["--repair"] },
+  );
+});
+
+describe("a context diff with git's header", () => {
+  const header = lines("diff --git a/n b/n", "new file mode 100644", "index ...3e75765", "*** a/n", "--- b/n");
+  cases(
+    { "creates a file": { patch: header + lines("*".repeat(15), "*** 0 ****", "--- 1 ----", "+ new") } },
+    { before: {}, after: { n: "new\n" }, says: /context diff/ },
+  );
+});
