@@ -76,20 +76,25 @@ export class Overlay implements Snapshot {
 
   async lay(plan: Plan, options: PlanOptions): Promise<void> {
     const changing = plan.files.filter(({ isAlreadyThere }) => !isAlreadyThere);
-    for (const mail of byMail(changing)) await this.layDiff(mail, options);
+    const added = new Set<ByteString>();
+    for (const mail of byMail(changing)) await this.layDiff(mail, options, added);
     // These hold what the patch itself puts at their path.
     for (const { rejectFile } of plan.files) if (rejectFile?.isShared) this.setFile(rejectFile.path, rejectFile);
   }
 
-  /** All removals come before all creations, so that names can be swapped and a file can become a folder. */
-  private async layDiff(changing: FileResult[], options: PlanOptions): Promise<void> {
+  /**
+   * All removals come before all creations, so that names can be swapped and a file can become a folder. `added` are
+   * the paths that the patch has marked under `-N` so far.
+   */
+  private async layDiff(changing: FileResult[], options: PlanOptions, added: Set<ByteString>): Promise<void> {
     const doomed = deletedLater(changing);
     this.trackOrigins(changing);
-    /** Under `-N`, the mark of a file that is new in this run goes where the file goes. */
+    /** Under `-N`, the mark of a file that an earlier mail made goes where the file goes. */
     const marked = new Set<FilePatch>();
     for (const { file, failure } of changing) {
       if (failure || file.oldPath === undefined || file.move === "copy") continue;
-      if (!options.index && (file.deletes || file.move) && this.entries.delete(file.oldPath)) marked.add(file);
+      if ((file.deletes || file.move) && added.delete(file.oldPath) && this.entries.delete(file.oldPath))
+        marked.add(file);
       if (options.index) this.entries.set(file.oldPath, null);
       if (!options.workTree) continue;
       this.files.set(file.oldPath, null);
@@ -107,8 +112,9 @@ export class Overlay implements Snapshot {
       }
       if (!result.failure && file.newPath !== undefined && !doomed.has(result)) {
         if (options.workTree) await this.put(file.newPath, file.newMode, result.content);
-        if (options.index || (options.intentToAdd && (file.creates || marked.has(file))))
-          this.stage(result, !options.index);
+        const isMarked = !options.index && options.intentToAdd && (file.creates === true || marked.has(file));
+        if (options.index || isMarked) this.stage(result, isMarked);
+        if (isMarked) added.add(file.newPath);
       }
       if (result.rejectFile) this.setFile(result.rejectFile.path, result.rejectFile);
     }

@@ -80,8 +80,8 @@ export class Transcript {
     if (this.isVerbose) this.progress(line, ifWritten);
   }
 
-  output(text: ByteString): void {
-    if (!this.display.json) this.add("stdout", text);
+  output(text: ByteString, ifWritten = false): void {
+    if (!this.display.json) this.add("stdout", text, ifWritten);
   }
 
   relay(bytes: Buffer, stream: Stream = "stderr"): void {

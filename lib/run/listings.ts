@@ -18,7 +18,7 @@ export class Listings {
   }
 
   /** A patch that is not `shown`, such as one with conflicts, still widens the columns for those after it. */
-  async add({ selected, plan }: Trial, setup: TrialSetup, shown: boolean): Promise<void> {
+  async add({ selected, plan }: Trial, setup: TrialSetup, shown: boolean, isLast: boolean): Promise<void> {
     const { listing } = this;
     const { transcript, workspace, options } = this.run;
     const { stat, numstat, summary, nulTerminated = false, buildFakeAncestor } = options.given;
@@ -33,12 +33,14 @@ export class Listings {
       await writeFakeAncestor(file, entries, workspace.stores, workspace.settings.hash);
     }
     if (transcript.display.verbosity === "quiet") return;
-    if (stat) transcript.output(listing.stat(files));
-    if (numstat) transcript.output(listing.numstat(files, nulTerminated));
+    // git lists a patch once it has written it.
+    const ifWritten = isLast && !options.isQueue && this.run.unwritten.size > 0;
+    if (stat) transcript.output(listing.stat(files), ifWritten);
+    if (numstat) transcript.output(listing.numstat(files, nulTerminated), ifWritten);
     // With neither core.fileMode nor the index, git knows no mode for a file that a traditional diff deletes.
     const knowsModes = workspace.settings.fileMode || setup.plan.index;
     const asGitSees = (file: FilePatch): FilePatch =>
       knowsModes || file.format === "git" || file.deletes === false ? file : { ...file, oldMode: 0 };
-    if (summary) transcript.output(listing.summary(files.map(asGitSees)));
+    if (summary) transcript.output(listing.summary(files.map(asGitSees)), ifWritten);
   }
 }

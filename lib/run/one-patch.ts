@@ -214,6 +214,6 @@ export async function takePatch(
   }
   if (!(await narrateReading(run, tried))) return BAD_INPUT;
   const ending = await carryOut(run, tried, moreFollow);
-  await listings.add(trial, setup, ending === GO_ON);
+  await listings.add(trial, setup, ending === GO_ON, !moreFollow);
   return ending;
 }

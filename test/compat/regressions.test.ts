@@ -194,6 +194,17 @@ describe("corners", () => {
           return box.run("git", [...command, "../2.patch"], options);
         },
       },
+      "-N keeps the mark of a file that a later input deletes": {
+        setup: (box) => void box.write({ "../1.patch": creation("n", "old"), "../2.patch": deletion("n") }),
+        args: ["-N", "../1.patch", "../2.patch"],
+        status: 0,
+      },
+      "--summary says nothing of a patch that can't be written": {
+        files: { "d/kept": "" },
+        patch: creation("d"),
+        args: ["--index", "--summary", "--apply"],
+        status: 128,
+      },
       "core.ignoreStat": { config: { "core.ignoreStat": "true" }, patch: creation("n"), status: 0 },
       "an input with conflicts widens the --stat of the next": {
         ...conflicting,

@@ -158,7 +158,7 @@ export const refusalRules: Rule[] = [
       const passing = createdThenDeleted(comparison).filter(
         (name) => name in one.disk || name in (one.repository?.index ?? {}),
       );
-      if (git.status !== 1 || passing.length === 0) return;
+      if (passing.length === 0 || !/^error: /m.test(git.stderr)) return;
       const names = [
         ...passing,
         ...movesOf(one).flatMap(({ source, target }) => (passing.includes(target) ? source : [])),
@@ -185,7 +185,7 @@ export const refusalRules: Rule[] = [
       );
       for await (const state of statesOnStopping(comparison)) {
         // Where git refused that rename too, its source may have taken another change.
-        for (const paths of [[...kept, ...sources], kept]) {
+        for (const paths of [[...kept, ...sources], kept, ...sources.map((source) => [...kept, source])]) {
           const isKept = (name: string) =>
             paths.some((path) => isAtOrBelow(name, path) || isAtOrBelow(path, name) || name === `${path}.rej`);
           yield {
