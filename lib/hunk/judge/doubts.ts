@@ -1,4 +1,5 @@
 /** Reasons to doubt a place that has no rival, because the block that the hunk was made for is gone. */
+import type { ByteString } from "../../base/bytes";
 import type { Hunk } from "../../patch/model";
 import { functionAbove, functionName, headingOf, startsName } from "./heading";
 import type { Place } from "./places";
@@ -12,14 +13,28 @@ function entersFunction({ lines, trailing }: Hunk): boolean {
   return false;
 }
 
-/** The line, from 1, of the function that a hunk names, if the file still has it and the place is in another. */
+/** Whether the function that begins at `start` calls another. */
+function calls({ lines, count }: Target, start: number, name: ByteString): boolean {
+  for (let line = start + 1; line < count && !lines.startsWith(line, "}"); line++) {
+    const text = lines.string(line);
+    if (startsName(lines.first(line)) && functionName(text)) break;
+    if (text.includes(name) && text.split(/[^\w$]+/).includes(name)) return true;
+  }
+  return false;
+}
+
+/**
+ * The line, from 1, of the function that a hunk names, if the file still has it and the place is in another. A function
+ * that it calls doesn't count: that is where its code has been moved to.
+ */
 export function namedFunctionElsewhere(target: Target, hunk: Hunk, place: Place): number | undefined {
   const heading = headingOf(hunk);
   const name = place.isUnderHeading ? undefined : functionName(heading);
   if (!name || entersFunction(hunk)) return undefined;
   const other = functionAbove(target.lines, place.from + hunk.leading);
   if (!other || other === name) return undefined;
-  for (let line = 0; line < target.count; line++) if (target.lines.startsWith(line, heading)) return line + 1;
+  for (let line = 0; line < target.count; line++)
+    if (target.lines.startsWith(line, heading)) return calls(target, line, other) ? undefined : line + 1;
   return undefined;
 }
 

@@ -31,6 +31,11 @@ describe("the judge, where only a twin is left", () => {
     {
       "doesn't patch another function than the one named": { before: { f: rewritten + unfixed } },
       "doesn't take another function's fix for the patch": { before: { f: rewritten + fixed } },
+      "follows code into a function that the named one calls": {
+        before: { f: rewritten.replace("forward", "b") + unfixed },
+        status: 0,
+        says: /^$/,
+      },
       "follows a function that was renamed": {
         before: { f: numbered(40) + unfixed },
         status: 0,
