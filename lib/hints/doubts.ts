@@ -4,10 +4,13 @@ import type { Examination } from "../state/examine";
 import type { Hint } from "./hint";
 import { describePlaces } from "./mismatch";
 
+const BY_HAND: Hint = { code: "check-by-hand", text: b`Look at the file. Without --skip-applied, the patch is applied as git would.` };
+
 /** For a patch that fits by git's rules: why the judge would not apply it that way. */
 export function describeDoubts({ trial, mergesCleanly }: Examination): Hint[] {
   const file = trial.plan?.files.find(({ standing }) => !standing?.fitsAsIs);
   const hunk = file?.hunks.find(({ outcome }) => outcome !== "applied") ?? file?.hunks.at(0);
+  if (file?.failure && file.standing?.parts.includes("undecided") && !hunk) return [BY_HAND];
   if (!file || !hunk?.verdict) return [];
   const label = b`Hunk #${file.hunks.indexOf(hunk) + 1} of ${sourceOf(file.file)}`;
   const { verdict } = hunk;
@@ -19,6 +22,6 @@ export function describeDoubts({ trial, mergesCleanly }: Examination): Hint[] {
         : b`fits, but too little of it marks its place`;
   const cure: Hint = mergesCleanly
     ? { code: "merge", text: b`--merge applies the patch without conflicts.`, option: b`--merge` }
-    : { code: "check-by-hand", text: b`Look at the file. Without --skip-applied, the patch is applied as git would.` };
+    : BY_HAND;
   return [{ code: "ambiguous", text: b`${label} ${doubt}.` }, cure];
 }

@@ -137,6 +137,7 @@ class Planner {
     };
     const loadOccupant = async (): Promise<Buffer> => {
       const occupant = await this.view.occupant(file);
+      result.occupantMode = occupant.mode;
       if (!this.options.index && isRegular(occupant.mode)) file.newMode = occupant.mode;
       return (await occupant.load(expectsCrlf)) ?? EMPTY;
     };

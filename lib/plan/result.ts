@@ -64,6 +64,8 @@ export interface FileResult {
   /** Under --repair, the content that the hunks were first tried on: the base of a merge, else the file. */
   triedOn?: Buffer;
   standing?: Standing;
+  /** The mode of the file that was in the way of a new one. */
+  occupantMode?: number;
   /** Set by `--merge` when the tree has the whole change already. Nothing is written for the file. */
   isAlreadyThere?: boolean;
   /** Set when the content came from a merge of whole files. */

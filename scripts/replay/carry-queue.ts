@@ -6,7 +6,7 @@
  * must change no byte.
  */
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import type { ApplyResult } from "../../lib";
 import { inScratchFolder, output, run, runScript } from "../process";
 
@@ -20,6 +20,8 @@ function tsapply(tree: string, ...args: string[]): ApplyResult {
 function resolveStop(tree: string, { patches }: ApplyResult): void {
   for (const { path, conflicts, rejectPath } of patches.flatMap(({ files }) => files)) {
     if (rejectPath) rmSync(join(tree, rejectPath), { force: true });
+    // The rejects of a missing file may have brought its folder back.
+    if (rejectPath?.includes("/")) run(tree, ["rmdir", "-p", dirname(rejectPath)]);
     if (conflicts === 0) continue;
     writeFileSync(join(tree, path), readFileSync(join(tree, path), "latin1").replace(CONFLICT, "$1"), "latin1");
   }

@@ -1,40 +1,99 @@
-/** Reasons to doubt a place that has no rival, because the block that the hunk was made for is gone. */
-import type { ByteString } from "../../base/bytes";
-import type { Hunk } from "../../patch/model";
-import { functionAbove, functionName, headingOf, startsName } from "./heading";
+/** Reasons to doubt a place that has no rival: it may be a twin of the hunk's block, or the change may lie beside it. */
+import { type ByteString, toBuffer } from "../../base/bytes";
+import { LF } from "../../base/lines";
+import { addedMarker, type Hunk } from "../../patch/model";
+import { hasWords } from "./align";
+import type { HunkChange } from "./change";
+import { headingOf, isUnder, LONGEST_FUNCTION } from "./heading";
+import { blockName, indentOf } from "./names";
 import type { Place } from "./places";
 import type { Candidates } from "./rank";
 import type { Target } from "./target";
 
-/** Whether a function begins within a hunk, above its last change. The name after `@@` is then that of the one before. */
-function entersFunction({ lines, trailing }: Hunk): boolean {
-  for (let index = 1; index < lines.count - trailing; index++)
-    if (startsName(lines.bytes[lines.starts[index] + 1]) && functionName(lines.string(index))) return true;
-  return false;
+/** A function at the margin, or a method of a Python class. */
+const DEFINITION = /^(?:[A-Za-z_$].*\(|(?: {2}| {4}|\t)def )/;
+const SHORTEST_DEFINITION = 3;
+
+/** A label of C stands at the margin, but is part of its function. */
+const isLabelIn = (opener: ByteString, text: ByteString): boolean => opener.includes("(") && /^\w+:[ \t\r]*\n/.test(text);
+
+/** The line that opens the block of a hunk's first change: the one in its context, or else the one after `@@`. */
+function openerOf({ old, new: fresh, blocks, hunk }: HunkChange): { text: ByteString; isContext: boolean } | undefined {
+  const [{ old: removed, new: added }] = blocks;
+  const changed = [...old.slice(removed.from, removed.to), ...fresh.slice(added.from, added.to)].filter(hasWords);
+  let depth = Math.min(...changed.slice(0, 100).map(indentOf));
+  for (const text of old.slice(0, removed.from).reverse()) {
+    if (!hasWords(text) || indentOf(text) >= depth) continue;
+    if (blockName(text)) return { text, isContext: true };
+    depth = indentOf(text);
+  }
+  return depth > 0 && changed.length > 0 ? { text: headingOf(hunk), isContext: false } : undefined;
 }
 
-/** Whether the function that begins at `start` calls another. */
-function calls({ lines, count }: Target, start: number, name: ByteString): boolean {
-  for (let line = start + 1; line < count && !lines.startsWith(line, "}"); line++) {
-    const text = lines.string(line);
-    if (startsName(lines.first(line)) && functionName(text)) break;
-    if (text.includes(name) && text.split(/[^\w$]+/).includes(name)) return true;
+/** The name of the block that holds a line, among the blocks that open like `opener`. */
+function nameAround(target: Target, line: number, opener: ByteString): ByteString | undefined {
+  for (let at = line - 1; at >= Math.max(0, line - LONGEST_FUNCTION); at--) {
+    const text = target.text(at);
+    const isPassed = /^[ \t]*(?:[#*)]|\/[/*])/.test(text) || isLabelIn(opener, text);
+    if (hasWords(text) && indentOf(text) <= indentOf(opener) && !isPassed) return blockName(text);
+  }
+  return undefined;
+}
+
+function mentions(target: Target, opener: number, name: ByteString): boolean {
+  const depth = indentOf(target.text(opener));
+  for (let line = opener + 1; line < target.count; line++) {
+    const text = target.text(line);
+    if (indentOf(text) <= depth && blockName(text) && !isLabelIn(target.text(opener), text)) break;
+    if (text.split(/[^\w$-]+/).includes(name)) return true;
   }
   return false;
 }
 
 /**
- * The line, from 1, of the function that a hunk names, if the file still has it and the place is in another. A function
- * that it calls doesn't count: that is where its code has been moved to.
+ * For a place in another block than the one that the hunk names: the line of that one, from 1, if the file still has
+ * it. A function that it calls doesn't count as another, since that is where its code has been moved to. A name in the
+ * hunk's own context is "gone" if the file has no such block; one after `@@` is too often stale for that to tell.
  */
-export function namedFunctionElsewhere(target: Target, hunk: Hunk, place: Place): number | undefined {
-  const heading = headingOf(hunk);
-  const name = place.isUnderHeading ? undefined : functionName(heading);
-  if (!name || entersFunction(hunk)) return undefined;
-  const other = functionAbove(target.lines, place.from + hunk.leading);
-  if (!other || other === name) return undefined;
-  for (let line = 0; line < target.count; line++)
-    if (target.lines.startsWith(line, heading)) return calls(target, line, other) ? undefined : line + 1;
+export function namedBlockElsewhere(target: Target, change: HunkChange, place: Place): number | "gone" | undefined {
+  const opener = change.blocks.length > 0 ? openerOf(change) : undefined;
+  const name = opener && blockName(opener.text);
+  if (!opener || !name || (!opener.isContext && place.isUnderHeading)) return undefined;
+  const other = nameAround(target, place.changeAt, opener.text);
+  if (other === undefined || other === name) return undefined;
+  const lines: number[] = [];
+  for (let line = 0; line < target.count && lines.length < 2; line++) {
+    const text = target.text(line);
+    if (text.includes(name) && indentOf(text) === indentOf(opener.text) && blockName(text) === name) lines.push(line);
+  }
+  if (lines.length === 0 && opener.isContext) return "gone";
+  return lines.length === 1 && !mentions(target, lines[0], other) ? lines[0] + 1 : undefined;
+}
+
+/** The runs of added lines that are a whole function, without the blank lines around them. */
+function addedDefinitions(hunk: Hunk): ByteString[] {
+  const { lines } = hunk;
+  const definitions: ByteString[] = [];
+  for (let at = 1; at < lines.count; at++) {
+    const run: ByteString[] = [];
+    for (; lines.first(at) === addedMarker(hunk); at++) run.push(lines.string(at).slice(1));
+    const start = run.length < SHORTEST_DEFINITION ? -1 : run.findIndex((text) => DEFINITION.test(text) && blockName(text));
+    const body = start < 0 ? [] : run.slice(start, run.findLastIndex(hasWords) + 1);
+    if (body.length >= SHORTEST_DEFINITION) definitions.push(body.join(""));
+  }
+  return definitions;
+}
+
+/** The line, from 1, at which the file already has a function that the hunk adds, and that no hunk takes away. */
+export function definedElsewhere(file: Buffer, hunk: Hunk, all: readonly Hunk[]): number | undefined {
+  for (const text of hunk.added < SHORTEST_DEFINITION ? [] : addedDefinitions(hunk)) {
+    const offset = file.indexOf(toBuffer(text));
+    if (offset < 0 || (offset > 0 && file[offset - 1] !== LF)) continue;
+    if (indentOf(text) > 0 && isUnder(headingOf(hunk), file, offset) !== true) continue;
+    const removal = `\n${hunk.reversed ? "+" : "-"}${text.slice(0, text.indexOf("\n") + 1)}`;
+    if (all.some(({ lines }) => lines.slice(0, lines.count).includes(removal, 0, "latin1"))) continue;
+    return file.toString("latin1", 0, offset).split("\n").length;
+  }
   return undefined;
 }
 

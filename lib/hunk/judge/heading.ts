@@ -1,30 +1,18 @@
 /** The function name that diff puts after a hunk's `@@`: by default, the last line above it that starts with a letter. */
 import { type ByteString, trimEnd } from "../../base/bytes";
-import { LF, type Lines, SPACE, TAB } from "../../base/lines";
+import { LF, SPACE, TAB } from "../../base/lines";
 import type { Hunk } from "../../patch/model";
 
 /** How many lines above a hunk its function's first line is looked for. */
-const LONGEST_FUNCTION = 1000;
+export const LONGEST_FUNCTION = 1000;
 
 /** Empty if it has none. */
 export function headingOf({ lines }: Hunk): ByteString {
   return trimEnd(/^@@ [^@]*@@[ \t]+(.*)/s.exec(lines.string(0))?.[1] ?? "", " \t\r\n");
 }
 
-export function startsName(byte: number): boolean {
+function startsName(byte: number): boolean {
   return ((byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x7a) || byte === 0x5f || byte === 0x24;
-}
-
-/** The word before a line's first parenthesis. A label, a class or a heading in prose has none. */
-export function functionName(line: ByteString): ByteString | undefined {
-  return /([\w$]+) ?\(/.exec(line.slice(0, 200))?.[1];
-}
-
-/** The name of the function whose first line is the last above `line`, at the margin. Labels are passed over. */
-export function functionAbove(lines: Lines, line: number): ByteString | undefined {
-  for (let at = Math.min(line, lines.count) - 1; at >= Math.max(0, line - LONGEST_FUNCTION); at--)
-    if (startsName(lines.first(at)) && !/^\w+:\r?\n/.test(lines.string(at))) return functionName(lines.string(at));
-  return undefined;
 }
 
 /**

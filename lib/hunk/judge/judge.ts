@@ -30,7 +30,7 @@ import { Sides } from "../sides";
 import { HunkChange, type SideName } from "./change";
 import { type Candidates, moveCost, type Ranked, rankPlaces } from "./rank";
 import { exactPlace, findPlaces, INTACT_BONUS, type Place } from "./places";
-import { crowdedOut, namedFunctionElsewhere } from "./doubts";
+import { crowdedOut, definedElsewhere, namedBlockElsewhere } from "./doubts";
 import { headingOf } from "./heading";
 import { Target } from "./target";
 
@@ -72,7 +72,7 @@ const LEAST_SCORE = 8;
 /** Places that are this far behind on their own can't catch up. */
 const HOPELESS = 40;
 /** In a file with more hunks than this, one that is exactly where its neighbour puts it is not looked for elsewhere. */
-const MANY_HUNKS = 100;
+export const MANY_HUNKS = 100;
 
 const lineOf = ({ from }: Place): number => Math.max(0, from) + 1;
 
@@ -184,6 +184,7 @@ export class Judge {
     for (const hunk of this.hunks) {
       const change = this.changeOf(hunk);
       sides = sides.filter((side) => isPlainlyAt(this.target, change, side, change.stated[side]));
+      if (sides.includes("old") && this.definedElsewhere(hunk)) sides = sides.filter((side) => side !== "old");
       if (sides.length === 0) break;
     }
     return (this.stated = { side: sides.at(0) ?? this.options.sideById?.() }).side;
@@ -215,6 +216,10 @@ export class Judge {
     return side ? [exactPlace(target, change, side, near)] : findPlaces(target, change, near);
   }
 
+  private definedElsewhere(hunk: Hunk): number | undefined {
+    return this.hunks.length > MANY_HUNKS ? undefined : definedElsewhere(this.target.lines.bytes, hunk, this.hunks);
+  }
+
   /** A hunk that would go in cleanly, or seems to be there, may yet have found only a twin of its block. */
   private doubted(verdicts: Verdict[], candidates: Candidates[], places: (Place | undefined)[]): Verdict[] {
     const isClean = verdicts.map(({ kind }) => kind === "absent" || kind === "present");
@@ -225,10 +230,14 @@ export class Judge {
     return verdicts.map((verdict, index): Verdict => {
       const [place, { hunk, stated }] = [places[index], candidates[index]];
       if (losers.has(index)) return { kind: "unplaced" };
-      // Function names go stale in a queue, but then the line numbers are right.
-      if (!place || !isClean[index] || place.from === stated.from) return verdict;
-      const named = namedFunctionElsewhere(this.target, hunk, place);
-      return named ? { kind: "ambiguous", places: [named, lineOf(place)].sort((a, b) => a - b) } : verdict;
+      if (!place || !isClean[index]) return verdict;
+      // Function names go stale in a queue, but then the lines and their numbers are right.
+      const isAsStated = place.isExact && place.from === stated.from;
+      const rival =
+        (place.holds === "old" ? this.definedElsewhere(hunk) : undefined) ??
+        (isAsStated ? undefined : namedBlockElsewhere(this.target, this.changeOf(hunk), place));
+      if (rival === "gone") return { kind: "conflict", line: lineOf(place) };
+      return rival ? { kind: "ambiguous", places: [rival, place.changeAt + 1].sort((a, b) => a - b) } : verdict;
     });
   }
 

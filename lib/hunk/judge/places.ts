@@ -3,7 +3,7 @@ import type { ByteString } from "../../base/bytes";
 import { ALIKE, Aligner, type Alignment, hasWords, likeness, MISSING } from "./align";
 import { type Block, diffTexts, type HunkChange, type SideName } from "./change";
 import { headingOf } from "./heading";
-import { END, START, type Target } from "./target";
+import { END, hashText, START, type Target } from "./target";
 
 /** In bits, like the scores of alignments. */
 export const INTACT_BONUS = 4;
@@ -29,6 +29,8 @@ export interface Place extends Pick<Alignment, "from" | "to" | "score" | "share"
   /** The side is there line for line. */
   isExact: boolean;
   isUnderHeading: boolean;
+  /** The line at which its first change is, or would be. */
+  changeAt: number;
   /** `from` and `to` without regard to the file's ends. */
   within: { from: number; to: number };
 }
@@ -53,6 +55,9 @@ function isThereAnyway(target: Target, change: HunkChange, block: Block, { at, c
     .filter((line) => !aligned.has(line))
     .slice(0, 40)
     .map((line) => target.text(line));
+  // Lines on the wrong side of a line of context may come too late, or too early.
+  const displaced = change.new.filter((text, index) => at[index] === MISSING && hasWords(text));
+  if (strangers.some((text) => displaced.includes(text))) return false;
   return !removed
     .slice(0, 40)
     .some((text) => strangers.some((other) => other === text || likeness(text, other) >= ALIKE));
@@ -61,9 +66,19 @@ function isThereAnyway(target: Target, change: HunkChange, block: Block, { at, c
 /** Whether a line that a block removes still lies among the hunk's context, a little higher or lower. */
 function hasStrayOldLine(target: Target, change: HunkChange, block: Block, { at, from, to }: Alignment): boolean {
   if (to - from === at.length && !at.includes(MISSING)) return false;
-  const removed = new Set(change.linesOf(block, "old").filter((text) => hasWords(text) && !change.new.includes(text)));
+  const kept = new Set(change.new.map(hashText));
+  const removed = new Set(change.linesOf(block, "old").filter(hasWords).map(hashText));
   const aligned = new Set(at);
-  for (let line = from; line < to; line++) if (!aligned.has(line) && removed.has(target.text(line))) return true;
+  return target.hashes(from, to).some((hash, index) => !aligned.has(from + index) && removed.has(hash) && !kept.has(hash));
+}
+
+/** Whether the lines that a block inserts lie among the hunk's context already, a little higher or lower. */
+function hasStrayNewLines(target: Target, change: HunkChange, block: Block, { at, from, to }: Alignment): boolean {
+  if (block.old.from < block.old.to || (to - from === at.length && !at.includes(MISSING))) return false;
+  const added = change.linesOf(block, "new");
+  const core = added.slice(added.findIndex(hasWords), added.findLastIndex(hasWords) + 1);
+  if (core.length === 0 || change.old.includes(core[0])) return false;
+  for (let line = from - core.length; line <= to; line++) if (target.has(line, core)) return true;
   return false;
 }
 
@@ -107,7 +122,7 @@ function readPlace(
     };
     // Where white space is ignored both may hold, and then the side that was lined up counts.
     const held = [side, side === "old" ? "new" : "old"].find((name) => holds(name as SideName));
-    if (span && held === "old" && isAnchored(change, block, side, alignment))
+    if (span && held === "old" && isAnchored(change, block, side, alignment) && !hasStrayNewLines(target, change, block, alignment))
       edits.push({ ...span, lines: change.linesOf(block, "new") });
     else if (held === "new" && !hasStrayOldLine(target, change, block, alignment)) made++;
     else if (held !== "new" && side === "new" && isThereAnyway(target, change, block, alignment)) made++;
@@ -145,6 +160,13 @@ function within(texts: ByteString[], { at, from, to }: Alignment): Place["within
   return { from: at[top] - (top - first), to: at[bottom] + end - bottom };
 }
 
+/** Goes by the first line that is there from the change on, since others may have come in above it. */
+function changeAt({ blocks }: HunkChange, side: SideName, { at, from }: Alignment): number {
+  const start = blocks.at(0)?.[side].from ?? 0;
+  if (start > 0 && at[start - 1] !== MISSING && blocks[0][side].to === start) return at[start - 1] + 1;
+  return at.slice(start).find((line) => line !== MISSING) ?? from + start;
+}
+
 function placeOf(target: Target, change: HunkChange, side: SideName, alignment: Alignment): Place {
   const { from, to } = alignment;
   const isExact = to - from === change[side].length && target.has(from, change[side]);
@@ -163,6 +185,7 @@ function placeOf(target: Target, change: HunkChange, side: SideName, alignment: 
     share: alignment.share,
     landmarks: alignment.landmarks,
     isUnderHeading,
+    changeAt: changeAt(change, side, alignment),
     side,
     holds,
     edits,

@@ -137,11 +137,11 @@ export class Target {
 
   private findConflicts(): [number, number][] {
     const found: [number, number][] = [];
-    if (!this.lines.bytes.includes("<<< ours")) return found;
+    if (!this.lines.bytes.includes("<<< ")) return found;
     for (let line = 0, start = -1; line < this.count; line++) {
       const text = this.text(line);
-      if (/^<{3,} ours\r?\n/.test(text) && start < 0) start = line;
-      if (!/^>{3,} theirs\r?\n/.test(text) || start < 0) continue;
+      if (/^(?:<{3,} ours\r?\n|<{7} )/.test(text) && start < 0) start = line;
+      if (!/^(?:>{3,} theirs\r?\n|>{7} )/.test(text) || start < 0) continue;
       found.push([start, line + 1]);
       start = -1;
     }

@@ -1,14 +1,16 @@
 import { b, looksBinary } from "../../base/bytes";
 import { CR, LF } from "../../base/lines";
-import { isRegular } from "../../base/mode";
+import { EXECUTABLE, isRegular, REGULAR, typeOf } from "../../base/mode";
 import { hasId } from "../../base/object-id";
 import { applyHunks } from "../../hunk/apply-hunks";
 import type { Verdict } from "../../hunk/judge/judge";
 import { mergeHunks, type MergedHunks } from "../../hunk/merge-hunks";
-import { isRejected } from "../../hunk/result";
+import { type Applied, isRejected } from "../../hunk/result";
+import { Sides } from "../../hunk/sides";
 import { withoutEdges } from "../../merge/edges";
 import { hasConflictMarkers } from "../../merge/markers";
-import { pathOf } from "../../patch/model";
+import { mergeText } from "../../merge/merge";
+import { type Hunk, pathOf } from "../../patch/model";
 import { ContentPlanner, EMPTY } from "../content";
 import type { Presence } from "../result";
 import type { MergeDriver, Versions } from "../snapshot";
@@ -48,7 +50,9 @@ export class MergePlanner extends ContentPlanner {
     const { results, fitsAsIs, isAsStated } = judged;
     const parts = results.flatMap(({ verdict }) => partsOf(verdict));
     this.result.standing = { parts, fitsAsIs, isAsStated };
-    if (fitsAsIs || parts.every((part) => part === "present")) return this.adopt(current, judged);
+    const isSettled = fitsAsIs && (isAsStated || !(await this.isBeliedByBase(current, judged.content)));
+    if (isSettled || parts.every((part) => part === "present")) return this.adopt(current, judged);
+    this.result.standing.fitsAsIs = false;
     if (!isRegular(file.newMode) || looksBinary(current)) return this.direct(current);
     const content = (await this.mergeOnBase(current)) ?? this.adoptMerged(current, judged);
     this.warnOfMarkers(current);
@@ -88,29 +92,62 @@ export class MergePlanner extends ContentPlanner {
     return merged && texts.restore(merged);
   }
 
+  /** For a new file whose content is there. It is made executable if the patch says so, but never the other way round. */
+  private withMode(mode: number, content: Buffer): Buffer {
+    const { result } = this;
+    this.found("present", content);
+    const knowsModes = this.options.index || this.repo.settings.fileMode;
+    if (knowsModes && mode === REGULAR && result.declared.newMode === EXECUTABLE) {
+      result.standing?.parts.push("absent");
+      result.file.newMode = EXECUTABLE;
+    }
+    return content;
+  }
+
   /** For a new file that is there already, the same or not. */
   private async overOccupant(ours: Buffer): Promise<Buffer | undefined> {
-    const { file } = this.result;
+    const { file, declared, occupantMode: mode = REGULAR } = this.result;
     const theirs = await this.direct(EMPTY);
-    if (theirs?.equals(ours)) return this.found("present", ours);
+    const isOfItsType = typeOf(mode) === typeOf(declared.newMode || mode) || !this.repo.settings.symlinks;
+    if (isOfItsType && theirs?.equals(ours)) return this.withMode(mode, ours);
     this.found("differs", theirs);
-    if (!theirs || file.binary || !isRegular(file.newMode) || looksBinary(ours)) return undefined;
+    if (!isOfItsType || !theirs?.length || file.binary || !isRegular(file.newMode) || looksBinary(ours)) return undefined;
     this.warnOfMarkers(ours);
     if (!hasConflictMarkers(ours)) return this.mergeWhole({ base: EMPTY, ours, theirs });
     this.announceMerge(1);
     return ours;
   }
 
+  /** The true base and the patch's result on it, if they can be merged with this file. */
+  private async patchedBase(ours: Buffer): Promise<{ base: Buffer; theirs: Applied } | undefined> {
+    // Whole files would be merged into the markers of an earlier run.
+    const base = hasConflictMarkers(ours) ? undefined : (await this.findBase())?.content;
+    if (!base || differInLineEnds(ours, base)) return undefined;
+    const theirs = applyHunks(base, this.result.file.hunks, this.hunkOptions);
+    return theirs.results.some(isRejected) ? undefined : { base, theirs };
+  }
+
+  /** Hunks that fit at another line may have found a twin. Only the base can show that it had one all along. */
+  private async isBeliedByBase(ours: Buffer, fitted: Buffer): Promise<boolean> {
+    const found = looksBinary(ours) ? undefined : await this.patchedBase(ours);
+    if (!found) return false;
+    const { base, theirs } = found;
+    const hasTwin = (hunk: Hunk): boolean => {
+      const { preimage } = new Sides(hunk, {});
+      const text = preimage.slice(0, preimage.count);
+      return base.indexOf(text) !== base.lastIndexOf(text);
+    };
+    if (!this.result.file.hunks.some(hasTwin)) return false;
+    return !mergeText(base, ours, theirs.content, await this.textDriver()).content.equals(fitted);
+  }
+
   private async mergeOnBase(ours: Buffer): Promise<Buffer | undefined> {
     const { result } = this;
-    // Whole files would be merged into the markers of an earlier run.
-    const base = hasConflictMarkers(ours) ? undefined : await this.findBase();
-    if (!base || differInLineEnds(ours, base.content)) return undefined;
-    const theirs = applyHunks(base.content, result.file.hunks, this.hunkOptions);
-    if (theirs.results.some(isRejected)) return undefined;
+    const { base, theirs } = (await this.patchedBase(ours)) ?? {};
+    if (!base || !theirs) return undefined;
     const said = result.remarks.length;
-    this.adopt(base.content, theirs);
-    const content = await this.mergeWhole({ base: base.content, ours, theirs: theirs.content });
+    this.adopt(base, theirs);
+    const content = await this.mergeWhole({ base, ours, theirs: theirs.content });
     if (result.conflicts > 0 || !content?.equals(ours)) return content;
     result.remarks.length = said;
     result.standing = { parts: ["present"], fitsAsIs: false, isAsStated: false };

@@ -67,13 +67,16 @@ function resembles(content: Buffer, { hunks }: FilePatch): boolean {
 export function believerFor({ files, lines }: Parsed, where: Whereabouts): Believer {
   const { tree } = where;
   const isFile = (path: ByteString): boolean => (tree.probe(path).mode ?? FOLDER) !== FOLDER;
-  const named = (): Set<ByteString | undefined> => new Set(files.flatMap(({ oldPath, newPath }) => [oldPath, newPath]));
+  // A new file shows nothing: an earlier run with the same mistake may have made it.
+  const isFound = ({ oldPath, newPath, creates }: FilePatch): boolean =>
+    !creates && [oldPath, newPath].some((path) => path !== undefined && isFile(path));
   let findsOthers: boolean | undefined;
   return (file) => {
-    findsOthers ??= [...named()].some((path) => path !== undefined && isFile(path));
+    findsOthers ??= files.some(isFound);
     if (findsOthers) return true;
     for (const path of otherPaths(file, lines, where)) {
-      const content = isFile(path) ? tree.read(path) : undefined;
+      const isOwn = files.some(({ oldPath, newPath }) => path === oldPath || path === newPath);
+      const content = !isOwn && isFile(path) ? tree.read(path) : undefined;
       if (content && resembles(content, file)) return false;
     }
     return true;

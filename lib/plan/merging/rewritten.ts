@@ -1,4 +1,5 @@
-import type { FilePatch } from "../../patch/model";
+import { b } from "../../base/bytes";
+import { type FilePatch, pathOf } from "../../patch/model";
 import type { PlanOptions } from "../options";
 import { planPatch } from "../plan";
 import { type FileResult, isAlreadyThere, type Plan, type Standing } from "../result";
@@ -8,6 +9,17 @@ import type { RepoServices, Snapshot } from "../snapshot";
 function changesFileTwice({ files }: Plan): boolean {
   const paths = files.flatMap(({ declared }) => [...new Set([declared.oldPath ?? [], declared.newPath ?? []].flat())]);
   return new Set(paths).size < paths.length;
+}
+
+/** Files that only swap names look the same before and after. */
+function onlySwaps({ files }: Plan): boolean {
+  return files.every(({ declared: { move, hunks, mail } }) => move && hunks.length === 0 && mail === files[0].file.mail);
+}
+
+function undecided(result: FileResult): FileResult {
+  const message = b`${pathOf(result.file)}: cannot tell whether the files have been swapped already`;
+  const standing: Standing = { parts: ["undecided"], fitsAsIs: false, isAsStated: false };
+  return { ...result, standing, failure: { reason: "exists", message }, remarks: [{ kind: "error", text: message }] };
 }
 
 /**
@@ -27,6 +39,7 @@ export async function findRewritten(
     !failure && standing?.parts.every((part) => part === "absent") === true;
   const isExact = ({ files }: Plan): boolean => files.every((each) => isAbsent(each) && each.standing?.isAsStated);
   if (!undone.files.every(isAbsent) || (plan.files.every(isAbsent) && !isExact(undone))) return undefined;
+  if (plan.files.every(isAbsent) && onlySwaps(plan)) return { files: plan.files.map(undecided), aborted: false };
   const standing: Standing = { parts: ["present"], fitsAsIs: false, isAsStated: isExact(undone) };
   const files = plan.files.map(({ declared, content }): FileResult => {
     return { declared, file: declared, remarks: [], hunks: [], content, conflicts: 0, standing, isAlreadyThere: true };
