@@ -22,6 +22,11 @@ export function canonicalMode(mode: number): number {
   return type === SYMLINK || type === FOLDER ? type : GITLINK;
 }
 
+/** The permission bits of the group and of others, for each that may not read a file with this mode on disk. */
+export function deniedBits(mode: number): number {
+  return (mode & 0o040 ? 0 : 0o070) | (mode & 0o004 ? 0 : 0o007);
+}
+
 export function octal(mode: number): ByteString {
   return fromText(mode.toString(8));
 }

@@ -7,12 +7,20 @@ function bashValues({ long, completes }: OptionSpec): string[] {
   return typeof completes === "object" ? [`\t--${long}=*) __gitcomp "${completes.join(" ")}" "" "\${cur#*=}" ;;`] : [];
 }
 
+/** For a value that is a word of its own. */
+function bashNextWord({ long, completes }: OptionSpec): string[] {
+  return typeof completes === "object" ? [`\t--${long}) __gitcomp "${completes.join(" ")}"; return ;;`] : [];
+}
+
 /** git's bash completion calls `_git_<command>`, with the current word in `$cur`. Its zsh port does the same. */
 function bash(): string[] {
   const words = offered.flatMap(({ long, argument }) => (long ? `--${long}${argument ? "=" : ""}` : []));
   return [
     "# Completion for git tsapply. It builds on git's own, which must be loaded too.",
     "_git_tsapply() {",
+    '\tcase "${prev-}" in',
+    ...offered.flatMap(bashNextWord),
+    "\tesac",
     '\tcase "$cur" in',
     ...offered.flatMap(bashValues),
     "\t--*=*) ;;",

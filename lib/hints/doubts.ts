@@ -4,7 +4,10 @@ import type { Examination } from "../state/examine";
 import type { Hint } from "./hint";
 import { describePlaces } from "./mismatch";
 
-const BY_HAND: Hint = { code: "check-by-hand", text: b`Look at the file. Without --skip-applied, the patch is applied as git would.` };
+const BY_HAND: Hint = {
+  code: "check-by-hand",
+  text: b`Look at the file. Without --skip-applied, the patch is applied as git would.`,
+};
 
 /** For a patch that fits by git's rules: why the judge would not apply it that way. */
 export function describeDoubts({ trial, mergesCleanly }: Examination): Hint[] {

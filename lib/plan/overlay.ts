@@ -13,6 +13,8 @@ import { type Entry, type Probe, type Snapshot, submoduleId, submoduleText, type
 export interface PlannedFile {
   mode: number;
   content: Buffer;
+  /** The permission bits that it is not to get, where the private file that it stands for is no longer on disk. */
+  denied?: number;
 }
 
 export interface PlannedEntry extends Entry {
@@ -47,6 +49,10 @@ export class Overlay implements Snapshot {
       for (let above = folderOf(path); above; above = parentOf(above))
         if (this.files.has(above)) return { code: "ENOENT" };
     return this.below.probe(path);
+  }
+
+  denied(path: ByteString): number | undefined {
+    return this.files.get(path)?.denied ?? this.below.denied?.(this.origins.get(path) ?? path);
   }
 
   read(path: ByteString): Buffer | undefined {

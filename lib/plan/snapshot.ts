@@ -12,6 +12,8 @@ export interface Entry {
 
 /** Answers "what is at this path", for the work tree and the index. */
 export interface Snapshot {
+  /** The `deniedBits` of a private file. */
+  denied?(path: ByteString): number | undefined;
   probe(path: ByteString): Probe;
   /** A file's bytes as they are on disk, or a link's target. Undefined if it can't be read. */
   read(path: ByteString): Buffer | undefined;

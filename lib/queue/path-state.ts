@@ -10,6 +10,8 @@ import type { Snapshot } from "../plan/snapshot";
 export interface Held {
   mode: number;
   content: Buffer;
+  /** For a private file, the permission bits that it must not get when it is put back. */
+  denied?: number;
 }
 
 /** `null` where there is nothing. `entry` is left out where the run has no business with the index. */
@@ -30,7 +32,7 @@ export async function stateOf(path: ByteString, tree: Snapshot, withIndex: boole
   const mode = isBeyondLink(path, tree) ? undefined : tree.probe(path).mode;
   const content = mode === FOLDER ? EMPTY : mode === undefined ? undefined : tree.read(path);
   if (mode !== undefined && !content) throw new Fatal(b`unable to open or read ${path}`);
-  const file = mode !== undefined && content ? { mode, content } : null;
+  const file = mode !== undefined && content ? { mode, content, denied: tree.denied?.(path) } : null;
   if (!withIndex) return { file };
   const entry = tree.entry(path);
   if (!entry) return { file, entry: null };

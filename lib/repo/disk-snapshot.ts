@@ -3,7 +3,7 @@ import { type Entry, type Probe, type Snapshot, submoduleText, type RepoServices
 import { type ByteString, lowerAscii } from "../base/bytes";
 import { codeOf } from "../base/errors";
 import { FILE_LIMIT } from "../base/limits";
-import { canonicalMode, FOLDER, GITLINK, isRegular, SYMLINK, typeOf } from "../base/mode";
+import { deniedBits, canonicalMode, FOLDER, GITLINK, isRegular, SYMLINK, typeOf } from "../base/mode";
 import { blobId } from "../base/object-id";
 import { joinPath } from "../base/paths";
 import type { IndexListing, IndexRecord } from "./index/index-listing";
@@ -84,6 +84,11 @@ export class DiskSnapshot implements Snapshot {
     } catch (error) {
       return { code: codeOf(error) ?? "EINVAL" };
     }
+  }
+
+  denied(path: ByteString): number | undefined {
+    const status = this.statusSeen(path);
+    return (status && deniedBits(status.mode)) || undefined;
   }
 
   read(path: ByteString): Buffer | undefined {

@@ -64,7 +64,10 @@ export function indexOfStop(inputs: readonly Input[], { stop, summary }: Stopped
   const taken = new Set(Object.values(summary).flat());
   const passed = inputs.slice(0, index ?? 0).find(({ name }) => !taken.has(name));
   if (passed)
-    throw new Fatal(b`${passed.name} has been put before ${stop.name}, where the queue stopped; move it down, or use --abort`, "fatal");
+    throw new Fatal(
+      b`${passed.name} has been put before ${stop.name}, where the queue stopped; move it down, or use --abort`,
+      "fatal",
+    );
   if (index !== undefined) return index;
   throw new Fatal(b`the queue stopped at ${stop.name}, which is no longer in it; put it back, or use --abort`, "fatal");
 }

@@ -10,25 +10,42 @@ import { pathOf } from "../patch/model";
 import type { Overlay } from "../plan/overlay";
 import type { FileResult, Plan } from "../plan/result";
 import { ATTRIBUTES_FILE } from "../repo/convert/attributes";
+import type { Config } from "../repo/discovery/config";
 import type { Workspace } from "../repo/workspace";
+
+function isConverted({ file, content }: FileResult, tree: Overlay): boolean {
+  return isRegular(file.newMode) && tree.files.get(pathOf(file))?.content.equals(content) === false;
+}
 
 /**
  * git removes a patched attributes file before it writes anything, and then may find no rules at all. It is only sure
  * to remember those at the top of the tree, and only without the index. `tree` must have the plan laid over it.
  */
 export function warningsOfOldAttributes({ files }: Plan, tree: Overlay, usesIndex: boolean): ByteString[] {
-  const isConverted = ({ file, content }: FileResult): boolean =>
-    isRegular(file.newMode) && tree.files.get(pathOf(file))?.content.equals(content) === false;
   return files.flatMap(({ file: { oldPath: rules, move }, failure }) => {
     if (failure || rules === undefined || move === "copy" || baseName(rules) !== ATTRIBUTES_FILE) return [];
     const folder = parentOf(rules);
     if (folder === "" && !usesIndex) return [];
     const isGoverned = ({ file }: FileResult): boolean => folder === "" || pathOf(file).startsWith(`${folder}/`);
-    const converted = files.find((result) => !result.failure && isGoverned(result) && isConverted(result));
+    const converted = files.find((result) => !result.failure && isGoverned(result) && isConverted(result, tree));
     return converted
       ? [b`${pathOf(converted.file)} was converted by the rules that ${rules} had before this patch`]
       : [];
   });
+}
+
+/** git starts a smudge filter as it writes, and so after it may have patched the filter's own script. */
+export function warningsOfOldFilters({ files }: Plan, tree: Overlay, config: Config): ByteString[] {
+  const commands = config
+    .keys()
+    .flatMap((key) => (/^filter\..*\.(?:smudge|process)$/.test(key) ? (config.get(key) ?? []) : []));
+  const words = new Set(
+    commands.flatMap((command) => command.split(/[ \t'"<=;|]+/)).map((word) => word.replace(/^\.\//, "")),
+  );
+  const script = words.size > 0 ? [...tree.files.keys()].find((path) => words.has(path)) : undefined;
+  const converted =
+    script === undefined ? undefined : files.find((result) => !result.failure && isConverted(result, tree));
+  return script && converted ? [b`${pathOf(converted.file)} was filtered before ${script} was patched`] : [];
 }
 
 /** The contents that git would store and then read back by their ids. */

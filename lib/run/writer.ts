@@ -14,7 +14,12 @@ import { refuseAfterDeadRun } from "../write/journal";
 import type { SideFile } from "../write/side-files";
 import { Transaction } from "../write/transaction";
 import { Tree } from "../write/tree";
-import { warningsOfBlankLastLines, warningsOfOldAttributes, warningsOfReplacements } from "./unlike-git";
+import {
+  warningsOfBlankLastLines,
+  warningsOfOldAttributes,
+  warningsOfOldFilters,
+  warningsOfReplacements,
+} from "./unlike-git";
 
 /** Collects the plans of a run over the tree on disk, and writes them when told to. */
 export class Writer {
@@ -57,6 +62,7 @@ export class Writer {
     const warnings = [
       ...replaced,
       ...warningsOfOldAttributes(plan, this.tree, options.index),
+      ...warningsOfOldFilters(plan, this.tree, workspace.repository.config),
       ...warningsOfBlankLastLines(plan),
     ];
     if (this.prepared) for (const warning of warnings) this.diagnostics.warning(warning);

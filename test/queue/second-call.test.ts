@@ -1,7 +1,8 @@
 /** What a refresh writes and says where the way through the queue is not the straight one. */
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { executable, repository, sandbox } from "../support/sandbox";
-import { crlf, lines, numbered } from "../support/text";
+import { creation, crlf, deletion, lines, numbered } from "../support/text";
 import { appliedStrictly, exits, patchesFor, series } from "./in-process";
 
 const base = { f: numbered(60) };
@@ -87,5 +88,29 @@ describe("the advice to drop a patch", () => {
     await exits(box, 1, [...series, "--commit", "-3"]);
     const summary = await exits(box.write({ f: inFavourOfPatch(box.read("f")) }), 0, ["--continue"]);
     assert.match(summary, /can be dropped: 2\.patch\n/);
+  });
+});
+
+describe("going on", () => {
+  const stopped = async (input: string, files = {}) => {
+    const box = sandbox().write({ f: numbered(60, { 5: "upstream" }), ...files, "../p": input, "../series": "p\n" });
+    return { box, stop: () => exits(box, 1, ["--merge", "--series", "../series"]) };
+  };
+
+  for (const way of ["--abort", "--drop"]) {
+    it(`${way} brings a private file back as private`, async () => {
+      const { box, stop } = await stopped(deletion("secret") + small, { secret: "old\n" });
+      fs.chmodSync(box.path("secret"), 0o600);
+      await stop();
+      await exits(box, 0, [way]);
+      assert.equal(fs.statSync(box.path("secret")).mode & 0o777, 0o600);
+    });
+  }
+
+  it("doesn't pass over a patch that was put in above the stop", async () => {
+    const { box, stop } = await stopped(small);
+    await stop();
+    box.write({ f: numbered(60, { 5: "five" }), "../q": creation("n"), "../series": "q\np\n" });
+    assert.match(await exits(box, 128, ["--continue"]), /q has been put before p/);
   });
 });

@@ -144,3 +144,13 @@ describe("a merge driver", () => {
     assert.match(stderr, /^merging$/m);
   });
 });
+
+describe("a smudge filter whose script the patch changes", () => {
+  it("gets a warning, since it has run by the old script", () => {
+    const box = repository({ rules: "s/x/old/\n", ".gitattributes": "z filter=x\n" });
+    box.git("config", "filter.x.smudge", "sed -f ./rules");
+    const input = edit("rules", "@@ -1 +1 @@", "-s/x/old/", "+s/x/new/") + creation("z", "x");
+    const { status, stderr } = box.tsapply([], { input });
+    assert.deepEqual([status, stderr], [0, "warning: z was filtered before rules was patched\n"]);
+  });
+});

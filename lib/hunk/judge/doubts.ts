@@ -15,7 +15,8 @@ const DEFINITION = /^(?:[A-Za-z_$].*\(|(?: {2}| {4}|\t)def )/;
 const SHORTEST_DEFINITION = 3;
 
 /** A label of C stands at the margin, but is part of its function. */
-const isLabelIn = (opener: ByteString, text: ByteString): boolean => opener.includes("(") && /^\w+:[ \t\r]*\n/.test(text);
+const isLabelIn = (opener: ByteString, text: ByteString): boolean =>
+  opener.includes("(") && /^\w+:[ \t\r]*\n/.test(text);
 
 /** The line that opens the block of a hunk's first change: the one in its context, or else the one after `@@`. */
 function openerOf({ old, new: fresh, blocks, hunk }: HunkChange): { text: ByteString; isContext: boolean } | undefined {
@@ -77,7 +78,8 @@ function addedDefinitions(hunk: Hunk): ByteString[] {
   for (let at = 1; at < lines.count; at++) {
     const run: ByteString[] = [];
     for (; lines.first(at) === addedMarker(hunk); at++) run.push(lines.string(at).slice(1));
-    const start = run.length < SHORTEST_DEFINITION ? -1 : run.findIndex((text) => DEFINITION.test(text) && blockName(text));
+    const start =
+      run.length < SHORTEST_DEFINITION ? -1 : run.findIndex((text) => DEFINITION.test(text) && blockName(text));
     const body = start < 0 ? [] : run.slice(start, run.findLastIndex(hasWords) + 1);
     if (body.length >= SHORTEST_DEFINITION) definitions.push(body.join(""));
   }

@@ -69,7 +69,9 @@ function hasStrayOldLine(target: Target, change: HunkChange, block: Block, { at,
   const kept = new Set(change.new.map(hashText));
   const removed = new Set(change.linesOf(block, "old").filter(hasWords).map(hashText));
   const aligned = new Set(at);
-  return target.hashes(from, to).some((hash, index) => !aligned.has(from + index) && removed.has(hash) && !kept.has(hash));
+  return target
+    .hashes(from, to)
+    .some((hash, index) => !aligned.has(from + index) && removed.has(hash) && !kept.has(hash));
 }
 
 /** Whether the lines that a block inserts lie among the hunk's context already, a little higher or lower. */
@@ -122,7 +124,12 @@ function readPlace(
     };
     // Where white space is ignored both may hold, and then the side that was lined up counts.
     const held = [side, side === "old" ? "new" : "old"].find((name) => holds(name as SideName));
-    if (span && held === "old" && isAnchored(change, block, side, alignment) && !hasStrayNewLines(target, change, block, alignment))
+    if (
+      span &&
+      held === "old" &&
+      isAnchored(change, block, side, alignment) &&
+      !hasStrayNewLines(target, change, block, alignment)
+    )
       edits.push({ ...span, lines: change.linesOf(block, "new") });
     else if (held === "new" && !hasStrayOldLine(target, change, block, alignment)) made++;
     else if (held !== "new" && side === "new" && isThereAnyway(target, change, block, alignment)) made++;

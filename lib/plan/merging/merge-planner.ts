@@ -111,7 +111,8 @@ export class MergePlanner extends ContentPlanner {
     const isOfItsType = typeOf(mode) === typeOf(declared.newMode || mode) || !this.repo.settings.symlinks;
     if (isOfItsType && theirs?.equals(ours)) return this.withMode(mode, ours);
     this.found("differs", theirs);
-    if (!isOfItsType || !theirs?.length || file.binary || !isRegular(file.newMode) || looksBinary(ours)) return undefined;
+    if (!isOfItsType || !theirs?.length || file.binary || !isRegular(file.newMode) || looksBinary(ours))
+      return undefined;
     this.warnOfMarkers(ours);
     if (!hasConflictMarkers(ours)) return this.mergeWhole({ base: EMPTY, ours, theirs });
     this.announceMerge(1);

@@ -13,7 +13,9 @@ function changesFileTwice({ files }: Plan): boolean {
 
 /** Files that only swap names look the same before and after. */
 function onlySwaps({ files }: Plan): boolean {
-  return files.every(({ declared: { move, hunks, mail } }) => move && hunks.length === 0 && mail === files[0].file.mail);
+  return files.every(
+    ({ declared: { move, hunks, mail } }) => move && hunks.length === 0 && mail === files[0].file.mail,
+  );
 }
 
 function undecided(result: FileResult): FileResult {

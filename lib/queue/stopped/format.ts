@@ -125,6 +125,7 @@ function readFields(record: Fields, contents: Buffer): StoppedQueue {
   const held = (item: Fields): Held => ({
     mode: expect(item.mode, [REGULAR, EXECUTABLE, SYMLINK, GITLINK, FOLDER].includes(count(item.mode))),
     content: content(item.content),
+    denied: item.denied === undefined ? undefined : count(item.denied) & 0o077,
   });
   const state = ({ file, entry }: Fields): PathState => {
     const staged = (item: Fields): PathState["entry"] =>

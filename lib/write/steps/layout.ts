@@ -71,6 +71,7 @@ class LayoutBuilder {
       if (old === "folder" && !this.isEmptied(path)) throw unableToWrite(path, file.mode, describeCode("ENOTEMPTY"));
       const origin = this.statusOf(this.origins.get(path) ?? path);
       const permissions = patchedPermissions(file.mode, origin && isRegular(origin.mode) ? origin : undefined);
+      permissions.mode &= ~(file.denied ?? 0);
       this.changes.push({
         step: { path, holder: this.holderOf(path), old, new: fingerprint(file.content) },
         content: { bytes: file.content, permissions, gitMode: file.mode },

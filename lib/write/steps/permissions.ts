@@ -1,5 +1,5 @@
 import { fchmodSync, fchownSync, fstatSync } from "node:fs";
-import { EXECUTABLE } from "../../base/mode";
+import { deniedBits, EXECUTABLE } from "../../base/mode";
 import type { FileStatus } from "../../repo/system-path";
 
 const GROUP = 0o070;
@@ -23,7 +23,7 @@ export function isForeign(status: FileStatus | undefined, user = process.geteuid
 export function patchedPermissions(gitMode: number, old: FileStatus | undefined): Permissions {
   const mode = gitMode === EXECUTABLE ? 0o777 : 0o666;
   if (!old) return { mode };
-  const denied = (old.mode & GROUP & READ ? 0 : GROUP) | (old.mode & OTHERS & READ ? 0 : OTHERS);
+  const denied = deniedBits(old.mode);
   return { mode: mode & ~denied, owner: denied & OTHERS ? old : undefined };
 }
 

@@ -1,8 +1,8 @@
 /** The block that a hunk was made for is gone or changed, and one like it is still there. */
 import { cases, contents } from "../../support/damage-run";
 import assert from "node:assert/strict";
-import { exits } from "../../queue/in-process";
-import { sandbox } from "../../support/sandbox";
+import { exits, treeOf } from "../../queue/in-process";
+import { repository, sandbox } from "../../support/sandbox";
 import { creation, deletion, edit, lines, move, numbered } from "../../support/text";
 
 const above = ["\trc = get(p, buf, len);", "\tif (rc < 0)", "\t\tgoto out;"];
@@ -51,7 +51,7 @@ describe("the judge, where only a twin is left", () => {
         says: /patch failed/,
       },
     },
-    { patch: edit("f", ...hunk(4, "a")), args: ["--merge", "--check"], status: 1, says: /at line 1 or at line 50/ },
+    { patch: edit("f", ...hunk(4, "a")), args: ["--merge", "--check"], status: 1, says: /at line 1 or at line 53/ },
   );
 });
 
@@ -99,4 +99,138 @@ describe("a patch that only seems to be there", () => {
     },
     { before: { a: "old\n", b: "old\n" }, status: 1 },
   );
+});
+
+describe("the name of a hunk's block", () => {
+  const body = (size: string) =>
+    lines("\tlock()", "\topen(key)", "\tflush()", `\tmake(${size})`, "\tread()", "\tcheck()", "\tdone()");
+  const openers = [
+    "func (s *Store) NAME(key string) {",
+    "exports.NAME = function (key) {",
+    "NAME: deps",
+    "NAME:",
+    "class NAME:",
+  ];
+  for (const opener of openers) {
+    it(`is found in ${opener}`, async () => {
+      const [own, sibling] = ["alpha", "beta"].map((name) => `${opener.replace("NAME", name)}\n`);
+      const input = sandbox()
+        .write({ "a/f": `top\n${own}${body("size")}`, "b/f": `top\n${own}${body("limit")}` })
+        .run("diff", ["-up", "a/f", "b/f"]).stdout;
+      const box = sandbox().write({ f: `top\n${own}\tfetch(key)\n${sibling}${body("size")}` });
+      assert.match(await exits(box, 1, ["--merge", "--check"], { input }), /may belong at line 2 or at line 8/);
+    });
+  }
+
+  const method = (name: string, more = "") => [
+    `    def ${name}(self${more}):`,
+    "        lock()",
+    "        text = read()",
+    "        load(text)",
+    "        check()",
+    "        count()",
+    "        return text",
+  ];
+  const [opener, ...rest] = method("a");
+  const patch = edit(
+    "f",
+    "@@ -2,7 +2,7 @@ class L:",
+    ` ${opener}`,
+    ...rest.flatMap((text, at) => (at === 2 ? [`-${text}`, "+        safe_load(text)"] : ` ${text}`)),
+  );
+  cases(
+    {
+      "counts in the context, where the method has changed": {
+        before: { f: lines("class L:", ...method("z"), ...method("a", ", mode")) },
+      },
+      "and where it is gone": { before: { f: lines("class L:", ...method("z")) } },
+    },
+    { patch, args: ["--merge", "--check"], status: 1, says: /patch failed/ },
+  );
+
+  it("is settled by the base, where the hunk fits only a twin", async () => {
+    const methods = (first: string[]) =>
+      lines(
+        "class L:",
+        ...["a", "b"].flatMap((name, at) => [
+          method(name)[0],
+          "        begin()",
+          "        wait()",
+          ...(at ? rest : first),
+        ]),
+      );
+    const box = repository({ f: methods(rest) }).write({ f: methods(rest.with(2, "        safe_load(text)")) });
+    const input = box.git("diff");
+    box.commit({ f: methods(rest.with(1, "        text = slurp()").with(2, "        parse(text)")) });
+    await exits(box, 1, ["--merge"], { input });
+    assert.match(box.read("f"), /safe_load[^]*def b\(/);
+  });
+});
+
+describe("lines that lie beside their place", () => {
+  const list = (...names: string[]) => lines(...names.map((name) => `  "${name}": true,`));
+  const names = ["async", "chalk", "debug", "glob", "mocha", "yargs"];
+  const insertion = edit(
+    "f",
+    "@@ -1,6 +1,7 @@",
+    ...names.toSpliced(3, 0, "buffer").map((name) => `${name === "buffer" ? "+" : " "}${list(name).trimEnd()}`),
+  );
+  const helper = ["def sanitize(name):", "    name = basename(name)", "    return name"];
+  cases(
+    {
+      "are not added a second time": { before: { f: list(...names.toSpliced(1, 0, "buffer")) }, patch: insertion },
+      "are not taken for there below a line that they must precede": {
+        before: { f: list(...names.toSpliced(4, 0, "buffer")) },
+        patch: insertion,
+      },
+      "nor is a function defined twice": {
+        before: { f: numbered(90) + lines(...helper) },
+        patch: edit("f", "@@ -2,2 +2,5 @@", " line 2", ...helper.map((text) => `+${text}`), " line 3"),
+        says: /or at line 91/,
+      },
+      "a change between git's markers is not there": {
+        before: { f: numbered(9, { 5: "<<<<<<< HEAD\nmine\n=======\nfive\n>>>>>>> topic" }) },
+        patch: edit("f", "@@ -3,5 +3,5 @@", " line 3", " line 4", "-line 5", "+five", " line 6", " line 7"),
+        says: /with conflicts/,
+      },
+    },
+    { args: ["--merge", "--check"], status: 1, says: /patch failed/ },
+  );
+});
+
+describe("a file's own state", () => {
+  const swap = move("rename", "a", "b") + move("rename", "b", "a");
+  cases(
+    {
+      "a swap can't be told": { patch: swap, says: /swapped already/ },
+      "nor skipped": { patch: swap, args: ["--skip-applied"], says: /cannot tell/ },
+      "a file is no link": { before: { l: "a" }, patch: creation("l", "a", "120000"), args: ["--status"], says: /^$/ },
+      "an empty file is not one with content": {
+        patch: lines("diff --git a/a b/a", "new file mode 100644"),
+        says: /a: /,
+      },
+      "a new file is no sign that the path of a deletion is right": {
+        before: { "src/old": "old\n", new: "new\n" },
+        patch: lines(
+          "--- src/old",
+          "+++ /dev/null",
+          "@@ -1 +0,0 @@",
+          "-old",
+          "--- /dev/null",
+          "+++ src/new",
+          "@@ -0,0 +1 @@",
+          "+new",
+        ),
+        args: ["--status"],
+        says: /^$/,
+      },
+    },
+    { before: { a: "one\n", b: "two\n" }, args: ["--merge"], status: 1 },
+  );
+
+  it("a new script that is there is made executable", async () => {
+    const box = sandbox().write({ s: "new\n" });
+    await exits(box, 0, ["--merge"], { input: creation("s", "new", "100755") });
+    assert.deepEqual(treeOf(box), { s: "755 new\n" });
+  });
 });
