@@ -62,7 +62,8 @@ describe("gzip", () => {
   it("refuses a bomb without the memory to unpack it", () => {
     const member = gzipSync(Buffer.alloc(16 * MIB));
     const box = sandbox().write({ "../bomb.gz": Buffer.concat(Array(1000).fill(member)) });
-    const { status, stderr } = box.run("sh", ["-c", "ulimit -d 400000 && exec git tsapply ../bomb.gz"]);
+    // Less than the largest patch, and more than the 512 MiB that Node 24 reserves as it starts.
+    const { status, stderr } = box.run("sh", ["-c", "ulimit -d 900000 && exec git tsapply ../bomb.gz"]);
     assert.deepEqual([status, stderr], [128, "error: patch too large\n"]);
   });
 
