@@ -123,6 +123,10 @@ const examples: Record<string, Example> = {
     index: { f: long },
     patches: [edit("f", "@@ -2,0 +3 @@", "+new")],
   },
+  "a warning for each binary change that diff only mentions": {
+    index: { f: "old\n" },
+    patches: [oldToNew("f").replace(/.*\n/, "Binary files a/p and b/p differ\n")],
+  },
   "hints follow a failure": { index: { f: "new\n" }, patches: [oldToNew("f")] },
   "the usage text is our own": { patches: [""], options: "--frobnicate" },
   "a warning that every file lies outside the current folder": {

@@ -44,6 +44,17 @@ export const adviceRules: Rule[] = [
       yield { git: { ...git, stderr: theirs }, product: { ...product, stderr: ours } };
     },
   },
+  {
+    name: "a warning for each binary change that diff only mentions",
+    *takeOut({ one, product }) {
+      const isTrue = (line: string) => {
+        const [, name, number] = /^warning: (\S+):(\d+): a binary change has no data, /.exec(line) ?? [];
+        const patch = name ? patchNamed(one, name) : "";
+        return !/^diff --git /m.test(patch) && linesOf(patch)[Number(number) - 1]?.startsWith("Binary files ");
+      };
+      yield { product: withoutLines(product, isTrue) };
+    },
+  },
   remark(
     "a warning that every file lies outside the current folder",
     /^warning: every file of (\S+) lies outside the current folder, /,
