@@ -30,7 +30,9 @@ function missesItsId(result: FileResult, hash: HashName): boolean {
   if (fileFailureCount(result) > 0 || merged || file.deletes || file.hunks.length === 0) return false;
   const { oldId, newId } = idsOf(file);
   if (!isAbbreviatedId(newId) || hasId(content, newId, hash)) return false;
-  return file.creates === true || hasId(applyHunks(content, reverseFile(file).hunks, {}).content, oldId, hash);
+  // A hunk that `--repair` has placed may not come off again by git's rules.
+  const before = (): Buffer => result.triedOn ?? applyHunks(content, reverseFile(file).hunks, {}).content;
+  return file.creates === true || hasId(before(), oldId, hash);
 }
 
 /**

@@ -108,6 +108,13 @@ describe("--repair", () => {
       "joins a short line if the ids prove it": { patch: patch.replace(" + third", "\n+ third"), says: /wrapped/ },
       "and a rest that looks like context": { patch: patch.replace(" third", "\n third"), says: /wrapped/ },
       "takes a coloured diff out of a log": { patch: coloured.replace(/^(?=.)/gm, "10:00:01 "), says: /colour/ },
+      "doesn't create a file where an empty one may be meant": {
+        before: { f: "" },
+        after: undefined,
+        patch: edit("top/f", "@@ -0,0 +1 @@", "+new"),
+        status: 128,
+        says: /may create top\/f or fill f/,
+      },
       "drops double spacing": { patch: patch.replaceAll("\n", "\n\n"), says: /empty line after each line/ },
       "finds the names before Subversion's labels": {
         patch: lines("--- a/f    (revision 4)", "+++ b/f    (working copy)") + patch.slice(patch.indexOf("@@")),
@@ -116,6 +123,18 @@ describe("--repair", () => {
     },
     { before: { f: before }, after: { f: after }, args: ["--repair"] },
   );
+});
+
+describe("a repair that its ids disprove", () => {
+  it("is announced although the hunk was put at another line", async () => {
+    const before = `\n\n${numbered(5)}`;
+    const box = repository({ f: before });
+    const input = diffOf(before, `new\n\n${before}`)
+      .replace(/^ \n/m, "")
+      .replace("-1,3 +1,5", "-1,2 +1,4")
+      .replace(/^(?=.)/gm, "> ");
+    assert.match(await exits(box, 0, ["--repair"], { input }), /is not the result that its index line names/);
+  });
 });
 
 describe("a context diff with git's header", () => {
