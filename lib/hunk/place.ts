@@ -1,5 +1,4 @@
-import { isBlank } from "../base/lines";
-import { addedMarker, BACKSLASH, type Hunk } from "../patch/model";
+import { BACKSLASH, type Hunk } from "../patch/model";
 import { type Anchors, anchorsOf } from "./anchors";
 import type { Image } from "./image";
 import { ADOPTING_LINE_ENDS, Matcher, type MatchRules } from "./match";
@@ -140,10 +139,6 @@ export class Placer {
     if (other !== undefined) return { kind: "ambiguous", places: [Math.min(at, other), Math.max(at, other)] };
     const ties = anchorsOf(hunk, this.options.unidiffZero);
     const repaired = (ties.start && at > 0) || (ties.end && at + preimage.count < this.image.count);
-    // A hunk that has lost blank lines doesn't show whether the lines that it adds first go above those of the file or below.
-    const mayHaveLostTop =
-      hunk.header === "miscounted" && ties.start && hunk.lines.first(1) === addedMarker(hunk) && at > 0;
-    if (mayHaveLostTop && isBlank(this.image.line(at - 1))) return { kind: "missing" };
     // Only its tie to an end of the file kept it from fitting twice, as with an entry at the top of a change log.
     if (repaired && hunk.removed === 0 && this.hasNewSide(sides, at, rules)) return { kind: "missing" };
     return { kind: "found", at, offset: at - expected, matcher, shedLeading: 0, shedTrailing: 0, repaired };

@@ -115,13 +115,6 @@ describe("--repair", () => {
         status: 128,
         says: /may create top\/f or fill f/,
       },
-      "doesn't guess on which side of a lost blank line the first change goes": {
-        before: { f: `\n${before}` },
-        after: undefined,
-        patch: edit("f", "@@ -1,3 +1,4 @@", "+new", " line 1", " line 2"),
-        status: 1,
-        says: /matches at line 2, but it starts at line 1/,
-      },
       "drops double spacing": { patch: patch.replaceAll("\n", "\n\n"), says: /empty line after each line/ },
       "finds the names before Subversion's labels": {
         patch: lines("--- a/f    (revision 4)", "+++ b/f    (working copy)") + patch.slice(patch.indexOf("@@")),
