@@ -1,3 +1,4 @@
+import { isBlank } from "../base/lines";
 import { BACKSLASH, type Hunk } from "../patch/model";
 import { type Anchors, anchorsOf } from "./anchors";
 import type { Image } from "./image";
@@ -135,13 +136,33 @@ export class Placer {
     const at = this.find(matcher, expected, anchors);
     if (at === undefined || this.isAlreadyExtended(sides, at, rules)) return { kind: "missing" };
 
-    const other = isNumbered && at === expected ? undefined : this.find(matcher, at, anchors, at);
+    const other =
+      isNumbered && at === expected
+        ? undefined
+        : (this.find(matcher, at, anchors, at) ?? this.placeBeforeBlanksWereLost(sides, expected, at));
     if (other !== undefined) return { kind: "ambiguous", places: [Math.min(at, other), Math.max(at, other)] };
     const ties = anchorsOf(hunk, this.options.unidiffZero);
     const repaired = (ties.start && at > 0) || (ties.end && at + preimage.count < this.image.count);
     // Only its tie to an end of the file kept it from fitting twice, as with an entry at the top of a change log.
     if (repaired && hunk.removed === 0 && this.hasNewSide(sides, at, rules)) return { kind: "missing" };
     return { kind: "found", at, offset: at - expected, matcher, shedLeading: 0, shedTrailing: 0, repaired };
+  }
+
+  /** A hunk may have had wrong counts because it lost its blank lines, and then belongs where its number says. */
+  private placeBeforeBlanksWereLost({ hunk, preimage }: Sides, expected: number, found: number): number | undefined {
+    if (hunk.header !== "miscounted") return undefined;
+    const { image } = this;
+    const pastBlanks = (line: number): number => {
+      while (line < image.count && isBlank(image.line(line))) line++;
+      return line;
+    };
+    if (pastBlanks(expected) === pastBlanks(found)) return undefined;
+    for (let index = 0, line = expected; index < preimage.count; index++) {
+      if (preimage.isBlank(index)) continue;
+      line = pastBlanks(line);
+      if (line >= image.count || !image.line(line++).equals(preimage.line(index))) return undefined;
+    }
+    return expected;
   }
 
   private hasNewSide({ postimage }: Sides, near: number, rules: MatchRules): boolean {

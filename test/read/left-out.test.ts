@@ -115,6 +115,12 @@ describe("--repair", () => {
         status: 128,
         says: /may create top\/f or fill f/,
       },
+      "doesn't move a hunk that fits at its own line but for a lost blank": {
+        before: { f: lines("top", "a", "b", "middle", "a", "", "b") },
+        after: { f: lines("top", "a", "b", "middle", "a", "", "b", "new") },
+        patch: edit("f", "@@ -5,3 +5,4 @@", " a", " b", "+new"),
+        says: /lost blank lines/,
+      },
       "drops double spacing": { patch: patch.replaceAll("\n", "\n\n"), says: /empty line after each line/ },
       "finds the names before Subversion's labels": {
         patch: lines("--- a/f    (revision 4)", "+++ b/f    (working copy)") + patch.slice(patch.indexOf("@@")),
