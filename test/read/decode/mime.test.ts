@@ -149,6 +149,12 @@ describe("mail that declares its encoding", () => {
   });
 
   const { timeout, ...settings } = generation(400);
+  it("decodes a line whose only escapes are NULs", () => {
+    const patch = edit("f", "@@ -1 +1,2 @@", " top", "+\0\0");
+    const result = applyFilePatch("top\n", parsePatch(inQuotedPrintable(formatted(patch)))[0]);
+    assert.equal(result.ok && result.content.toString("latin1"), "top\n\0\0\n");
+  });
+
   it("gives back any added lines, through the library", () => {
     const piece = fc.constantFrom(
       ..."a|=|=3D|=20| |\t|\xe9|\0|>|From |-- |--|--=_b1|@@ -1 +1 @@|diff --git |Subject: x".split("|"),

@@ -3,15 +3,15 @@ import { type Traced, Tracer } from "../traced";
 import { firstDiff } from "./headers";
 
 const SOFT_BREAK = /=[ \t]*\r?\n?$/;
-/** An escape that a mailer would make: of a blank, a line end, ESC, punctuation or a byte that isn't ASCII. */
-const LIKELY_ESCAPE = /^=(?:0[9ACD]|1B|2[0-9A-F]|3[A-F]|[46]0|[57][B-F]|[89A-F][0-9A-F]|46|\r?\n|$)/;
+/** An escape that a mailer would make: of NUL, a blank, a line end, ESC, punctuation or a byte that isn't ASCII. */
+const LIKELY_ESCAPE = /^=(?:00(?!\d)|0[9ACD]|1B|2[0-9A-F]|3[A-F]|[46]0|[57][B-F]|[89A-F][0-9A-F]|46|\r?\n|$)/;
 
 /** Some archives decode a mail and keep its headers. Then most of its `=` signs are no escapes. */
 function looksEncoded({ lines }: Traced): boolean {
   let balance = 0;
   for (let at = firstDiff(lines) ?? 0; at < lines.count; at++) {
     const line = lines.string(at);
-    for (const { index } of line.matchAll(/=+/g)) balance += LIKELY_ESCAPE.test(line.slice(index, index + 3)) ? 1 : -1;
+    for (const { index } of line.matchAll(/=+/g)) balance += LIKELY_ESCAPE.test(line.slice(index, index + 4)) ? 1 : -1;
   }
   return balance >= 0;
 }
