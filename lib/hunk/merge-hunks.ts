@@ -7,7 +7,7 @@ import { RawText, textStart } from "./fast-path/raw-text";
 import { carryOut } from "./judge/carry-out";
 import { definedElsewhere } from "./judge/doubts";
 import { headingOf, isUnder } from "./judge/heading";
-import { type Judge, type JudgeOptions, MANY_HUNKS, type Verdict } from "./judge/judge";
+import type { Judge, JudgeOptions, Verdict } from "./judge/judge";
 import type { HunkOptions } from "./options";
 import { type Applied, type AppliedHunk, type HunkResult, isRejected } from "./result";
 import { Sides } from "./sides";
@@ -65,7 +65,7 @@ function plainlyAsStated(content: Buffer, hunks: readonly Hunk[], options: HunkO
     !options.ignoreWhitespace && hunks.every((hunk) => hunk.leading + hunk.trailing > 0 && sidesPart(hunk));
   const applied = isStrict && !options.unidiffZero ? applyFast(content, hunks, options) : undefined;
   if (!applied?.results.every((result) => result.outcome === "applied" && result.offset === 0)) return undefined;
-  if (hunks.length <= MANY_HUNKS && hunks.some((hunk) => definedElsewhere(content, hunk, hunks))) return undefined;
+  if (hunks.some((hunk) => definedElsewhere(content, hunk, hunks))) return undefined;
   const text = new RawText(content, content);
   let [line, offset] = [1, 0];
   const named = new Set<boolean | undefined>();

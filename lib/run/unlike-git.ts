@@ -42,9 +42,10 @@ export function warningsOfOldFilters({ files }: Plan, tree: Overlay, config: Con
   const words = new Set(
     commands.flatMap((command) => command.split(/[ \t'"<=;|]+/)).map((word) => word.replace(/^\.\//, "")),
   );
-  const script = words.size > 0 ? [...tree.files.keys()].find((path) => words.has(path)) : undefined;
-  const converted =
-    script === undefined ? undefined : files.find((result) => !result.failure && isConverted(result, tree));
+  // A queue's tree grows with each patch, so it is gone through only if there is something to find.
+  if (![...words].some((word) => tree.files.has(word))) return [];
+  const script = [...tree.files.keys()].find((path) => words.has(path));
+  const converted = files.find((result) => !result.failure && isConverted(result, tree));
   return script && converted ? [b`${pathOf(converted.file)} was filtered before ${script} was patched`] : [];
 }
 

@@ -13,6 +13,8 @@ import type { Target } from "./target";
 /** A function at the margin, or a method of a Python class. */
 const DEFINITION = /^(?:[A-Za-z_$].*\(|(?: {2}| {4}|\t)def )/;
 const SHORTEST_DEFINITION = 3;
+/** In a file with more hunks than this, one that is exactly where its neighbour puts it is not looked for elsewhere. */
+export const MANY_HUNKS = 100;
 
 /** A label of C stands at the margin, but is part of its function. */
 const isLabelIn = (opener: ByteString, text: ByteString): boolean =>
@@ -88,7 +90,8 @@ function addedDefinitions(hunk: Hunk): ByteString[] {
 
 /** The line, from 1, at which the file already has a function that the hunk adds, and that no hunk takes away. */
 export function definedElsewhere(file: Buffer, hunk: Hunk, all: readonly Hunk[]): number | undefined {
-  for (const text of hunk.added < SHORTEST_DEFINITION ? [] : addedDefinitions(hunk)) {
+  if (all.length > MANY_HUNKS || hunk.added < SHORTEST_DEFINITION) return undefined;
+  for (const text of addedDefinitions(hunk)) {
     const offset = file.indexOf(toBuffer(text));
     if (offset < 0 || (offset > 0 && file[offset - 1] !== LF)) continue;
     if (indentOf(text) > 0 && isUnder(headingOf(hunk), file, offset) !== true) continue;

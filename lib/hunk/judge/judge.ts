@@ -30,7 +30,7 @@ import { Sides } from "../sides";
 import { HunkChange, type SideName } from "./change";
 import { type Candidates, moveCost, type Ranked, rankPlaces } from "./rank";
 import { exactPlace, findPlaces, INTACT_BONUS, type Place } from "./places";
-import { crowdedOut, definedElsewhere, namedBlockElsewhere } from "./doubts";
+import { crowdedOut, definedElsewhere, MANY_HUNKS, namedBlockElsewhere } from "./doubts";
 import { headingOf } from "./heading";
 import { Target } from "./target";
 
@@ -71,8 +71,6 @@ const LEAST_SHARE = 0.4;
 const LEAST_SCORE = 8;
 /** Places that are this far behind on their own can't catch up. */
 const HOPELESS = 40;
-/** In a file with more hunks than this, one that is exactly where its neighbour puts it is not looked for elsewhere. */
-export const MANY_HUNKS = 100;
 
 const lineOf = ({ from }: Place): number => Math.max(0, from) + 1;
 
@@ -217,7 +215,7 @@ export class Judge {
   }
 
   private definedElsewhere(hunk: Hunk): number | undefined {
-    return this.hunks.length > MANY_HUNKS ? undefined : definedElsewhere(this.target.lines.bytes, hunk, this.hunks);
+    return definedElsewhere(this.target.lines.bytes, hunk, this.hunks);
   }
 
   /** A hunk that would go in cleanly, or seems to be there, may yet have found only a twin of its block. */

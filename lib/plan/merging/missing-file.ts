@@ -70,13 +70,14 @@ export function believerFor({ files, lines }: Parsed, where: Whereabouts): Belie
   // A new file shows nothing: an earlier run with the same mistake may have made it.
   const isFound = ({ oldPath, newPath, creates }: FilePatch): boolean =>
     !creates && [oldPath, newPath].some((path) => path !== undefined && isFile(path));
+  const isOwn = (path: ByteString): boolean =>
+    files.some(({ oldPath, newPath }) => path === oldPath || path === newPath);
   let findsOthers: boolean | undefined;
   return (file) => {
     findsOthers ??= files.some(isFound);
     if (findsOthers) return true;
     for (const path of otherPaths(file, lines, where)) {
-      const isOwn = files.some(({ oldPath, newPath }) => path === oldPath || path === newPath);
-      const content = !isOwn && isFile(path) ? tree.read(path) : undefined;
+      const content = isFile(path) && !isOwn(path) ? tree.read(path) : undefined;
       if (content && resembles(content, file)) return false;
     }
     return true;
