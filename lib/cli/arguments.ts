@@ -81,11 +81,15 @@ export function parseArguments(args: readonly string[]): Arguments {
       .at(-1);
   const toFilters = (given: string | string[]): object[] =>
     [given].flat().map((filter) => Object.fromEntries([filter.split(/=(.*)/s, 2)]) as object);
+  const sinceLastNo = (given: unknown): unknown[] | undefined => {
+    const values = [given].flat();
+    return values.at(-1) === false ? undefined : values.slice(values.lastIndexOf(false) + 1);
+  };
   const { _: operands, ...options } = yargsParser(inYargsSyntax(args), {
     boolean: keysWhere(({ key }) => !withValue.includes(key)),
     number: keysWhere(({ argument }) => argument === "n"),
     narg: Object.fromEntries(withValue.map((key) => [key, 1])),
-    coerce: { ...Object.fromEntries(withValue.map((key) => [key, last])), filters: toFilters },
+    coerce: { ...Object.fromEntries(withValue.map((key) => [key, last])), filters: toFilters, moved: sinceLastNo },
     configuration: {
       "camel-case-expansion": false,
       "nargs-eats-options": true,

@@ -57,11 +57,19 @@ export interface ApplyOptions extends FitOptions, ReadOptions {
   relative?: boolean;
   /** `--include` and `--exclude`, in order: the first pattern that matches a path decides. */
   filters?: ({ include: string } | { exclude: string })[];
+  /** Files or folders that have moved since the patches were made, each as "old=new". */
+  moved?: string[];
   /** Allow paths outside the tree. */
   unsafePaths?: boolean;
 
   /** Take the patches from this quilt series file. */
   series?: string;
+  /** Make the tree its base plus the series, whatever an earlier `sync` left there. */
+  sync?: boolean;
+  /** Put the edits that are not in the series yet into this patch of it. Any `{ path }` arguments limit what is saved. */
+  save?: string;
+  /** With `save`: a clean copy to compare with, for files that git doesn't track. */
+  base?: string;
   /** Pass over patches that are in the tree already. */
   skipApplied?: boolean;
   /** Only report each patch's `state`. */

@@ -25,10 +25,11 @@ function oneOf(...words: string[]): Rule {
 /** Values that their flag's argument doesn't describe. */
 const IRREGULAR: Record<string, Rule | undefined> = {
   whitespace: oneOf("nowarn", "warn", "fix", "strip", "error", "error-all"),
+  moved: ['a list of "old=new"', (value) => Array.isArray(value) && value.every(isText)],
   filters: ["a list of { include } and { exclude }", (value) => Array.isArray(value) && value.every(isFilter)],
 };
 
-const NOT_KEPT = ["check", "apply", "status", "buildFakeAncestor", "recover", "continue", "drop", "abort"];
+const NOT_KEPT = "check apply status buildFakeAncestor recover continue drop abort sync save base".split(" ");
 
 function ruleOf(flags: OptionSpec[]): Rule {
   const [{ argument, sets }] = flags;

@@ -182,6 +182,13 @@ export const DIFFICULT_PATCHES = {
     summary: "read paths from the current folder",
     manual: "Read the patch's paths from the current folder, not from the top of the repository.",
   },
+  moved: {
+    argument: "old=new",
+    rank: 3,
+    summary: "patch a file or folder at its new path",
+    manual:
+      "Patch the file or folder `<old>` at `<new>`, where it has moved. Can be repeated. With `--refresh`, the patch gets the new paths.",
+  },
   recover: {
     summary: "clear up after a run that was killed",
     manual:
@@ -196,6 +203,27 @@ export const QUEUES = {
     summary: "apply the patches of a quilt series",
     manual:
       "Apply the patches that this file lists, one a line, relative to its folder. A name may be followed by `-p<n>` and `-R`; `#` starts a comment. Stops at the first patch that fails.",
+  },
+  sync: {
+    rank: 3,
+    summary: "make the tree follow the series",
+    manual:
+      "Make the tree its base plus the series, all at once: take off what an earlier `--sync` applied and the series no longer has, and apply what is new. Edits elsewhere in a patched file stay. A missing series file is an empty series. With `-R`, take everything off.",
+  },
+  save: {
+    argument: "patch",
+    rank: 3,
+    summary: "put your edits into <patch> of the series",
+    manual:
+      "Put the edits that are not in the series yet into this patch, and leave the patched files as they are. A new name is added to the end of the series. Paths after the options limit what is saved.",
+  },
+  base: {
+    argument: "folder",
+    completes: "folder",
+    rank: 3,
+    summary: "a clean copy for --save to compare with",
+    manual:
+      "With `--save`, compare files that git doesn't track with this clean copy: of the whole tree, or of the one folder that is named after the options.",
   },
   skipApplied: {
     summary: "pass over patches that are already in",

@@ -11,6 +11,9 @@ type Key = keyof typeof SPECS;
 const LISTINGS: Key[] = ["stat", "numstat", "summary"];
 const WRITING: Key[] = ["apply", "threeWay", "reject", "intentToAdd", "buildFakeAncestor"];
 
+/** The record of `--sync` is of whole patches in the work tree. */
+const NOT_ON_RECORD: Key[] = [...LISTINGS, ...WRITING, "index", "cached", "commit", "refresh", "noAdd", "unsafePaths"];
+
 /** Each of our own options, and the options that make no sense with it. */
 const CLASHES: [Key, Key[]][] = [
   ["status", [...WRITING, ...LISTINGS, "commit", "skipApplied", "atomic", "noAdd"]],
@@ -23,6 +26,8 @@ const CLASHES: [Key, Key[]][] = [
   ["atomic", ["reject"]],
   ["refresh", [...LISTINGS, "check", "status", "reverse", "noAdd", "buildFakeAncestor"]],
   ["json", LISTINGS],
+  ["sync", NOT_ON_RECORD],
+  ["save", [...NOT_ON_RECORD, "sync", "status", "reverse", "to", "filters", "moved"]],
 ];
 
 /** These take no patches, and no options but the few that follow. */
@@ -74,9 +79,14 @@ export function validate(options: CommandOptions, hasPatches: boolean): void {
       );
   }
   const ownInput = [...STANDING_ALONE, "series" as const].find(isSet);
-  if (ownInput && hasPatches) throw new UsageError(b`option '--${ownInput}' and a <patch> cannot be used together`);
+  if (ownInput && hasPatches && !isSet("save"))
+    throw new UsageError(b`option '--${ownInput}' and a <patch> cannot be used together`);
 
-  if (isSet("to") && !isSet("series")) throw new UsageError(b`option '--to' needs --series`);
+  for (const key of ["to", "sync", "save"] as const)
+    if (isSet(key) && !isSet("series")) throw new UsageError(b`option '--${key}' needs --series`);
+  if (isSet("base") && !isSet("save")) throw new UsageError(b`option '--base' needs --save`);
+  const badMove = options.moved?.find((move) => !/^[^=]+=./s.test(move));
+  if (badMove !== undefined) throw new UsageError(b`option '--moved' expects <old>=<new>, got '${fromText(badMove)}'`);
 
   rootOf(options.directory);
   if (options.whitespace !== undefined && !whitespaceAction(options.whitespace)) {
