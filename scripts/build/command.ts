@@ -55,8 +55,8 @@ function calledModules(kind: Kind): Set<string> {
   return new Set(modules.filter((path) => /^lib\/.*\.ts$/.test(path)));
 }
 
-/** With source maps, for a coverage report, the command stays whole and has no code cache, which would hide branches. */
-export async function buildCommand(shared: BuildOptions): Promise<Metafile> {
+/** A command that `staysWhole` is not split and has no code cache, which would hide branches from a coverage report. */
+export async function buildCommand(shared: BuildOptions, staysWhole: boolean): Promise<Metafile> {
   const options: BuildOptions = {
     ...shared,
     outdir: resolve(FOLDER),
@@ -72,7 +72,7 @@ export async function buildCommand(shared: BuildOptions): Promise<Metafile> {
   });
   for (const kind of KINDS) {
     writeFileSync(join(FOLDER, `${kind}.js.cache`), "");
-    if (shared.sourcemap) continue;
+    if (staysWhole) continue;
     const { first, rest, restName } = await splitCommand(calledModules(kind), options);
     writePart(restName, rest);
     writePart(`${kind}.js`, first);
