@@ -1,7 +1,17 @@
-import { type BigIntStats, lstatSync, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
-import { b, type ByteString, isAscii, toBuffer } from "../base/bytes";
+import {
+  type BigIntStats,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+  type Stats,
+  statSync,
+} from "node:fs";
+import { type ByteString, isAscii, toBuffer } from "../base/bytes";
 import { codeOf } from "../base/errors";
-import { baseName, joinPath, parentOf } from "../base/paths";
+import { baseName, containingFolder, joinPath } from "../base/paths";
+import { IS_WINDOWS, withSlashes } from "../base/platform";
 
 /** As much of `Stats` as is worth keeping for every file of a large patch. */
 export type FileStatus = Pick<Stats, "mode" | "uid" | "gid">;
@@ -12,12 +22,18 @@ export function systemPath(path: ByteString): string | Buffer {
 }
 
 export function realPath(path: ByteString): ByteString {
-  return realpathSync.native(systemPath(path), "latin1") as ByteString;
+  return withSlashes(realpathSync.native(systemPath(path), "latin1") as ByteString);
+}
+
+/** A symbolic link's target, as git stores it. */
+export function readLink(path: ByteString): Buffer {
+  const target = readlinkSync(systemPath(path), "buffer");
+  return IS_WINDOWS ? toBuffer(withSlashes(target.toString("latin1"))) : target;
 }
 
 /** The absolute form of a path that need not exist. Links are resolved up to its folder, but not in its own name. */
 export function realFolderPath(path: ByteString): ByteString {
-  return joinPath(realPath(parentOf(path) || (path.startsWith("/") ? b`/` : "")), baseName(path));
+  return joinPath(realPath(containingFolder(path)), baseName(path));
 }
 
 export function namesIn(folder: ByteString): ByteString[] {
