@@ -11,9 +11,9 @@ const BY_HAND: Hint = {
 
 /** For a patch that fits by git's rules: why the judge would not apply it that way. */
 export function describeDoubts({ trial, mergesCleanly }: Examination): Hint[] {
-  const file = trial.plan?.files.find(({ standing }) => !standing?.fitsAsIs);
+  const file = trial.plan?.files.find(({ state, failure }) => failure ?? state !== "unapplied");
   const hunk = file?.hunks.find(({ outcome }) => outcome !== "applied") ?? file?.hunks.at(0);
-  if (file?.failure && file.standing?.parts.includes("undecided") && !hunk) return [BY_HAND];
+  if (file?.failure && file.isAmbiguous && !hunk) return [BY_HAND];
   if (!file || !hunk?.verdict) return [];
   const label = b`Hunk #${file.hunks.indexOf(hunk) + 1} of ${sourceOf(file.file)}`;
   const { verdict } = hunk;

@@ -1,6 +1,7 @@
 import type { HunkResult } from "../hunk/result";
 import type { FilePatch } from "../patch/model";
 import type { ByteString } from "../base/bytes";
+import type { PatchState } from "./merging/patch-state";
 
 export type FailureReason =
   | "missing"
@@ -32,18 +33,6 @@ export interface RejectFile {
   isShared: boolean;
 }
 
-/** What the tree had of one part of a file's patch: a hunk, or the creation, deletion, move or change of mode. */
-export type Presence = "present" | "absent" | "differs" | "undecided";
-
-/** What the judge made of a file, under `--merge`. */
-export interface Standing {
-  parts: Presence[];
-  /** git's rules alone give the same result. */
-  fitsAsIs: boolean;
-  /** All the parts are on one side, and no hunk has moved. */
-  isAsStated: boolean;
-}
-
 export interface FileResult {
   /** The patch as it was selected. */
   declared: FilePatch;
@@ -63,7 +52,13 @@ export interface FileResult {
   sides?: Buffer[];
   /** Under --repair, the content that the hunks were first tried on: the base of a merge, else the file. */
   triedOn?: Buffer;
-  standing?: Standing;
+  /** Under `--merge`: how this file's part of the patch stood in the tree. */
+  state?: PatchState;
+  /** Under `--merge`: each hunk has the same side, old or new, at the very line that the patch gives. */
+  isAsStated?: boolean;
+  /** Under `--merge`: some change could be taken for made as well as for missing, or has two places. */
+  isAmbiguous?: boolean;
+  standing?: unknown;
   /** The mode of the file that was in the way of a new one. */
   occupantMode?: number;
   /** Set by `--merge` when the tree has the whole change already. Nothing is written for the file. */

@@ -131,7 +131,7 @@ export class Narrator {
     const { transcript } = this;
     if (!result.hasRejects && !transcript.isVerbose) return;
     const name = this.name(result.file);
-    if (!result.hasRejects && result.standing && result.conflicts > 0) return;
+    if (!result.hasRejects && result.state && result.conflicts > 0) return;
     if (!result.hasRejects) return transcript.detail(b`Applied patch ${name} cleanly.`, true);
     transcript.progress(
       b`Applying patch ${name} with ${plural(result.hunks.filter(isRejected).length, "reject")}...`,

@@ -1,7 +1,7 @@
 import { b } from "../base/bytes";
 import { quotePath } from "../base/quote";
 import { isReadable } from "../plan/trial";
-import { examine, plainly } from "../state/examine";
+import { examine, forPlanning } from "../state/examine";
 import { narrateReading, reportWarnings } from "./one-patch";
 import { tryReadings } from "../read/readings";
 import type { PatchRecord } from "../queue/patch-record";
@@ -9,7 +9,7 @@ import type { Run, PatchEnding } from "./run";
 
 /** Tries a patch that is not in the tree. One that would go in is laid over the tree for those after it. */
 async function tryOut(run: Run, record: PatchRecord): Promise<void> {
-  const setup = plainly(run.setupFor(record.input));
+  const setup = forPlanning(run.setupFor(record.input));
   const { examination } = record;
   const merges = run.options.given.merge === true && record.state !== "unapplied";
   if (merges && examination) record.state = examination.mergesCleanly ? "mergeable" : "conflict";

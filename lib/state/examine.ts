@@ -1,9 +1,9 @@
 /** The state of one patch: it is planned as `--merge` would plan it, and the judge's verdicts are added up. */
 import { isBlank } from "../base/lines";
-import { isUnfinished, type Presence } from "../plan/result";
+import { combinedState, type PatchState } from "../plan/merging/patch-state";
+import { isUnfinished } from "../plan/result";
 import { isReadable, type Trial, type TrialSetup, vary } from "../plan/trial";
 import { tryReadings } from "../read/readings";
-import type { PatchState } from "./patch-state";
 
 export type Direction = "forward" | "backward";
 
@@ -20,7 +20,7 @@ export interface Examination {
 }
 
 /** A setup in which any patch is planned, and none is refused for its white space. */
-export function plainly(setup: TrialSetup, onFailure: TrialSetup["plan"]["onFailure"] = "fail"): TrialSetup {
+export function forPlanning(setup: TrialSetup, onFailure: TrialSetup["plan"]["onFailure"] = "fail"): TrialSetup {
   // A patch that was applied with its whitespace fixed is only found again that way.
   const whitespace = setup.plan.whitespace === "fix" ? "fix" : "nowarn";
   return { ...vary(setup, { onFailure, whitespace }), plans: true };
@@ -32,7 +32,7 @@ export function turned(setup: TrialSetup, direction: Direction): TrialSetup {
 
 /** Plans a patch by git's rules. */
 export function tryPatch(bytes: Buffer, setup: TrialSetup): Promise<Trial> {
-  return setup.quietly(() => tryReadings(bytes, plainly(setup)));
+  return setup.quietly(() => tryReadings(bytes, forPlanning(setup)));
 }
 
 /** Examined backward, a patch that can be undone is `unapplied`. */
@@ -43,25 +43,22 @@ export async function examine(
 ): Promise<Examination> {
   const { onFailure, withoutBlobs } = setup.plan;
   const usesBlobs = direction === "forward" && !withoutBlobs && (onFailure === "merge" || onFailure === "three-way");
-  const merging = vary(plainly(turned(setup, direction), "merge"), { withoutBlobs: !usesBlobs, favour: undefined });
+  const merging = vary(forPlanning(turned(setup, direction), "merge"), { withoutBlobs: !usesBlobs, favour: undefined });
   const trial = await setup.quietly(() => tryReadings(bytes, merging));
 
   const files = trial.plan?.files ?? [];
-  const parts = new Set(
-    files.flatMap(({ standing, failure }): Presence[] => [
-      ...(standing?.parts ?? []),
-      ...(failure ? ["differs" as const] : []),
+  const state = combinedState(
+    files.flatMap(({ state, failure }): PatchState[] => [
+      state ?? "conflict",
+      ...(failure ? ["conflict" as const] : []),
     ]),
   );
   const isUsable = isReadable(trial.parsed) ? !trial.refusal : isBlank(bytes);
-  const mergesCleanly = isUsable && !files.some(isUnfinished);
-  const fitsAsIs = files.every(({ standing, failure }) => !failure && standing?.fitsAsIs);
-  const others = [...parts].filter((part) => part !== "present");
   return {
-    state: parts.has("present") ? (others.length > 0 ? "partial" : "applied") : fitsAsIs ? "unapplied" : "conflict",
+    state: state === "mergeable" ? "conflict" : state,
     trial,
-    mergesCleanly,
-    isAsStated: files.every(({ standing }) => standing?.isAsStated),
-    isUndecided: parts.has("undecided"),
+    mergesCleanly: isUsable && !files.some(isUnfinished),
+    isAsStated: files.every(({ isAsStated }) => isAsStated),
+    isUndecided: files.some(({ isAmbiguous }) => isAmbiguous),
   };
 }

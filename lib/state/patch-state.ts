@@ -1,2 +1,1 @@
-/** How a patch stands in a tree. Only `--status --merge` gives `mergeable`: a merge would finish it without a conflict. */
-export type PatchState = "applied" | "unapplied" | "partial" | "conflict" | "mergeable";
+export type { PatchState } from "../plan/merging/patch-state";

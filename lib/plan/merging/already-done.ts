@@ -1,11 +1,13 @@
 /** Under `--merge`: which of a file's changes other than its hunks have been made already. */
 import { b } from "../../base/bytes";
 import { changesMode, type FilePatch, pathOf } from "../../patch/model";
-import { type FileResult, type Presence, Refusal } from "../result";
+import { type FileResult, Refusal } from "../result";
 import type { SourceFile, TreeView } from "../tree-view";
+import { combinedState, type PatchState } from "./patch-state";
 
 /** Whether a file that is not there can be taken for deleted, rather than for looked for in the wrong place. */
-export type Believer = (file: FilePatch) => boolean;
+export type IsDeletedCheck = (file: FilePatch) => boolean;
+export type Believer = IsDeletedCheck;
 
 export interface Done {
   deletion?: boolean;
@@ -28,13 +30,13 @@ async function look(
 }
 
 /** Takes what is done out of `file`, so that the rest can be planned as usual. */
-export async function findDone(file: FilePatch, view: TreeView, isBelievablyGone: Believer): Promise<Done> {
+export async function findDone(file: FilePatch, view: TreeView, isDeleted: IsDeletedCheck): Promise<Done> {
   if (file.newPath !== undefined && !file.move && !changesMode(file)) return {};
   let source = await look(view, file, file.oldPath);
-  if (file.newPath === undefined) return { deletion: source === "missing" && isBelievablyGone(file) };
+  if (file.newPath === undefined) return { deletion: source === "missing" && isDeleted(file) };
   // A copy is undone once it is gone. That its source lacks its edits shows nothing.
   if (file.reversed && file.move === "copy")
-    return source === "missing" && isBelievablyGone(file) ? { deletion: true, move: true } : {};
+    return source === "missing" && isDeleted(file) ? { deletion: true, move: true } : {};
   const done: Done = {};
   const target =
     file.move === "copy" || (file.move && source === "missing") ? await look(view, file, file.newPath) : undefined;
@@ -59,20 +61,20 @@ async function isMoved(
 }
 
 /** Adds these changes to what was found of the file's content. `knowsModes` is false where the disk can't show them. */
-export function concludeStanding(result: FileResult, done: Done, knowsModes: boolean): void {
+export function concludeState(result: FileResult, done: Done, knowsModes: boolean): void {
   const { declared } = result;
-  const standing = (result.standing ??= { parts: [], fitsAsIs: true, isAsStated: true });
-  const note = (isDone: boolean | undefined): void => {
-    const presence: Presence = isDone ? "present" : "absent";
-    standing.parts.push(presence);
-    standing.fitsAsIs &&= !isDone;
-  };
-  if (declared.move) note(done.move);
-  if (changesMode(declared) && (knowsModes || standing.parts.length === 0)) note(done.mode || !knowsModes);
+  const parts: PatchState[] = done.deletion ? ["applied"] : result.state ? [result.state] : [];
+  if (declared.move) parts.push(done.move ? "applied" : "unapplied");
+  if (changesMode(declared) && (knowsModes || parts.length === 0))
+    parts.push(done.mode || !knowsModes ? "applied" : "unapplied");
+  const state = combinedState(parts);
   // A file that merely has the name of the copy is not to be patched in its place.
-  if (declared.move === "copy" && done.move && standing.parts.some((part) => part !== "present")) {
-    Object.assign(result, { file: { ...declared }, standing: undefined, hunks: [], conflicts: 0, remarks: [] });
+  if (declared.move === "copy" && done.move && state !== "applied") {
+    Object.assign(result, { file: { ...declared }, state: undefined, hunks: [], conflicts: 0, remarks: [] });
     throw new Refusal("exists", b`${pathOf(declared)}: already exists in working directory`);
   }
-  result.isAlreadyThere = standing.parts.length > 0 && standing.parts.every((part) => part === "present");
+  result.state = state;
+  result.isAsStated ??= true;
+  result.isAlreadyThere = state === "applied";
 }
+export const concludeStanding = concludeState;

@@ -12,8 +12,8 @@ import { hasConflictMarkers } from "../../merge/markers";
 import { mergeText } from "../../merge/merge";
 import { type Hunk, pathOf } from "../../patch/model";
 import { ContentPlanner, EMPTY } from "../content";
-import type { Presence } from "../result";
 import type { MergeDriver, Versions } from "../snapshot";
+import { combinedState, type PatchState } from "./patch-state";
 
 /** Whether one text has only CRLF line ends and the other only LF, so that no line of them would match. */
 function differInLineEnds(crlf: Buffer, lf: Buffer): boolean {
@@ -22,10 +22,9 @@ function differInLineEnds(crlf: Buffer, lf: Buffer): boolean {
   return true;
 }
 
-function partsOf(verdict: Verdict | undefined): Presence[] {
-  if (verdict?.kind === "absent") return verdict.partly ? ["absent", "present"] : ["absent"];
-  if (verdict?.kind === "present") return ["present"];
-  return [verdict?.kind === "ambiguous" ? "undecided" : "differs"];
+function stateOf(verdict: Verdict | undefined): PatchState {
+  if (verdict?.kind === "absent") return verdict.partly ? "partial" : "mergeable";
+  return verdict?.kind === "present" ? "applied" : "conflict";
 }
 
 /**
@@ -36,23 +35,23 @@ export class MergePlanner extends ContentPlanner {
   protected override async newContent(current: Buffer, occupant?: () => Promise<Buffer>): Promise<Buffer | undefined> {
     const { file } = this.result;
     if (occupant) return this.overOccupant(await occupant());
-    if (file.binary && !file.deletes && this.sideById(current) === "new") return this.found("present", current);
+    if (file.binary && !file.deletes && this.sideById(current) === "new") return this.found("applied", current);
     if (file.binary || file.creates || file.deletes || file.hunks.length === 0) {
       const content = await this.direct(current);
       const fits =
         content !== undefined && !this.result.hunks.some(isRejected) && !(file.deletes && content.length > 0);
       const isBare = !file.binary && !file.creates && !file.deletes;
-      return this.found(isBare ? undefined : fits ? "absent" : "differs", content);
+      return this.found(isBare ? undefined : fits ? "unapplied" : "conflict", content);
     }
 
     const options = { ...this.hunkOptions, sideById: () => this.sideById(current) };
     const judged = await mergeHunks(current, file.hunks, options, () => this.textDriver());
     const { results, fitsAsIs, isAsStated } = judged;
-    const parts = results.flatMap(({ verdict }) => partsOf(verdict));
-    this.result.standing = { parts, fitsAsIs, isAsStated };
-    const isSettled = fitsAsIs && (isAsStated || !(await this.isBeliedByBase(current, judged.content)));
-    if (isSettled || parts.every((part) => part === "present")) return this.adopt(current, judged);
-    this.result.standing.fitsAsIs = false;
+    const state = combinedState(results.map(({ verdict }) => stateOf(verdict)));
+    const isAmbiguous = results.some(({ verdict }) => verdict?.kind === "ambiguous");
+    const isSettled = fitsAsIs && (isAsStated || !(await this.baseMergeDisagrees(current, judged.content)));
+    Object.assign(this.result, { state: isSettled ? "unapplied" : state, isAsStated, isAmbiguous });
+    if (isSettled || state === "applied") return this.adopt(current, judged);
     if (!isRegular(file.newMode) || looksBinary(current)) return this.direct(current);
     const content = (await this.mergeOnBase(current)) ?? this.adoptMerged(current, judged);
     this.warnOfMarkers(current);
@@ -60,14 +59,11 @@ export class MergePlanner extends ContentPlanner {
   }
 
   /** Notes how a patch stood that has only one part, or none. */
-  private found(presence: Exclude<Presence, "undecided"> | undefined, content: Buffer | undefined): Buffer | undefined {
+  private found(state: PatchState | undefined, content: Buffer | undefined): Buffer | undefined {
     const { result } = this;
-    result.standing = {
-      parts: presence ? [presence] : [],
-      fitsAsIs: presence !== "present" && presence !== "differs",
-      isAsStated: presence !== "differs",
-    };
-    if (presence !== "differs") for (const hunk of result.hunks) hunk.verdict = { kind: presence ?? "absent", line: 1 };
+    Object.assign(result, { state, isAsStated: state !== "conflict" });
+    const kind = state === "applied" ? "present" : "absent";
+    if (state !== "conflict") for (const hunk of result.hunks) hunk.verdict = { kind, line: 1 };
     return content;
   }
 
@@ -95,10 +91,10 @@ export class MergePlanner extends ContentPlanner {
   /** For a new file whose content is there. It is made executable if the patch says so, but never the other way round. */
   private withMode(mode: number, content: Buffer): Buffer {
     const { result } = this;
-    this.found("present", content);
+    this.found("applied", content);
     const knowsModes = this.options.index || this.repo.settings.fileMode;
     if (knowsModes && mode === REGULAR && result.declared.newMode === EXECUTABLE) {
-      result.standing?.parts.push("absent");
+      result.state = "partial";
       result.file.newMode = EXECUTABLE;
     }
     return content;
@@ -110,7 +106,7 @@ export class MergePlanner extends ContentPlanner {
     const theirs = await this.direct(EMPTY);
     const isOfItsType = typeOf(mode) === typeOf(declared.newMode || mode) || !this.repo.settings.symlinks;
     if (isOfItsType && theirs?.equals(ours)) return this.withMode(mode, ours);
-    this.found("differs", theirs);
+    this.found("conflict", theirs);
     if (!isOfItsType || !theirs?.length || file.binary || !isRegular(file.newMode) || looksBinary(ours))
       return undefined;
     this.warnOfMarkers(ours);
@@ -129,7 +125,7 @@ export class MergePlanner extends ContentPlanner {
   }
 
   /** Hunks that fit at another line may have found a twin. Only the base can show that it had one all along. */
-  private async isBeliedByBase(ours: Buffer, fitted: Buffer): Promise<boolean> {
+  private async baseMergeDisagrees(ours: Buffer, fitted: Buffer): Promise<boolean> {
     const found = looksBinary(ours) ? undefined : await this.patchedBase(ours);
     if (!found) return false;
     const { base, theirs } = found;
@@ -151,7 +147,7 @@ export class MergePlanner extends ContentPlanner {
     const content = await this.mergeWhole({ base, ours, theirs: theirs.content });
     if (result.conflicts > 0 || !content?.equals(ours)) return content;
     result.remarks.length = said;
-    result.standing = { parts: ["present"], fitsAsIs: false, isAsStated: false };
+    result.state = "applied";
     for (const hunk of result.hunks) hunk.verdict = { kind: "present", line: hunk.hunk.newStart };
     return ours;
   }

@@ -7,14 +7,14 @@ import { hashLines } from "../../hunk/line-index";
 import { Sides } from "../../hunk/sides";
 import { type FilePatch, sourceOf } from "../../patch/model";
 import type { Parsed, ParseOptions } from "../../patch/parse";
-import type { Believer } from "./already-done";
+import type { IsDeletedCheck } from "./already-done";
 import type { Snapshot } from "../snapshot";
 
 const FOLDERS_TRIED = 5;
 const DEEPEST_STRIP = 8;
 
 /** What lies around a patch. `foldersWith` gives the folders below the current one that have a file at a path. */
-export interface Whereabouts {
+export interface Surroundings {
   tree: Snapshot;
   parse: ParseOptions;
   foldersWith?(path: ByteString): Iterable<ByteString>;
@@ -34,7 +34,7 @@ function writtenNames(file: FilePatch, lines: Lines): ByteString[] {
 }
 
 /** Where the file would be under another `-p`, with `--relative` or with `--directory`. */
-function* otherPaths(file: FilePatch, lines: Lines, where: Whereabouts): Generator<ByteString> {
+function* otherPaths(file: FilePatch, lines: Lines, where: Surroundings): Generator<ByteString> {
   const { folder = "", root = "" } = where.parse;
   const path = sourceOf(file);
   for (const name of writtenNames(file, lines)) {
@@ -64,7 +64,7 @@ function resembles(content: Buffer, { hunks }: FilePatch): boolean {
 }
 
 /** A path is believable if the patch finds another of its files, or else if this one is found nowhere else. */
-export function believerFor({ files, lines }: Parsed, where: Whereabouts): Believer {
+export function isDeletedCheckFor({ files, lines }: Parsed, where: Surroundings): IsDeletedCheck {
   const { tree } = where;
   const isFile = (path: ByteString): boolean => (tree.probe(path).mode ?? FOLDER) !== FOLDER;
   // A new file shows nothing: an earlier run with the same mistake may have made it.
@@ -83,3 +83,5 @@ export function believerFor({ files, lines }: Parsed, where: Whereabouts): Belie
     return true;
   };
 }
+export const believerFor = isDeletedCheckFor;
+export type Whereabouts = Surroundings;
