@@ -11,7 +11,8 @@ import type { Input } from "../queue/inputs";
 import type { PatchRecord } from "../queue/patch-record";
 import { digestOf, isSame, type PathStates, putBack, statesOf } from "../queue/path-state";
 import { pathsOf } from "../queue/refresh/effects";
-import { refreshPatch } from "../queue/refresh/refresh";
+import { rewritePatch } from "../queue/refresh/rewrite";
+import { splitMailbox } from "../read/decode/mail/mailbox";
 import { type Stop, type StoppedQueue, writeRecord } from "../queue/stopped/format";
 import { notePaths, type Progress } from "../queue/stopped/progress";
 import { hasRecord, recordPath, tryRecord } from "../queue/stopped/record-file";
@@ -199,21 +200,19 @@ export class QueueJob implements Job {
     if (trial.selected.some(({ skipped }) => skipped === "outside") && trial.selected.every(({ skipped }) => skipped))
       throw new Fatal(b`cannot refresh ${name}: its files lie outside the current folder; see --relative`);
     const setup = run.setupFor(input, await this.treeBefore(before));
-    const refreshed = await setup.quietly(() => refreshPatch(input.load(), trial, setup, run.writer.tree));
+    // Under `--commit`, the patch is one mail of a mailbox.
+    const whole = this.refreshedFiles.get(file.path) ?? file.load();
+    const mails = this.inputs.filter((other) => other.file === file);
+    const old = mails.length > 1 ? splitMailbox(whole)[mails.indexOf(input)] : whole;
+    const change = { setup, after: run.writer.tree, trial: input.mail ? undefined : trial };
+    const at = old ? whole.indexOf(old) : -1;
+    if (at < 0) throw new Fatal(b`cannot refresh ${name} while committing it: the mail is encoded or compressed`);
+    const refreshed = await rewritePatch(old, change, run.workspace.repository);
+    if (refreshed.kind === "refused") throw new Fatal(b`cannot refresh ${name}: ${refreshed.reason}`);
     if (refreshed.kind !== "rewritten") return refreshed.kind === "exact" ? "unchanged" : "alreadyThere";
     if (this.inputs.some((other) => other.file?.path === file.path && other.file !== file))
       throw new Fatal(b`cannot refresh ${name}: it is in the queue twice`);
-
-    // Under `--commit`, the patch is one part of a mail, and that of a mailbox.
-    const whole = this.refreshedFiles.get(file.path) ?? file.load();
-    const part = input.mail?.patch ?? input.load();
-    const at = whole.indexOf(part);
-    if (at < 0) throw new Fatal(b`cannot refresh ${name} while committing it: the mail is encoded or compressed`);
-    const content = Buffer.concat([
-      whole.subarray(0, at),
-      refreshed.bytes.subarray(input.load().length - part.length),
-      whole.subarray(at + part.length),
-    ]);
+    const content = Buffer.concat([whole.subarray(0, at), refreshed.bytes, whole.subarray(at + old.length)]);
     this.refreshedFiles.set(file.path, content);
     const { first = whole } = this.progress.patchFiles.get(file.path) ?? {};
     this.progress.patchFiles.set(file.path, { first, left: digestOf(content) });
@@ -222,8 +221,7 @@ export class QueueJob implements Job {
       record.refreshed = true;
       const rest = refreshed.leftOut.length > 0 ? b`, which no longer changes ${refreshed.leftOut.join(", ")}` : "";
       run.transcript.progress(b`Refreshed ${name}${rest}.`);
-      for (const path of refreshed.mixed)
-        run.warn(b`changes to ${path} may have moved from one mail of ${name} to another; check them`, record);
+      for (const warning of refreshed.warnings) run.warn(warning, record);
     });
     return "refreshed";
   }

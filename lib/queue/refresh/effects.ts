@@ -27,12 +27,18 @@ export function pathsOf({ selected }: Trial): ByteString[] {
   return [...new Set(paths)].filter((path) => path !== undefined);
 }
 
-export async function versionsIn(tree: Snapshot, trial: Trial, { repo, plan }: TrialSetup): Promise<Versions> {
+/** `trial` says which files keep their CRLF line ends. */
+export async function versionsIn(
+  tree: Snapshot,
+  paths: readonly ByteString[],
+  trial: Trial,
+  { repo, plan }: TrialSetup,
+): Promise<Versions> {
   const crlf = new Set(
     trial.selected.flatMap(({ file, whitespace }) => (whitespace.expectsCrlf ? [file.oldPath, file.newPath] : [])),
   );
   const versions: Versions = new Map();
-  for (const path of pathsOf(trial)) {
+  for (const path of paths) {
     const mode = (plan.index ? tree.entry(path) : tree.probe(path))?.mode;
     if (mode === undefined || mode === FOLDER) continue;
     let content = plan.index ? await tree.readEntry(path) : tree.read(path);

@@ -1,6 +1,6 @@
 /* The lines above a file's hunks: kept where they still hold, and else written in the patch's own style. */
 import { b, type ByteString, fromText } from "../../base/bytes";
-import { octal } from "../../base/mode";
+import { octal, REGULAR, SYMLINK } from "../../base/mode";
 import { blobId, type HashName, idLength, isAbbreviatedId } from "../../base/object-id";
 import { quotePath } from "../../base/quote";
 import { changesMode, type FilePatch, pathOf, sourceOf } from "../../patch/model";
@@ -11,6 +11,8 @@ import type { HunkStyle } from "./hunks";
 export interface Transition {
   before?: Held;
   after?: Held;
+  /** Whether its mode is part of the change, even if the old patch didn't say so. */
+  savesMode?: boolean;
 }
 
 export interface SectionStyle extends HunkStyle {
@@ -20,6 +22,8 @@ export interface SectionStyle extends HunkStyle {
   rootOf(file: FilePatch): ByteString;
   /** Whether the modes that were found mean anything, which on disk core.fileMode and core.symlinks decide. */
   trustsModes: boolean;
+  /** The paths whose new mode goes into the patch, even if it had no change of mode. */
+  savedPaths: ReadonlySet<ByteString>;
   /** The old headers are no good, for a reason that only a trial shows. */
   newHeaders: boolean;
 }
@@ -29,15 +33,23 @@ function idOf(version: Held | undefined, length: number, hash: HashName): ByteSt
 }
 
 /** A mode is part of the change only if the patch says so: a tree's own modes are no business of its patches. */
-export function newMode(file: FilePatch, { before, after }: Transition): number | undefined {
-  return changesMode(file) && before && after && before.mode !== after.mode ? after.mode : undefined;
+export function newMode(file: FilePatch, { before, after, savesMode }: Transition): number | undefined {
+  return (savesMode || changesMode(file)) && before && after && before.mode !== after.mode ? after.mode : undefined;
 }
 
 export function keepsKind(file: FilePatch, transition: Transition): boolean {
   const { before, after } = transition;
   if ((file.creates ?? !before) !== !before || (file.deletes ?? false) !== !after) return false;
-  if (!before || !after) return !file.creates || !file.newMode || after?.mode === file.newMode;
-  return changesMode(file) ? newMode(file, transition) === file.newMode : true;
+  if (!after) return true;
+  if (!before) return file.newMode ? after.mode === file.newMode : !needsGitHeader(file, transition);
+  return newMode(file, transition) === (changesMode(file) ? file.newMode : undefined);
+}
+
+/** A traditional diff can't state a mode. */
+function needsGitHeader(file: FilePatch, transition: Transition): boolean {
+  const { before, after, savesMode } = transition;
+  if (before || !after) return newMode(file, transition) !== undefined;
+  return after.mode === SYMLINK || (savesMode === true && after.mode !== REGULAR);
 }
 
 /** The name that the patch has on one side, or else would have. */
@@ -81,7 +93,7 @@ export function freshHeader(
   const side = (name: ByteString, version?: Held): ByteString =>
     version ? b`${name}${name.includes(" ") ? "\t" : ""}` : b`/dev/null`;
   const sides = body === "text" ? [b`--- ${side(oldName, before)}\n`, b`+++ ${side(newName, after)}\n`] : [];
-  if (file.format === "traditional" && body === "text") return sides;
+  if (file.format === "traditional" && body === "text" && !needsGitHeader(file, transition)) return sides;
 
   const lines = [b`diff --git ${oldName} ${newName}\n`];
   const mode = newMode(file, transition);
