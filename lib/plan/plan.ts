@@ -6,7 +6,7 @@
 import { type FilePatch, pathOf, sourceOf } from "../patch/model";
 import { b, type ByteString } from "../base/bytes";
 import { GITLINK, isRegular, octal, REGULAR, SYMLINK, typeOf } from "../base/mode";
-import { type Believer, concludeStanding, findDone } from "./merging/already-done";
+import { concludeState, findDone, type IsDeletedCheck } from "./merging/already-done";
 import { ContentPlanner, EMPTY, isMergeable } from "./content";
 import { byMail, inheritConflict } from "./mails";
 import { MergePlanner } from "./merging/merge-planner";
@@ -28,7 +28,7 @@ class Planner {
     private readonly repo: RepoServices,
     private readonly options: PlanOptions,
     private readonly hasWhitespaceErrors: boolean,
-    private readonly isBelievablyGone: Believer,
+    private readonly isDeleted: IsDeletedCheck,
   ) {
     this.unsaved = new UnsavedBlobs(repo.settings.hash);
   }
@@ -98,10 +98,9 @@ class Planner {
   /** As `check`, but a deletion, move or change of mode that has been made already is no error. */
   private async checkMerging(result: FileResult, selected: Selected): Promise<void> {
     const { file } = result;
-    const done = this.unsafePathOf(file) === undefined ? await findDone(file, this.view, this.isBelievablyGone) : {};
-    if (done.deletion) result.standing = { parts: ["present"], fitsAsIs: false, isAsStated: true };
-    else await this.check(result, selected);
-    concludeStanding(result, done, this.options.index || this.repo.settings.fileMode);
+    const done = this.unsafePathOf(file) === undefined ? await findDone(file, this.view, this.isDeleted) : {};
+    if (!done.deletion) await this.check(result, selected);
+    concludeState(result, done, this.options.index || this.repo.settings.fileMode);
   }
 
   private async check(result: FileResult, selected: Selected): Promise<void> {
@@ -208,11 +207,11 @@ export async function planPatch(
   snapshot: Snapshot,
   repo: RepoServices,
   options: PlanOptions,
-  isBelievablyGone: Believer = () => false,
+  isDeleted: IsDeletedCheck = () => false,
 ): Promise<Plan> {
   const wanted = inOrder(selected, options.reverse);
   const view = new TreeView(snapshot, repo, options);
-  const planner = new Planner(view, repo, options, hasWhitespaceErrors(selected), isBelievablyGone);
+  const planner = new Planner(view, repo, options, hasWhitespaceErrors(selected), isDeleted);
   const files: FileResult[] = [];
   for (const mail of byMail(wanted)) {
     view.begin(mail.map(({ file }) => file));
