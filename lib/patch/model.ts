@@ -23,6 +23,8 @@ export interface Hunk {
   reversed: boolean;
   /** Set when the `@@` line had to be repaired, and so can't choose between two places. */
   header?: "miscounted" | "unnumbered";
+  /** Its place among its file's hunks in the input, from 1. Set where `--repair` has passed over one before it. */
+  number?: number;
 }
 
 export interface BinaryHunk {
@@ -54,6 +56,8 @@ export interface FilePatch {
   format: "git" | "traditional";
   /** The number of the header's first line in the input. */
   inputLine: number;
+  /** The number of the last line of its header, hunks or binary data. */
+  lastLine: number;
   /** How many mails begin above it in the input. Each mail's changes start from what the one before it leaves. */
   mail: number;
   /** Set if `creates` or `deletes` comes of a label that git doesn't know, such as Subversion's "(nonexistent)". */
@@ -95,6 +99,7 @@ export function emptyFilePatch(format: FilePatch["format"], inputLine: number): 
     binary: undefined,
     format,
     inputLine,
+    lastLine: inputLine,
     mail: 0,
     isLabelled: false,
     reversed: false,
@@ -122,6 +127,11 @@ export function countLines(file: FilePatch): { added: number; removed: number } 
     total.removed += hunk.removed;
   }
   return total;
+}
+
+/** The number that messages give the hunk at `index` of its file. */
+export function hunkNumber(hunk: Hunk, index: number): number {
+  return hunk.number ?? index + 1;
 }
 
 /** The first byte of the lines that a hunk adds, in the direction it is applied. */

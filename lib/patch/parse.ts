@@ -91,6 +91,7 @@ class Parser {
       this.parsed.files.push(file);
       this.parsed.unfinished = true;
       this.readBody(file);
+      file.lastLine = this.cursor.at;
       this.parsed.unfinished = false;
     }
   }
