@@ -1,11 +1,11 @@
 import type { ByteString } from "../base/bytes";
 import type { HashName } from "../base/object-id";
 import type { Parsed, ParseOptions } from "../patch/parse";
-import { believerFor, type Whereabouts } from "./merging/missing-file";
+import { isDeletedCheckFor, type Surroundings } from "./merging/missing-file";
 import type { PlanOptions } from "./options";
 import { planPatch } from "./plan";
 import type { FileResult, Plan } from "./result";
-import { findRewritten } from "./merging/rewritten";
+import { reviewMerge } from "./merging/whole-patch";
 import { hasWhitespaceErrors, select, type Selected } from "./select";
 import type { RepoServices, Snapshot } from "./snapshot";
 
@@ -17,7 +17,7 @@ export interface TrialSetup {
   parse: ParseOptions;
   /** Whether a readable patch is planned. `--whitespace=error` refuses one before its files are looked at. */
   plans: boolean | "unless whitespace errors";
-  foldersWith?: Whereabouts["foldersWith"];
+  foldersWith?: Surroundings["foldersWith"];
   /** Runs a trial with whatever filters and drivers print held back. */
   quietly<T>(trial: () => Promise<T>): Promise<T>;
 }
@@ -58,10 +58,9 @@ export function isToBePlanned({ parsed, selected }: Trial, { plans }: TrialSetup
 
 export async function planTrial(trial: Trial, setup: TrialSetup): Promise<Trial> {
   if (!isToBePlanned(trial, setup)) return trial;
-  const believer = believerFor(trial.parsed, setup);
-  const plan = await planPatch(trial.selected, setup.tree, setup.repo, setup.plan, believer);
-  const rewritten = setup.plan.onFailure === "merge" && (await findRewritten(trial.parsed.files, plan, setup));
-  return { ...trial, plan: rewritten || plan };
+  const isDeleted = isDeletedCheckFor(trial.parsed, setup);
+  const plan = await planPatch(trial.selected, setup.tree, setup.repo, setup.plan, isDeleted);
+  return { ...trial, plan: setup.plan.onFailure === "merge" ? await reviewMerge(trial.parsed, plan, setup) : plan };
 }
 
 export function isReadable(parsed: Parsed): boolean {
