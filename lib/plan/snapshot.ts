@@ -8,6 +8,8 @@ export type Probe = { mode: number; code?: undefined } | { mode?: undefined; cod
 export interface Entry {
   mode: number;
   intentToAdd: boolean;
+  /** The file is left out of the work tree, as by a sparse checkout. */
+  skipWorktree?: boolean;
 }
 
 /** Answers "what is at this path", for the work tree and the index. */

@@ -9,6 +9,7 @@ export const EXTENDED = 0x4000;
 const NAME_LENGTH = 0x0fff;
 /** In the second word of flags, which an entry has if it is `EXTENDED`. */
 export const INTENT_TO_ADD = 0x2000;
+const SKIP_WORKTREE = 0x4000;
 
 /**
  * Reads entries straight from the bytes of an index file, versions 2 to 4. One pass notes where each starts, which
@@ -79,6 +80,7 @@ export class IndexFile implements Records {
       id: this.bytes.toString("hex", start + STAT_SIZE, start + STAT_SIZE + this.idSize),
       stage: (flags >> 12) & 3,
       intentToAdd: (moreFlags & INTENT_TO_ADD) !== 0,
+      skipWorktree: (moreFlags & SKIP_WORKTREE) !== 0,
       stat: { ctime, ctimeNs, mtime, mtimeNs, dev, ino, uid, gid, size },
     };
   }

@@ -19,6 +19,7 @@ export interface IndexRecord {
   id: string;
   stage: number;
   intentToAdd: boolean;
+  skipWorktree?: boolean;
   stat: StatData;
 }
 

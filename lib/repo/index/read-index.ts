@@ -15,6 +15,7 @@ import { readIfPresent, systemPath } from "../system-path";
 
 const LISTED = /(\d+) (\w+) (\d)\t([^\0]*)\0((?:.*\n){4}.*)\tflags: (\w+)/g;
 const LISTED_INTENT_TO_ADD = 1 << 29;
+const LISTED_SKIP_WORKTREE = 1 << 30;
 
 function fromList(paths: ByteString[], records: IndexRecord[]): Records {
   return {
@@ -40,6 +41,7 @@ function listWithGit({ launch }: Repository): Records {
       id,
       stage: Number(stage),
       intentToAdd: (parseInt(flags, 16) & LISTED_INTENT_TO_ADD) !== 0,
+      skipWorktree: (parseInt(flags, 16) & LISTED_SKIP_WORKTREE) !== 0,
       stat: { ctime, ctimeNs, mtime, mtimeNs, dev, ino, uid, gid, size },
     });
   }
