@@ -17,6 +17,10 @@ export interface Snapshot {
   /** The `deniedBits` of a private file. */
   denied?(path: ByteString): number | undefined;
   probe(path: ByteString): Probe;
+  /** `path` as the work tree spells it, where the disk ignores case or Unicode normalisation. */
+  spelling?(path: ByteString): ByteString;
+  /** Whether the disk takes two paths with the same `foldedPath` for one. */
+  areOneFile?(one: ByteString, other: ByteString): boolean;
   /** A file's bytes as they are on disk, or a link's target. Undefined if it can't be read. */
   read(path: ByteString): Buffer | undefined;
   /** The merged index entry. */
@@ -38,6 +42,8 @@ export interface Settings {
   protectHfs: boolean;
   protectNtfs: boolean;
   ignoreCase: boolean;
+  /** core.precomposeUnicode, which counts on macOS only. */
+  precomposeUnicode?: boolean;
 }
 
 export interface Versions {
@@ -63,6 +69,8 @@ export type Awaitable<T> = T | Promise<T>;
 /** Everything besides a snapshot that planning asks of the outside. */
 export interface RepoServices {
   settings: Settings;
+  /** Whether several patches are planned before any is written, or recorded to be undone. */
+  isForQueue?: boolean;
   /** The blob whose id starts with `prefix`, if there is exactly one. */
   findBlob(prefix: string): Promise<StoredBlob | undefined>;
   whitespaceAttribute(path: ByteString): Awaitable<boolean | ByteString | undefined>;

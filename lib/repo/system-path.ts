@@ -40,6 +40,15 @@ export function namesIn(folder: ByteString): ByteString[] {
   return readdirSync(systemPath(folder), "latin1") as ByteString[];
 }
 
+/** Empty for a folder that can't be read. */
+export function readableNamesIn(folder: ByteString): ByteString[] {
+  try {
+    return namesIn(folder);
+  } catch {
+    return [];
+  }
+}
+
 /** The result of `action`, or undefined if it fails because a file is not there. */
 export function ifPresent<T>(action: () => T): T | undefined {
   try {
@@ -65,6 +74,10 @@ export function isPipe(path: ByteString): boolean {
 
 export function exactStat(path: ByteString): BigIntStats {
   return lstatSync(systemPath(path), { bigint: true });
+}
+
+export function exactStatIfPresent(path: ByteString): BigIntStats | undefined {
+  return ifPresent(() => lstatSync(systemPath(path), { bigint: true, throwIfNoEntry: false }));
 }
 
 export function readIfPresent(path: ByteString): Buffer | undefined {

@@ -1,4 +1,4 @@
-import { closeSync, copyFileSync, linkSync, openSync, renameSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { closeSync, copyFileSync, linkSync, openSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { ifPresent, readIfPresent, realFolderPath, realPath, statIfPresent, systemPath } from "../repo/system-path";
 import { b, type ByteString } from "../base/bytes";
 import { codeOf, describeError, Fatal } from "../base/errors";
@@ -92,7 +92,7 @@ export class IndexLock {
   }
 
   publishDraft(): void {
-    renameSync(systemPath(this.draft), systemPath(this.index));
+    ANYWHERE.rename(this.draft, this.index);
   }
 
   release(): void {

@@ -1,7 +1,8 @@
 import { closeSync, openSync, readFileSync, truncateSync, unlinkSync, writeFileSync } from "node:fs";
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
 import type { Repository } from "../repo/discovery/repository";
-import { ifPresent, namesIn, realPath, statIfPresent, systemPath } from "../repo/system-path";
+import { ownDescriptors } from "../repo/process/inherited";
+import { ifPresent, readableNamesIn, realPath, statIfPresent, systemPath } from "../repo/system-path";
 import { b, type ByteString } from "../base/bytes";
 import { codeOf, Fatal } from "../base/errors";
 import { joinPath, relativePath } from "../base/paths";
@@ -23,21 +24,14 @@ function journalFolders({ git, root }: Repository): ByteString[] {
   return git && git.dir !== root ? [git.dir, root] : [root];
 }
 
-function readableNamesIn(folder: ByteString): ByteString[] {
-  try {
-    return namesIn(folder);
-  } catch {
-    return [];
-  }
-}
-
 /** Each run has a journal of its own, so that runs on different files need not wait for each other. */
 export function findJournals(repository: Repository): FoundJournal[] {
   return journalFolders(repository).flatMap((folder) =>
     readableNamesIn(folder).flatMap((name) => {
       const id = JOURNAL_NAME.exec(name)?.[1];
       if (id === undefined) return [];
-      const found = { id, folder, path: joinPath(folder, name), running: isRunning(id) };
+      const path = joinPath(folder, name);
+      const found = { id, folder, path, running: isRunning(id, path) };
       // A run that has just ended well is not running either.
       return statIfPresent(found.path) ? [found] : [];
     }),
@@ -64,7 +58,9 @@ export class Journal {
   private constructor(
     readonly path: ByteString,
     private descriptor: number | undefined,
-  ) {}
+  ) {
+    if (descriptor !== undefined) ownDescriptors.add(descriptor);
+  }
 
   /** Undefined if every place for a journal is read-only. */
   static create(repository: Repository, id: ByteString, index: ByteString | undefined): Journal | undefined {

@@ -1,8 +1,10 @@
 import { chmodSync, chownSync, mkdirSync, renameSync, rmdirSync, type Stats, unlinkSync } from "node:fs";
+import { retryWhileBusy } from "../repo/system";
 import { exactStat, ifPresent, namesIn, statIfPresent, systemPath } from "../repo/system-path";
 import { b, type ByteString } from "../base/bytes";
 import { codeOf } from "../base/errors";
 import { ancestorsOf, baseName, joinPath } from "../base/paths";
+import { systemRootOf } from "../base/platform";
 
 /** A name that is too long can't be there either: a run that failed to make one must still be undone. */
 function ifThere<T>(action: () => T): T | undefined {
@@ -38,7 +40,7 @@ export class Tree {
   isReachable(path: ByteString): boolean {
     const unknown: ByteString[] = [];
     for (const folder of ancestorsOf(path)) {
-      if (this.reachable.has(folder)) break;
+      if (this.reachable.has(folder) || folder.length < systemRootOf(path).length) break;
       unknown.push(folder);
     }
     return unknown.reverse().every((folder) => this.stat(folder)?.isDirectory() && this.reachable.add(folder));
@@ -50,13 +52,13 @@ export class Tree {
   }
 
   rename(from: ByteString, to: ByteString): void {
-    renameSync(this.locate(from), this.locate(to));
+    retryWhileBusy(() => renameSync(this.locate(from), this.locate(to)));
     if (this.reachable.has(from)) this.reachable.clear();
   }
 
   removeFile(path: ByteString): void {
     try {
-      unlinkSync(this.locate(path));
+      retryWhileBusy(() => unlinkSync(this.locate(path)));
     } catch (error) {
       // A read-only file system refuses even to remove what isn't there.
       if (codeOf(error) !== "ENOENT" && this.stat(path)) throw error;

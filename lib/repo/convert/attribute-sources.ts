@@ -5,6 +5,7 @@ import { needsExpanding, parseBoolean } from "../discovery/config";
 import type { Repository } from "../discovery/repository";
 import { variable } from "../process/command-line";
 import { askGit, runSync, tryAskGit } from "../process/process";
+import { HOME_VARIABLES } from "../system";
 
 const LISTED_FILE = /(?<=^|\0)\d+ blob (\w+)\t((?:[^\0]*\/)?\.gitattributes)(?=\0)/g;
 
@@ -37,7 +38,7 @@ export class AttributeSources {
 
   private userFile(): ByteString | undefined {
     const { config, launch } = this.repository;
-    const home = variable(launch.env, "HOME");
+    const home = HOME_VARIABLES.map((name) => variable(launch.env, name)).find((value) => value !== undefined);
     const configured = config.get("core.attributesfile");
     if (configured === undefined) {
       const folder = variable(launch.env, "XDG_CONFIG_HOME") || (home !== undefined && b`${home}/.config`);

@@ -1,5 +1,6 @@
 import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { folderOf, parentOf } from "../../base/paths";
+import { isAbsolute } from "../../base/platform";
 import type { Repository } from "../discovery/repository";
 import { readIfPresent } from "../system-path";
 import { type Assignment, type AttributeFile, type AttributeValue, parseAttributeFile } from "./attribute-file";
@@ -19,7 +20,7 @@ const BUILT_IN = toBuffer(b`[attr]binary -diff -merge -text\n`);
 const NONE: AttributeMap = new Map();
 
 function folderFor(path: ByteString): ByteString {
-  return path.startsWith("/") ? "" : folderOf(path);
+  return isAbsolute(path) ? "" : folderOf(path);
 }
 
 function readOptional(path: ByteString): Buffer | undefined {

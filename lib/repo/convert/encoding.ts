@@ -43,7 +43,7 @@ export class Encoder {
 
   private async convert(content: Buffer, from: ByteString, to: ByteString): Promise<Buffer | undefined> {
     const known = (name: ByteString): string => toText(name.replace(/^latin-1$/i, "ISO-8859-1"));
-    const args = [`--from-code=${known(from)}`, `--to-code=${known(to)}`];
+    const args = ["-f", known(from), "-t", known(to)];
     const { status, stdout } = await runAsync("iconv", args, this.launch, [content]);
     return status === 0 ? stdout : undefined;
   }

@@ -1,6 +1,7 @@
 import { CR, LF } from "../../base/lines";
 import type { AttributeMap } from "./attributes";
 import type { Config } from "../discovery/config";
+import { SYSTEM_DEFAULTS } from "../system";
 
 /** How a path's line ends are converted. `guess` leaves alone whatever looks binary. */
 export interface LineEndRule {
@@ -22,7 +23,9 @@ export function lineEndRule(attributes: AttributeMap, config: Config): LineEndRu
   const input = config.get("core.autocrlf")?.toLowerCase() === "input";
   const autocrlf = !input && config.flag("core.autocrlf");
   if (text === undefined && !input && !autocrlf) return undefined;
-  const crlf = autocrlf || (!input && config.get("core.eol")?.toLowerCase() === "crlf");
+  const configured = config.get("core.eol")?.toLowerCase();
+  const lineEnd = configured === "lf" || configured === "crlf" ? configured : SYSTEM_DEFAULTS.lineEnd;
+  const crlf = autocrlf || (!input && lineEnd === "crlf");
   return { guess: text !== true, workTree: crlf ? "crlf" : "lf" };
 }
 

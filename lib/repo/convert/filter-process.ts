@@ -1,4 +1,5 @@
 import { b, type ByteString, toBuffer } from "../../base/bytes";
+import { Fatal } from "../../base/errors";
 import type { Diagnostics } from "../diagnostics";
 import { ChildReader } from "../process/child-reader";
 import type { PipedProgram } from "../process/user-program";
@@ -9,15 +10,27 @@ export type Direction = "clean" | "smudge";
 const FLUSH = "0000";
 const PACKET_DATA_LIMIT = 65516;
 
-/** The filter stopped speaking the protocol. */
+const CAPABILITIES = ["capability=clean", "capability=smudge", "capability=delay"];
+
+/** The filter has gone, or said something out of turn. As in git, only what is no packet at all ends the run. */
 export class BrokenFilter extends Error {}
+
+/** Negative for the protocol's other markers, which a filter has no use for. */
+function dataLengthOf(header: ByteString): number {
+  if (!/^[0-9a-f]{4}$/i.test(header)) throw new Fatal(b`protocol error: bad line length character: ${header}`, "fatal");
+  const length = parseInt(header, 16) - header.length;
+  if (length === -1 || length > PACKET_DATA_LIMIT)
+    throw new Fatal(b`protocol error: bad line length ${length < 0 ? 3 : length}`, "fatal");
+  return length;
+}
 
 /** A long-running filter (`filter.<name>.process`), spoken to in version 2 of git's protocol. */
 export class FilterProcess {
   private readonly reader: ChildReader;
-  private capabilities: string[] | undefined;
+  private capabilities: ByteString[] | undefined;
 
   constructor(
+    private readonly command: ByteString,
     private readonly program: PipedProgram,
     private readonly diagnostics: Diagnostics,
   ) {
@@ -46,7 +59,7 @@ export class FilterProcess {
 
   private async request(direction: Direction, path: ByteString, content: Buffer): Promise<Buffer | undefined> {
     this.capabilities ??= await this.greet();
-    if (!this.capabilities.includes(`capability=${direction}`)) return undefined;
+    if (!this.capabilities.includes(b`capability=${direction}`)) return undefined;
     this.sendLines(b`command=${direction}`, b`pathname=${path}`);
     const packets: Buffer[] = [];
     for (let at = 0; at < content.length; at += PACKET_DATA_LIMIT)
@@ -63,11 +76,15 @@ export class FilterProcess {
     return undefined;
   }
 
-  private async greet(): Promise<string[]> {
+  private async greet(): Promise<ByteString[]> {
     this.sendLines(b`git-filter-client`, b`version=2`);
     if ((await this.readLines()).join() !== "git-filter-server,version=2") throw new BrokenFilter();
     this.sendLines(b`capability=clean`, b`capability=smudge`);
-    return this.readLines();
+    const offered = await this.readLines();
+    const unknown = offered.find((line) => line.startsWith("capability=") && !CAPABILITIES.includes(line));
+    if (unknown === undefined) return offered;
+    const name = unknown.slice("capability=".length);
+    throw new Fatal(b`subprocess '${this.command}' requested unsupported capability '${name}'`, "fatal");
   }
 
   private send(packets: Buffer[]): void {
@@ -81,16 +98,16 @@ export class FilterProcess {
 
   private async read(): Promise<Buffer[]> {
     for (const packets: Buffer[] = []; ;) {
-      const header = (await this.reader.bytes(4))?.toString("latin1") ?? "";
+      const header = (await this.reader.bytes(4))?.toString("latin1");
       if (header === FLUSH) return packets;
-      const length = /^[0-9a-f]{4}$/i.test(header) ? parseInt(header, 16) : 0;
-      const data = length >= 4 ? await this.reader.bytes(length - 4) : undefined;
+      const length = header === undefined ? -1 : dataLengthOf(header);
+      const data = length >= 0 ? await this.reader.bytes(length) : undefined;
       if (!data) throw new BrokenFilter();
       packets.push(data);
     }
   }
 
-  private async readLines(): Promise<string[]> {
+  private async readLines(): Promise<ByteString[]> {
     return (await this.read()).map((packet) => packet.toString("latin1").replace(/\n$/, ""));
   }
 

@@ -59,17 +59,18 @@ export class Filters {
 
   private async askProcess(command: ByteString, ...job: [Direction, ByteString, Buffer]): Promise<Buffer | undefined> {
     const filter =
-      this.processes.get(command) ?? new FilterProcess(await this.start(shellCommand(command)), this.diagnostics);
+      this.processes.get(command) ??
+      new FilterProcess(command, await this.start(shellCommand(command)), this.diagnostics);
     this.processes.set(command, filter);
     try {
       return await filter.filter(...job);
     } catch (error) {
       this.repository.launch.signal?.throwIfAborted();
-      if (!(error instanceof BrokenFilter)) throw error;
-      this.diagnostics.error(b`external filter '${command}' failed`);
+      if (error instanceof BrokenFilter) this.diagnostics.error(b`external filter '${command}' failed`);
       this.processes.delete(command);
       filter.kill();
       await filter.close();
+      if (!(error instanceof BrokenFilter)) throw error;
       return undefined;
     }
   }

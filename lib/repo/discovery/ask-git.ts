@@ -1,9 +1,11 @@
-import { spawnSync } from "node:child_process";
+import { spawnSync, type StdioOptions } from "node:child_process";
 import { b, type ByteString, fromText } from "../../base/bytes";
 import { joinPath } from "../../base/paths";
+import { IS_WINDOWS, withSlashes } from "../../base/platform";
 import { Config } from "./config";
-import { exactCommand, SHELL } from "../process/command-line";
-import { cannotRun, type Launch, outputOf } from "../process/process";
+import { exactCommand } from "../process/command-line";
+import { type Launch, outputOf, runSync } from "../process/process";
+import { isInstalled, SHELL } from "../system";
 import type { Location } from "./location";
 
 /** rev-parse echoes an option that it doesn't know, which divides answers that may hold newlines. */
@@ -38,26 +40,51 @@ function parseConfigList(listing: ByteString): Config {
   return new Config(listing.split("\0").slice(0, -1).map(toEntry));
 }
 
-/** Asks git where we are and how it is configured, so that `safe.directory`, includes and `-c` all hold. */
-export function discoverFromGit({ cwd, env: given }: Launch): Location {
+interface Answers {
+  /** What rev-parse printed. */
+  places: Buffer;
+  settings: Buffer;
+  systemAttributes: Buffer;
+}
+
+/** Undefined if there is no git. */
+function askOneByOne(questions: string[], launch: Launch): Answers | undefined {
+  if (!isInstalled("git", launch.env)) return undefined;
+  const settings = outputOf(runSync("git", ["config", "--list", "-z"], launch));
+  const { status, stdout } = runSync("git", ["rev-parse", ...questions], launch);
+  const systemAttributes = runSync("git", ["var", "GIT_ATTR_SYSTEM"], launch).stdout;
+  return { places: status === 0 ? stdout : Buffer.from("\n"), settings, systemAttributes };
+}
+
+/** Undefined if there is no git. */
+function askAtOnce(questions: string[], { cwd, env }: Launch): Answers | undefined {
+  const command = exactCommand(SHELL, ["-c", SCRIPT, "sh", ...questions], env);
+  const stdio: StdioOptions = ["ignore", "pipe", "pipe", "pipe", "pipe"];
+  const { status, output, error, stdout, stderr } = spawnSync(...command, { cwd, env, stdio, maxBuffer: Infinity });
+  // Some container images have no shell.
+  if (error) return askOneByOne(questions, { cwd, env });
+  if (status === NOT_FOUND) return undefined;
+  const [settings, systemAttributes] = [3, 4].map((descriptor) => output[descriptor] ?? Buffer.alloc(0));
+  return { places: outputOf({ status: status ?? 1, stdout, stderr }), settings, systemAttributes };
+}
+
+/**
+ * Asks git where we are and how it is configured, so that `safe.directory`, includes and `-c` all hold. Undefined if
+ * there is no git on PATH.
+ */
+export function discoverFromGit({ cwd, env }: Launch): Location | undefined {
+  const questions = QUESTIONS.flatMap((question) => [...question, DIVIDER]);
   // GIT_CONFIG redirects `git config` alone; every other command ignores it.
-  const env = { ...given, GIT_CONFIG: undefined };
-  const args = ["-c", SCRIPT, "sh", ...QUESTIONS.flatMap((question) => [...question, DIVIDER])];
-  const { status, output, error, stdout, stderr } = spawnSync(...exactCommand(SHELL, args, env), {
-    cwd,
-    env,
-    stdio: ["ignore", "pipe", "pipe", "pipe", "pipe"],
-    maxBuffer: Infinity,
-  });
-  if (error || status === NOT_FOUND) throw cannotRun("git", error ?? { code: "ENOENT" });
-  const answers = outputOf({ status: status ?? 1, stdout, stderr }).toString("latin1");
-  const config = parseConfigList(output[3]?.toString("latin1") ?? "");
-  const systemAttributes = output[4]?.toString("latin1").slice(0, -1) || undefined;
+  const found = (IS_WINDOWS ? askOneByOne : askAtOnce)(questions, { cwd, env: { ...env, GIT_CONFIG: undefined } });
+  if (!found) return undefined;
+  const answers = found.places.toString("latin1");
+  const config = parseConfigList(found.settings.toString("latin1"));
+  const systemAttributes = found.systemAttributes.toString("latin1").slice(0, -1) || undefined;
 
   const [inside, bare, hash, prefix, ...paths] = answers.split(`\n${DIVIDER}\n`);
   // Nothing follows the last divider, unless rev-parse failed.
   if (paths.pop() !== "") return { config, systemAttributes, folder: "", hash: "sha1" };
-  const [dir, commonDir, objects, index] = paths.map((path) => joinPath(fromText(cwd), path));
+  const [dir, commonDir, objects, index] = paths.map((path) => joinPath(fromText(cwd), withSlashes(path)));
   return {
     config,
     systemAttributes,

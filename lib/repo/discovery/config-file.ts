@@ -34,10 +34,10 @@ function readValue(text: ByteString): ByteString | undefined {
  * for any error: those are left to git.
  */
 export function readConfigFile(text: ByteString): [key: ByteString, value: ByteString][] | undefined {
-  if (/[\0\r\f\v]/.test(text)) return undefined;
+  if (/[\0\f\v]|\r(?!\n)/.test(text)) return undefined;
   const entries: [ByteString, ByteString][] = [];
   let section: ByteString | undefined;
-  for (const line of text.split("\n")) {
+  for (const line of text.replaceAll("\r\n", "\n").split("\n")) {
     if (/^[ \t]*(?:[#;]|$)/.test(line)) continue;
     const [, name, subsection] = groupsOf(SECTION, line);
     if (name !== undefined) {

@@ -1,6 +1,8 @@
 import { lstatSync, type Stats } from "node:fs";
 import { b, type ByteString, fromText } from "../../base/bytes";
 import { joinPath, parentOf } from "../../base/paths";
+import { IS_WINDOWS } from "../../base/platform";
+import { HOME_VARIABLES } from "../system";
 import { Config, parseBoolean } from "./config";
 import { readConfigFile } from "./config-file";
 import type { Launch } from "../process/process";
@@ -20,21 +22,21 @@ function stat(path: ByteString): Stats | undefined {
   return lstatSync(systemPath(path), { throwIfNoEntry: false });
 }
 
+/** The user's own files of settings, in git's order. */
+export function userConfigFiles(env: NodeJS.ProcessEnv): string[] {
+  const home = HOME_VARIABLES.map((name) => env[name]).find(Boolean);
+  if (env.GIT_CONFIG_GLOBAL !== undefined) return [env.GIT_CONFIG_GLOBAL];
+  const folder = env.XDG_CONFIG_HOME || (home && `${home}/.config`);
+  return [...(folder ? [`${folder}/git/config`] : []), ...(home ? [`${home}/.gitconfig`] : [])];
+}
+
 /** Only of a git that is installed under /usr is it known where the system's files are, of settings and attributes. */
-function sharedConfigFiles(env: NodeJS.ProcessEnv): string[] | undefined {
-  const {
-    HOME,
-    XDG_CONFIG_HOME,
-    GIT_CONFIG_GLOBAL,
-    GIT_CONFIG_SYSTEM,
-    GIT_CONFIG_NOSYSTEM = "",
-    GIT_EXEC_PATH = "",
-  } = env;
-  const usual = /^\/usr\/lib(?:exec)?\/git-core$/.test(GIT_EXEC_PATH) ? "/etc/gitconfig" : "";
+function sharedConfigFiles(env: NodeJS.ProcessEnv, hasNoGit: boolean): string[] | undefined {
+  const { GIT_CONFIG_SYSTEM, GIT_CONFIG_NOSYSTEM = "", GIT_EXEC_PATH = "" } = env;
+  const usual = hasNoGit || /^\/usr\/lib(?:exec)?\/git-core$/.test(GIT_EXEC_PATH) ? "/etc/gitconfig" : "";
   if (!usual && !parseBoolean(env.GIT_ATTR_NOSYSTEM ?? "")) return undefined;
   const system = parseBoolean(GIT_CONFIG_NOSYSTEM) ? [] : [GIT_CONFIG_SYSTEM ?? usual];
-  const own = HOME ? [`${XDG_CONFIG_HOME || `${HOME}/.config`}/git/config`, `${HOME}/.gitconfig`] : [""];
-  const files = [...system, ...(GIT_CONFIG_GLOBAL === undefined ? own : [GIT_CONFIG_GLOBAL])];
+  const files = [...system, ...userConfigFiles(env)];
   return files.every((file) => file.startsWith("/") && !file.includes("\ufffd")) &&
     parseBoolean(GIT_CONFIG_NOSYSTEM) !== undefined
     ? files
@@ -82,11 +84,11 @@ function search({ cwd, env }: Launch, shared: ByteString[]): Location | undefine
   }
 }
 
-/** The user's own work tree with a plain `.git` folder at its top, or a folder outside any repository. */
-export function discoverFromFiles(launch: Launch): Location | undefined {
+/** The user's own work tree with a plain `.git` folder at its top, or a folder outside any repository. Unix only. */
+export function discoverFromFiles(launch: Launch, hasNoGit = false): Location | undefined {
   const isUnusual = (name: string): boolean => name.startsWith("GIT_") && !HARMLESS.test(name);
-  const shared = sharedConfigFiles(launch.env);
-  if (!shared || Object.keys(launch.env).some(isUnusual)) return undefined;
+  const shared = sharedConfigFiles(launch.env, hasNoGit);
+  if (IS_WINDOWS || !shared || Object.keys(launch.env).some(isUnusual)) return undefined;
   try {
     return search(launch, shared.map(fromText));
   } catch {

@@ -1,17 +1,21 @@
 /*
  * discovery/ finds where a run takes place and how git is configured there. fast-discovery.ts reads the everyday
- * set-up from its files; for any other, ask-git.ts asks git. Both give a `Location`, which this file completes.
+ * set-up from its files; for any other, ask-git.ts asks git; and without-git.ts serves where there is none to ask.
+ * Each gives a `Location`, which this file completes.
  */
 import type { Settings } from "../../plan/snapshot";
 import { b, type ByteString, fromText, isUtf8, toEscapedText, toText } from "../../base/bytes";
 import type { HashName } from "../../base/object-id";
 import { joinPath, relativePath } from "../../base/paths";
+import { IS_WINDOWS, precomposed } from "../../base/platform";
 import { discoverFromGit } from "./ask-git";
 import type { Config } from "./config";
 import { discoverFromFiles } from "./fast-discovery";
 import type { GitFolders } from "./location";
 import type { Launch } from "../process/process";
+import { IS_MACOS, SYSTEM_DEFAULTS } from "../system";
 import { realFolderPath, realPath } from "../system-path";
+import { discoverWithoutGit } from "./without-git";
 
 /** Where a run takes place. Its paths are ready for the file system: absolute, or relative to this process's folder. */
 export interface Repository {
@@ -32,11 +36,12 @@ export interface Repository {
 function readSettings(config: Config, hash: HashName): Settings {
   return {
     hash,
-    fileMode: config.flag("core.filemode", true),
-    symlinks: config.flag("core.symlinks", true),
+    fileMode: config.flag("core.filemode", SYSTEM_DEFAULTS.fileMode),
+    symlinks: config.flag("core.symlinks", SYSTEM_DEFAULTS.symlinks),
     protectHfs: config.flag("core.protecthfs", true),
     protectNtfs: config.flag("core.protectntfs", true),
     ignoreCase: config.flag("core.ignorecase"),
+    precomposeUnicode: IS_MACOS && config.flag("core.precomposeunicode"),
   };
 }
 
@@ -46,14 +51,18 @@ export function pathForChild(root: ByteString, path: ByteString): string {
   return toEscapedText(isUtf8(absolute) ? absolute : relativePath(realPath(root), absolute));
 }
 
-export function discover(launch: Launch): Repository {
-  const { folder, git, config, hash, systemAttributes } = discoverFromFiles(launch) ?? discoverFromGit(launch);
+export function discover(given: Launch): Repository {
+  // Windows takes `..` off a path as it is written, which is wrong if the current folder was reached through a link.
+  const launch = IS_WINDOWS ? { ...given, cwd: toText(realPath(fromText(given.cwd))) } : given;
+  const location = discoverFromFiles(launch) ?? discoverFromGit(launch) ?? discoverWithoutGit(launch);
+  const { git, config, systemAttributes } = location;
+  const settings = readSettings(config, location.hash);
+  const folder = settings.precomposeUnicode ? precomposed(location.folder) : location.folder;
   const cwd = fromText(launch.cwd);
   const root = joinPath(cwd, folder.replace(/[^/]+/g, "..").slice(0, -1)) || b`.`;
   const isRedirected = git && folder !== "" && (launch.env.GIT_DIR ?? launch.env.GIT_WORK_TREE);
   const redirection = isRedirected && { GIT_DIR: pathForChild(root, git.dir), GIT_WORK_TREE: "." };
   const env = folder === "" ? launch.env : { ...launch.env, ...redirection, GIT_PREFIX: toEscapedText(folder) };
-  const settings = readSettings(config, hash);
   return {
     cwd,
     root,

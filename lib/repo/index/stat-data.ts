@@ -1,18 +1,20 @@
 import type { BigIntStats } from "node:fs";
 import type { Config } from "../discovery/config";
+import { statAsGit } from "../system";
 import type { StatData } from "./index-listing";
 
 const BILLION = 1_000_000_000n;
 
 export function statData(stats: BigIntStats): StatData {
   const word = (value: bigint): number => Number(BigInt.asUintN(32, value));
+  const { ctimeNs, dev, ino } = statAsGit(stats);
   return {
-    ctime: word(stats.ctimeNs / BILLION),
-    ctimeNs: word(stats.ctimeNs % BILLION),
+    ctime: word(ctimeNs / BILLION),
+    ctimeNs: word(ctimeNs % BILLION),
     mtime: word(stats.mtimeNs / BILLION),
     mtimeNs: word(stats.mtimeNs % BILLION),
-    dev: word(stats.dev),
-    ino: word(stats.ino),
+    dev: word(dev),
+    ino: word(ino),
     uid: word(stats.uid),
     gid: word(stats.gid),
     size: word(stats.size),

@@ -1,14 +1,18 @@
 import { closeSync, constants, fstatSync, ftruncateSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
+import { IS_WINDOWS } from "../../base/platform";
+import { IS_LINUX, temporaryFolders } from "../system";
+import { noteInheritedDescriptors } from "./inherited";
 
 /** Linux's O_TMPFILE, which Node has no name for: a file that never appears in its folder. */
 const NAMELESS = 0o20000000 | constants.O_DIRECTORY;
-const APPENDING = constants.O_RDWR | constants.O_APPEND;
+/** Windows can't shorten a file that is open for appending. */
+const APPENDING = constants.O_RDWR | (IS_WINDOWS ? 0 : constants.O_APPEND);
 /** More than anyone reads, and less than Node's longest string. */
 const OUTPUT_LIMIT = 64 * 1024 * 1024;
 
 function openNameless(folder: string): number {
   try {
-    if (process.platform === "linux") return openSync(folder, APPENDING | NAMELESS, 0o600);
+    if (IS_LINUX) return openSync(folder, APPENDING | NAMELESS, 0o600);
   } catch {
     // Not every file system has them.
   }
@@ -28,13 +32,14 @@ export class Capture {
   private constructor(readonly descriptor: number) {}
 
   /** Undefined if no temporary folder has room. */
-  static open({ TMPDIR }: NodeJS.ProcessEnv): Capture | undefined {
-    for (const folder of [TMPDIR || "/tmp", "/tmp", "/dev/shm"]) {
+  static open(env: NodeJS.ProcessEnv): Capture | undefined {
+    noteInheritedDescriptors();
+    for (const folder of temporaryFolders(env)) {
       let descriptor: number | undefined;
       try {
         descriptor = openNameless(folder);
         // On a full disk, the message that says so would be lost.
-        writeSync(descriptor, "\n");
+        writeSync(descriptor, "\n", 0);
         ftruncateSync(descriptor);
         return new Capture(descriptor);
       } catch {

@@ -1,9 +1,9 @@
 import { b, type ByteString, fromText, isUtf8, toEscapedText, toText } from "../../base/bytes";
+import { codeOf, describeError, Fatal } from "../../base/errors";
+import { IS_WINDOWS } from "../../base/platform";
 import { octalEscape, shellQuote } from "../../base/quote";
+import { findProgram, SHELL } from "../system";
 import { readIfPresent } from "../system-path";
-
-/** The shell that git is built to use, whatever PATH says. */
-export const SHELL = "/bin/sh";
 
 const LOST_BYTE = "\ufffd";
 /** A byte that `toEscapedText` kept, or that Node lost when it read the environment. */
@@ -26,13 +26,22 @@ function spell(word: ByteString): string {
   return shellQuote(word).replace(/[\x80-\xff]/g, (byte) => b`'"$(printf '${octalEscape(byte)}')"'`);
 }
 
+export function cannotRun(program: string, error: unknown): Fatal {
+  const isGitMissing = program === "git" && codeOf(error) === "ENOENT";
+  const reason = isGitMissing ? b`it is not on PATH, and this run needs it` : describeError(error);
+  return new Fatal(b`cannot run ${fromText(program)}: ${reason}`, "fatal");
+}
+
 /**
  * What to start so that `program` gets its arguments and variables byte for byte. Node can pass only UTF-8, so where
  * there are other bytes a shell spells them out, and then gives way to the program.
  */
-export function exactCommand(program: string, args: string[], env: NodeJS.ProcessEnv): [string, string[]] {
+export function exactCommand(name: string, args: string[], env: NodeJS.ProcessEnv): [string, string[]] {
+  const program = findProgram(name, env);
+  if (program === undefined) throw cannotRun(name, { code: "ENOENT" });
   const names = Object.keys(env).filter((name) => NOT_UTF8.test(env[name] ?? "") && /^[A-Za-z_]\w*$/.test(name));
-  if (names.length === 0 && args.every((word) => isUtf8(fromText(word)))) return [program, args];
+  const isText = names.length === 0 && args.every((word) => isUtf8(fromText(word)));
+  if (isText || IS_WINDOWS) return [program, args];
   const exports = names.map((name) => `export ${name}=${spell(variable(env, name) ?? "")}; `);
   return [SHELL, ["-c", `${exports.join("")}exec ${[program, ...args].map(fromText).map(spell).join(" ")}`]];
 }

@@ -1,8 +1,8 @@
 import { closeSync, constants, existsSync, openSync } from "node:fs";
 import { b } from "../../base/bytes";
 import { describeError, Fatal } from "../../base/errors";
+import { IS_LINUX, SHELL } from "../system";
 import { ChildReader } from "./child-reader";
-import { SHELL } from "./command-line";
 import { type Launch, start } from "./process";
 
 export interface Pipe {
@@ -13,6 +13,8 @@ export interface Pipe {
 /** One member of a pipeline: it keeps its pipe as descriptor 5, says where in /proc it is, and waits to be let go. */
 const HOLD = 'hold() { exec 5<&0; cd -P /proc/self; echo "$PWD" >&4; read -r _ <&3; }; exec 3<&0 4>&1';
 const LARGEST_BATCH = 32;
+/** Spare pipes, of two descriptors each, take up no more than an eighth of `ulimit -n`. */
+const DESCRIPTORS_PER_PIPE = 16;
 
 /**
  * Real pipes. What Node calls a pipe is a socket, which Linux won't open as /dev/stdin or /dev/stdout; and opening a
@@ -26,7 +28,7 @@ export class Pipes {
 
   /** The caller closes both ends. Undefined without /proc, where those names are missing or work for sockets too. */
   async take(): Promise<Pipe | undefined> {
-    if (process.platform !== "linux" || !existsSync("/proc/self/fd")) return undefined;
+    if (!IS_LINUX || !existsSync("/proc/self/fd")) return undefined;
     if (this.spare.length === 0) await this.make();
     return this.spare.pop();
   }
@@ -37,11 +39,12 @@ export class Pipes {
 
   private async make(): Promise<void> {
     const count = this.batch;
-    this.batch = Math.min(count * 2, LARGEST_BATCH);
-    const script = `${HOLD}; :${" | hold".repeat(count)}`;
+    const script = `ulimit -n; ${HOLD}; :${" | hold".repeat(count)}`;
     const { child, exited } = start(SHELL, ["-c", script], { cwd: "/", env: {} }, ["pipe", "pipe", "ignore"]);
     try {
       const reader = child.stdout && new ChildReader(child.stdout);
+      const limit = Number(await reader?.line()) || Infinity;
+      this.batch = Math.min(count * 2, LARGEST_BATCH, Math.ceil(limit / DESCRIPTORS_PER_PIPE));
       const holders: string[] = [];
       while (holders.length < count) {
         const holder = await reader?.line();

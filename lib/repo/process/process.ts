@@ -3,10 +3,12 @@
  * user-program.ts is for filters, merge drivers and hooks, which must find all that git would give them.
  */
 import { type ChildProcess, spawn, spawnSync, type StdioOptions } from "node:child_process";
-import { b, type ByteString, fromText, trimEnd } from "../../base/bytes";
-import { describeError, Fatal } from "../../base/errors";
+import { b, type ByteString, trimEnd } from "../../base/bytes";
+import { Fatal } from "../../base/errors";
+import { isInstalled } from "../system";
 import { Capture } from "./capture";
-import { exactCommand } from "./command-line";
+import { cannotRun, exactCommand } from "./command-line";
+import { noteInheritedDescriptors } from "./inherited";
 import type { StopSignal } from "./interrupt";
 
 /** Where and how other programs are started. In arguments and variables, other bytes than UTF-8 are escaped text. */
@@ -26,15 +28,12 @@ export interface Finished {
 /** As a shell reports a program that a signal ended: any status above 128. */
 const KILLED = 137;
 
-export function cannotRun(program: string, error: unknown): Fatal {
-  return new Fatal(b`cannot run ${fromText(program)}: ${describeError(error)}`, "fatal");
-}
-
 /** Standard error goes to a `Capture`, since git hands it on to any filter or hook that it runs. */
 export function runSync(program: string, args: string[], { cwd, env }: Launch, input?: Buffer): Finished {
+  const command = exactCommand(program, args, env);
   const capture = Capture.open(env);
   const stdio: StdioOptions = ["pipe", "pipe", capture?.descriptor ?? "pipe"];
-  const ended = spawnSync(...exactCommand(program, args, env), { cwd, env, input, stdio, maxBuffer: Infinity });
+  const ended = spawnSync(...command, { cwd, env, input, stdio, maxBuffer: Infinity });
   const stderr = capture?.close() ?? ended.stderr;
   if (ended.error && !ended.stdout) throw cannotRun(program, ended.error);
   return { status: ended.status ?? KILLED, stdout: ended.stdout, stderr };
@@ -48,6 +47,7 @@ export interface Started {
 
 /** Starts a program, which `launch.signal` kills. */
 export function start(program: string, args: string[], { cwd, env, signal }: Launch, stdio: StdioOptions): Started {
+  noteInheritedDescriptors();
   const child = spawn(...exactCommand(program, args, env), { cwd, env, stdio });
   // A program is free not to read its input; its status says whether it failed.
   child.stdin?.on("error", () => {});
@@ -62,6 +62,9 @@ export function start(program: string, args: string[], { cwd, env, signal }: Lau
   });
   // A caller may be busy with its output, and see it end, before it asks why.
   exited.catch(() => {});
+  // A caller that reads git's answers would take silence for a "no".
+  if (child.pid === undefined && program === "git" && !isInstalled(program, env))
+    throw cannotRun(program, { code: "ENOENT" });
   return { child, exited };
 }
 

@@ -2,8 +2,10 @@ import { spawnSync, type StdioOptions } from "node:child_process";
 import { closeSync } from "node:fs";
 import type { Readable, Writable } from "node:stream";
 import type { Diagnostics } from "../diagnostics";
+import { isInstalled, SHELL } from "../system";
 import { Capture } from "./capture";
-import { exactCommand, SHELL } from "./command-line";
+import { cannotRun, exactCommand } from "./command-line";
+import { inheritedStdio } from "./inherited";
 import type { Pipes } from "./pipes";
 import { type Launch, start } from "./process";
 
@@ -18,8 +20,9 @@ function streamsFor(
 ): { stdio: StdioOptions; relay: () => void } {
   const lent = diagnostics.lendStreams?.(isWritten);
   const [stdout, stderr] = lent ? [] : [Capture.open(env), Capture.open(env)];
+  const standard = lent ?? (["ignore", stdout?.descriptor ?? "ignore", stderr?.descriptor ?? "ignore"] as const);
   return {
-    stdio: lent ?? ["ignore", stdout?.descriptor ?? "ignore", stderr?.descriptor ?? "ignore"],
+    stdio: [...standard, ...inheritedStdio()],
     relay: () => {
       if (stdout) diagnostics.relay(stdout.close(), "stdout");
       if (stderr) diagnostics.relay(stderr.close());
@@ -39,6 +42,7 @@ export async function runAloud(args: string[], launch: Launch, diagnostics: Diag
 
 /** Runs git after a write, and to its end: it may hold locks that only it would clear away. */
 export function runGitAloud(args: string[], launch: Launch, diagnostics: Diagnostics): void {
+  if (!isInstalled("git", launch.env)) return diagnostics.warning(cannotRun("git", { code: "ENOENT" }).message);
   const { stdio, relay } = streamsFor(launch, diagnostics, true);
   spawnSync(...exactCommand("git", args, launch.env), { cwd: launch.cwd, env: launch.env, stdio });
   relay();
@@ -68,7 +72,8 @@ export async function startPiped(
   const lent = diagnostics.lendStreams?.();
   const capture = lent ? undefined : Capture.open(launch.env);
   const stderr = lent?.[2] ?? capture?.descriptor ?? "ignore";
-  const { child, exited } = start(SHELL, args, launch, [into?.reading ?? "pipe", outOf?.writing ?? "pipe", stderr]);
+  const stdio: StdioOptions = [into?.reading ?? "pipe", outOf?.writing ?? "pipe", stderr, ...inheritedStdio()];
+  const { child, exited } = start(SHELL, args, launch, stdio);
   if (into) closeSync(into.reading);
   if (outOf) closeSync(outOf.writing);
   const input = child.stdin ?? new Socket({ fd: into?.writing, readable: false });

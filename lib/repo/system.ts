@@ -1,0 +1,99 @@
+/*
+ * What differs between Linux, macOS and Windows in files and programs. The rules for paths are in base/platform.ts.
+ * /proc is used where there is one, since it is quick and exact, but nothing depends on it.
+ */
+import { type BigIntStats, closeSync, constants, existsSync, openSync } from "node:fs";
+import { delimiter } from "node:path";
+import type { ByteString } from "../base/bytes";
+import { codeOf } from "../base/errors";
+import { IS_WINDOWS, withSlashes } from "../base/platform";
+import { systemPath } from "./system-path";
+
+export const IS_LINUX = process.platform === "linux";
+export const IS_MACOS = process.platform === "darwin";
+
+/** What git assumes where nothing is configured. */
+export const SYSTEM_DEFAULTS = {
+  fileMode: !IS_WINDOWS,
+  symlinks: !IS_WINDOWS,
+  lineEnd: IS_WINDOWS ? "crlf" : "lf",
+};
+
+/** The user's home. Windows has no HOME unless git has set it. */
+export const HOME_VARIABLES = IS_WINDOWS ? ["HOME", "USERPROFILE"] : ["HOME"];
+
+/** A variable of a copy of the environment. Windows ignores the case of the names, and mostly has `Path`. */
+function lookUp(env: NodeJS.ProcessEnv, name: string): string | undefined {
+  return env[name] ?? (IS_WINDOWS ? Object.entries(env).find(([key]) => key.toUpperCase() === name)?.[1] : undefined);
+}
+
+/** The folders to try for a temporary file, best first. */
+export function temporaryFolders(env: NodeJS.ProcessEnv): string[] {
+  const folders = IS_WINDOWS ? [lookUp(env, "TEMP"), lookUp(env, "TMP")] : [env.TMPDIR, "/tmp", "/dev/shm"];
+  return folders.filter((folder): folder is string => Boolean(folder));
+}
+
+/** The shell that git runs commands with. On Unix it is this one whatever PATH says. */
+export const SHELL = IS_WINDOWS ? "sh" : "/bin/sh";
+
+function searchPath(name: string, env: NodeJS.ProcessEnv): string | undefined {
+  const folders = (lookUp(env, "PATH") ?? "").split(delimiter).filter(Boolean);
+  if (!IS_WINDOWS) return folders.map((folder) => `${folder}/${name}`).find(existsSync);
+  const bare = folders.map((folder) => withSlashes(folder).replaceAll('"', ""));
+  // Git for Windows keeps sh and iconv off PATH, in a usr/bin one or two folders above its own.
+  const ofGit = name === "git" ? [] : bare.filter((folder) => existsSync(`${folder}/git.exe`));
+  const tools = ofGit.flatMap((folder) => [`${folder}/../usr/bin`, `${folder}/../../usr/bin`]);
+  return [...bare, ...tools].map((folder) => `${folder}/${name}.exe`).find(existsSync);
+}
+
+export function isInstalled(name: string, env: NodeJS.ProcessEnv): boolean {
+  return searchPath(name, env) !== undefined;
+}
+
+/**
+ * What to hand to `spawn` for a program; undefined if it is known to be missing. Left to itself, Windows would look in
+ * the current folder first, where a patch may have put a git.exe.
+ */
+export function findProgram(name: string, env: NodeJS.ProcessEnv): string | undefined {
+  return IS_WINDOWS ? searchPath(name, env) : name;
+}
+
+/** The fields that git on this system puts in an index entry. On Windows its ctime is when the file was made. */
+export function statAsGit(stats: BigIntStats): Pick<BigIntStats, "ctimeNs" | "dev" | "ino"> {
+  return IS_WINDOWS ? { ctimeNs: stats.birthtimeNs, dev: 0n, ino: 0n } : stats;
+}
+
+export function sleep(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+/** The pauses between tries, in milliseconds: a second in all. */
+const BUSY_PAUSES = [1, 10, 40, 100, 150, 200, 250, 250];
+const BUSY_CODES = ["EBUSY", "EPERM", "EACCES"];
+
+/** Windows won't rename or remove a file that a virus scanner or an indexer has open, which is seldom for long. */
+export function retryWhileBusy(change: () => void, pauses = IS_WINDOWS ? BUSY_PAUSES : []): void {
+  for (const pause of pauses) {
+    try {
+      return change();
+    } catch (error) {
+      if (!BUSY_CODES.includes(codeOf(error) ?? "")) throw error;
+      sleep(pause);
+    }
+  }
+  change();
+}
+
+/** libuv's flag for opening a file on Windows without sharing it. Node has no name for it. */
+const UNSHARED = 0x10000000;
+
+/** Whether any process has the file open. Only Windows can say. */
+export function isOpenAnywhere(path: ByteString): boolean | undefined {
+  if (!IS_WINDOWS) return undefined;
+  try {
+    closeSync(openSync(systemPath(path), constants.O_RDONLY | UNSHARED));
+    return false;
+  } catch (error) {
+    return codeOf(error) !== "ENOENT";
+  }
+}
