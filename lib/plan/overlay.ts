@@ -8,6 +8,7 @@ import { byMail, deletedLater } from "./mails";
 import type { PlanOptions } from "./options";
 import type { FileResult, Plan, PlannedBlob } from "./result";
 import { type Entry, type Probe, type Snapshot, submoduleId, submoduleText, type RepoServices } from "./snapshot";
+import { Twins } from "./twins";
 
 /** A file to be on disk, in its work-tree form. A submodule is an empty folder. */
 export interface PlannedFile {
@@ -34,20 +35,41 @@ export class Overlay implements Snapshot {
   /** For a file that was renamed or copied, where its content is on disk. A private file stays so at its new path. */
   readonly origins = new Map<ByteString, ByteString>();
   private readonly folders = new Set<ByteString>();
+  /** The paths of the files and folders that plans have changed. */
+  private readonly twins = new Twins(this);
 
   constructor(
     private readonly below: Snapshot,
     private readonly repo: RepoServices,
   ) {}
 
-  probe(path: ByteString): Probe {
+  /** The spelling under which a path has been planned, if it has. One that is there counts before one that has gone. */
+  private asPlanned(path: ByteString): ByteString {
+    const isThere = (each: ByteString): boolean => Boolean(this.files.get(each)) || this.folders.has(each);
+    if (this.files.size === 0 || isThere(path)) return path;
+    const twins = this.twins.of(path);
+    return twins.find(isThere) ?? twins[0] ?? path;
+  }
+
+  spelling(path: ByteString): ByteString {
+    const planned = this.asPlanned(path);
+    if (this.files.has(planned) || this.folders.has(planned)) return planned;
+    return this.below.spelling?.(path) ?? path;
+  }
+
+  areOneFile(one: ByteString, other: ByteString): boolean {
+    return this.below.areOneFile?.(one, other) ?? false;
+  }
+
+  probe(spelt: ByteString): Probe {
+    const path = this.asPlanned(spelt);
     const planned = this.files.get(path);
     if (planned) return { mode: planned.mode === GITLINK ? FOLDER : planned.mode };
     if (this.folders.has(path)) return { mode: FOLDER };
     if (planned === null) return { code: "ENOENT" };
     if (this.files.size > 0)
       for (let above = folderOf(path); above; above = parentOf(above))
-        if (this.files.has(above)) return { code: "ENOENT" };
+        if (this.files.has(this.asPlanned(above))) return { code: "ENOENT" };
     return this.below.probe(path);
   }
 
@@ -56,7 +78,7 @@ export class Overlay implements Snapshot {
   }
 
   read(path: ByteString): Buffer | undefined {
-    return this.files.get(path)?.content ?? this.below.read(path);
+    return this.files.get(this.asPlanned(path))?.content ?? this.below.read(path);
   }
 
   entry(path: ByteString): Entry | undefined {
@@ -104,6 +126,7 @@ export class Overlay implements Snapshot {
       if (options.index) this.entries.set(file.oldPath, null);
       if (!options.workTree) continue;
       this.files.set(file.oldPath, null);
+      if (file.oldPath !== file.newPath) this.twins.add(file.oldPath);
       if (file.deletes || file.move) this.vacated.add(file.oldPath);
     }
     for (const result of changing) {
@@ -150,8 +173,11 @@ export class Overlay implements Snapshot {
 
   setFile(path: ByteString, file: PlannedFile): void {
     this.files.set(path, file);
-    for (let folder = folderOf(path); folder && !this.folders.has(folder); folder = parentOf(folder))
+    this.twins.add(path);
+    for (let folder = folderOf(path); folder && !this.folders.has(folder); folder = parentOf(folder)) {
       this.folders.add(folder);
+      this.twins.add(folder);
+    }
   }
 
   private stage({ file, content, stages }: FileResult, intentToAdd: boolean): void {

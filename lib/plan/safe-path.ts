@@ -1,4 +1,5 @@
 import { b, type ByteString, lowerAscii } from "../base/bytes";
+import { IS_WINDOWS, isAbsolute, isPossiblePath } from "../base/platform";
 import type { Settings } from "./snapshot";
 
 /** Every file that a run keeps for itself has this in its name, and so no patch may. */
@@ -37,7 +38,8 @@ export function isOwnFile(path: ByteString): boolean {
 }
 
 /** Whether a path stays inside the tree and out of the repository, on any file system. */
-export function isSafePath(path: ByteString, isLink: boolean, protections: Protections): boolean {
+export function isSafePath(path: ByteString, isLink: boolean, protections: Protections, windows = IS_WINDOWS): boolean {
+  if (windows && (isAbsolute(path, true) || (protections.protectNtfs && !isPossiblePath(path, true)))) return false;
   if (ORDINARY.test(path) && !ODD_COMPONENT.test(path)) return true;
   return !isOwnFile(path) && !path.split("/").some((name) => isForbidden(name, isLink, protections));
 }

@@ -1,4 +1,4 @@
-import { closeSync, lstatSync, openSync, readFileSync, readlinkSync, readSync } from "node:fs";
+import { closeSync, lstatSync, openSync, readFileSync, readSync } from "node:fs";
 import { type Entry, type Probe, type Snapshot, submoduleText, type RepoServices } from "../plan/snapshot";
 import { type ByteString, lowerAscii } from "../base/bytes";
 import { codeOf } from "../base/errors";
@@ -6,11 +6,13 @@ import { FILE_LIMIT } from "../base/limits";
 import { deniedBits, canonicalMode, FOLDER, GITLINK, isRegular, SYMLINK, typeOf } from "../base/mode";
 import { blobId } from "../base/object-id";
 import { joinPath } from "../base/paths";
+import { isPossiblePath } from "../base/platform";
 import type { IndexListing, IndexRecord } from "./index/index-listing";
 import type { Repository } from "./discovery/repository";
 import { compareStat, statData } from "./index/stat-data";
+import { Spellings } from "./spellings";
 import type { Stores } from "./store/stores";
-import { exactStat, type FileStatus, systemPath } from "./system-path";
+import { exactStat, type FileStatus, readLink, systemPath } from "./system-path";
 
 /** How many bytes of the files that were read are kept, besides the last one. */
 const KEPT_BYTES = 8 * 1024 * 1024;
@@ -41,6 +43,7 @@ export class DiskSnapshot implements Snapshot {
   /** The first files that were read: a large release is read once anyway, and would only fill the memory. */
   private readonly contents = new Map<ByteString, Buffer>();
   private keptBytes = 0;
+  private knownSpellings: Spellings | undefined;
   private smallRunBytes = SMALL_RUN_BYTES;
   private lastRead: { path: ByteString; content: Buffer } | undefined;
   /** The file last found to match its entry, with its content if that has been read and is the entry's blob. */
@@ -56,7 +59,19 @@ export class DiskSnapshot implements Snapshot {
     this.statuses.clear();
     this.contents.clear();
     this.keptBytes = 0;
-    this.lastRead = this.lastMatched = undefined;
+    this.lastRead = this.lastMatched = this.knownSpellings = undefined;
+  }
+
+  private get spellings(): Spellings {
+    return (this.knownSpellings ??= new Spellings(this.repository.root, this.repo.settings.precomposeUnicode === true));
+  }
+
+  spelling(path: ByteString): ByteString {
+    return this.spellings.of(path);
+  }
+
+  areOneFile(one: ByteString, other: ByteString): boolean {
+    return this.spellings.areOne(one, other);
   }
 
   /** The regular file that was found at `path`, if one was. Folders and gaps are for other runs to change meanwhile. */
@@ -67,7 +82,7 @@ export class DiskSnapshot implements Snapshot {
 
   private status(path: ByteString): (FileStatus & { size: number }) | undefined {
     let status = this.statuses.get(path);
-    const stats = status ? undefined : lstatSync(this.locate(path), { throwIfNoEntry: false });
+    const stats = status || !isPossiblePath(path) ? undefined : lstatSync(this.locate(path), { throwIfNoEntry: false });
     if (stats)
       this.statuses.set(path, (status = { mode: stats.mode, uid: stats.uid, gid: stats.gid, size: stats.size }));
     return status;
@@ -96,7 +111,7 @@ export class DiskSnapshot implements Snapshot {
     if (known) return known;
     try {
       const status = this.status(path);
-      if (status && modeOf(status) === SYMLINK) return readlinkSync(this.locate(path), "buffer");
+      if (status && modeOf(status) === SYMLINK) return readLink(joinPath(this.repository.root, path));
       if (!status || !isRegular(status.mode) || status.size > FILE_LIMIT) return undefined;
       const content = readSized(this.locate(path), status.size);
       this.lastRead = { path, content };

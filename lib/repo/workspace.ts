@@ -4,6 +4,8 @@
  *
  *   discovery/        where the repository is, and its configuration
  *   disk-snapshot.ts  what is at a path, on disk and in the index
+ *   spellings.ts      which paths the disk takes for one
+ *   system.ts         what differs between Linux, macOS and Windows
  *   index/            the index file's format
  *   store/            blobs and index entries, through nodegit or git's plumbing
  *   convert/          attributes, filters, line ends, merge drivers
@@ -48,6 +50,7 @@ export class Workspace implements RepoServices {
     readonly repository: Repository,
     private readonly usesIndex: boolean,
     private readonly diagnostics: Diagnostics,
+    readonly isForQueue = false,
   ) {
     this.settings = repository.settings;
     this.stores = repository.git && new Stores(repository, repository.git);

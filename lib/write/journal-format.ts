@@ -13,6 +13,8 @@ export interface Step {
   holder: ByteString;
   /** What is at the path now, to be kept until the end. */
   old?: "file" | "link" | "folder";
+  /** Its name, if that is another spelling of the path's: `README` where `Readme` is to be. */
+  oldName?: ByteString;
   /** How to recognise what the run puts there. */
   new?: { size: number; crc32: number };
   /** The path is a side file's, and may be outside the tree. */
@@ -102,10 +104,11 @@ function readList<T>(value: unknown, readItem: (item: unknown) => T): T[] {
 }
 
 function readStep(value: unknown): Step {
-  const { path, holder, old, new: fresh, side } = readObject(value);
+  const { path, holder, old, oldName, new: fresh, side } = readObject(value);
   expect(old === undefined || old === "file" || old === "link" || old === "folder", "a step is of no known kind");
   const step: Step = { path: readPath(path), holder: readPath(holder) };
   if (old) step.old = old;
+  if (oldName !== undefined) step.oldName = readPath(oldName);
   if (side === true) step.side = true;
   if (fresh === undefined) return step;
   const { size, crc32 } = readObject(fresh);

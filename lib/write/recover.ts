@@ -6,6 +6,7 @@ import { b, type ByteString } from "../base/bytes";
 import { describeError, Fatal } from "../base/errors";
 import { PATCH_LIMIT, PATH_LIMIT } from "../base/limits";
 import { ancestorsOf, baseName, joinPath, parentOf } from "../base/paths";
+import { foldedPath } from "../base/platform";
 import { IndexLock } from "./index-lock";
 import { findJournals, type FoundJournal, withdrawPlaced } from "./journal";
 import { BadJournal, type JournalContent, parseJournal, type Step } from "./journal-format";
@@ -32,6 +33,11 @@ function checkSideStep({ path, holder, old }: Step): void {
 /** A journal may have come with the tree, so it gets no more trust than a patch. */
 function checkPaths(content: JournalContent, tree: Tree, { settings }: Repository): void {
   const { folders, prune } = content;
+  for (const { path, oldName } of content.steps) {
+    if (oldName === undefined) continue;
+    if (foldedPath(oldName) !== foldedPath(baseName(path)) || !isSafePath(oldName, false, settings))
+      throw new BadJournal(`'${oldName}' is no spelling of '${path}'`);
+  }
   content.steps.filter(({ side }) => side).forEach(checkSideStep);
   const steps = content.steps.filter(({ side }) => !side);
   const own = new Set(steps.map(({ path }) => path));

@@ -3,11 +3,13 @@
  * them, keeping all that they displace; and settle.ts either lets go of that or puts it back.
  */
 import type { Overlay, PlannedFile } from "../../plan/overlay";
+import { twinsAmong } from "../../plan/twins";
 import { b, type ByteString } from "../../base/bytes";
 import { describeCode, describeError, Fatal } from "../../base/errors";
 import { PATH_LIMIT } from "../../base/limits";
 import { FOLDER, GITLINK, isRegular, octal, SYMLINK, typeOf } from "../../base/mode";
-import { ancestorsOf, parentOf } from "../../base/paths";
+import { ancestorsOf, baseName, parentOf } from "../../base/paths";
+import { isPossiblePath, systemRootOf } from "../../base/platform";
 import type { FileStatus } from "../../repo/system-path";
 import { fingerprint } from "./fingerprint";
 import type { Layout, Step } from "../journal-format";
@@ -63,7 +65,9 @@ class LayoutBuilder {
     return this.needed.has(folder);
   }
 
-  add(path: ByteString, file: PlannedFile | null): void {
+  /** `oldName` is the file's name on disk, if the plans have removed it under that one and made it under `path`. */
+  add(path: ByteString, file: PlannedFile | null, oldName?: ByteString): void {
+    if (file && !isPossiblePath(path)) throw unableToWrite(path, file.mode, describeCode("EINVAL"));
     if (file && path.length >= PATH_LIMIT) throw unableToWrite(path, file.mode, describeCode("ENAMETOOLONG"));
     const old = this.kindOf(path);
     if (file && file.mode !== GITLINK) {
@@ -73,7 +77,7 @@ class LayoutBuilder {
       const permissions = patchedPermissions(file.mode, origin && isRegular(origin.mode) ? origin : undefined);
       permissions.mode &= ~(file.denied ?? 0);
       this.changes.push({
-        step: { path, holder: this.holderOf(path), old, new: fingerprint(file.content) },
+        step: { path, holder: this.holderOf(path), old, oldName, new: fingerprint(file.content) },
         content: { bytes: file.content, permissions, gitMode: file.mode },
         isForeign: isForeign(this.statusOf(path), this.user),
       });
@@ -112,11 +116,12 @@ class LayoutBuilder {
   /** The innermost folder above `path` that is there both before and after the run. */
   private holderOf(path: ByteString): ByteString {
     const parent = parentOf(path);
-    if (parent === "") return path.startsWith("/") ? b`/` : "";
+    if (parent === "") return systemRootOf(path);
     let holder = this.holders.get(parent);
     if (holder === undefined) {
-      holder = path.startsWith("/") ? b`/` : "";
+      holder = systemRootOf(path);
       for (const folder of [...ancestorsOf(path)].reverse()) {
+        if (folder.length < holder.length) continue;
         if (this.kindOf(folder) !== "folder" || this.becomesFile(folder)) break;
         holder = folder;
       }
@@ -124,6 +129,24 @@ class LayoutBuilder {
     }
     return holder;
   }
+}
+
+/**
+ * For each file that the plans know by several spellings, the one to write: that which has content, or else the first.
+ * The others map to nothing. Two with content are refused, since one would be written over the other.
+ *
+ *   a patch deletes README, the next makes Readme   one step at Readme, whose `oldName` is README
+ *   one patch makes both                            refused
+ */
+function chooseSpellings(overlay: Overlay): Map<ByteString, { oldName?: ByteString } | undefined> {
+  const chosen = new Map<ByteString, { oldName?: ByteString } | undefined>();
+  for (const spellings of twinsAmong([...overlay.files.keys()], overlay)) {
+    const [path = spellings[0], other] = spellings.filter((each) => overlay.files.get(each));
+    if (other !== undefined) throw new Fatal(b`'${path}' and '${other}' are one file on this disk`);
+    for (const each of spellings) chosen.set(each, undefined);
+    chosen.set(path, baseName(path) === baseName(spellings[0]) ? {} : { oldName: baseName(spellings[0]) });
+  }
+  return chosen;
 }
 
 /** `current` is the folder that the user is in, which is never removed. */
@@ -134,9 +157,11 @@ export function layOut(
   seen: Seen,
 ): Omit<Layout, "steps"> & { changes: Change[] } {
   const builder = new LayoutBuilder(overlay.files, overlay.origins, tree, seen);
+  const spellings = chooseSpellings(overlay);
   for (const [path, file] of overlay.files) {
+    if (spellings.has(path) && !spellings.get(path)) continue;
     try {
-      builder.add(path, file);
+      builder.add(path, file, spellings.get(path)?.oldName);
     } catch (error) {
       throw error instanceof Fatal ? error : new Fatal(b`${path}: ${describeError(error)}`);
     }

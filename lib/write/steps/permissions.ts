@@ -14,7 +14,7 @@ export interface Permissions {
   isExact?: boolean;
 }
 
-/** Whether a file is another user's. In a sticky folder, a hard link to it can be made but never removed. */
+/** Whether a file is another user's, or may be: Windows doesn't say. In a sticky folder, a hard link to it can be made but never removed. */
 export function isForeign(status: FileStatus | undefined, user = process.geteuid?.()): boolean {
   return status !== undefined && user !== 0 && status.uid !== user;
 }

@@ -1,8 +1,9 @@
-import { readFileSync, readlinkSync, type Stats } from "node:fs";
+import { readFileSync, type Stats } from "node:fs";
 import { b, type ByteString } from "../../base/bytes";
 import { codeOf, describeError } from "../../base/errors";
 import { FILE_LIMIT } from "../../base/limits";
 import { baseName, joinPath, parentOf } from "../../base/paths";
+import { readLink } from "../../repo/system-path";
 import { fingerprint } from "./fingerprint";
 import { backupPath, type Layout, stagedPath, type State, type Step, witnessPath } from "../journal-format";
 import { pidOf } from "../run-id";
@@ -22,7 +23,7 @@ export interface Edited {
 }
 
 function contentOf(tree: Tree, path: ByteString, stats: Stats): Buffer | undefined {
-  if (stats.isSymbolicLink()) return readlinkSync(tree.locate(path), "buffer");
+  if (stats.isSymbolicLink()) return readLink(joinPath(tree.root, path));
   return stats.isFile() && stats.size <= FILE_LIMIT ? readFileSync(tree.locate(path)) : undefined;
 }
 
@@ -68,8 +69,8 @@ class Undoing implements Leftovers {
       if (isOurs) tree.removeFile(path);
       else if (found) this.edited.push({ path });
     } else if (reachable && (isOurs || !found)) {
-      if (found && step.old === "folder") tree.removeFile(path);
-      tree.rename(backup, path);
+      if (found && (step.old === "folder" || step.oldName)) tree.removeFile(path);
+      tree.rename(backup, step.oldName ? joinPath(parentOf(path), step.oldName) : path);
     } else if (content && contentOf(tree, backup, kept)?.equals(content)) {
       this.discard(backup);
     } else {

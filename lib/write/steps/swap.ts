@@ -2,6 +2,7 @@ import { closeSync, linkSync, openSync, symlinkSync, writeFileSync } from "node:
 import { b, type ByteString } from "../../base/bytes";
 import { codeOf, describeError } from "../../base/errors";
 import { REGULAR, SYMLINK } from "../../base/mode";
+import { IS_LINUX } from "../../repo/system";
 import { backupPath, stagedPath, witnessPath } from "../journal-format";
 import { type Change, unableToWrite } from "./layout";
 import { orFatal } from "../or-fatal";
@@ -39,7 +40,7 @@ export function writeStaged(tree: Tree, id: ByteString, { step, content }: Chang
  */
 function keepOld(tree: Tree, { step, isForeign }: Change, backup: ByteString, byLink = false): void {
   // Only Linux makes a hard link to a symbolic link itself.
-  if (byLink && !isForeign && (step.old === "file" || (step.old === "link" && process.platform === "linux"))) {
+  if (byLink && !isForeign && !step.oldName && (step.old === "file" || (step.old === "link" && IS_LINUX))) {
     try {
       return linkSync(tree.locate(step.path), tree.locate(backup));
     } catch {
