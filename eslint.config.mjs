@@ -34,4 +34,6 @@ export default [
       "no-restricted-globals": ["error", "console", "process"],
     },
   },
+  // Code for mail and compressed patches is loaded, and given a thread, only when an input needs it.
+  { files: ["lib/read/decode/formats/{load-package,unpack-in-worker}.ts"], rules: { "no-restricted-imports": "off" } },
 ];
