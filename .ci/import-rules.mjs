@@ -10,7 +10,9 @@ const MAY_IMPORT = {
   patch: ["base"],
   merge: ["base"],
   hunk: ["base", "patch", "merge"],
-  plan: ["base", "patch", "merge", "hunk"],
+  // The check of a merge may share no logic with the placing or the merging.
+  check: ["base", "patch"],
+  plan: ["base", "patch", "merge", "hunk", "check"],
   read: ["base", "patch", "merge", "hunk", "plan"],
   state: ["base", "patch", "merge", "hunk", "plan", "read"],
   hints: ["base", "patch", "merge", "hunk", "plan", "read", "state"],
@@ -24,7 +26,7 @@ const MAY_IMPORT = {
 };
 
 /** These compute, and touch nothing outside the process. */
-export const PURE_FOLDERS = ["base", "patch", "merge", "hunk", "plan", "read", "state", "hints", "report"];
+export const PURE_FOLDERS = ["base", "patch", "merge", "hunk", "check", "plan", "read", "state", "hints", "report"];
 
 const folderOf = (file) => relative(LIB, file).split("/")[0];
 
@@ -38,7 +40,10 @@ const known = new Map();
 function importsOf(file) {
   if (!known.has(file)) {
     const specifiers = [...readFileSync(file, "utf8").matchAll(/(?:from |import\()"(\.[^"]*)"/g)];
-    known.set(file, specifiers.flatMap(([, specifier]) => resolveImport(file, specifier) ?? []));
+    known.set(
+      file,
+      specifiers.flatMap(([, specifier]) => resolveImport(file, specifier) ?? []),
+    );
   }
   return known.get(file);
 }
