@@ -66,7 +66,7 @@ async function runIn(found: Repository, request: Request, records: PatchRecord[]
   if (options.recover) return recoverRuns(repository, options.unsafePaths ?? false, transcript);
 
   const { index, intentToAdd } = resolved.plan;
-  const workspace = new Workspace(repository, index || intentToAdd, recording(transcript, notices));
+  const workspace = new Workspace(repository, index || intentToAdd, recording(transcript, notices), resolved.isQueue);
   const run = new Run(workspace, resolved, transcript, request.observer, notices);
   try {
     if (stopped && options.abort) await abortQueue(run, stopped);
