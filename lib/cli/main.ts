@@ -1,8 +1,10 @@
 import { fstatSync, readFileSync, writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { setFlagsFromString } from "node:v8";
+import { passOnDescriptors } from "../repo/process/inherited";
 import { Interrupt } from "../repo/process/interrupt";
 import { readPatchFrom, whenReady } from "../repo/read-input";
+import { IS_LINUX } from "../repo/system";
 import { b, toEscapedText } from "../base/bytes";
 import { codeOf, describeError, Fatal } from "../base/errors";
 import { runCommand } from "./command";
@@ -44,7 +46,7 @@ function writeAll(descriptor: number, bytes: Buffer): unknown {
 function isTerminal(descriptor: number): boolean {
   const stats = fstatSync(descriptor);
   if (!stats.isCharacterDevice()) return false;
-  const major = process.platform === "linux" ? (stats.rdev >>> 8) & 0xfff : undefined;
+  const major = IS_LINUX ? (stats.rdev >>> 8) & 0xfff : undefined;
   return major === PSEUDO_TERMINALS || (major !== MEMORY_DEVICES && isatty(descriptor));
 }
 
@@ -57,6 +59,7 @@ function tuneCompiler(fileCount: number): void {
 }
 
 export async function main(): Promise<void> {
+  passOnDescriptors();
   const interrupt = new Interrupt();
   let caught: NodeJS.Signals | undefined;
   let outputError: unknown;

@@ -17,6 +17,7 @@ import { isOwnFile, isSafePath } from "./safe-path";
 import { hasWhitespaceErrors, inOrder, type Selected } from "./select";
 import type { Awaitable, Snapshot, RepoServices } from "./snapshot";
 import { type SourceFile, TreeView, vacatedBy } from "./tree-view";
+import { respelled } from "./twins";
 import { UnsavedBlobs } from "./unsaved-blobs";
 
 /** Runs every check on the files of one patch, in the order in which git reports them. */
@@ -209,7 +210,7 @@ export async function planPatch(
   options: PlanOptions,
   isDeleted: IsDeletedCheck = () => false,
 ): Promise<Plan> {
-  const wanted = inOrder(selected, options.reverse);
+  const wanted = respelled(inOrder(selected, options.reverse), snapshot, repo, options);
   const view = new TreeView(snapshot, repo, options);
   const planner = new Planner(view, repo, options, hasWhitespaceErrors(selected), isDeleted);
   const files: FileResult[] = [];
