@@ -58,7 +58,28 @@ const gnuPatch: Peer = { title: "GNU patch", command: `patch -p1 -s -f --no-back
 const oneHunk: BigFile = { lines: 200, hunks: 1 };
 
 const HOOK = "git tsapply --series ../patches/series --skip-applied --atomic";
-const dateFns = (): Workload => npmRelease("date-fns", "2.0.0", "2.30.0");
+
+/** A real release as one patch: applied, applied with `--index`, and listed. */
+function releaseRows(name: string, from: string, to: string): ComparedRow[] {
+  const workload = (): Workload => npmRelease(name, from, to);
+  return [
+    { name, title: `${name} ${from} to ${to}`, workload, product: tsapply(), peer: gitApply() },
+    {
+      name: `${name}-index`,
+      title: "the same with `--index`",
+      workload,
+      product: tsapply("--index"),
+      peer: gitApply("--index"),
+    },
+    {
+      name: `${name}-numstat`,
+      title: "`--numstat` of it",
+      workload: () => unchanged(workload()),
+      product: tsapply("--numstat"),
+      peer: gitApply("--numstat"),
+    },
+  ];
+}
 
 export const comparedRows: ComparedRow[] = [
   {
@@ -78,21 +99,9 @@ export const comparedRows: ComparedRow[] = [
     product: HOOK,
     peer: { title: "empty Node", command: EMPTY_NODE, reference: "true" },
   },
-  { name: "real", title: "date-fns 2.0.0 to 2.30.0", workload: dateFns, product: tsapply(), peer: gitApply() },
-  {
-    name: "real-index",
-    title: "the same with `--index`",
-    workload: dateFns,
-    product: tsapply("--index"),
-    peer: gitApply("--index"),
-  },
-  {
-    name: "real-numstat",
-    title: "`--numstat` of it",
-    workload: () => unchanged(dateFns()),
-    product: tsapply("--numstat"),
-    peer: gitApply("--numstat"),
-  },
+  ...releaseRows("typescript", "5.0.4", "5.6.3"),
+  ...releaseRows("aws-sdk", "2.1000.0", "2.1300.0"),
+  ...releaseRows("date-fns", "2.0.0", "2.30.0"),
   {
     name: "one-hunk",
     title: "one hunk, work tree",
