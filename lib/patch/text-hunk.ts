@@ -1,30 +1,39 @@
-import { b, type ByteString } from "../base/bytes";
+import { b, type ByteString, toBuffer } from "../base/bytes";
 import { LF, type Lines, SPACE } from "../base/lines";
 import type { Cursor } from "./cursor";
 import { BACKSLASH, type Hunk, MINUS, PLUS } from "./model";
 
 export type HunkRanges = Pick<Hunk, "oldStart" | "oldCount" | "newStart" | "newCount">;
 
-const HEADER = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/;
 /** The "\ No newline" line is translated, so git knows it only by its start and a least length. */
 const SHORTEST_NO_NEWLINE = 12;
 const UINT64_LIMIT = 2n ** 64n;
+const [ZERO, NINE, COMMA, AT] = [0x30, 0x39, 0x2c, 0x40];
 
-function overflows(digits: string | undefined): boolean {
-  if (digits === undefined || digits.length < 20) return false;
-  const significant = digits.replace(/^0+/, "");
-  return significant.length > 20 || BigInt(significant) >= UINT64_LIMIT;
+/** Reads `-1,2 +3,4 @@`, from the fourth byte of a line that starts with "@@ -" and ends in a newline. */
+function readRanges(bytes: Buffer, start: number): HunkRanges | undefined {
+  const numbers = [0, 1, 0, 1];
+  let at = start + 3;
+  for (let slot = 0; slot < 4; slot++) {
+    if (slot % 2 === 1 && bytes[at] !== COMMA) continue;
+    if (slot === 2 && (bytes[at++] !== SPACE || bytes[at] !== PLUS)) return undefined;
+    const first = ++at;
+    let value = 0;
+    for (; bytes[at] >= ZERO && bytes[at] <= NINE; at++) value = value * 10 + bytes[at] - ZERO;
+    if (at === first || value > 1e20) return undefined;
+    if (value > 1e15) {
+      const exact = BigInt(bytes.toString("latin1", Math.max(first, at - 21), at));
+      if (exact >= UINT64_LIMIT) return undefined;
+      value = Number(exact);
+    }
+    numbers[slot] = value;
+  }
+  if (bytes[at] !== SPACE || bytes[at + 1] !== AT || bytes[at + 2] !== AT) return undefined;
+  return { oldStart: numbers[0], oldCount: numbers[1], newStart: numbers[2], newCount: numbers[3] };
 }
 
 export function parseHunkHeader(line: ByteString): HunkRanges | undefined {
-  const match = HEADER.exec(line);
-  if (!match || !line.endsWith("\n") || (match[0].length > 20 && match.slice(1).some(overflows))) return undefined;
-  return {
-    oldStart: Number(match[1]),
-    oldCount: Number(match[2] ?? 1),
-    newStart: Number(match[3]),
-    newCount: Number(match[4] ?? 1),
-  };
+  return line.startsWith("@@ -") && line.endsWith("\n") ? readRanges(toBuffer(line), 0) : undefined;
 }
 
 /** Counts the old and new lines from `from` on. `end` is the first line that can't be part of a hunk. */
@@ -62,10 +71,10 @@ export function readHunk(
   onRecountWarning?: (message: ByteString) => void,
   mayBeIdle = false,
 ): void {
-  const { lines } = cursor;
+  const { lines, complete } = cursor;
   const { bytes, starts } = lines;
   const first = cursor.at;
-  const ranges = parseHunkHeader(cursor.peek());
+  const ranges = first < complete && cursor.sees("@@ -") ? readRanges(bytes, starts[first]) : undefined;
   if (!ranges) throw cursor.error(b`corrupt patch`);
   if (onRecountWarning) recount(cursor, ranges, onRecountWarning);
 
@@ -76,7 +85,7 @@ export function readHunk(
   let leading = 0;
   let trailing = 0;
   let at = first + 1;
-  for (; (oldLeft !== 0 || newLeft !== 0) && at < cursor.complete; at++) {
+  for (; (oldLeft !== 0 || newLeft !== 0) && at < complete; at++) {
     const marker = bytes[starts[at]];
     if (marker === SPACE || marker === LF) {
       oldLeft--;
