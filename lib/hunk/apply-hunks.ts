@@ -13,6 +13,7 @@ import { Judge, type JudgeOptions } from "./judge/judge";
 import { findMismatch } from "./judge/mismatch";
 import { type Found, Placer } from "./place";
 import { applyFast } from "./fast-path/fast-path";
+import type { Room } from "./fast-path/room";
 import type { HunkOptions } from "./options";
 import type { Applied, AppliedHunk, HunkResult, RejectedHunk } from "./result";
 import { addedBlankTail, Sides } from "./sides";
@@ -66,10 +67,10 @@ function write(image: Image, sides: Sides, found: Found, options: HunkOptions): 
   };
 }
 
-/** Applies every hunk that fits, in order, and says what became of each. */
-export function applyHunks(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied {
+/** Applies every hunk that fits, in order, and says what became of each. Content that is in the `room` may be used up. */
+export function applyHunks(content: Buffer, hunks: readonly Hunk[], options: HunkOptions, room?: Room): Applied {
   if (hunks.length === 0) return { content, results: [] };
-  return applyFast(content, hunks, options) ?? applyToImage(content, hunks, options);
+  return applyFast(content, hunks, options, room) ?? applyToImage(content, hunks, options);
 }
 
 export function judgeOf(content: Buffer, hunks: readonly Hunk[], options: JudgeOptions): Judge {

@@ -2,12 +2,13 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { applyToImage } from "../../lib/hunk/apply-hunks";
 import { applyFast } from "../../lib/hunk/fast-path/fast-path";
+import { Room } from "../../lib/hunk/fast-path/room";
 import { parseWhitespaceRule } from "../../lib/hunk/whitespace/rule";
 import { parse } from "../../lib/patch/parse";
 import { reverseFile } from "../../lib/patch/reverse";
 import { noNewline } from "../support/text";
 
-const line = fc.constantFrom("", "a", "a ", "b", "\x8a\x0b", "a longer line", "a longer lime");
+const line = fc.constantFrom("", "a", "a ", "b", "\x8a\x0b", "a longer line", "a longer lime", "x".repeat(400));
 const some = (maxLength: number) => fc.array(line, { maxLength });
 
 /** A stretch of the file with one hunk in it, and lines that have come before it since. */
@@ -51,6 +52,11 @@ describe("the short way of applying hunks", () => {
       const compare = (before: Buffer, { hunks }) => {
         const plain = applyFast(before, hunks, settings);
         if (plain) assert.deepEqual(plain, { ...applyToImage(before, hunks, settings) });
+        const room = new Room(hunks);
+        const inRoom = room.allocate(before.length);
+        before.copy(inRoom);
+        assert.deepEqual(applyFast(inRoom, hunks, settings, room), plain);
+        if (!plain) assert.deepEqual(inRoom, before);
         return plain;
       };
       const forward = compare(content, files[0]);

@@ -5,6 +5,7 @@ import type { Applied, AppliedHunk } from "../result";
 import type { HunkOptions } from "../options";
 import { findOnlyPlaces } from "./only-places";
 import { RawText } from "./raw-text";
+import { Room } from "./room";
 import { addedBlankTail } from "../sides";
 
 /**
@@ -12,7 +13,12 @@ import { addedBlankTail } from "../sides";
  * only one place. Then git's search can have no other outcome, and no image of the file need be kept. Returns undefined in
  * any other case.
  */
-export function applyFast(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): Applied | undefined {
+export function applyFast(
+  content: Buffer,
+  hunks: readonly Hunk[],
+  options: HunkOptions,
+  room?: Room,
+): Applied | undefined {
   if (options.noAdd || options.inaccurateEof || options.fixWhitespace || options.repair) return undefined;
   const text = new RawText(content, hunks[0].lines.bytes);
   // Lenient matching, overlaps, and lines that a deletion has joined can each make a second, nearer place.
@@ -67,5 +73,5 @@ export function applyFast(content: Buffer, hunks: readonly Hunk[], options: Hunk
     doneBytes = end;
     maySearch &&= hunk.newCount > 0;
   }
-  return { content: text.splice(hunks, places), results };
+  return { content: (room ?? new Room(hunks)).splice(text, places), results };
 }

@@ -1,45 +1,51 @@
-import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../../patch/model";
-import { LF, type Lines, SPACE } from "../../base/lines";
-
 /*
- * Counts, compares and copies lines straight between a patch and a file, four bytes at a time. Lines are short, so a
- * call into Node for each would cost more than the work itself.
+ * Counts, compares and copies lines straight between a patch and a file. Every byte of a large patch passes through
+ * here, so this file trades some clarity for speed, in three ways:
+ *
+ * - Short lines are handled four bytes at a time, since a call into Node for each would cost more than the work.
+ * - The loops call no helper. V8 then compiles each early and once, and not among the hundreds of functions that a
+ *   large patch makes warm.
+ * - A result can be built over the file that it comes from, since touching new memory costs more than filling it.
  */
+import { type Lines, SPACE } from "../../base/lines";
+import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../../patch/model";
+
+/** From this length on, a line is worth a call into Node. Tuned on the bundles and source maps of npm releases. */
+const LONG_LINE = 400;
 
 function viewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-function newlinesIn(word: number): number {
-  const zeroIfNewline = word ^ 0x0a0a0a0a;
-  const topBits = ~(((zeroIfNewline & 0x7f7f7f7f) + 0x7f7f7f7f) | 0 | zeroIfNewline) & 0x80808080;
-  return Math.imul(topBits >>> 7, 0x01010101) >>> 24;
-}
-
 /** Where the text of a hunk's line starts: after its marker, if an editor has left it one. */
-export function textStart({ bytes, starts }: Lines, index: number): number {
-  const marker = bytes[starts[index]];
-  return starts[index] + (marker === SPACE || marker === PLUS || marker === MINUS ? 1 : 0);
+export function textStart({ bytes, table, from }: Lines, index: number): number {
+  const start = table[from + index];
+  return start + (bytes[start] === SPACE || bytes[start] === PLUS || bytes[start] === MINUS ? 1 : 0);
 }
 
 /** Where it ends: before the newline, if the next line says that there is none. */
-export function textEnd({ bytes, starts, count }: Lines, index: number): number {
-  const end = starts[index + 1];
+export function textEnd({ bytes, table, from, count }: Lines, index: number): number {
+  const end = table[from + index + 1];
   return index + 1 < count && bytes[end] === BACKSLASH ? end - 1 : end;
 }
 
-/** How many bytes longer a hunk makes its file. */
-function growthOf(hunk: Hunk): number {
-  const { lines } = hunk;
-  const added = addedMarker(hunk);
-  let growth = 0;
-  for (let index = 1; index < lines.count; index++) {
-    const marker = lines.bytes[lines.starts[index]];
-    if (marker !== PLUS && marker !== MINUS) continue;
-    const length = textEnd(lines, index) - lines.starts[index] - 1;
-    growth += marker === added ? length : -length;
+/** How many bytes longer the hunks make their file: in the end, and at most on the way from first line to last. */
+export function growthOf(hunks: readonly Hunk[]): { total: number; peak: number } {
+  let total = 0;
+  let peak = 0;
+  for (let number = 0; number < hunks.length; number++) {
+    const { bytes, table, from, count } = hunks[number].lines;
+    const sign = hunks[number].reversed ? -1 : 1;
+    for (let line = from + 1, last = from + count - 1; line <= last; line++) {
+      const marker = bytes[table[line]];
+      if (marker !== PLUS && marker !== MINUS) continue;
+      const next = table[line + 1];
+      const length = next - table[line] - (line < last && bytes[next] === BACKSLASH ? 2 : 1);
+      total += (marker === PLUS ? sign : -sign) * length;
+      if (total > peak) peak = total;
+    }
   }
-  return growth;
+  return { total, peak };
 }
 
 /** A file, and the patch whose hunks are for it. Places in the file are byte offsets, and -1 is none. */
@@ -61,90 +67,97 @@ export class RawText {
     const size = file.length;
     let at = from;
     let left = count;
-    for (; at + 4 <= size; at += 4) {
-      const found = newlinesIn(fileView.getInt32(at, true));
-      if (found >= left) break;
-      left -= found;
+    for (; at + 16 <= size; at += 16) {
+      // XOR makes each newline zero, and the sum then sets the top bit of every byte but those.
+      const a = fileView.getInt32(at, true) ^ 0x0a0a0a0a;
+      const b = fileView.getInt32(at + 4, true) ^ 0x0a0a0a0a;
+      const c = fileView.getInt32(at + 8, true) ^ 0x0a0a0a0a;
+      const d = fileView.getInt32(at + 12, true) ^ 0x0a0a0a0a;
+      let others = ((((a & 0x7f7f7f7f) + 0x7f7f7f7f) | a) >> 7) & 0x01010101;
+      others += ((((b & 0x7f7f7f7f) + 0x7f7f7f7f) | b) >> 7) & 0x01010101;
+      others += ((((c & 0x7f7f7f7f) + 0x7f7f7f7f) | c) >> 7) & 0x01010101;
+      others += ((((d & 0x7f7f7f7f) + 0x7f7f7f7f) | d) >> 7) & 0x01010101;
+      others += others >> 16;
+      const newlines = 16 - ((others + (others >> 8)) & 0xff);
+      if (newlines >= left) break;
+      left -= newlines;
     }
-    while (left > 0 && at < size) if (file[at++] === LF) left--;
+    while (left > 0 && at < size) if (file[at++] === 0x0a) left--;
     return left === 0 ? at : -1;
   }
 
-  /** Where the hunk's preimage ends, if the file has it byte for byte at `from`. */
-  match(hunk: Hunk, from: number): number {
-    const { fileView, patchView } = this;
-    const size = this.file.length;
-    const { lines } = hunk;
+  /** Where the hunk's preimage ends, if the file has it byte for byte at `place`. */
+  match(hunk: Hunk, place: number): number {
+    const { file, fileView, patchView } = this;
+    const { bytes, table, from, count } = hunk.lines;
+    const size = file.length;
     const added = addedMarker(hunk);
-    let at = from;
-    for (let index = 1; index < lines.count; index++) {
-      const marker = lines.bytes[lines.starts[index]];
+    let at = place;
+    for (let line = from + 1, last = from + count - 1; line <= last; line++) {
+      let start = table[line];
+      const marker = bytes[start];
       if (marker === added || marker === BACKSLASH) continue;
-      let next = textStart(lines, index);
-      const end = textEnd(lines, index);
-      const lacksNewline = end < lines.starts[index + 1];
-      if (at + end - next > size || (lacksNewline && (end === next || at + end - next < size))) return -1;
-      for (; next + 4 <= end; next += 4, at += 4)
-        if (patchView.getInt32(next, true) !== fileView.getInt32(at, true)) return -1;
-      for (; next < end; next++, at++) if (patchView.getUint8(next) !== fileView.getUint8(at)) return -1;
+      if (marker === SPACE || marker === PLUS || marker === MINUS) start++;
+      const lacksNewline = line < last && bytes[table[line + 1]] === BACKSLASH;
+      const end = table[line + 1] - (lacksNewline ? 1 : 0);
+      const fileEnd = at + end - start;
+      if (fileEnd > size || (lacksNewline && (end === start || fileEnd < size))) return -1;
+      if (end - start >= LONG_LINE) {
+        if (file.compare(bytes, start, end, at, fileEnd) !== 0) return -1;
+      } else {
+        for (; start + 4 <= end; start += 4, at += 4)
+          if (patchView.getInt32(start, true) !== fileView.getInt32(at, true)) return -1;
+        for (; start < end; start++, at++) if (bytes[start] !== file[at]) return -1;
+      }
+      at = fileEnd;
     }
     return at;
   }
 
-  /** The file with each hunk applied at its place. The places are in order, and don't overlap. */
-  splice(hunks: readonly Hunk[], places: readonly number[]): Buffer {
-    const splicer = new Splicer(
-      this,
-      hunks.reduce((size, hunk) => size + growthOf(hunk), this.file.length),
-    );
-    hunks.forEach((hunk, number) => splicer.apply(hunk, places[number]));
-    splicer.keepUpTo(this.file.length);
-    return splicer.result;
-  }
-}
-
-/** Fills the result from front to back. */
-class Splicer {
-  readonly result: Buffer;
-  private readonly view: DataView;
-  private filled = 0;
-  /** The file's bytes before this one are dealt with. */
-  private done = 0;
-
-  constructor(
-    private readonly text: RawText,
-    size: number,
-  ) {
-    this.result = Buffer.allocUnsafe(size);
-    this.view = viewOf(this.result);
-  }
-
-  apply(hunk: Hunk, place: number): void {
-    const { lines } = hunk;
-    const added = addedMarker(hunk);
-    for (let index = 1, at = place; index < lines.count; index++) {
-      const marker = lines.bytes[lines.starts[index]];
-      const start = textStart(lines, index);
-      const length = marker === BACKSLASH ? 0 : textEnd(lines, index) - start;
-      if (marker === PLUS || marker === MINUS) {
-        this.keepUpTo(at);
-        this.done += marker === added ? 0 : length;
-        this.add(start, marker === added ? length : 0);
+  /**
+   * Writes the file into `room` with each hunk applied at its place. The places are in order, and don't overlap.
+   * `room` may end in the file itself, if it starts early enough for the hunks' peak growth: the writing then never
+   * overtakes the reading.
+   */
+  splice(hunks: readonly Hunk[], places: readonly number[], room: Buffer): void {
+    const { file, patchView } = this;
+    const roomView = viewOf(room);
+    const lead = room.length - file.length;
+    const isInPlace = room.buffer === file.buffer && room.byteOffset + lead === file.byteOffset;
+    let filled = 0;
+    /** The file's bytes before this one are dealt with. */
+    let done = 0;
+    for (let number = 0; number < hunks.length; number++) {
+      const { bytes, table, from, count } = hunks[number].lines;
+      const added = addedMarker(hunks[number]);
+      for (let line = from + 1, last = from + count - 1, at = places[number]; line <= last; line++) {
+        let start = table[line];
+        const marker = bytes[start];
+        if (marker === BACKSLASH) continue;
+        const end = table[line + 1] - (line < last && bytes[table[line + 1]] === BACKSLASH ? 1 : 0);
+        if (marker !== PLUS && marker !== MINUS) {
+          at += end - start - (marker === SPACE ? 1 : 0);
+          continue;
+        }
+        start++;
+        if (at > done) {
+          if (isInPlace) room.copyWithin(filled, lead + done, lead + at);
+          else file.copy(room, filled, done, at);
+          filled += at - done;
+        }
+        if (marker !== added) {
+          at += end - start;
+        } else if (end - start >= LONG_LINE) {
+          filled += bytes.copy(room, filled, start, end);
+        } else {
+          for (; start + 4 <= end; start += 4, filled += 4)
+            roomView.setInt32(filled, patchView.getInt32(start, true), true);
+          while (start < end) room[filled++] = bytes[start++];
+        }
+        done = at;
       }
-      at += marker === added ? 0 : length;
     }
-  }
-
-  keepUpTo(end: number): void {
-    if (end > this.done) this.filled += this.text.file.copy(this.result, this.filled, this.done, end);
-    this.done = end;
-  }
-
-  private add(start: number, length: number): void {
-    const { view, filled, text } = this;
-    let at = 0;
-    for (; at + 4 <= length; at += 4) view.setInt32(filled + at, text.patchView.getInt32(start + at, true), true);
-    for (; at < length; at++) view.setUint8(filled + at, text.patchView.getUint8(start + at));
-    this.filled += length;
+    if (isInPlace) room.copyWithin(filled, lead + done);
+    else file.copy(room, filled, done);
   }
 }

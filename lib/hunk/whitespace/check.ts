@@ -51,15 +51,24 @@ function isIncomplete({ lines }: Hunk, index: number): boolean {
 type Scope = "nothing" | "added" | "added and context";
 
 function checkHunk(hunk: Hunk, rule: WhitespaceRule, scope: Scope, findings: WhitespaceFindings): void {
-  const { bytes, starts, count } = hunk.lines;
+  const { bytes, table, from, count } = hunk.lines;
   const added = addedMarker(hunk);
   const checksAdded = scope !== "nothing";
   const checksContext = scope === "added and context" && !hunk.reversed;
+  const isLenient = !rule.tabInIndent && !rule.indentWithNonTab && !rule.incompleteLine;
   for (let index = 1; index < count; index++) {
-    const start = starts[index];
+    const start = table[from + index];
+    const newline = table[from + index + 1] - 1;
     const marker = bytes[start];
     if (marker !== SPACE && marker !== PLUS && marker !== MINUS) continue;
-    const newline = starts[index + 1] - 1;
+    // Nearly every line is cleared here: it ends in a visible byte, and its indent is tabs and then spaces.
+    if (bytes[newline - 1] > SPACE && isLenient) {
+      if (marker !== added && !checksContext) continue;
+      let at = start + 1;
+      while (bytes[at] === TAB) at++;
+      while (bytes[at] === SPACE) at++;
+      if (bytes[at] !== TAB) continue;
+    }
     const hasCr = bytes[newline - 1] === CR;
     // The newline of an incomplete line is the patch's own, so a CR before it makes no CRLF.
     if (hasCr && marker !== added && !isIncomplete(hunk, index)) findings.expectsCrlf = true;
