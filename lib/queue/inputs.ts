@@ -4,10 +4,11 @@
  * and stopped/ is the record of a queue that has stopped, and what can be done with it.
  */
 import { dropBoms } from "../read/decode/boms";
-import { mend } from "../read/decode/decode";
+import { mend, MENDABLE_SIZE } from "../read/decode/decode";
 import { unpacked } from "../read/decode/decodings";
-import { isGzip } from "../read/decode/formats/gzip";
-import { asMailIfNeeded, restOfMessage, splitMailbox } from "../read/decode/mail/mailbox";
+import { compressionOf } from "../read/decode/formats/compressed";
+import { asMailIfNeeded, headersOf, restOfMessage, splitMailbox } from "../read/decode/mail/mailbox";
+import { seriesFaults } from "../read/decode/mail/series";
 import { decodeUtf16 } from "../read/decode/utf16";
 import { parseSeries, type SeriesEntry } from "./series";
 import { type Mail, readMail } from "../repo/commits";
@@ -32,6 +33,8 @@ export interface Input {
   file?: { path: ByteString; load(): Buffer };
   seriesEntry?: SeriesEntry;
   mail?: Mail;
+  /** For a mail: what its subject shows to be wrong with the series in its mailbox. */
+  seriesFaults?: ByteString[];
 }
 
 export function inputFrom(source: PatchSource, { cwd, folder }: Repository, kind?: "patch"): Input {
@@ -51,7 +54,7 @@ export function inputFrom(source: PatchSource, { cwd, folder }: Repository, kind
 
 /** A series may have empty patches, compressed or not. Only a small file can be one. */
 function isPackedBlank(content: Buffer): boolean {
-  if (content.length > 512 || !isGzip(content)) return false;
+  if (content.length > 512 || !compressionOf(content)) return false;
   const [{ bytes, error }] = unpacked(content, "");
   return !error && isBlank(bytes);
 }
@@ -75,6 +78,8 @@ export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst:
   return lastFirst ? inputs.reverse() : inputs;
 }
 
+const FOLDER_MODE = /^new (?:file )?mode 0*4[0-7]{4}\r?$/m;
+
 /** Each mail of the inputs as an input of its own. The mails of a mailbox are named `<mailbox>#1` and so on. */
 export function inputsFromMails(inputs: Input[], repository: Repository): Promise<Input[]> {
   return withScratchFolder((folder) =>
@@ -82,6 +87,7 @@ export function inputsFromMails(inputs: Input[], repository: Repository): Promis
       const [mailbox] = unpacked(input.load(), input.name);
       if (mailbox.error) throw new Fatal(mailbox.error.message);
       const mails = splitMailbox(mend(mailbox, dropBoms).bytes);
+      const faults = seriesFaults(mails.map(headersOf));
       return mails.map((text, index): Input => {
         const name = mails.length > 1 ? b`${input.name}#${index + 1}` : input.name;
         const mail = text.length > 0 ? readMail(text, folder, repository, restOfMessage) : undefined;
@@ -90,8 +96,12 @@ export function inputsFromMails(inputs: Input[], repository: Repository): Promis
             code: "no-author",
           });
         }
+        // git puts such an entry into the index, where no later command can read it.
+        if (FOLDER_MODE.test(mail.patch.toString("latin1", 0, MENDABLE_SIZE)))
+          throw new Fatal(b`${name} gives a file the mode of a folder, and cannot be committed`);
         const patch = asMailIfNeeded(mail.patch);
-        return { ...input, name, mail, load: () => patch };
+        const own = faults.filter((fault) => fault.mail === index).map((fault) => b`${name}: ${fault.text}`);
+        return { ...input, name, mail, seriesFaults: own, load: () => patch };
       });
     }),
   );

@@ -47,8 +47,12 @@ export class MailCommits {
 
   /** Commits a mail that has been written. For one that didn't, says how to. */
   conclude(record: PatchRecord, transcript: Transcript, moreFollow: boolean, refreshes: boolean): void {
-    const { mail, name } = record.input;
+    const { mail, name, seriesFaults = [] } = record.input;
     if (!mail) return;
+    for (const warning of seriesFaults) {
+      transcript.warning(warning);
+      record.warnings.push(warning);
+    }
     const tellHow = (task: ByteString): void => {
       record.commitCommand = this.committer.commandFor(mail);
       const again = moreFollow ? "For the remaining mails, run this command again with --skip-applied.\n" : "";

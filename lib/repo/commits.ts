@@ -11,6 +11,7 @@ export interface Mail {
   author: ByteString;
   email: ByteString;
   date: ByteString;
+  /** The first line of the message, which is the body's if the mail has no subject. */
   subject: ByteString;
   message: ByteString;
   patch: Buffer;
@@ -19,7 +20,8 @@ export interface Mail {
 /** No white space at the ends of lines, and single empty lines only, between paragraphs. */
 function tidy(message: ByteString): ByteString {
   const lines = message.split("\n").map((line) => trimEnd(line, " \t\r"));
-  return b`${trimEnd(lines.join("\n").replace(/\n{3,}/g, "\n\n"), "\n").replace(/^\n+/, "")}\n`;
+  const text = trimEnd(lines.join("\n").replace(/\n{3,}/g, "\n\n"), "\n").replace(/^\n+/, "");
+  return text && b`${text}\n`;
 }
 
 /**
@@ -44,12 +46,13 @@ export function readMail(
   const text = readFileSync(message).toString("latin1");
   // The line that `am.messageId` adds stays the last.
   const id = options.includes("--message-id") ? (/(?<=^|\n)Message-Id: [^\n]*\n$/i.exec(text)?.[0] ?? "") : "";
+  const whole = tidy(b`${field("Subject")}\n\n${text.slice(0, text.length - id.length)}${restOfMessage(body)}${id}`);
   return {
     author: field("Author"),
     email: field("Email"),
     date: field("Date"),
-    subject: field("Subject"),
-    message: tidy(b`${field("Subject")}\n\n${text.slice(0, text.length - id.length)}${restOfMessage(body)}${id}`),
+    subject: whole.split("\n", 1)[0],
+    message: whole,
     patch: body,
   };
 }
@@ -137,7 +140,7 @@ export class Committer {
     const words = Object.entries(options).flatMap(([name, value]) =>
       value ? b`--${fromText(name)}=${shellQuote(value)}` : [],
     );
-    return b`git commit ${words.join(" ")} --cleanup=whitespace`;
+    return b`git commit ${words.join(" ")} --cleanup=whitespace${message ? "" : " --allow-empty-message"}`;
   }
 
   private askAsAuthor({ author, email, date }: Mail, args: string[], input?: Buffer): ByteString {

@@ -4,7 +4,10 @@ import { asContextDiff, labelled } from "../../test/support/other-diffs";
 import { mutant } from "./mutate";
 import type { Random } from "./random";
 
-const { attachment, formatted, mail, part, withParts } = mailer;
+const { attachment, formatted, mail, multipart, part, withParts } = mailer;
+
+const QUOTED = "Content-Transfer-Encoding: quoted-printable";
+const IN_TWO_FORMS = "Content-Type: multipart/alternative; boundary=C";
 
 const DIALECTS: ((patch: string) => string)[] = [
   (patch) => patch,
@@ -22,7 +25,14 @@ const LAYERS: ((text: string, other: string) => string)[] = [
   (text) => mailer.inFlowed(formatted(text)),
   (text) => withParts(part("Attached.\n"), attachment(text)),
   (text, other) => withParts(part(other), part(text, "Content-Type: message/rfc822")),
+  (text) =>
+    mail(
+      multipart("AB", part(multipart("C", part(mailer.quotedPrintable(text), QUOTED)), IN_TWO_FORMS)),
+      'Content-Type: multipart/mixed; boundary*0="A"; boundary*1*=%42 (comment)',
+    ),
   mailer.gzipped,
+  (text) => mailer.compressed("bzip2", text),
+  (text) => mailer.compressed("xz", text),
 ];
 
 export function wrappedMutant(patches: string[], random: Random): Buffer {

@@ -27,6 +27,26 @@ describe("--commit, as git am", () => {
     );
   });
 
+  it("makes a commit with no message of a mail that has none", () => {
+    const commit = sameAsAm(() => repository(), mail("A", "[PATCH]").replace("Text.\n", ""));
+    assert.match(commit, /^committer .*\n\nORIG_HEAD/m);
+  });
+
+  it("names a mail that has no subject by its first line", () => {
+    const input = mail().replace("Subject: Add n\n", "");
+    assert.equal(
+      repository().tsapply(["--commit"], { input }).stdout,
+      repository().run("git", ["am"], { input }).stdout,
+    );
+  });
+
+  it("but refuses a file with the mode of a folder, which would spoil the index", () => {
+    const box = repository({ f: "f\n" });
+    const { status, stderr } = box.tsapply(["--commit"], { input: mail().replace("100644", "040000") });
+    assert.deepEqual([status, box.git("status", "--short")], [128, ""]);
+    assert.match(stderr, /mode of a folder/);
+  });
+
   it("leaves ORIG_HEAD at the commit before", () => {
     assert.match(sameAsAm(repository), /^parent (\w+)$[^]*ORIG_HEAD \1$/m);
   });

@@ -1,7 +1,12 @@
 /** What mailers make of a text. All are byte strings. */
+import { execFileSync } from "node:child_process";
 import { gzipSync } from "node:zlib";
 
 export const gzipped = (text: string) => gzipSync(Buffer.from(text, "latin1")).toString("latin1");
+
+/** By the program of that name, which has no counterpart in Node. */
+export const compressed = (program: "gzip" | "bzip2" | "xz", text: string, ...options: string[]) =>
+  execFileSync(program, ["-1", ...options], { input: Buffer.from(text, "latin1") }).toString("latin1");
 
 export const SEPARATOR = `From ${"1".repeat(40)} Mon Sep 17 00:00:00 2001\n`;
 export const DIFFSTAT = "---\n f | 2 +-\n 1 file changed, 1 insertion(+), 1 deletion(-)\n\n";

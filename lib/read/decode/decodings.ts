@@ -1,7 +1,7 @@
 /*
- * From the bytes of an input to the text of a unified diff, outermost first: gzip, UTF-16, mail, a context diff. Each of
- * these declares itself, so none waits for the patch to fail. The lines of the result know where in the user's text
- * they come from; for gzip, that is the text that `zcat` shows.
+ * From the bytes of an input to the text of a unified diff, outermost first: compression, UTF-16, mail, a context diff.
+ * Each of these declares itself, so none waits for the patch to fail. The lines of the result know where in the user's
+ * text they come from; for a compressed file, that is the text that `zcat` shows.
  */
 import { b, type ByteString } from "../../base/bytes";
 import { Lines } from "../../base/lines";
@@ -14,9 +14,8 @@ import { dropColour } from "./colour";
 import { completeCheckedLine } from "./last-line";
 import { mend, MENDABLE_SIZE, type PatchText, rewrite } from "./decode";
 import { unifyContextDiffs } from "./formats/context-diff";
-import { gunzip, isGzip } from "./formats/gzip";
-import type { Flow } from "./mail/flowed";
-import { decodeMails, FLOWED } from "./mail/mime";
+import { compressionOf, decompress } from "./formats/compressed";
+import { decodeMails, type Trust } from "./mail/mime";
 import { readText } from "./read-text";
 import { bytesOf, DecodeError, type Traced } from "./traced";
 import { decodeUtf16 } from "./utf16";
@@ -36,7 +35,8 @@ export function isUndecodable({ error, lines }: Parsed): boolean {
 /** The texts that an input may hold, likeliest first, by what its first bytes say. */
 export function unpacked(input: Buffer, name: ByteString): PatchText[] {
   try {
-    const [bytes, notes] = isGzip(input) ? [gunzip(input), [b`is compressed with gzip: unpacked`]] : [input, []];
+    const [format, bytes] = [compressionOf(input), decompress(input)];
+    const notes = format ? [b`is compressed with ${format}: unpacked`] : [];
     const decoded = decodeUtf16(bytes);
     return (decoded ? originalEncodings(decoded) : [{ bytes, repairs: [] }]).map((text) => ({ ...text, notes }));
   } catch (error) {
@@ -72,10 +72,10 @@ function withLines(bytes: Buffer): PatchText | undefined {
   return rewrite(bytes, b`has CR line ends`, (text) => text.replace(/\r(?!\n)/g, "\n"));
 }
 
-function unwrapped(text: PatchText, flow: Flow): PatchText {
+function unwrapped(text: PatchText, trust: Trust, onDoubt?: () => void): PatchText {
   const plain = [dropBoms, withLines].reduce(mend, text);
   const own: Traced = { lines: Lines.of(plain.bytes), origin: (at) => at + 1 };
-  const mails = decodeMails(own, flow);
+  const mails = decodeMails(own, trust, onDoubt);
   const unified = unify(mails.text);
   const decoded = unified ?? mails.text;
   if (decoded === own) return text;
@@ -92,21 +92,23 @@ function isPromising(text: PatchText): boolean {
   return !text.error && !skim([dropCrs, dropColour, completeCheckedLine].reduce(mend, text).bytes).error;
 }
 
-/** Only `format=flowed` has several readings, since mailers keep to it so loosely. */
+/** A mail has several readings only where its text leaves in doubt whether its headers are true. */
 function unwrappings(text: PatchText, name: ByteString): PatchText[] {
-  const read = (flow: Flow): PatchText => {
+  const doubts = { found: false };
+  const read = (trust: Trust): PatchText => {
     try {
-      return text.bytes.length > MENDABLE_SIZE ? refuseIfWrapped(text) : unwrapped(text, flow);
+      if (text.bytes.length > MENDABLE_SIZE) return refuseIfWrapped(text);
+      return unwrapped(text, trust, () => (doubts.found = true));
     } catch (error) {
       return undecodable(error, name);
     }
   };
-  const joined = read("joined");
-  if (!joined.error && !joined.repairs.includes(FLOWED)) return [joined];
-  const others = [read("unstuffed"), read("as it is")].filter(({ bytes }) => !bytes.equals(joined.bytes));
-  const promising = [joined, ...others].filter(isPromising);
+  const declared = read("as declared");
+  if (!doubts.found) return [declared];
+  const others = [read("without joining"), read("as it is")].filter(({ bytes }) => !bytes.equals(declared.bytes));
+  const promising = [declared, ...others].filter(isPromising);
   // It may be damaged in a way that `--repair` undoes.
-  return promising.includes(joined) ? promising : [...promising, joined];
+  return promising.includes(declared) ? promising : [...promising, declared];
 }
 
 /** For a context diff that only shows once other damage is repaired. */

@@ -14,6 +14,7 @@ const before = { f: "top\nold\n  indented\n" };
 const after = { f: `top\n${added}\n  indented\n` };
 const QUOTED = "Content-Transfer-Encoding: quoted-printable";
 const FLOWED = "Content-Type: text/plain; format=flowed";
+const quotedPart = part(mailer.quotedPrintable(fix), QUOTED);
 const noted = (what: string) => new RegExp(`^note: <stdin> is a mail ${what}.*\n$`);
 
 describe("mail that declares its encoding", () => {
@@ -89,6 +90,82 @@ describe("mail that declares its encoding", () => {
         ),
         says: noted("that has its text in two forms"),
       },
+      ...Object.fromEntries(
+        [
+          'boundary*0="A";\n boundary*1="B"',
+          "boundary*=us-ascii'en'%41B",
+          "boundary=AB (why)",
+          'x="; boundary=C"; boundary="A\\B"',
+        ].map((parameters) => [
+          `parts with ${JSON.stringify(parameters)}`,
+          { patch: mail(multipart("AB", quotedPart), `Content-Type: multipart/mixed; ${parameters}`), says: /quoted/ },
+        ]),
+      ),
+      "an encoding with a comment before it": {
+        patch: mail(mailer.quotedPrintable(fix), "Content-Transfer-Encoding: (mine) Quoted-Printable"),
+        says: /quoted/,
+      },
+      "an inner multipart that is never closed": {
+        patch: withParts(part(`--in\n${part("Hello\n")}`, "Content-Type: multipart/mixed; boundary=in"), quotedPart),
+        says: /quoted/,
+      },
+      "a mail in a digest": {
+        patch: mail(
+          multipart("d", part(inQuotedPrintable(fix).replace(/.*\n/, ""))),
+          "Content-Type: multipart/digest; boundary=d",
+        ),
+        says: /quoted/,
+      },
+      "a part whose header has no empty line after it": {
+        patch: withParts(`${QUOTED}\n${mailer.quotedPrintable(fix)}`),
+        says: /quoted/,
+      },
+      "diffs before the first part and after the last": {
+        patch: withParts(quotedPart).replace("\n\n", `\n\n${creation("g")}\n`) + creation("h"),
+        after: { ...after, g: "new\n", h: "new\n" },
+        says: /quoted/,
+      },
+      "an attachment inside the HTML form of the text": {
+        patch: mail(
+          multipart(
+            "b",
+            part(creation("g")),
+            part(multipart("c", attachment(fix)), "Content-Type: multipart/mixed; boundary=c"),
+          ),
+          "Content-Type: multipart/alternative; boundary=b",
+        ),
+        after: { ...after, g: "new\n" },
+        says: ATTACHED,
+      },
+      "an archive of patches, with an encoded name": {
+        patch: withParts(part(fix), attachment("PK\x03\x04\0", "application/zip; name*0=patches; name*1=.zip")),
+        says: /^warning: <stdin>:\d+: the attachment patches.zip is left out/,
+      },
+      "decoded already, with context that looks like an escape": {
+        before: { f: "x=10\nold\n" },
+        patch: mail(edit("f", "@@ -1,2 +1,2 @@", " x=10", "-old", "+new"), QUOTED),
+        after: { f: "x=10\nnew\n" },
+        says: /^$/,
+      },
+      "decoded already, as its signature shows": {
+        patch: mail(formatted(fix.replace(added, "x=10")), QUOTED),
+        after: { f: after.f.replace(added, "x=10") },
+        says: /^$/,
+      },
+      ...Object.fromEntries(
+        [
+          ["8=3DFIX.4.2=019=3D65=0135=3DA=01=01", "8=FIX.4.2\x019=65\x0135=A\x01\x01"],
+          ["N=08NA=08A", "N\bNA\bA"],
+          ["a =3d caf=c3=a9", utf8("a = café")],
+        ].map(([escaped, line]) => [
+          `the rare escapes of ${escaped}`,
+          {
+            patch: mail(fix.replace(added, escaped), QUOTED),
+            after: { f: after.f.replace(added, line) },
+            says: /quoted/,
+          },
+        ]),
+      ),
       "decoded already, with its headers kept": { patch: mail(fix, QUOTED), says: /^$/ },
       "base64 that was decoded already": { patch: mail(fix, "Content-Transfer-Encoding: base64"), says: /^$/ },
       "flowed in name only": { patch: mail(fix, FLOWED), says: /^$/ },
@@ -108,6 +185,10 @@ describe("mail that declares its encoding", () => {
       "base64 with a damaged line": { patch: long.replace(/^(.{70}).{6}$/m, "$1 !"), says: /base64 at <stdin>:6/ },
       "base64 that is cut short": { patch: long.slice(0, -7), says: /corrupt base64/ },
       "the same under --repair": { patch: long.slice(0, -7), args: ["--repair"], says: /corrupt base64/ },
+      "encoded parts under another boundary than the header's": {
+        patch: withParts(quotedPart).replace('"=_b1"', "other"),
+        says: /an encoded part has no boundary above it at <stdin>:8/,
+      },
       "parts within parts without end": {
         patch: mail(
           Array.from({ length: 20 }, (_, n) => `--${n}\nContent-Type: multipart/mixed; boundary=${n + 1}\n\n`).join(""),
@@ -126,6 +207,24 @@ describe("mail that declares its encoding", () => {
       assert.deepEqual(await run(box.write(before), patch), { status: 0, stdout: "", stderr: "" });
       assert.equal(box.read("f"), after.f);
     }
+  });
+
+  it("decodes the parts of a mail for --commit, where git finds no boundary", async () => {
+    const box = repository(before);
+    const patch = mail(multipart("AB", quotedPart), 'Content-Type: multipart/mixed; boundary*0="A"; boundary*1="B"');
+    assert.equal((await run(box, patch, ["--commit"])).status, 0);
+    assert.equal(box.git("show", "HEAD:f"), after.f);
+  });
+
+  it("loads the library for MIME only for mail that needs it", () => {
+    const probe =
+      'process.on("exit", () => console.log(Object.keys(require.cache).some((path) => /libmime/.test(path))))';
+    const loads = (input: string) => {
+      const box = sandbox().write({ ...before, "../probe.js": probe });
+      return box.tsapply([], { input, env: { NODE_OPTIONS: `--require ${box.path("../probe.js")}` } }).stdout;
+    };
+    const plain = mail(formatted(fix), "Content-Type: text/plain; charset=UTF-8", "Content-Transfer-Encoding: 8bit");
+    assert.deepEqual([plain, inBase64(fix)].map(loads), ["false\n", "true\n"]);
   });
 
   it("gives lines as the mail has them", async () => {

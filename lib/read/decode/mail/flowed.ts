@@ -8,9 +8,6 @@ import type { Lines } from "../../../base/lines";
 import { type Traced, Tracer } from "../traced";
 import { opensDiff } from "./headers";
 
-/** How much of the format to believe. */
-export type Flow = "joined" | "unstuffed" | "as it is";
-
 const SIGNATURE = /^-- \r?\n/;
 
 /** Whether a context line has a single space before it, and so was not stuffed. */
@@ -23,15 +20,15 @@ function hasPlainContext(lines: Lines): boolean {
   return false;
 }
 
-export function decodeFlowed(body: Traced, flow: Flow, deletesSpace: boolean): Traced {
+export function decodeFlowed(body: Traced, joinsLines: boolean, deletesSpace: boolean): Traced {
   const { lines, origin } = body;
-  if (flow === "as it is" || hasPlainContext(lines)) return body;
+  if (hasPlainContext(lines)) return body;
   const decoded = new Tracer();
   for (let at = 0; at < lines.count; at++) {
     const line = lines.string(at).replace(/^ /, "");
     const goesOn = at + 1 < lines.count && !SIGNATURE.test(lines.string(at + 1)) && !opensDiff(lines, at + 1);
     // A lone space is an empty line of context.
-    const joins = flow === "joined" && goesOn && !SIGNATURE.test(line) && !/^ \r?\n/.test(line);
+    const joins = joinsLines && goesOn && !SIGNATURE.test(line) && !/^ \r?\n/.test(line);
     decoded.add(joins ? line.replace(/ \r?\n$/, deletesSpace ? "" : b` `) : line, origin(at));
   }
   return decoded.finish(origin(lines.count));

@@ -1,4 +1,4 @@
-import { b, type ByteString, lowerAscii, trimEnd } from "../../../base/bytes";
+import { b, type ByteString, trimEnd } from "../../../base/bytes";
 import { type Lines, SPACE, TAB } from "../../../base/lines";
 import { opensContextDiff } from "../formats/context-diff";
 
@@ -36,15 +36,10 @@ export function readHeaders(lines: Lines, from: number): Headers {
   return { fields, end };
 }
 
-/** A field's value without its parameters, in lower case; empty if there is no such field. */
-export function valueOf({ fields }: Headers, name: string): string {
-  return lowerAscii(fields.get(name) ?? "").split(/[ \t;(]/, 1)[0];
-}
-
-/** A parameter of the Content-Type field. */
-export function parameterOf({ fields }: Headers, name: "boundary" | "format" | "delsp"): ByteString {
-  const match = new RegExp(`;[ \t]*${name} *= *(?:"([^"]*)"|([^ \t;]+))`, "i").exec(fields.get("content-type") ?? "");
-  return match?.[1] ?? match?.[2] ?? "";
+/** Whether a mail's body may be other than plain text. Only then is the library for MIME loaded, to say what it is. */
+export function isEncoded({ fields }: Headers): boolean {
+  if (/base64|quoted-printable/i.test(fields.get("content-transfer-encoding") ?? "")) return true;
+  return /multipart\/|message\/|flowed/i.test(fields.get("content-type") ?? "");
 }
 
 /** Finds where mails begin, when it is shown the lines of an input in order. The lines of hunks may be left out. */

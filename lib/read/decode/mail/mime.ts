@@ -1,59 +1,64 @@
 /*
- * Mail that declares its encoding. Each mail of the input is replaced by its headers and the plain text of its parts,
+ * mail/ reads patches that come as mail. headers.ts finds where mails begin, message.ts where their commit messages end,
+ * and series.ts whether their subjects make one whole series. mailbox.ts splits them for `--commit`.
+ *
+ * This file decodes them. Each mail of the input is replaced by its headers and the plain text of its parts (parts.ts),
  * but only if that changes a diff: `git apply` takes many a MIME mail as it is, and then so do we, in silence.
  */
 import { b, type ByteString, toBuffer } from "../../../base/bytes";
 import { Lines } from "../../../base/lines";
 import { MENDABLE_SIZE } from "../decode";
-import { gunzip, isGzip } from "../formats/gzip";
+import { decompress } from "../formats/compressed";
 import { bytesOf, DecodeError, type Traced, tracedRange, Tracer } from "../traced";
 import { decodeUtf16 } from "../utf16";
-import { dispositionLine, dispositionOf, packedPatchName } from "./attachment";
+import { dispositionOf, packedPatchName } from "./attachment";
 import { decodeBase64 } from "./base64";
-import { decodeFlowed, type Flow } from "./flowed";
-import { firstDiff, type Headers, isSeparator, MailFinder, parameterOf, readHeaders, valueOf } from "./headers";
+import { decodeFlowed } from "./flowed";
+import { firstDiff, type Headers, isEncoded, isSeparator, MailFinder } from "./headers";
 import { findMessage } from "./message";
-import { decodeQuotedPrintable } from "./quoted-printable";
+import { containersOf, DEEPEST, isLastBoundary, type MimeNode, nodeOf, type Part, splitParts } from "./parts";
+import { decodeQuotedPrintable, isQuotedPrintable } from "./quoted-printable";
 
-const TRANSFER_ENCODINGS = new Map([
-  ["quoted-printable", decodeQuotedPrintable],
-  ["base64", decodeBase64],
-]);
+export { isEncoded };
 
-/** Parts within parts, and mails attached to mails. */
-const DEEPEST = 12;
+/** How far to follow a header that the text leaves in doubt. "without joining" joins no lines of `format=flowed`. */
+export type Trust = "as declared" | "without joining" | "as it is";
 
-export const FLOWED = b`is a mail in format=flowed`;
-
-/** A part as plain text. */
-interface Part {
-  text: Traced;
-  isAttached: boolean;
-  disposition?: ByteString;
+/** For text outside any part: whether it has the header of one, and has not been decoded. */
+function isEncodedPart(text: string): boolean {
+  const encoding = /^content-transfer-encoding: *(base64|quoted-printable)/im.exec(text)?.[1].toLowerCase();
+  return encoding !== undefined && (encoding === "base64" ? /^[\w+/]{60,}\r?$/m : /=3D|=\r?$/im).test(text);
 }
 
-const isFlowed = (headers: Headers): boolean => /^flowed$/i.test(parameterOf(headers, "format"));
-const boundaryOf = (headers: Headers): ByteString =>
-  valueOf(headers, "content-type").startsWith("multipart/") ? parameterOf(headers, "boundary") : "";
-
-/** Whether a mail's body may be other than plain text. */
-export function isEncoded(headers: Headers): boolean {
-  if (TRANSFER_ENCODINGS.has(valueOf(headers, "content-transfer-encoding"))) return true;
-  return /^(multipart|message)\//.test(valueOf(headers, "content-type")) || isFlowed(headers);
-}
-
-interface Start {
+interface MailStart {
+  at: number;
   headers: Headers;
   isSeparated: boolean;
+  /** Only for a mail that `isEncoded`. */
+  node?: MimeNode;
+}
+
+function nextMail(finder: MailFinder, lines: Lines, from: number): MailStart | undefined {
+  for (let at = from; at < lines.count; at++) {
+    const headers = finder.mailAt(at);
+    if (headers)
+      return {
+        at,
+        headers,
+        isSeparated: isSeparator(lines, at),
+        node: isEncoded(headers) ? nodeOf(headers) : undefined,
+      };
+  }
+  return undefined;
 }
 
 /**
  * Whether headers are those of a patch that was pasted into an encoded mail, and so is encoded too. In a mailbox its
  * separator is escaped; a mail that was saved by itself has none of its own.
  */
-function isPastedInto(outer: Start, inner: Start): boolean {
-  const isText = valueOf(outer.headers, "content-transfer-encoding") === "quoted-printable" || isFlowed(outer.headers);
-  const wasSent = isEncoded(inner.headers) || inner.headers.fields.has("message-id");
+function isPastedInto(outer: MailStart, inner: MailStart): boolean {
+  const isText = outer.node?.encoding === "quoted-printable" || outer.node?.flowed === true;
+  const wasSent = inner.node !== undefined || inner.headers.fields.has("message-id");
   return isText && !wasSent && !(outer.isSeparated && inner.isSeparated);
 }
 
@@ -62,9 +67,14 @@ function diffsOf({ lines }: Traced): Buffer {
   return lines.slice(firstDiff(lines) ?? lines.count, lines.count);
 }
 
+const hasDiff = ({ body }: Part): boolean => firstDiff(body.lines) !== undefined;
+const isAttached = ({ node }: Part): boolean =>
+  node.disposition === "attachment" || !(node.multipart || !node.contentType || node.contentType === "text/plain");
+const isPackedPatch = ({ node }: Part): boolean => packedPatchName(dispositionOf(node)) !== undefined;
+
 /** A part's added and removed lines, without the white space that pasting may have changed. */
-function changesIn({ text }: Part): string {
-  const changes = diffsOf(text)
+function changesIn({ body }: Part): string {
+  const changes = diffsOf(body)
     .toString("latin1")
     .match(/^(?!-+ ?\r?$)[+-].*/gm);
   return changes?.join("").replace(/[ \t\r]/g, "") ?? "";
@@ -75,30 +85,6 @@ function isBinary({ lines }: Traced): boolean {
   return lines.slice(0, firstDiff(lines) ?? lines.count).includes(0);
 }
 
-function delimiterAt(lines: Lines, at: number, boundary: ByteString): "next" | "last" | undefined {
-  if (!lines.startsWith(at, "--") || !lines.startsWith(at, `--${boundary}`)) return undefined;
-  const rest = /^(--)?[ \t\r\n]*$/.exec(lines.string(at).slice(boundary.length + 2));
-  return rest ? (rest[1] ? "last" : "next") : undefined;
-}
-
-function splitParts(body: Traced, boundary: ByteString): Traced[] {
-  const { lines } = body;
-  const parts: Traced[] = [];
-  let start: number | undefined;
-  for (let at = 0; at <= lines.count; at++) {
-    const delimiter = at === lines.count ? "last" : delimiterAt(lines, at, boundary);
-    if (!delimiter) continue;
-    if (start !== undefined) parts.push(tracedRange(body, start, at));
-    if (delimiter === "last") break;
-    start = at + 1;
-  }
-  return parts;
-}
-
-function bodyOf(entity: Traced, { end }: Headers, to = entity.lines.count): Traced {
-  return tracedRange(entity, end < to && entity.lines.isBlank(end) ? end + 1 : end, to);
-}
-
 class MailDecoder {
   /** What had to be undone in a diff. Each completes "the patch ...". */
   readonly repairs: ByteString[] = [];
@@ -107,35 +93,36 @@ class MailDecoder {
   /** Once a mail has lacked its last boundary, the rest of the input is not searched for another's. */
   private looksAhead = true;
 
-  constructor(private readonly flow: Flow) {}
+  constructor(
+    private readonly trust: Trust,
+    private readonly onDoubt?: () => void,
+  ) {}
 
   mailbox(text: Traced, depth: number): Traced {
+    if (depth > DEEPEST) throw new DecodeError(b`mail nested too deeply`, text.origin(0));
     const { lines } = text;
     const finder = new MailFinder(lines);
     const decoded = new Tracer();
     let copied = 0;
-    let outer: Start | undefined;
-    for (let mail = nextMail(finder, lines, 0); mail;) {
-      const { at, headers: own } = mail;
-      const next = { headers: own, isSeparated: isSeparator(lines, at) };
-      if (!outer || !isPastedInto(outer, next)) outer = next;
-      const headers = outer === next ? own : { fields: outer.headers.fields, end: at };
-      const closed = this.closingLine(lines, headers);
-      if (closed !== undefined || valueOf(headers, "content-transfer-encoding") === "base64") finder.endMessage();
-      mail = nextMail(finder, lines, closed ?? findMessage(lines, own.end)?.end ?? own.end);
-      if (!isEncoded(headers)) continue;
-      const end = closed ?? mail?.at ?? lines.count;
+    let outer: MailStart | undefined;
+    for (let mail = nextMail(finder, lines, 0), next; mail; mail = next) {
+      if (!outer || !isPastedInto(outer, mail)) outer = mail;
+      const { end: headerEnd } = mail.headers;
+      const closed = outer.node && this.pastLastBoundary(text, headerEnd, outer.node);
+      if (closed !== undefined || outer.node?.encoding === "base64") finder.endMessage();
+      next = nextMail(finder, lines, closed ?? findMessage(lines, headerEnd)?.end ?? headerEnd);
+      if (!outer.node) continue;
+      const end = closed ?? next?.at ?? lines.count;
+      const start = outer !== mail ? mail.at : headerEnd + (headerEnd < end && lines.isBlank(headerEnd) ? 1 : 0);
       const undone = this.repairs.length;
-      const body = bodyOf(text, headers, end);
-      const parts = this.parts(headers, body, depth);
-      if (this.repairs.length === undone) continue;
-      decoded.copy(text, copied, end - body.lines.count);
-      for (const { text: part, disposition } of this.withoutRepeats(parts)) {
-        const heading = Lines.of(
-          toBuffer(disposition === undefined || !boundaryOf(headers) ? "" : dispositionLine(disposition)),
-        );
-        decoded.copy({ lines: heading, origin: () => part.origin(0) });
-        decoded.copy(part);
+      const parts = this.chooseParts(splitParts(outer.headers, tracedRange(text, start, end)), depth);
+      if (this.repairs.length === undone && !parts.some(isPackedPatch)) continue;
+      decoded.copy(text, copied, start);
+      for (const { node, body } of parts) {
+        const disposition = !node.root && dispositionOf(node);
+        const heading = disposition ? b`Content-Disposition: ${disposition}\n\n` : "";
+        decoded.copy({ lines: Lines.of(toBuffer(heading)), origin: () => body.origin(0) });
+        decoded.copy(body);
       }
       copied = end;
     }
@@ -144,89 +131,86 @@ class MailDecoder {
     return decoded.finish(text.origin(lines.count));
   }
 
-  /** The line after a mail's last boundary. An attached patch may have a separator of its own above that. */
-  private closingLine(lines: Lines, headers: Headers): number | undefined {
-    const boundary = boundaryOf(headers);
-    if (!boundary || !this.looksAhead) return undefined;
-    for (let at = headers.end; at < lines.count; at++) if (delimiterAt(lines, at, boundary) === "last") return at + 1;
+  /** Where a multipart mail ends. An attached patch may have a separator of its own above that. */
+  private pastLastBoundary(text: Traced, from: number, node: MimeNode): number | undefined {
+    if (!node._boundary || !this.looksAhead) return undefined;
+    for (let at = from; at < text.lines.count; at++) if (isLastBoundary(text, at, node)) return at + 1;
     this.looksAhead = false;
     return undefined;
   }
 
-  /** People paste a patch and attach it too, in case the mailer should spoil it. */
-  private withoutRepeats(parts: Part[]): Part[] {
-    const attached = new Set(parts.filter(({ isAttached }) => isAttached).map(changesIn));
+  /** The first part and those with a patch, decoded. A patch that the mail has twice is taken once. */
+  private chooseParts(encoded: Part[], depth: number): Part[] {
+    const parts: Part[] = [];
+    const withDiff = new Set<MimeNode>();
+    for (const each of encoded) {
+      const { node } = each;
+      const choices = containersOf(node).filter(({ multipart }) => multipart === "alternative");
+      // Some mailers put the attachments inside the HTML form of the text.
+      if (!node.filename && node.disposition !== "attachment" && choices.some((choice) => withDiff.has(choice))) {
+        if (hasDiff(each)) this.repairs.push(b`is a mail that has its text in two forms`);
+        continue;
+      }
+      const part = { node, body: this.decode(each, depth) };
+      const isMessage = parts.length === 0 && !node.multipart && part.body.lines.count > 0;
+      if (hasDiff(part)) for (const choice of choices) withDiff.add(choice);
+      if (hasDiff(part) || isMessage || isPackedPatch(part)) parts.push(part);
+    }
+    // People paste a patch and attach it too, in case the mailer should spoil it.
+    const attached = new Set(parts.filter(isAttached).map(changesIn));
     attached.delete("");
-    const kept = parts.filter((part) => part.isAttached || !attached.has(changesIn(part)));
+    const kept = parts.filter((part) => isAttached(part) || !attached.has(changesIn(part)));
     if (kept.length < parts.length) this.repairs.push(b`repeats the attachment in its text`);
     return kept;
   }
 
-  private parts(headers: Headers, body: Traced, depth: number): Part[] {
-    if (depth > DEEPEST) throw new DecodeError(b`mail nested too deeply`, body.origin(0));
-    const boundary = boundaryOf(headers);
-    const entities = boundary ? splitParts(body, boundary) : [];
-    if (entities.length === 0) return this.leaf(headers, body, depth);
-    const parts: Part[] = [];
-    const isChoice = valueOf(headers, "content-type") === "multipart/alternative";
-    let hasDiff = false;
-    for (const entity of entities) {
-      if (isChoice && hasDiff) {
-        if (diffsOf(entity).length > 0) this.repairs.push(b`is a mail that has its text in two forms`);
-        continue;
-      }
-      const inner = readHeaders(entity.lines, 0);
-      for (const part of this.parts(inner, bodyOf(entity, inner), depth + 1)) {
-        const isPatch = diffsOf(part.text).length > 0;
-        if (isPatch || parts.length === 0 || packedPatchName(part.disposition)) parts.push(part);
-        hasDiff ||= isPatch;
+  /** A part as plain text; empty if it is none. */
+  private decode(part: Part, depth: number): Traced {
+    const { node, body } = part;
+    const [type, nothing] = [node.contentType || "", tracedRange(body, 0, 0)];
+    if (/^(image|audio|video)\/|-signature$/.test(type) || (type === "text/html" && !hasDiff(part))) return nothing;
+    if (node.multipart && isEncodedPart(bytesOf(body).toString("latin1")))
+      throw new DecodeError(b`corrupt mail: an encoded part has no boundary above it`, body.origin(0));
+    let text = this.unpacked(this.withoutTransferEncoding(part));
+    if (isBinary(text)) return nothing;
+    if (!diffsOf(text).equals(diffsOf(body))) {
+      const name = node.encoding === "base64" ? "base64" : "quoted-printable";
+      this.repairs.push(isAttached(part) ? b`is a mail with an attachment in ${name}` : b`is a mail in ${name}`);
+    }
+    if (node.flowed && this.trust !== "as it is") {
+      const flowed = text;
+      text = decodeFlowed(flowed, this.trust === "as declared", node.delSp);
+      if (!diffsOf(text).equals(diffsOf(flowed))) {
+        this.repairs.push(b`is a mail in format=flowed`);
+        this.onDoubt?.();
       }
     }
-    return parts;
+    // A part may be a mail itself: one that was forwarded, or one of a digest.
+    return node.root && !isAttached(part) ? text : this.mailbox(text, depth + 1);
   }
 
-  private leaf(headers: Headers, body: Traced, depth: number): Part[] {
-    const type = valueOf(headers, "content-type");
-    const isAttached = valueOf(headers, "content-disposition") === "attachment" || !/^(text\/plain)?$/.test(type);
-    if (/^(image|audio|video)\/|-signature$/.test(type) || (type === "text/html" && diffsOf(body).length === 0))
-      return [];
-    const encoding = valueOf(headers, "content-transfer-encoding");
-    let text = body;
-    const undo = (next: Traced, repair: ByteString): void => {
-      if (!diffsOf(next).equals(diffsOf(text))) this.repairs.push(repair);
-      text = next;
-    };
-    const name = encoding === "base64" ? "base64" : "quoted-printable";
-    const transferred = this.unpacked(TRANSFER_ENCODINGS.get(encoding)?.(body) ?? body);
-    const disposition = dispositionOf(headers);
-    if (isBinary(transferred))
-      return packedPatchName(disposition) ? [{ text: tracedRange(body, 0, 0), isAttached, disposition }] : [];
-    undo(transferred, isAttached ? b`is a mail with an attachment in ${name}` : b`is a mail in ${name}`);
-    if (isFlowed(headers)) undo(decodeFlowed(text, this.flow, /^yes$/i.test(parameterOf(headers, "delsp"))), FLOWED);
-    if (isAttached) text = this.mailbox(text, depth + 1);
-    return [{ text, isAttached, disposition }];
+  private withoutTransferEncoding({ node, body }: Part): Traced {
+    if (node.encoding === "base64") return decodeBase64(body);
+    const answer = node.encoding === "quoted-printable" ? isQuotedPrintable(body) : "no";
+    if (answer === "perhaps") this.onDoubt?.();
+    return answer === "no" || (answer === "perhaps" && this.trust === "as it is") ? body : decodeQuotedPrintable(body);
   }
 
   /** An attached file may be in any form that an input may. */
   private unpacked(text: Traced): Traced {
     const packed = bytesOf(text);
-    const bytes = isGzip(packed) ? gunzip(packed, this.room) : packed;
+    const bytes = decompress(packed, this.room);
     if (bytes !== packed) this.room -= bytes.length;
     const plain = decodeUtf16(bytes)?.bytes ?? bytes;
     return plain === packed ? text : { lines: Lines.of(plain), origin: () => text.origin(0) };
   }
 }
 
-function nextMail(finder: MailFinder, lines: Lines, from: number): { at: number; headers: Headers } | undefined {
-  for (let at = from; at < lines.count; at++) {
-    const headers = finder.mailAt(at);
-    if (headers) return { at, headers };
-  }
-  return undefined;
-}
-
-/** The text with its mails decoded, and what that undid. It is `text` itself if no diff needed it. */
-export function decodeMails(text: Traced, flow: Flow): { text: Traced; repairs: ByteString[] } {
-  const decoder = new MailDecoder(flow);
+/**
+ * The text with its mails decoded, and what that undid. It is `text` itself if no diff needed it. `onDoubt` is called if
+ * another `trust` may give another text.
+ */
+export function decodeMails(text: Traced, trust: Trust, onDoubt?: () => void): { text: Traced; repairs: ByteString[] } {
+  const decoder = new MailDecoder(trust, onDoubt);
   return { text: decoder.mailbox(text, 0), repairs: [...new Set(decoder.repairs)] };
 }
