@@ -16,6 +16,8 @@ export interface PlannedFile {
   content: Buffer;
   /** The permission bits that it is not to get, where the private file that it stands for is no longer on disk. */
   denied?: number;
+  /** For a file that is put back: the permission bits that it had, which the umask has no say in. */
+  permissions?: number;
 }
 
 export interface PlannedEntry extends Entry {
@@ -75,6 +77,10 @@ export class Overlay implements Snapshot {
 
   denied(path: ByteString): number | undefined {
     return this.files.get(path)?.denied ?? this.below.denied?.(this.origins.get(path) ?? path);
+  }
+
+  permissions(path: ByteString): number | undefined {
+    return this.files.has(path) ? this.files.get(path)?.permissions : this.below.permissions?.(path);
   }
 
   read(path: ByteString): Buffer | undefined {

@@ -16,6 +16,8 @@ export interface Entry {
 export interface Snapshot {
   /** The `deniedBits` of a private file. */
   denied?(path: ByteString): number | undefined;
+  /** The permission bits of a regular file that is on disk, and that no plan replaces. */
+  permissions?(path: ByteString): number | undefined;
   probe(path: ByteString): Probe;
   /** `path` as the work tree spells it, where the disk ignores case or Unicode normalisation. */
   spelling?(path: ByteString): ByteString;

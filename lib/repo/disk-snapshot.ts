@@ -106,6 +106,11 @@ export class DiskSnapshot implements Snapshot {
     return (status && deniedBits(status.mode)) || undefined;
   }
 
+  permissions(path: ByteString): number | undefined {
+    const status = this.statusSeen(path);
+    return status && isRegular(status.mode) ? status.mode & 0o777 : undefined;
+  }
+
   read(path: ByteString): Buffer | undefined {
     const known = this.lastRead?.path === path ? this.lastRead.content : this.contents.get(path);
     if (known) return known;

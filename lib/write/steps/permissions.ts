@@ -42,6 +42,7 @@ function changesOwner(descriptor: number, uid: number, gid: number): boolean {
 
 /** For a file that was just made with `mode`, and is still empty. Only root can give it to another user. */
 export function handOver(descriptor: number, { mode, owner, isExact }: Permissions): void {
+  if (!owner && isExact) fchmodSync(descriptor, mode);
   if (!owner) return;
   const made = fstatSync(descriptor);
   const keepsGroup =
