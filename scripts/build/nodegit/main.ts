@@ -10,6 +10,7 @@ import { spawnSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirSync } from "tmp";
 import { addon } from "../../../package.json";
+import { IS_WINDOWS } from "../../../lib/base/platform";
 import { BUILD_COMMAND, cacheFolder, ownFolder } from "../../../lib/repo/store/nodegit-addon";
 import { LICENCES, OUTPUT, prepare, stepsFor } from "./recipe";
 import { unpackSources } from "./sources";
@@ -74,6 +75,7 @@ async function compile(): Promise<string> {
 
 /** Returns what it did, or undefined if there was nothing to do. */
 async function provide(): Promise<string | undefined> {
+  if (IS_WINDOWS) throw new Error("the recipe is for Unix compilers; on Windows git's plumbing always serves");
   const [own, cache] = [ownFolder(), cacheFolder()];
   if (!faultOf(own)) return undefined;
   // A package that the user can't write to loads the addon from the cache.
@@ -96,7 +98,7 @@ function isDeclined({
 
 async function main(isOptional: boolean): Promise<void> {
   // The variable marks the clone that npm makes of a git URL, and throws away.
-  if (isOptional && (isDeclined(process.env) || process.env._PACOTE_NO_PREPARE_)) return;
+  if (isOptional && (IS_WINDOWS || isDeclined(process.env) || process.env._PACOTE_NO_PREPARE_)) return;
   try {
     const done = await provide();
     if (done || !isOptional) say(done ?? "nodegit is built already.");
