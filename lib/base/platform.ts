@@ -14,7 +14,7 @@ export function withSlashes<Path extends string>(path: Path, windows = IS_WINDOW
   return windows ? (path.replaceAll("\\", "/") as Path) : path;
 }
 
-const WINDOWS_ROOT = /^(?:[A-Za-z]:\/?|\/\/[^/]+\/[^/]+\/?|\/)/;
+const WINDOWS_ROOT = /^(?:[A-Za-z]:[/\\]?|\/\/[^/]+\/[^/]+\/?|[/\\])/;
 
 /** How a path that is not relative starts: `/`, and on Windows also `C:/`, `C:` or `//server/share/`. Else empty. */
 export function systemRootOf(path: ByteString, windows = IS_WINDOWS): ByteString {
@@ -34,7 +34,9 @@ const WINDOWS_DEVICE = /(?:^|\/)(?:aux|com[1-9]|con|conin\$|conout\$|lpt\d|nul|p
 /** Whether the system can have a file of just this name. Windows would refuse the others, or take them for another. */
 export function isPossiblePath(path: ByteString, windows = IS_WINDOWS): boolean {
   if (!windows) return true;
-  const names = path.slice(path[1] === ":" && path[2] !== "/" ? 0 : systemRootOf(path, true).length);
+  // `f:stream` starts like a drive, and is none.
+  const root = systemRootOf(path, true);
+  const names = root.endsWith("/") ? path.slice(root.length) : path;
   return isUtf8(path) && ![WINDOWS_BAD_CHARACTER, WINDOWS_BAD_END, WINDOWS_DEVICE].some((bad) => bad.test(names));
 }
 

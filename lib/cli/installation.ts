@@ -1,5 +1,6 @@
 /** The flags that concern the installed package itself. */
 import { spawnSync } from "node:child_process";
+import { delimiter } from "node:path";
 import { b, fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { packageRoot } from "../repo/store/nodegit-addon";
@@ -7,7 +8,11 @@ import { packageRoot } from "../repo/store/nodegit-addon";
 /** The folder to put on PATH, whose `git` sends `git apply` here. */
 export function shimFolder(): string {
   const folder = `${packageRoot()}/bin/shim`;
-  if (folder.includes(":")) throw new Fatal(b`'${fromText(folder)}' has a colon, so it can't go on PATH`, "fatal");
+  if (folder.includes(delimiter))
+    throw new Fatal(
+      b`'${fromText(folder)}' has a ${delimiter === ":" ? "colon" : "semicolon"}, so it can't go on PATH`,
+      "fatal",
+    );
   return folder;
 }
 

@@ -1,6 +1,7 @@
 import { b, type ByteString } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { baseName, parentOf, relativePath } from "../base/paths";
+import { withSlashes } from "../base/platform";
 import { isSafePath, OWN_FILE_PREFIX } from "../plan/safe-path";
 import { realFolderPath, realPath, statIfPresent } from "../repo/system-path";
 import { fingerprint } from "./steps/fingerprint";
@@ -55,7 +56,7 @@ export function sideChanges(files: readonly SideFile[], tree: Tree, patched: rea
   const changes = new Map<ByteString, Change | undefined>();
   for (const file of files) {
     orFatal(b`unable to write file '${file.path}'`, () => {
-      const path = locate(file, tree.root);
+      const path = locate({ ...file, path: withSlashes(file.path) }, tree.root);
       if (patched.some(({ step }) => `${path}/`.startsWith(`${step.path}/`))) {
         throw new Fatal(b`unable to write file '${file.path}': a patch changes it too`);
       }
