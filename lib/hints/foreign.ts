@@ -1,12 +1,10 @@
 import { b, type ByteString, fromText } from "../base/bytes";
 import { decodings, unpacked } from "../read/decode/decodings";
+import { compressionOf } from "../read/decode/formats/compressed";
 
 const SNIFFED = 64 * 1024;
 
 const COMPRESSED: [RegExp, string, string][] = [
-  [/^\x1f\x8b/, "gzip twice", "gzip -dc"],
-  [/^BZh[1-9]1AY/, "bzip2", "bzip2 -dc"],
-  [/^\xfd7zXZ\0/, "xz", "xz -dc"],
   [/^\x28\xb5\x2f\xfd/, "zstd", "zstd -dc"],
   [/^PK\x03\x04/, "zip", "unzip -p"],
 ];
@@ -14,7 +12,12 @@ const COMPRESSED: [RegExp, string, string][] = [
 /** By the error that decoding gave. */
 const UNDECODABLE: [RegExp, ByteString][] = [
   [/^corrupt gzip/, b`a gzip file that is damaged or cut short. Fetch it again`],
-  [/^corrupt base64/, b`a mail that is damaged or cut short. Save it again as it came, or only its attachment`],
+  [/^corrupt bzip2/, b`a bzip2 file that is damaged or cut short. Fetch it again`],
+  [/^corrupt xz/, b`an xz file that can't be read. Fetch it again, or pipe it through 'xz -dc'`],
+  [
+    /^corrupt (?:base64|mail)/,
+    b`a mail that is damaged or cut short. Save it again as it came, or only its attachment`,
+  ],
   [
     /^corrupt context diff/,
     b`a context diff whose ranges or sides disagree. Fetch it again, or make it with 'diff -u'`,
@@ -46,7 +49,11 @@ export function describeForeign(bytes: Buffer): ByteString | undefined {
   const fault = decodings(bytes, "")[0].error?.message ?? "";
   const damaged = UNDECODABLE.find(([pattern]) => pattern.test(fault))?.[1];
   if (damaged) return damaged;
-  const start = unpacked(bytes, "")[0].bytes.toString("latin1", 0, SNIFFED);
+  const [{ bytes: inner }] = unpacked(bytes, "");
+  const [first, second] = [compressionOf(inner), compressionOf(bytes)];
+  if (first && second)
+    return b`compressed with ${first} ${first === second ? "twice" : b`and ${second}`}. Pipe it through '${second} -dc' first`;
+  const start = inner.toString("latin1", 0, SNIFFED);
   const [, format, command] = COMPRESSED.find(([magic]) => magic.test(start)) ?? [];
   if (format) return fromText(`compressed with ${format}. Pipe it through '${command}' first`);
   const kind = OTHER_KINDS.find(([pattern]) => pattern.test(start))?.[1];

@@ -13,7 +13,7 @@ const plain = (content: string, name: string) => part(content, "Content-Type: te
 const encoded = (content: string, name: string) =>
   part(base64(content), "Content-Type: application/octet-stream", "Content-Transfer-Encoding: base64", named(name));
 const renaming = move("rename", "f", "g");
-const XZ = "\xfd7zXZ\0\0\x04";
+const ZSTD = "\x28\xb5\x2f\xfd\0";
 
 describe("the parts of an input", () => {
   describe("are taken in turn", () => {
@@ -30,13 +30,16 @@ describe("the parts of an input", () => {
   });
 
   describe("are named if they are left out", () => {
-    const packed = /^warning: <stdin>:\d+: the attachment 2\.patch\.xz is left out/m;
+    const packed = /^warning: <stdin>:\d+: the attachment 2\.patch\.zst is left out/m;
     const noData = /^warning: <stdin>:7: a binary change has no data/;
     cases(
       {
-        "a packed attachment": { patch: withParts(plain(change("f"), "1"), encoded(XZ, "2.patch.xz")), says: packed },
+        "a packed attachment": {
+          patch: withParts(plain(change("f"), "1"), encoded(ZSTD, "2.patch.zst")),
+          says: packed,
+        },
         "the same, beside an encoded one": {
-          patch: withParts(encoded(change("f"), "1"), encoded(XZ, "2.patch.xz")),
+          patch: withParts(encoded(change("f"), "1"), encoded(ZSTD, "2.patch.zst")),
           says: packed,
         },
         "diff's line for a binary file": { patch: `${change("f")}Binary files a/p and b/p differ\n`, says: noData },

@@ -4,9 +4,9 @@ import type { FilePatch } from "../../patch/model";
 import { type Dialect, parse, type Parsed, type ParseOptions } from "../../patch/parse";
 import { opensContextDiff } from "./formats/context-diff";
 import { dispositionAt, packedPatchName } from "./mail/attachment";
-import { isEncoded } from "./mail/mime";
-import { MailFinder } from "./mail/headers";
+import { type Headers, isEncoded, MailFinder } from "./mail/headers";
 import { findMessage, holdsChange, leftAlone, pastInterdiff } from "./mail/message";
+import { seriesFaults } from "./mail/series";
 import { readLabels } from "./formats/no-file";
 
 /** How `git log -p` and `hg export` begin a commit. Like a mail, it builds on the one before. */
@@ -19,6 +19,7 @@ const NO_DATA =
 class AsTheyArrive implements Dialect {
   private readonly finder: MailFinder;
   private mails = 0;
+  private readonly starts: { at: number; headers: Headers }[] = [];
 
   constructor(
     private readonly parsed: Parsed,
@@ -45,6 +46,7 @@ class AsTheyArrive implements Dialect {
       return at;
     }
     this.mails++;
+    this.starts.push({ at, headers });
     const message = findMessage(lines, headers.end);
     if (!message) return at;
     messages.push({ start: headers.end, end: message.end });
@@ -74,6 +76,15 @@ class AsTheyArrive implements Dialect {
     this.onWrapper?.();
   }
 
+  /** To be called once the whole input is read. */
+  checkSeries(): void {
+    const { starts, parsed } = this;
+    if (starts.length < 2 || parsed.error) return;
+    for (const { mail, text } of seriesFaults(starts.map(({ headers }) => headers)))
+      this.warn(starts[mail].at + 1, text);
+    parsed.warnings.sort((one, other) => one.line - other.line);
+  }
+
   amend(file: FilePatch): void {
     file.mail = this.mails;
     readLabels(file, this.parsed);
@@ -85,5 +96,8 @@ class AsTheyArrive implements Dialect {
  * `onWrapper` is called at each sign of an encoded mail or a context diff, which this reading would get wrong.
  */
 export function readText(bytes: Buffer, options: ParseOptions, onWrapper?: () => void): Parsed {
-  return parse(bytes, options, (parsed) => new AsTheyArrive(parsed, options.name, onWrapper));
+  let dialect: AsTheyArrive | undefined;
+  const parsed = parse(bytes, options, (begun) => (dialect = new AsTheyArrive(begun, options.name, onWrapper)));
+  dialect?.checkSeries();
+  return parsed;
 }
