@@ -19,7 +19,8 @@ import { b, type ByteString, fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { PATCH_LIMIT } from "../base/limits";
 import { isBlank } from "../base/lines";
-import { joinPath, parentOf } from "../base/paths";
+import { containingFolder, joinPath } from "../base/paths";
+import { withSlashes } from "../base/platform";
 
 /** A patch as it is handed over: its bytes, or the file that has them. */
 export type PatchSource = { name: string; content: Buffer } | { path: string };
@@ -45,7 +46,7 @@ export function inputFrom(source: PatchSource, { cwd, folder }: Repository, kind
     };
     return { name: fromText(source.name), load };
   }
-  const path = fromText(source.path);
+  const path = withSlashes(fromText(source.path));
   const name = joinPath(folder, path);
   let content: Buffer | undefined;
   const load = (): Buffer => (content ??= readPatchFile(joinPath(cwd, path), name, kind));
@@ -66,7 +67,7 @@ export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst:
   const text = readPatchFile(path, file, "series");
   const inputs = parseSeries(decodeUtf16(text)?.bytes ?? text, file).map((seriesEntry): Input => {
     const { name, line } = seriesEntry;
-    const patchPath = joinPath(parentOf(file) || (file.startsWith("/") ? b`/` : ""), name);
+    const patchPath = joinPath(containingFolder(file), withSlashes(name));
     try {
       const content = readPatchFile(joinPath(cwd, patchPath), name, "patch");
       const patch = isPackedBlank(content) ? Buffer.alloc(0) : content;
