@@ -25,6 +25,10 @@ export interface ApplyResult {
   stoppedAt?: string;
   /** With `refresh`, `continue` or `drop`: what has become of the queue's patches so far, in all its calls. */
   summary?: QueueSummary;
+  /** With `sync`: the patches that came off, and the files that were written. With `check` or `status`, that would. */
+  synced?: { takenOff: string[]; changed: string[] };
+  /** With `save`: the files whose edits were saved, and the patch files that were written for that. */
+  saved?: { paths: string[]; patches: string[] };
   /** With `drop` or `abort`: edits that had to be undone, and the files that now hold them. */
   kept?: { path: string; pathBase64?: string; keptAs: string; keptAsBase64?: string }[];
 }
