@@ -22,6 +22,7 @@ import { recoverRuns } from "./recovery";
 import { resolveDisplay, resolveOptions } from "./options/resolve";
 import { type Observer, recording, Run } from "./run";
 import { withTreeMutex } from "./tree-mutex";
+import { withTypedPaths } from "./options/typed-paths";
 import { validate } from "./options/validate";
 
 export interface Request {
@@ -56,7 +57,8 @@ export function failure(error: unknown, transcript?: Transcript): ApplyResult {
 type Ending = Pick<ApplyResult, "exitCode" | "recovered"> & Run["ending"];
 
 async function runIn(found: Repository, request: Request, records: PatchRecord[], notices: Notices): Promise<Ending> {
-  const { transcript, options: given } = request;
+  const { transcript } = request;
+  const given = withTypedPaths(request.options, found.settings);
   given.signal?.throwIfAborted();
   const { options, repository, stopped } = goesOn(given)
     ? firstCall(given, found)
