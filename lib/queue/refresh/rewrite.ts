@@ -12,7 +12,7 @@ import { Lines } from "../../base/lines";
 import { pathOf } from "../../patch/model";
 import type { Snapshot } from "../../plan/snapshot";
 import type { Trial, TrialSetup } from "../../plan/trial";
-import { gunzip, isGzip } from "../../read/decode/formats/gzip";
+import { compressionOf, decompress } from "../../read/decode/formats/compressed";
 import { decodeUtf16 } from "../../read/decode/utf16";
 import { tryReadings } from "../../read/readings";
 import type { Repository } from "../../repo/discovery/repository";
@@ -82,7 +82,7 @@ async function rewrite(old: Buffer, change: Change, repository: Repository): Pro
   const style = styleOf(trial, change);
   const sections = sectionsIn(style);
 
-  const unpacked = isGzip(old) ? gunzip(old) : old;
+  const [compression, unpacked] = [compressionOf(old), decompress(old)];
   const text = decodeUtf16(unpacked)?.bytes ?? unpacked;
   const isChanged = sections.some((section) => section.isChanged);
   if (sections.length === 0 || (!isChanged && unpacked.equals(lines.bytes))) return { kind: "exact" };
@@ -112,9 +112,11 @@ async function rewrite(old: Buffer, change: Change, repository: Repository): Pro
     reason ||= fault ?? "";
     if (fault) continue;
     if (bytes.equals(unpacked)) return { kind: "exact" };
+    if (compression && compression !== "gzip")
+      return { kind: "refused", reason: b`it is compressed with ${compression}, which is only read. Unpack it first` };
     for (const number of emptied)
       warnings.push(b`nothing is left of mail ${number} of ${setup.parse.name}; it is commented out at the file's end`);
-    return { kind: isEmpty ? "empty" : "rewritten", bytes: isGzip(old) ? gzipSync(bytes) : bytes, leftOut, warnings };
+    return { kind: isEmpty ? "empty" : "rewritten", bytes: compression ? gzipSync(bytes) : bytes, leftOut, warnings };
   }
   return { kind: "refused", reason };
 }
