@@ -47,6 +47,16 @@ function editLines(series: Buffer, edit: (lines: string[]) => void): Buffer {
   return inOrder(Buffer.from(bom + lines.join("\n"), order ? "utf16le" : "latin1"));
 }
 
+/** Adds a patch's name as the last line, with the line end that the series has. */
+export function appendToSeries(series: Buffer, name: ByteString): Buffer {
+  return editLines(series, (lines) => {
+    const cr = lines[0].endsWith("\r") ? "\r" : "";
+    if (lines[lines.length - 1] === "") lines.pop();
+    else if (!lines[lines.length - 1].endsWith(cr)) lines[lines.length - 1] += cr;
+    lines.push(`${utf16Order(series) ? toText(name) : name}${cr}`, "");
+  });
+}
+
 export function commentOut(series: Buffer, line: number): Buffer {
   return editLines(series, (lines) => (lines[line - 1] = `# ${lines[line - 1]}`));
 }

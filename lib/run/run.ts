@@ -84,7 +84,7 @@ export class Run {
   isRefusedForWhitespace = false;
   job: Job | undefined;
   /** What the result says of a queue as a whole. */
-  readonly ending: Pick<ApplyResult, "summary" | "stoppedAt" | "kept"> = {};
+  readonly ending: Pick<ApplyResult, "summary" | "stoppedAt" | "kept" | "synced" | "saved"> = {};
   private readonly whenWritten: (() => void)[] = [];
 
   constructor(
