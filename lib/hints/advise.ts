@@ -1,23 +1,25 @@
 /*
  * Every `hint:` is made in this folder, as a value. For a patch that failed, the advisers below are asked in turn. To add
  * a hint, write an `Adviser` in a file of its own and put it in one of the two lists. An adviser names an option only
- * after a trial with it has succeeded. Hints that need no trial are in standing-hints.ts.
+ * after a trial with it has succeeded, on the files that the patch means: see `Failure.appliesWith`. Hints that need no
+ * trial are in standing-hints.ts.
  */
 import { Fatal } from "../base/errors";
 import { type Trial, type TrialSetup, vary } from "../plan/trial";
 import { stoppedAtDot } from "../read/repair/headers/paths";
 import { alreadyApplied, partlyApplied } from "./already-applied";
-import { exclude } from "./cures/exclude";
 import { otherFitting } from "./cures/fitting";
-import { leaveOut } from "./cures/leave-out";
+import { leaveOutApplied, leaveOutImpossible } from "./cures/leave-out";
 import { merge } from "./cures/merge";
 import { otherPlace } from "./cures/other-place";
 import { linkedFolder, movedFile } from "./cures/relocate";
 import { restoredWhitespace } from "./cures/whitespace";
 import { damaged, dottedPath, repair, unrepairable } from "./damage";
+import { convertedText, externalDiff } from "./diff-drivers";
 import { buildsOnEarlier } from "./earlier-patches";
 import { type Adviser, type Call, Failure } from "./failure";
 import type { Hint } from "./hint";
+import { notThatFile } from "./not-that-file";
 import { bareBase64, blanksAfterHeaders, emptyInput } from "./spoilt-input";
 
 /** The first of these that has anything to say has said it all. */
@@ -29,6 +31,7 @@ const EXPLANATIONS: Adviser[] = [
   dottedPath,
   buildsOnEarlier,
   alreadyApplied,
+  notThatFile,
 ];
 
 /** Otherwise the cause in each file is given, and then the first of these that works. */
@@ -39,10 +42,11 @@ const CURES: Adviser[] = [
   otherFitting,
   repair,
   unrepairable,
+  convertedText,
   movedFile,
-  leaveOut,
+  leaveOutImpossible,
   merge,
-  exclude,
+  leaveOutApplied,
 ];
 
 async function firstOf(advisers: Adviser[], failure: Failure): Promise<Hint[] | undefined> {
@@ -55,7 +59,7 @@ async function firstOf(advisers: Adviser[], failure: Failure): Promise<Hint[] | 
 
 async function hintsFor(failure: Failure): Promise<Hint[]> {
   const explanation = await firstOf(EXPLANATIONS, failure);
-  if (explanation) return explanation;
+  if (explanation) return explanation.length > 0 ? explanation : externalDiff(failure);
   const causes = (await failure.causes()).flatMap(({ hints }) => hints);
   // Where the file simply has other words, more trials of a huge patch are not worth their time and memory.
   const cures = failure.isHuge && (await failure.differsIn("text")) ? undefined : await firstOf(CURES, failure);

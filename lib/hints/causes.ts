@@ -1,8 +1,9 @@
 import { isRejected } from "../hunk/result";
-import { sourceOf } from "../patch/model";
+import { hunkNumber, sourceOf } from "../patch/model";
 import type { FileResult } from "../plan/result";
 import { describeMismatch, describePlaces, type Difference, differenceOf } from "./mismatch";
 import { b, type ByteString } from "../base/bytes";
+import { isAbsent } from "../plan/snapshot";
 import type { TrialSetup } from "../plan/trial";
 import type { Hint } from "./hint";
 
@@ -33,9 +34,18 @@ async function indexMismatch(path: ByteString, setup: TrialSetup): Promise<Hint>
   return { code: "unstaged-changes", text: b`${path} has changes that are not staged. Stage or stash them first.` };
 }
 
+function isDeletedFromDisk(path: ByteString, { tree }: TrialSetup): boolean {
+  return isAbsent(tree.probe(path)) && tree.entry(path)?.intentToAdd === false;
+}
+
 export async function causeOf(result: FileResult, setup: TrialSetup): Promise<Cause> {
   const path = sourceOf(result.file);
   if (result.failure?.reason === "index-mismatch") return { hints: [await indexMismatch(path, setup)] };
+  const isUnmoved = !result.declared.deletes && !result.declared.move;
+  if (result.failure?.reason === "missing" && isUnmoved && !setup.plan.index && isDeletedFromDisk(path, setup)) {
+    const text = b`${path} is in the index, but not in the work tree. 'git restore' brings it back.`;
+    return { hints: [{ code: "deleted-file", text }] };
+  }
   if (result.failure?.reason === "exists" && result.file.reversed && result.file.move === "copy") {
     const text = b`The patch made ${path} as a copy, and -R can't undo that. Remove it by hand.`;
     return { hints: [{ code: "reversed-copy", text }] };
@@ -53,7 +63,7 @@ export function describeHunk({ file, hunks }: FileResult): Cause {
   if (rejected.length === 0) return { hints: [] };
   // One that is there already needs no explaining, if another does.
   const hunk = rejected.slice(0, HUNKS_LOOKED_AT).find((each) => each.judge().kind !== "present") ?? rejected[0];
-  const label = b`Hunk #${hunks.indexOf(hunk) + 1} of ${path}`;
+  const label = b`Hunk #${hunkNumber(hunk.hunk, hunks.indexOf(hunk))} of ${path}`;
   if (hunk.places) {
     const cure = hunk.verdict ? "Make the change by hand." : "Give it more context, or the right line number.";
     return { hints: [{ code: "ambiguous", text: b`${label} ${describePlaces(hunk)}. ${cure}` }] };

@@ -1,17 +1,19 @@
 import type { ByteString } from "../base/bytes";
+import { isRegular } from "../base/mode";
 import type { HunkFitOptions } from "../hunk/fit-options";
 import { isRejected } from "../hunk/result";
+import { type FilePatch, sourceOf } from "../patch/model";
 import type { ParseOptions } from "../patch/parse";
 import type { PlanOptions } from "../plan/options";
 import type { FileResult } from "../plan/result";
-import { failureCount, type Trial, type TrialSetup, vary } from "../plan/trial";
+import { failureCount, planTrial, resultsByLine, startTrial, type Trial, type TrialSetup, vary } from "../plan/trial";
 import { tryReadings } from "../read/readings";
 import { type Examination, examine, tryPatch, turned } from "../state/examine";
 import type { QueuedPatch } from "../state/queue-states";
 import { type Cause, causeOf } from "./causes";
 import type { Hint } from "./hint";
 
-const FILES_EXPLAINED = 3;
+export const FILES_EXPLAINED = 3;
 /** Judging more hunks than this, only for a hint, would take longer than all the rest. */
 const HUNKS_JUDGED = 2000;
 
@@ -29,6 +31,12 @@ export interface Call {
   clashesWithMerge: string[];
   /** The folders below `start`, shallowest first, that have a file at `path`. */
   foldersWith(start: ByteString, path: ByteString): Iterable<ByteString>;
+  /** What a folder of the work tree has in it. */
+  namesIn?(folder: ByteString): ByteString[];
+  /** Whether a series gives the patch its `-p`, so that the command can't. */
+  isInSeries?: boolean;
+  /** The program that `git diff` is set to run here in place of its own diff. */
+  externalDiff?: ByteString;
 }
 
 /** Returns undefined if it has nothing to say about this failure. */
@@ -80,9 +88,33 @@ export class Failure {
     return (await this.causes()).some((cause) => cause.difference === difference);
   }
 
+  /** Whether git tracks a file at each of two paths. Then a patch for the one doesn't mean the other, even if it fits. */
+  areTwoFiles(path: ByteString, other: ByteString): boolean {
+    const isTracked = (each: ByteString): boolean => isRegular(this.setup.tree.entry(each)?.mode ?? 0);
+    return path !== other && isTracked(path) && isTracked(other);
+  }
+
+  /** Whether the whole patch applies with other options, and to no file that it is known not to mean. */
   async appliesWith(plan: Partial<PlanOptions>, parse?: Partial<ParseOptions>): Promise<boolean> {
     const trial = await tryReadings(this.bytes, vary(this.setup, plan, parse));
-    return failureCount(trial) === 0 && trial.selected.some(({ skipped }) => !skipped);
+    if (failureCount(trial) > 0 || trial.selected.every(({ skipped }) => skipped)) return false;
+    const results = resultsByLine(trial);
+    return !this.failedFiles.some(({ declared }) => {
+      const tried = results.get(declared.inputLine)?.declared;
+      return tried && this.areTwoFiles(sourceOf(declared), sourceOf(tried));
+    });
+  }
+
+  /** Whether one file's changes fit the file at another path. */
+  async fitsAt({ inputLine }: FilePatch, path: ByteString): Promise<boolean> {
+    const { parsed } = this.trial;
+    const files = parsed.files
+      .filter((file) => file.inputLine === inputLine)
+      .map((file) => ({ ...file, oldPath: file.oldPath && path, newPath: file.newPath && path, move: undefined }));
+    const setup = vary(this.setup, { onFailure: "fail", folder: "", filters: [] });
+    return (
+      failureCount(await planTrial(await startTrial({ parsed: { ...parsed, files }, repairs: [] }, setup), setup)) === 0
+    );
   }
 
   /** Whether it applies with a fitting option that the call doesn't have. */

@@ -1,9 +1,9 @@
-/* For parts of a patch that can never apply here: files that the tree doesn't have, and binary changes with no data. */
+/* The hints that name `--exclude`. */
 import { b, type ByteString, plural } from "../../base/bytes";
 import { compileGlob, literalGlob } from "../../base/glob";
 import { PATH_LIMIT } from "../../base/limits";
 import { ancestorsOf } from "../../base/paths";
-import { pathOf } from "../../patch/model";
+import { pathOf, sourceOf } from "../../patch/model";
 import type { FileResult } from "../../plan/result";
 import type { Adviser, Failure } from "../failure";
 import { asWord, type Hint } from "../hint";
@@ -25,24 +25,39 @@ function patternFor({ declared, failure: why }: FileResult, { setup }: Failure):
   return missing === undefined ? literalGlob(path) : b`${literalGlob(missing)}/*`;
 }
 
-async function theRest(left: FileResult[], failure: Failure): Promise<Hint[]> {
-  const patterns = [...new Set(left.map((result) => patternFor(result, failure)))];
-  if (patterns.length > PATTERNS_NAMED) return [];
-  const filters = patterns.map((pattern) => ({ include: false, matches: compileGlob(pattern) }));
-  if (!(await failure.appliesWith({ filters: [...filters, ...failure.setup.plan.filters] }))) return [];
-  const option = patterns.map((pattern) => b`--exclude=${asWord(pattern)}`).join(" ");
+/** The filters go last, as they do when they are added to the command: the first filter that matches a path decides. */
+async function excluding(patterns: ByteString[], failure: Failure): Promise<Hint[]> {
+  const distinct = [...new Set(patterns)];
+  if (distinct.length === 0 || distinct.length > PATTERNS_NAMED) return [];
+  const filters = distinct.map((pattern) => ({ include: false, matches: compileGlob(pattern) }));
+  if (!(await failure.appliesWith({ filters: [...failure.setup.plan.filters, ...filters] }))) return [];
+  const option = distinct.map((pattern) => b`--exclude=${asWord(pattern)}`).join(" ");
   return [{ code: "exclude", text: b`The rest applies with ${option}.`, option }];
 }
 
-export const leaveOut: Adviser = async (failure) => {
-  const { failedFiles, trial } = failure;
+/** For a patch of which whole files are there already, where no merge is to be had. */
+export const leaveOutApplied: Adviser = async (failure) => {
+  const { state, trial } = (await failure.examined()) ?? {};
+  const done = state === "partial" ? (trial?.plan?.files.filter(({ isAlreadyThere }) => isAlreadyThere) ?? []) : [];
+  return excluding(
+    done.map(({ declared }) => literalGlob(pathOf(declared))),
+    failure,
+  );
+};
+
+/** For parts that can never apply here: files that the tree doesn't have, and binary changes with no data. */
+export const leaveOutImpossible: Adviser = async (failure) => {
+  const { failedFiles, trial, setup } = failure;
   const empty = failedFiles.filter(
     ({ failure, declared }) =>
       failure?.reason === "binary" && declared.binary && !declared.binary.forward && !declared.binary.backward,
   );
   // Where the patch finds none of its files, the tree is more likely the wrong one.
   const findsOthers = trial.plan?.files.some((result) => !result.failure && !result.file.creates);
-  const absent = failedFiles.filter(({ failure }) => failure?.reason === "missing");
+  // A file that git tracks belongs to this tree, and has only been deleted from the disk.
+  const absent = failedFiles.filter(
+    ({ failure, declared }) => failure?.reason === "missing" && !setup.tree.entry(sourceOf(declared)),
+  );
   const mayBeDone = absent.every(({ declared }) => declared.deletes === true || declared.move === "rename");
   // A file that another part of the patch renames may just have got its new name already.
   const renamed = new Set(trial.selected.flatMap(({ file }) => (file.move === "rename" ? [file.oldPath] : [])));
@@ -59,5 +74,6 @@ export const leaveOut: Adviser = async (failure) => {
     const text = b`This tree doesn't have ${named(missing)}. A release often leaves out tests and docs.`;
     hints.push({ code: "not-in-tree", text });
   }
-  return hints.length > 0 ? [...hints, ...(await theRest(left, failure))] : undefined;
+  const patterns = left.map((result) => patternFor(result, failure));
+  return hints.length > 0 ? [...hints, ...(await excluding(patterns, failure))] : undefined;
 };

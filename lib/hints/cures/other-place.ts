@@ -1,10 +1,10 @@
-import { b } from "../../base/bytes";
+import { b, type ByteString } from "../../base/bytes";
 import { sourceOf } from "../../patch/model";
 import { chooseReading } from "../../read/readings";
 import { otherStrips } from "../../read/repair/headers/other-strips";
 import { searchTree } from "../../read/search";
 import type { Adviser } from "../failure";
-import { asWord } from "../hint";
+import { asWord, type Hint } from "../hint";
 
 const FOLDERS_TRIED = 5;
 
@@ -21,13 +21,15 @@ export const otherPlace: Adviser = async (failure) => {
     otherStrips(trial, (each) => chooseReading(bytes, each), setup),
     setup,
   );
-  const options = strips.map(({ parsed }) => b`-p${parsed.strip ?? 1}`);
-  if (options.length > 0)
-    return options.map((option) => ({
-      code: "strip",
-      text: b`The files are there with ${option}, and the patch applies.`,
-      option,
-    }));
+  // Under `--repair` a trial may have gone on to yet another `-p`, which has been ruled out for the patch as it is.
+  const options = strips.filter(({ choseStrip }) => !choseStrip).map(({ parsed }) => b`-p${parsed.strip ?? 1}`);
+  const stripHint = (option: ByteString): Hint => {
+    const text = b`The files are there with ${option}, and the patch applies.`;
+    return call.isInSeries
+      ? { code: "strip", text: b`${text} Put that after its name in the series.` }
+      : { code: "strip", text, option };
+  };
+  if (options.length > 0) return options.map(stripHint);
 
   const base = missing.file.format === "traditional" || setup.parse.relative ? call.folder : "";
   const path = sourceOf(missing.file).slice(base.length + (setup.parse.root ?? "").length);

@@ -5,7 +5,6 @@ import { SYMLINK } from "../../base/mode";
 import { ancestorsOf, baseName, joinPath, parentOf } from "../../base/paths";
 import { type FilePatch, sourceOf } from "../../patch/model";
 import type { Snapshot } from "../../plan/snapshot";
-import { failureCount, planTrial, startTrial } from "../../plan/trial";
 import type { Adviser, Failure } from "../failure";
 import { asWord, type Hint } from "../hint";
 
@@ -15,9 +14,10 @@ const PLACES_NAMED = 3;
 const LINKS_FOLLOWED = 40;
 
 /** The `-p` and `--directory` under which the whole patch applies with this file at `path`, if there are any. */
-async function optionsFor(failure: Failure, file: FilePatch, path: ByteString): Promise<ByteString | undefined> {
+export async function optionsFor(failure: Failure, file: FilePatch, path: ByteString): Promise<ByteString | undefined> {
   const { setup, call, trial } = failure;
   const base = file.format === "traditional" || setup.parse.relative ? call.folder : "";
+  if (call.isInSeries || baseName(path) !== baseName(sourceOf(file))) return undefined;
   if (!path.startsWith(base) || /^(?:\.\.)?\//.test(path)) return undefined;
   const named = sourceOf(file)
     .slice(base.length + (setup.parse.root ?? "").length)
@@ -31,19 +31,6 @@ async function optionsFor(failure: Failure, file: FilePatch, path: ByteString): 
   return options.length > 0 ? options.join(" ") : undefined;
 }
 
-async function fitsAt({ trial, setup }: Failure, inputLine: number, path: ByteString): Promise<boolean> {
-  const written = trial.parsed.files.filter((file) => file.inputLine === inputLine);
-  const files = written.map((file) => ({
-    ...file,
-    oldPath: file.oldPath && path,
-    newPath: file.newPath && path,
-    move: undefined,
-  }));
-  const plain = { ...setup, plan: { ...setup.plan, onFailure: "fail" as const, folder: "" as const, filters: [] } };
-  const moved = await startTrial({ parsed: { ...trial.parsed, files }, repairs: [] }, plain);
-  return failureCount(await planTrial(moved, plain)) === 0;
-}
-
 /** The files of the same name that a missing file's changes fit. */
 async function namesakes(failure: Failure, file: FilePatch): Promise<ByteString[]> {
   const name = baseName(sourceOf(file));
@@ -52,7 +39,9 @@ async function namesakes(failure: Failure, file: FilePatch): Promise<ByteString[
     if (paths.push(joinPath(folder, name)) > NAMESAKES_TRIED) break;
   const own = new Set(failure.trial.parsed.files.map(({ oldPath }) => oldPath));
   const fitting: ByteString[] = [];
-  for (const path of paths) if (!own.has(path) && (await fitsAt(failure, file.inputLine, path))) fitting.push(path);
+  for (const path of paths)
+    if (!own.has(path) && !failure.areTwoFiles(sourceOf(file), path) && (await failure.fitsAt(file, path)))
+      fitting.push(path);
   return fitting;
 }
 
@@ -79,8 +68,8 @@ function outermostLink(path: ByteString, tree: Snapshot): ByteString | undefined
   return [...ancestorsOf(path.slice(0, PATH_LIMIT))].findLast((folder) => tree.probe(folder).mode === SYMLINK);
 }
 
-/** Where a link's folder really is. Links are followed only within the tree. Undefined for a loop. */
-function realFolder(link: ByteString, tree: Snapshot): ByteString | undefined {
+/** Where a link leads. Links are followed only within the tree. Undefined for a loop. */
+export function realPathOf(link: ByteString, tree: Snapshot): ByteString | undefined {
   const rest = link.split("/");
   let real: ByteString = "";
   for (let followed = 0, part = rest.shift(); part !== undefined; part = rest.shift()) {
@@ -102,7 +91,7 @@ export const linkedFolder: Adviser = async (failure) => {
   const result = failure.failedFiles.find((each) => each.failure && outermostLink(sourceOf(each.declared), tree));
   const path = result && sourceOf(result.declared);
   const link = path && outermostLink(path, tree);
-  const real = link ? realFolder(link, tree) : undefined;
+  const real = link ? realPathOf(link, tree) : undefined;
   if (!result || !path || !link || real === undefined) return undefined;
   const cause = b`${link} is a symbolic link, and nothing is patched through one. The real folder is ${real || "."}.`;
   const option = await optionsFor(failure, result.declared, joinPath(real, path.slice(link.length + 1)));
