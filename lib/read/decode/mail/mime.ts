@@ -19,8 +19,6 @@ import { findMessage } from "./message";
 import { containersOf, DEEPEST, isLastBoundary, type MimeNode, nodeOf, type Part, splitParts } from "./parts";
 import { decodeQuotedPrintable, isQuotedPrintable } from "./quoted-printable";
 
-export { isEncoded };
-
 /** How far to follow a header that the text leaves in doubt. "without joining" joins no lines of `format=flowed`. */
 export type Trust = "as declared" | "without joining" | "as it is";
 

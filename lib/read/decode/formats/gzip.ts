@@ -1,7 +1,0 @@
-import { compressionOf } from "./compressed";
-
-export { decompress as gunzip } from "./compressed";
-
-export function isGzip(bytes: Buffer): boolean {
-  return compressionOf(bytes) === "gzip";
-}
