@@ -18,7 +18,7 @@ async function tryOut(run: Run, record: PatchRecord): Promise<void> {
     record.describe(trial, examination?.trial ?? (await examine(record.input.load(), setup)).trial);
   if (!isReadable(trial.parsed) || trial.refusal) await narrateReading(run, { record, trial, setup });
   else if ((record.state === "unapplied" || record.state === "mergeable") && trial.plan) {
-    reportWarnings(run, { record, trial, setup });
+    await reportWarnings(run, { record, trial, setup });
     await run.writer.add(trial.plan);
   }
 }
