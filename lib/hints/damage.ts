@@ -1,8 +1,9 @@
 import { b, type ByteString } from "../base/bytes";
 import { sourceOf } from "../patch/model";
 import { failureCount, fileFailureCount, isReadable, type Trial, vary } from "../plan/trial";
+import { leftOutOf } from "../read/left-out";
+import { isForeign } from "../read/line-kinds";
 import { IDLE_HUNK } from "../read/repair/recount";
-import { findSkipped } from "../read/skipped";
 import { examine } from "../state/examine";
 import { causeOf } from "./causes";
 import { merge } from "./cures/merge";
@@ -57,7 +58,7 @@ async function beyondRepair(failure: Failure): Promise<Hint[] | undefined> {
 /** For a patch that can't be read; or of which git passed over a part, which may be why the rest doesn't fit. */
 export const damaged: Adviser = async (failure) => {
   const { parsed } = failure.trial;
-  if (isReadable(parsed) && !findSkipped(parsed)) return undefined;
+  if (isReadable(parsed) && !leftOutOf(parsed).some(({ kind }) => !isForeign(kind))) return undefined;
   const cure = await repair(failure);
   const cutShort = { code: "cut-short", text: b`The input ends inside a hunk: check that it is complete.` };
   const endsEarly = parsed.error !== undefined && parsed.error.line > parsed.lines.count;

@@ -29,6 +29,12 @@ export interface Reading {
   repairs: ByteString[];
 }
 
+/** Something that `--repair` may have lost, and its line in the input. */
+export interface Doubt {
+  line: number;
+  text: ByteString;
+}
+
 /** A reading, and what comes of it in a tree. */
 export interface Trial extends Reading {
   selected: Selected[];
@@ -39,6 +45,8 @@ export interface Trial extends Reading {
   hash?: HashName;
   /** Why `--repair` gave up, if it did. */
   refusal?: ByteString;
+  doubts?: Doubt[];
+  usesIndex?: boolean;
 }
 
 export function vary(setup: TrialSetup, plan: Partial<PlanOptions>, parse: Partial<ParseOptions> = {}): TrialSetup {
@@ -49,7 +57,7 @@ export function vary(setup: TrialSetup, plan: Partial<PlanOptions>, parse: Parti
 export async function startTrial(reading: Reading, { repo, plan }: TrialSetup): Promise<Trial> {
   const altersLines = plan.fit.noAdd || plan.fit.inaccurateEof || plan.whitespace === "fix";
   const selected = await select(reading.parsed.files, repo, plan);
-  return { ...reading, selected, hash: altersLines ? undefined : repo.settings.hash };
+  return { ...reading, selected, usesIndex: plan.index, hash: altersLines ? undefined : repo.settings.hash };
 }
 
 export function isToBePlanned({ parsed, selected }: Trial, { plans }: TrialSetup): boolean {

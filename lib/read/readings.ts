@@ -6,15 +6,18 @@
  *    declares itself, such as gzip or an encoded mail, is decoded before that: see decode/decodings.ts.
  * 2. decode/ undoes damage that has only one reading, with no option.
  * 3. repair/ undoes damage that takes a judgement, under `--repair`.
+ * 4. Two checks stand at the exit. proof.ts refuses a mended reading that the patch's ids disprove, and left-out.ts names
+ *    each line that looks like a change and is no part of one. line-kinds.ts tells all of them what a line is.
  *
  * Take a patch for two files that Windows has given CRLF line ends. As git reads it, it fits the CRLF file and fails in
  * the LF file. decode/ tries it once with its CRs and once without, and each file takes the hunks that fitted it. That
  * third reading fits, and its `repairs` say "has CRLF line ends", which becomes the note that the user sees.
  */
 import type { ParseOptions } from "../patch/parse";
-import { planTrial, type Reading, startTrial, type Trial, type TrialSetup } from "../plan/trial";
+import { failureCount, planTrial, type Reading, startTrial, type Trial, type TrialSetup, vary } from "../plan/trial";
 import { isUndecodable } from "./decode/decodings";
 import { firstReading as readAfresh, restore } from "./decode/restore";
+import { disproof, disprovedFile, hasRepairedHunk } from "./proof";
 import { repair } from "./repair/repair";
 import { type Search, searchTree } from "./search";
 
@@ -33,15 +36,35 @@ export function keepFirstReading(bytes: Buffer, options: ParseOptions): void {
 
 /** `first` is what came of the `firstReading`, if that has been tried. */
 export function* chooseReading(bytes: Buffer, setup: TrialSetup, first?: Trial): Search {
-  const restored = yield* restore(bytes, first ?? (yield firstReading(bytes, setup.parse)), setup.parse);
-  if (!setup.plan.repair || isUndecodable(restored.parsed)) return restored;
+  const asGit = first ?? (yield firstReading(bytes, setup.parse));
+  const restored = yield* restore(bytes, asGit, setup.parse);
+  // git may apply the first reading too, so that one is only warned of.
+  if (!setup.plan.repair) return restored !== asGit && disprovedFile(restored) ? asGit : restored;
+  if (isUndecodable(restored.parsed)) return restored;
   const repaired = yield* repair(bytes, restored, setup);
+  const refusal = disproof(repaired) ?? repaired.refusal;
+  if (refusal) return { ...restored, refusal };
   const notes = [...new Set([...restored.parsed.notes, ...repaired.parsed.notes])];
   return { ...repaired, parsed: { ...repaired.parsed, notes } };
 }
 
+/**
+ * A merge makes something of any reading, and so can't choose between them. One that `--repair` takes without merging is
+ * therefore the reading. It is merged, so that what is there already is seen, and else applied as it fits.
+ */
+async function mergeRepaired(bytes: Buffer, setup: TrialSetup): Promise<Trial | undefined> {
+  const unmerging = vary(setup, { onFailure: "fail" });
+  const fitting = await searchTree(chooseReading(bytes, unmerging), unmerging);
+  if (fitting.refusal || failureCount(fitting) > 0) return undefined;
+  if (fitting.repairs.length === 0 && !fitting.plan?.files.some(hasRepairedHunk)) return undefined;
+  const merged = await setup.quietly(() => planTrial(fitting, setup));
+  return failureCount(merged) === 0 && !disprovedFile(merged) ? merged : fitting;
+}
+
 /** Plans readings of a patch until one is chosen. `started` is the first reading's trial, if that has been begun. */
 export async function tryReadings(bytes: Buffer, setup: TrialSetup, started?: Trial): Promise<Trial> {
+  const repaired = setup.plan.repair && setup.plan.onFailure === "merge" && (await mergeRepaired(bytes, setup));
+  if (repaired) return repaired;
   const first = await planTrial(started ?? (await startTrial(firstReading(bytes, setup.parse), setup)), setup);
   return searchTree(chooseReading(bytes, setup, first), setup);
 }

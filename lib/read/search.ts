@@ -1,5 +1,5 @@
 import { failureCount, planTrial, type Reading, startTrial, type Trial, type TrialSetup } from "../plan/trial";
-import { garbledFile } from "./warnings";
+import { disprovedFile } from "./proof";
 
 /**
  * A choice between readings of a patch. It plans nothing itself: it yields each reading that it wants tried, is handed
@@ -27,7 +27,7 @@ export function* bestOf<T>(candidates: Iterable<T>, search: (candidate: T) => Se
   const tried: Trial[] = [];
   for (const candidate of candidates) {
     const each = yield* search(candidate);
-    if (failureCount(each) === 0 && !garbledFile(each)) return each;
+    if (failureCount(each) === 0 && !disprovedFile(each)) return each;
     tried.push(each);
   }
   return tried.find((each) => failureCount(each) === 0) ?? tried[0];

@@ -1,76 +1,122 @@
-import { applyHunks } from "../hunk/apply-hunks";
-import { addsStrayCr, countLineEnds, hasCrlfHeader } from "./decode/carriage-returns";
-import { type FilePatch, pathOf } from "../patch/model";
-import { reverseFile } from "../patch/reverse";
-import { findSkipped } from "./skipped";
-import { surprisesOf } from "./surprises";
+/* Reasons to think that a patch which fits doesn't mean what was made of it. Where git applies it, the result stays git's. */
+import { isAscii, isUtf8 } from "node:buffer";
+import { b, type ByteString } from "../base/bytes";
+import { GITLINK } from "../base/mode";
+import { HASHES, hasId, isAbbreviatedId } from "../base/object-id";
+import { addedMarker, type Hunk, hunkNumber, pathOf, sourceOf } from "../patch/model";
+import { EMPTY } from "../plan/content";
 import type { FileResult } from "../plan/result";
 import type { Selected } from "../plan/select";
-import { b, type ByteString, fromText } from "../base/bytes";
-import { hasId, type HashName, isAbbreviatedId } from "../base/object-id";
-import { type Trial, fileFailureCount, resultsByLine } from "../plan/trial";
+import { fileFailureCount, resultsByLine, type Trial } from "../plan/trial";
+import { addsStrayCr, countLineEnds, hasCrlfHeader } from "./decode/carriage-returns";
+import { leftOutWarnings } from "./left-out";
+import { agreesWithIds, contentBefore, disprovedFile } from "./proof";
+import { getsBackslashes } from "./repair/headers/paths";
+import { hasWrappedEnd } from "./repair/wrapped";
 
-const SKIPPED = {
-  lines: "lines past the hunk's count are left out; see --repair",
-  hunk: "a hunk with a malformed header is left out; see --repair",
-  block: "an indented block is left out; see --repair",
-  colour: "a part with colour codes is left out; see --repair",
-  binary: "a binary change with a damaged header is left out; see --repair",
-  headless: "a fenced block of changes is left out; give it '---', '+++' and '@@' lines",
+export { disprovedFile as garbledFile };
+
+/** Looks at one file that fits, and returns undefined if there is nothing to warn of. `name` is the input's. */
+type Check = (result: FileResult, trial: Trial, name: ByteString) => ByteString | undefined;
+
+/** git ties a hunk with no context after its change to the end of the file, and an insertion fits anywhere. */
+const strayInsertion: Check = (result, { hash }) => {
+  const index = result.hunks.findIndex(
+    (each) => each.outcome === "applied" && each.offset !== 0 && each.hunk.oldCount === 0 && !each.relocated,
+  );
+  const stray = index < 0 ? undefined : result.hunks[index];
+  if (stray?.outcome !== "applied" || agreesWithIds(result, hash)) return undefined;
+  const hunk = b`hunk #${hunkNumber(stray.hunk, index)} of ${pathOf(result.file)}`;
+  const cure = stray.offset > 0 ? "; see --unidiff-zero" : "";
+  return b`${hunk} has no context, and went to line ${stray.line} instead of ${stray.line - stray.offset}${cure}`;
 };
 
-/** Read as git reads it, the last id on a CRLF line has the CR too. */
-function idsOf({ oldId, newId }: FilePatch): { oldId: string; newId: string } {
-  return { oldId: oldId.trimEnd(), newId: newId.trimEnd() };
+const wrappedLastLine: Check = (result, { parsed, hash }, name) => {
+  if (!hasWrappedEnd(parsed.lines, result.file, () => agreesWithIds(result, hash))) return undefined;
+  const line = parsed.ownLine(result.file.lastLine + 1);
+  return b`${name}:${line}: this may be the rest of a wrapped line, and is left out; see --repair`;
+};
+
+const backslashInName: Check = ({ file }, { parsed }) =>
+  getsBackslashes(file, parsed.lines)
+    ? b`${pathOf(file)} gets backslashes in its name; --repair takes them for folders`
+    : undefined;
+
+/** git moves a file whose two names differ, even if no line says so. `/dev/null` is then an ordinary name. */
+const undeclaredMove: Check = ({ declared: file }, { parsed }) => {
+  const { oldPath, newPath, move, hunks } = file;
+  if (move || oldPath === undefined || newPath === undefined || oldPath === newPath) return undefined;
+  return hunks.length > 0 && parsed.lines.startsWith(hunks[0].inputLine - 2, "+++ /dev/null")
+    ? b`${sourceOf(file)} has no 'deleted file' line, and so becomes ${newPath}; see --repair`
+    : b`${oldPath} is moved to ${newPath}, since the patch gives it both names, although it has no 'rename' line`;
+};
+
+/** A header that was cut off from its hunks still creates an empty file, moves one or changes a mode. */
+const lostHunks: Check = ({ file }, _trial, name) => {
+  const { hunks, binary, deletes, oldId, newId } = file;
+  if (hunks.length > 0 || binary || deletes || !isAbbreviatedId(newId) || oldId === newId) return undefined;
+  if (file.creates && HASHES.some((hash) => hasId(EMPTY, newId, hash))) return undefined;
+  return b`the index line of ${pathOf(file)} names new content, and ${name} has no hunk for it: that change is left out`;
+};
+
+/** Only the index holds a submodule's commit. */
+const submodule: Check = ({ file }, { usesIndex }) => {
+  const lines = file.newMode === GITLINK ? file.hunks.at(0)?.lines : undefined;
+  if (!lines) return undefined;
+  const text = lines.slice(1, lines.count).toString("latin1");
+  const path = pathOf(file);
+  if (!text.includes("Subproject commit ")) return b`${path} has the mode of a submodule, so its lines are left out`;
+  if (/^\+.*-dirty$/m.test(text))
+    return b`the changes inside the submodule ${path} are left out: the patch only calls it dirty`;
+  return usesIndex ? undefined : b`the new commit of the submodule ${path} is left out; --index records it`;
+};
+
+function addsOtherEncoding(hunk: Hunk): boolean {
+  const { lines } = hunk;
+  for (let at = 1; at < lines.count; at++)
+    if (lines.first(at) === addedMarker(hunk) && !isUtf8(lines.line(at))) return true;
+  return false;
 }
 
-/** Whether the file was the one that the patch was made from, and yet doesn't become the one that it was made to. */
-function missesItsId(result: FileResult, hash: HashName): boolean {
-  const { file, content, merged } = result;
-  if (fileFailureCount(result) > 0 || merged || file.deletes || file.hunks.length === 0) return false;
-  const { oldId, newId } = idsOf(file);
-  if (!isAbbreviatedId(newId) || hasId(content, newId, hash)) return false;
-  // A hunk that `--repair` has placed may not come off again by git's rules.
-  const before = (): Buffer => result.triedOn ?? applyHunks(content, reverseFile(file).hunks, {}).content;
-  return file.creates === true || hasId(before(), oldId, hash);
+/** A file in plain ASCII could be in any encoding. */
+const otherEncoding: Check = (result, _trial, name) => {
+  const suspects = result.file.hunks.filter(({ lines }) => !isUtf8(lines.slice(1, lines.count)));
+  const before = fileFailureCount(result) === 0 && suspects.some(addsOtherEncoding) ? contentBefore(result) : EMPTY;
+  if (isAscii(before) || !isUtf8(before)) return undefined;
+  return b`${pathOf(result.file)} is in UTF-8, and ${name} adds lines in another encoding; convert it with iconv`;
+};
+
+const CHECKS: Check[] = [strayInsertion, wrappedLastLine, backslashInName, undeclaredMove, lostHunks, submodule];
+
+/** For a file that gets CRs although nothing shows that they were meant, or that the ids show to be garbled. */
+function damageWarning(trial: Trial, name: ByteString): ByteString | undefined {
+  const getsCrs = ({ file, skipped, whitespace }: Selected): boolean =>
+    !skipped &&
+    hasCrlfHeader(file, trial.parsed.lines) &&
+    (addsStrayCr(file) || (!whitespace.expectsCrlf && countLineEnds(file).addedCrlf > 0));
+  const suspects = trial.selected.filter(getsCrs);
+  const results = suspects.length > 0 ? resultsByLine(trial) : undefined;
+  const givenCrs = suspects.find(({ file }) => {
+    const result = results?.get(file.inputLine);
+    return !result || !agreesWithIds(result, trial.hash);
+  });
+  if (givenCrs) return b`${name} has CRLF line ends, and ${pathOf(givenCrs.file)} gets its CRs; --repair drops them`;
+  const garbled = disprovedFile(trial);
+  const cause = trial.repairs.length > 0 ? "was damaged" : "has CRLF line ends";
+  return garbled && b`${name} ${cause}, and ${pathOf(garbled)} is not the result that its index line names; check it`;
 }
 
-/**
- * A file of a damaged patch that its `index` line shows to have come out wrong. Wrong counts alone are no damage: they come
- * of editing, which changes the result on purpose.
- */
-export function garbledFile({ parsed, plan, repairs, hash }: Trial): FilePatch | undefined {
-  const isDamaged = (file: FilePatch): boolean => repairs.length > 0 || hasCrlfHeader(file, parsed.lines);
-  return hash && plan?.files.find((result) => isDamaged(result.file) && missesItsId(result, hash))?.file;
-}
-
-/** A file that gets CRs from a CRLF patch, although nothing shows that they were meant. */
-function fileGivenCrs(read: Trial): FilePatch | undefined {
-  const getsCrs = ({ file, skipped, whitespace }: Selected): boolean => {
-    if (skipped || !hasCrlfHeader(file, read.parsed.lines)) return false;
-    return addsStrayCr(file) || (!whitespace.expectsCrlf && countLineEnds(file).addedCrlf > 0);
-  };
-  const suspects = read.selected.filter(getsCrs);
-  if (suspects.length === 0) return undefined;
-  const results = resultsByLine(read);
-  const isConfirmed = (file: FilePatch): boolean => {
-    const content = results.get(file.inputLine)?.content;
-    return Boolean(content && read.hash && hasId(content, idsOf(file).newId, read.hash));
-  };
-  return suspects.find(({ file }) => !isConfirmed(file))?.file;
-}
-
-/** Reasons to think that a patch doesn't mean what was made of it, although it fits. */
-export function warningsOf(read: Trial, name: ByteString): ByteString[] {
-  const doubts: ByteString[] = [];
-  const skipped = findSkipped(read.parsed);
-  if (skipped) doubts.push(b`${name}:${read.parsed.ownLine(skipped.line)}: ${fromText(SKIPPED[skipped.kind])}`);
-  const givenCrs = fileGivenCrs(read);
-  const garbled = givenCrs ? undefined : garbledFile(read);
-  if (givenCrs) doubts.push(b`${name} has CRLF line ends, and ${pathOf(givenCrs)} gets its CRs; --repair drops them`);
-  if (garbled) {
-    const cause = read.repairs.length > 0 ? "was damaged" : "has CRLF line ends";
-    doubts.push(b`${name} ${cause}, and ${pathOf(garbled)} is not the result that its index line names; check it`);
+export function warningsOf(trial: Trial, name: ByteString): ByteString[] {
+  const { parsed, plan, doubts = [] } = trial;
+  const warnings = [
+    ...leftOutWarnings(parsed, name),
+    ...doubts.map(({ line, text }) => b`${name}:${line}: ${text}`),
+    damageWarning(trial, name),
+  ];
+  const checks = isUtf8(parsed.lines.bytes) ? CHECKS : [...CHECKS, otherEncoding];
+  for (const result of plan?.files ?? []) {
+    if (result.failure || result.isAlreadyThere || (result.merged && !result.sides)) continue;
+    for (const check of checks) warnings.push(check(result, trial, name));
   }
-  return [...doubts, ...surprisesOf(read, name)];
+  return warnings.filter((warning) => warning !== undefined);
 }

@@ -2,7 +2,7 @@ import { b, type ByteString } from "../../base/bytes";
 import { GIT_HEADER } from "../../patch/git-header";
 import type { FilePatch } from "../../patch/model";
 import { type Dialect, parse, type Parsed, type ParseOptions } from "../../patch/parse";
-import { opensContextDiff } from "./formats/context-diff";
+import { opensContextDiff } from "../line-kinds";
 import { dispositionAt, packedPatchName } from "./mail/attachment";
 import { type Headers, isEncoded, MailFinder } from "./mail/headers";
 import { findMessage, holdsChange, leftAlone, pastInterdiff } from "./mail/message";
@@ -11,9 +11,6 @@ import { readLabels } from "./formats/no-file";
 
 /** How `git log -p` and `hg export` begin a commit. Like a mail, it builds on the one before. */
 const COMMIT = /^(?:commit [0-9a-f]{40,64}(?: \(.*\))?|# HG changeset patch)\r?\n/;
-/** What diff, Mercurial and Subversion print in place of a binary change. */
-const NO_DATA =
-  /^(?:Binary files .* differ|Binary file .* has changed|Cannot display: file marked as a binary type\.)\r?\n/;
 
 /** Looks only at the lines between the files' patches, of which a bare diff has none. */
 class AsTheyArrive implements Dialect {
@@ -33,7 +30,7 @@ class AsTheyArrive implements Dialect {
     const { lines, messages, notes } = this.parsed;
     const headers = this.finder.mailAt(at);
     if (headers && isEncoded(headers)) this.onWrapper?.();
-    if (opensContextDiff(lines, at)) this.passContextDiff(at + 1);
+    if (opensContextDiff(lines, at)) this.onWrapper?.();
     const letterEnd = this.mails > 0 && !headers ? pastInterdiff(lines, at) : undefined;
     if (letterEnd !== undefined) {
       messages.push({ start: at, end: letterEnd });
@@ -62,18 +59,11 @@ class AsTheyArrive implements Dialect {
     if (disposition !== undefined || COMMIT.test(line)) this.mails++;
     const packed = packedPatchName(disposition);
     if (packed) this.warn(at + 1, b`the attachment ${packed} is left out; save it, and unpack it first`);
-    if (NO_DATA.test(line)) this.warn(at + 1, b`a binary change has no data, and is left out`);
   }
 
   private warn(line: number, text: ByteString): void {
     const { warnings, ownLine } = this.parsed;
     warnings.push({ line, text: b`${this.name}:${ownLine(line)}: ${text}` });
-  }
-
-  /** One that is sound has been converted by the time that the warning could be shown. */
-  private passContextDiff(line: number): void {
-    this.warn(line, b`a damaged context diff is left out`);
-    this.onWrapper?.();
   }
 
   /** To be called once the whole input is read. */

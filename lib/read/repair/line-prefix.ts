@@ -6,7 +6,8 @@ import { visible } from "../../base/visible";
 import { dropColour } from "../decode/colour";
 import { mend } from "../decode/decode";
 import type { RepairedText } from "./repaired-text";
-import { endByCounts, firstChange, hasMarker, isFileHeader, isHunkHeader } from "./hunk-end";
+import { endByCounts, firstChange } from "../hunk-end";
+import { hasMarker, kindOf } from "../line-kinds";
 
 const OPENING =
   /^([^\n]{1,200}?)(?:\x1b\[[\d;]*m){0,4}(?:diff --git |--- (?=.*\r?\n.{1,200}\+\+\+ .*\r?\n.{1,200}@@))/m;
@@ -32,7 +33,7 @@ function withoutLog(lines: Lines): Pick<RepairedText, "bytes" | "doubt"> {
     kept.push(lines.slice(at, end ?? at + 1));
     at = end ?? at + 1;
     if (end === undefined) continue;
-    while (hasMarker(lines, at) && !isFileHeader(lines, at) && !isHunkHeader(lines, at)) at++;
+    while (hasMarker(lines, at) && kindOf(lines, at) !== "file-names") at++;
     const change = firstChange(lines, end, at);
     if (change !== undefined && !TRACE.test(lines.string(change)) && !/^-- ?\r?\n/.test(lines.string(change)))
       doubt ??= b`this line may belong to the hunk before it, or to the log: ${visible(lines.string(change))}`;
@@ -49,5 +50,5 @@ export function dropLinePrefix(bytes: Buffer): RepairedText | undefined {
   const own = text.split(/(?<=\n)/).flatMap((line) => (pattern.test(line) ? line.replace(pattern, "") : []));
   if (own.length < 3) return undefined;
   const bare = mend({ bytes: toBuffer(own.join("")), repairs: [b`has a prefix on every line`] }, dropColour);
-  return { ...withoutLog(Lines.of(bare.bytes)), repairs: bare.repairs, needsIds: true };
+  return { ...withoutLog(Lines.of(bare.bytes)), repairs: bare.repairs };
 }

@@ -1,40 +1,34 @@
+/* Makes each `@@` line describe the lines below it, joins up the hunks of a file, and drops those that change nothing. */
 import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { Lines, SPACE } from "../../base/lines";
-import {
-  apparentEnd,
-  type Counts,
-  endBeforeList,
-  endByCounts,
-  endBeforePlusList,
-  endOfRun,
-  firstChange,
-  hasMarker,
-  holdsChanges,
-  isBoundary,
-  isChange,
-  isEmptyLine,
-  isHunkHeader,
-  MESSAGE_START,
-  tally,
-} from "./hunk-end";
-import type { Hunk } from "../../patch/model";
+import { type Hunk, MINUS } from "../../patch/model";
 import { parseHunkHeader } from "../../patch/text-hunk";
+import { apparentEnd, type Counts, endBeforeList, endBeforePlusList, endByCounts, endOfRun } from "../hunk-end";
+import { firstChange, holdsChanges, nextBoundary, tally } from "../hunk-end";
+import { hasMarker, hasWordMarks, isBoundary, isChange, isEmptyLine, isHunkHeader, kindOf } from "../line-kinds";
 import type { RepairedText } from "./repaired-text";
 
 export const IDLE_HUNK = b`has a hunk that changes nothing`;
 const UNMARKED_CONTEXT = b`has context lines without their leading space`;
+const FOLLOWED_BY_LIST = b`is followed by a list`;
 
 export interface Recounted extends RepairedText {
-  /** The repaired `@@` lines, by their number in `bytes`. */
-  headers: Map<number, NonNullable<Hunk["header"]>>;
-  /**
-   * The first line without a marker that has changes after it. It was taken for context, which the file must confirm.
-   */
-  interruption?: ByteString;
+  /** The text before it was recounted, in which `idleHunks` and `shortEnd` count their lines. */
+  source: Buffer;
+  /** What the parser can't know of a hunk, by the number of its `@@` line in `bytes`. */
+  marks: Map<number, Pick<Hunk, "header" | "number">>;
+  /** The lines without a marker that have changes after them. They were taken for context. */
+  unmarked: ByteString[];
+  /** The lines in and after damaged hunks that may be those of a word diff. */
+  wordMarked: ByteString[];
   /** The first line of a new file that has no `+`. Whether a space took its place can't be known. */
   unadded?: ByteString;
-  /** Whether a file's only hunk changes nothing. */
+  /** The hunks that were dropped for changing nothing. */
+  idleHunks: { line: number; body: ByteString[] }[];
+  /** Whether a file's only hunk changes nothing. It stays, since a header needs a hunk after it. */
   keepsIdleHunk: boolean;
+  /** The last hunk, if the input ends before its counts do. */
+  shortEnd?: { line: number; isIdle: boolean };
 }
 
 /**
@@ -51,33 +45,36 @@ function statedEnd(lines: Lines, from: number, stated: Counts, limit = endOfRun(
   return goesOn ? undefined : end;
 }
 
-function headerFor(line: ByteString, { oldCount, newCount }: Counts): { text: ByteString; numbered: boolean } {
+function headerFor(line: ByteString, { oldCount, newCount }: Counts): [ByteString, Hunk["header"]] {
   const [, oldStart, newStart = oldStart] = /^@@ *-(\d{1,15})(?:,\w*)?(?: *\+(\d{1,15}))?/.exec(line) ?? [];
   const range = (start: ByteString | undefined, count: number): ByteString =>
     b`${start ?? Math.min(count, 1)},${count}`;
-  return {
-    text: b`@@ -${range(oldStart, oldCount)} +${range(newStart, newCount)} @@${line.endsWith("\r\n") ? "\r\n" : "\n"}`,
-    numbered: oldStart !== undefined,
-  };
+  return [
+    b`@@ -${range(oldStart, oldCount)} +${range(newStart, newCount)} @@${line.endsWith("\r\n") ? "\r\n" : "\n"}`,
+    oldStart === undefined ? "unnumbered" : "miscounted",
+  ];
 }
 
 class Recounter {
   private readonly kept: ByteString[] = [];
-  private readonly repairs = new Set<ByteString>();
-  private readonly headers: Recounted["headers"] = new Map();
-  /** How many lines have been left out so far. */
-  private dropped = 0;
-  private interruption: ByteString | undefined;
-  private unadded: ByteString | undefined;
-  private keepsIdleHunk = false;
+  private readonly repairs: Set<ByteString>;
+  private readonly found: Recounted;
+  private readonly lines: Lines;
+  /** How many hunks the current file has had. */
+  private hunks = 0;
 
   constructor(
-    private readonly lines: Lines,
-    private readonly reading: CountingRule,
-  ) {}
+    text: RepairedText,
+    private readonly rule: CountingRule,
+  ) {
+    const none = { marks: new Map(), unmarked: [], wordMarked: [], idleHunks: [], keepsIdleHunk: false };
+    this.found = { ...text, ...none, source: text.bytes };
+    this.repairs = new Set(text.repairs);
+    this.lines = Lines.of(text.bytes);
+  }
 
-  run(previous: ByteString[]): Recounted {
-    const { lines, kept, headers } = this;
+  run(): Recounted {
+    const { lines, kept } = this;
     /** Where the current file's header or latest hunk ended. */
     let joint: number | undefined;
     for (let at = 0; at < lines.count;) {
@@ -86,80 +83,79 @@ class Recounter {
         joint = at = this.takeHunk(at);
         continue;
       }
-      const line = lines.string(at++);
-      kept.push(line);
-      if (line.startsWith("+++ ")) joint = at;
-      else if (line.startsWith("diff ") || MESSAGE_START.test(line)) joint = undefined;
+      if (lines.startsWith(at, "+++ ")) [joint, this.hunks] = [at + 1, 0];
+      else if (lines.startsWith(at, "diff ") || kindOf(lines, at) === "message-start") joint = undefined;
+      kept.push(lines.string(at++));
     }
-    const repairs = [...previous, ...this.repairs];
-    const { interruption, unadded, keepsIdleHunk } = this;
-    return { bytes: toBuffer(kept.join("")), repairs, headers, interruption, unadded, keepsIdleHunk };
+    return { ...this.found, bytes: toBuffer(kept.join("")), repairs: [...this.repairs] };
   }
 
   /** Drops the prose before a hunk. If it holds changes it stays, and the patch will be refused. */
   private closeGap(from: number, to: number): void {
     if (from === to || holdsChanges(this.lines, from, to)) return;
     this.kept.length -= to - from;
-    this.dropped += to - from;
     this.repairs.add(b`has other lines between its hunks`);
   }
 
   private endOf(header: number, stated: Counts | undefined): number {
-    const { lines, reading } = this;
-    if (reading !== "by looks")
-      return (stated && statedEnd(lines, header + 1, stated)) ?? apparentEnd(lines, header + 1);
+    const { lines, rule } = this;
+    if (rule !== "by looks") return (stated && statedEnd(lines, header + 1, stated)) ?? apparentEnd(lines, header + 1);
     const end = apparentEnd(lines, header + 1);
     const earlier = endBeforeList(lines, header + 1, end);
-    if (earlier < end) this.repairs.add(b`is followed by a list`);
+    if (earlier < end) this.repairs.add(FOLLOWED_BY_LIST);
     return earlier;
   }
 
   /** Returns the line after the hunk. */
-  private takeHunk(header: number): number {
-    const { lines } = this;
-    let heading = lines.string(header);
+  private takeHunk(at: number): number {
+    const { lines, kept, found } = this;
+    const heading = lines.string(at);
     const stated = parseHunkHeader(heading);
-    const createsFile = lines.startsWith(header - 2, "--- /dev/null");
+    const createsFile = lines.startsWith(at - 2, "--- /dev/null");
     // A new file has no old lines, so counts that say otherwise can only come out even by chance.
-    const next = this.endOf(header, createsFile && stated?.oldCount ? undefined : stated);
-    const end = this.withoutPlusList(header + 1, next, stated, createsFile);
+    const next = this.endOf(at, createsFile && stated?.oldCount ? undefined : stated);
+    const end = this.withoutPlusList(at + 1, next, stated, createsFile);
+    const body = Array.from({ length: end - at - 1 }, (_each, index) =>
+      this.withMarker(at + 1 + index, at, createsFile),
+    );
     const counts = { oldCount: 0, newCount: 0 };
-    const body: ByteString[] = [];
-    let changes = false;
-    for (let at = header + 1; at < end; at++) {
-      let line = this.withMarker(at, createsFile);
-      // git takes an empty line for context that was trimmed, but not one from a CRLF file.
-      if (line === "\r\n" && !heading.endsWith("\r\n")) {
-        this.repairs.add(UNMARKED_CONTEXT);
-        line = b` ${line}`;
-      }
-      tally(counts, line.charCodeAt(0));
-      changes ||= isChange(lines, at);
-      body.push(line);
-    }
+    for (const line of body) tally(counts, line.charCodeAt(0));
     const isEven = stated?.oldCount === counts.oldCount && stated.newCount === counts.newCount;
-    // At the end of the input, such a hunk was more likely cut off, unless its counts say that it is whole.
-    if (!changes && (end < lines.count || isEven)) {
-      this.repairs.add(IDLE_HUNK);
-      // A file's header needs a hunk after it.
-      const isOnly = this.kept.at(-1)?.startsWith("+++ ") && !isHunkHeader(lines, next) && body.length > 0;
+    const isIdle = !body.some((line) => /^[+-]/.test(line));
+    const number = ++this.hunks;
+    if (isIdle || !isEven) this.findWordMarks(at + 1);
+    if (stated && !isEven && end === lines.count) this.noteShortEnd(at, stated, counts, isIdle);
+    if (isIdle) {
+      const isOnly = kept.at(-1)?.startsWith("+++ ") && !isHunkHeader(lines, next) && body.length > 0;
       // Counts that differ, or text straight after the hunk, show that it had changes once.
       const isWhole =
         stated?.oldCount === stated?.newCount && (isEven || isBoundary(lines, next) || isEmptyLine(lines, next));
-      if (!isOnly || !isWhole) {
-        this.dropped += next - header;
-        return next;
-      }
-      this.keepsIdleHunk = true;
+      // With nothing before it either, the hunk was cut off, and stays corrupt.
+      if (isOnly && !isEven && end === lines.count) return (kept.push(heading, ...body), next);
+      this.repairs.add(IDLE_HUNK);
+      if (!isOnly || !isWhole) return (found.idleHunks.push({ line: at + 1, body }), next);
+      found.keepsIdleHunk = true;
     }
-    if (!isEven) {
-      const { text, numbered } = headerFor(heading, counts);
-      heading = text;
-      this.headers.set(header + 1 - this.dropped, numbered ? "miscounted" : "unnumbered");
-    }
-    this.kept.push(heading, body.join(""));
-    this.dropped += next - end;
+    const [text, header] = isEven ? [heading] : headerFor(heading, counts);
+    found.marks.set(kept.push(text), { header, number });
+    for (const line of body) kept.push(line);
     return next;
+  }
+
+  private findWordMarks(from: number): void {
+    const { lines } = this;
+    for (let at = from, end = nextBoundary(lines, from); at < end; at++)
+      if (!isChange(lines, at) && hasWordMarks(lines.string(at))) this.found.wordMarked.push(lines.string(at));
+  }
+
+  /** A download that was cut off between a change's `-` and `+` lines would only take lines out. */
+  private noteShortEnd(at: number, stated: Counts, counts: Counts, isIdle: boolean): void {
+    const { lines, found } = this;
+    const isShort = stated.oldCount >= counts.oldCount && stated.newCount >= counts.newCount;
+    if (!isShort || lines.startsWith(at - 1, "+++ /dev/null")) return;
+    found.shortEnd = { line: at + 1, isIdle };
+    if (lines.first(lines.count - 1) === MINUS && stated.newCount > counts.newCount)
+      found.doubt ??= b`its last hunk ends in a removed line, before its count does: it may be cut short`;
   }
 
   /** Such a list is prose if the counts end before it, or if it follows the only unmarked empty line of a new file. */
@@ -170,27 +166,30 @@ class Recounter {
     const isAllAdded =
       createsFile && stated?.newCount !== end - from && !/\n\r?\n/.test(lines.slice(from, before).toString("latin1"));
     if (!isAllAdded && !(stated && statedEnd(lines, from, stated, before) === before)) return end;
-    this.repairs.add(b`is followed by a list`);
+    this.repairs.add(FOLLOWED_BY_LIST);
     return before;
   }
 
-  private withMarker(at: number, createsFile: boolean): ByteString {
-    const line = this.lines.string(at);
-    const isIndented = this.lines.first(at) === SPACE;
-    if (createsFile && isIndented) this.unadded ??= line;
-    if (hasMarker(this.lines, at)) return isIndented && this.reading === "spaceless" ? b` ${line}` : line;
-    if (isEmptyLine(this.lines, at)) {
-      if (createsFile) this.repairs.add(b`has empty lines without their '+'`);
-      return createsFile ? b`+${line}` : line;
+  private withMarker(at: number, header: number, createsFile: boolean): ByteString {
+    const { lines, found } = this;
+    const line = lines.string(at);
+    const isIndented = lines.first(at) === SPACE;
+    if (createsFile && isIndented) found.unadded ??= line;
+    if (hasMarker(lines, at)) return isIndented && this.rule === "spaceless" ? b` ${line}` : line;
+    if (!isEmptyLine(lines, at)) {
+      if (createsFile) found.unadded ??= line;
+      found.unmarked.push(line);
+    } else if (createsFile) {
+      this.repairs.add(b`has empty lines without their '+'`);
+      return b`+${line}`;
     }
-    if (createsFile) this.unadded ??= line;
-    this.interruption ??= line;
+    // git takes an empty line for context that was trimmed, but not one from a CRLF file.
+    if (line === "\n" || (line === "\r\n" && lines.endsInCrlf(header))) return line;
     this.repairs.add(UNMARKED_CONTEXT);
     return b` ${line}`;
   }
 }
 
-/** Makes each `@@` line describe the lines below it, and joins up the hunks of a file. */
-export function recountHunks(text: RepairedText, reading: CountingRule): Recounted {
-  return { ...text, ...new Recounter(Lines.of(text.bytes), reading).run(text.repairs) };
+export function recountHunks(text: RepairedText, rule: CountingRule): Recounted {
+  return new Recounter(text, rule).run();
 }

@@ -1,7 +1,5 @@
 /* Repairs that need the files. Each looks at what came of a reading, and edits the patch's text for another try. */
 import type { ByteString } from "../../base/bytes";
-import type { Lines } from "../../base/lines";
-import type { Hunk } from "../../patch/model";
 import type { Parsed } from "../../patch/parse";
 import { failureCount, isReadable, type Trial, type TrialSetup } from "../../plan/trial";
 import type { Search } from "../search";
@@ -11,6 +9,8 @@ export interface Edit {
   line: number;
   count: number;
   text: Buffer;
+  /** Set for a hunk whose line number is as doubtful as it was. */
+  keepsMark?: boolean;
 }
 
 interface Rewrite {
@@ -21,7 +21,7 @@ interface Rewrite {
   refusal?: undefined;
 }
 
-/** Returns undefined if the trial shows no sign of its kind of damage, and a refusal if that can't be undone. */
+/** Returns no edits if the trial shows no sign of its kind of damage, and a refusal if that can't be undone. */
 export type Refit = (trial: Trial, setup: TrialSetup) => Rewrite | { refusal: ByteString } | undefined;
 
 /** A change that builds on an earlier one to the same file can only be restored once that one fits. */
@@ -44,17 +44,16 @@ function edited({ lines, files }: Parsed, edits: Edit[]): Buffer {
   return Buffer.concat([...parts, lines.slice(at, lines.count)]);
 }
 
-/** A hunk keeps the mark of a repaired header, unless it has been rewritten for its exact place. */
+/** A hunk keeps its number, and the mark of a repaired header, unless it has been rewritten for its exact place. */
 function keepMarks(before: Parsed, after: Parsed, edits: Edit[]): void {
-  const hunksOf = ({ files }: Parsed): Hunk[] => files.flatMap(({ hunks }) => hunks);
-  const rewritten = new Set(edits.map(({ line }) => line));
-  const old = hunksOf(before);
-  for (const [index, hunk] of hunksOf(after).entries())
-    if (index < old.length && !rewritten.has(old[index].inputLine)) hunk.header = old[index].header;
-}
-
-export function linesAt(lines: Lines, line: number, count: number): ByteString {
-  return lines.slice(line - 1, line - 1 + count).toString("latin1");
+  const rewritten = new Set(edits.flatMap(({ line, keepsMark }) => (keepsMark ? [] : line)));
+  for (const [file, { hunks }] of after.files.entries()) {
+    for (const [index, hunk] of hunks.entries()) {
+      const old = before.files.at(file)?.hunks.at(index);
+      if (old)
+        Object.assign(hunk, { number: old.number, header: rewritten.has(old.inputLine) ? undefined : old.header });
+    }
+  }
 }
 
 /** Takes each refit for as long as it helps. A `refusal` on the result means that it is in doubt. */
@@ -64,8 +63,8 @@ export function* refit(first: Trial, refits: Refit[], setup: TrialSetup, read: (
     last = trial;
     for (const each of refits) {
       const rewrite = isReadable(trial.parsed) ? each(trial, setup) : undefined;
-      if (!rewrite) continue;
-      if (rewrite.refusal !== undefined) return { ...trial, refusal: rewrite.refusal };
+      if (rewrite?.refusal !== undefined) return { ...trial, refusal: rewrite.refusal };
+      if (!rewrite?.edits.length) continue;
       const parsed = read(edited(trial.parsed, rewrite.edits));
       keepMarks(trial.parsed, parsed, rewrite.edits);
       const next: Trial = yield { parsed, repairs: [...new Set([...trial.repairs, ...rewrite.repairs])] };

@@ -3,7 +3,7 @@
  *
  * 1. `STEPS` mend the text by its own looks, and wrapped.ts and recount.ts give each way to read its hunks.
  * 2. Each such text is tried on the files, and `REFITS` mend what only they can show, such as lost white space.
- * 3. try-texts.ts chooses, by the proof in proof.ts where the patch has ids. Last of all, another `-p` is tried.
+ * 3. try-texts.ts chooses, by ../proof.ts where the patch has ids. Last of all, another `-p` is tried.
  *
  * A new kind of damage is a `Step` or a `Refit` in a file of its own, and a line in its list.
  */
@@ -25,6 +25,7 @@ import { dropDots, stoppedAtDot, turnBackslashes } from "./headers/paths";
 import { droppedFolders, lacksPrefixes } from "./headers/prefixes";
 import { declareNewFile } from "./headers/undeclared-new-file";
 import { joinHeaders } from "./headers/wrapped-headers";
+import { dropContextPastEnd, fillDeletions } from "./hunk-refits";
 import { dropLinePrefix } from "./line-prefix";
 import { type Recounted, recountHunks } from "./recount";
 import type { Refit } from "./refit";
@@ -53,7 +54,7 @@ const STEPS: Step[] = [
   completeBinaryData,
 ];
 
-const REFITS: Refit[] = [useOldName, declareNewFile, restoreWhitespace];
+const REFITS: Refit[] = [useOldName, declareNewFile, fillDeletions, dropContextPastEnd, restoreWhitespace];
 
 /** The ways of repairing the text, the least daring first. Each is worked out only if those before it don't fit. */
 function* repairedTexts(decoded: PatchText, steps: Step[], setup: TrialSetup): Generator<Recounted> {
@@ -66,7 +67,7 @@ function* repairedTexts(decoded: PatchText, steps: Step[], setup: TrialSetup): G
       yield trusting;
       const byLooks = recountHunks(text, "by looks");
       if (!byLooks.bytes.equals(trusting.bytes)) yield byLooks;
-      if (trusting.interruption !== undefined) yield recountHunks(text, "spaceless");
+      if (trusting.unmarked.length > 0) yield recountHunks(text, "spaceless");
     }
   }
 }
@@ -78,7 +79,7 @@ function* repairText(decoded: PatchText, unrepaired: Trial, setup: TrialSetup): 
     !decoded.bytes.includes("\r\n") &&
     bytes.equals(decoded.bytes);
   const search = (each: TrialSetup, steps = STEPS): Search =>
-    bestText(repairedTexts(decoded, steps, each), REFITS, each, (text) =>
+    bestText(repairedTexts(decoded, steps, each), decoded.bytes, REFITS, each, (text) =>
       each === setup && isIntact(text) ? unrepaired : undefined,
     );
   const repaired = yield* search(setup);
@@ -103,8 +104,7 @@ export function* repair(bytes: Buffer, unrepaired: Trial, setup: TrialSetup): Se
   const hasWarnings = unrepaired.parsed.warnings.length > 0 || warningsOf(unrepaired, "").length > 0;
   const isSound = failureCount(unrepaired) === 0 && !hasWarnings && !misplaces;
   if (isSound && !mayHaveLostTabs(unrepaired)) return unrepaired;
-  const repaired = yield* bestOf(decodings(bytes, setup.parse.name), (text) =>
+  return yield* bestOf(decodings(bytes, setup.parse.name), (text) =>
     repairText(text, unrepaired, vary(setup, {}, { ownLine: text.ownLine })),
   );
-  return repaired.refusal ? { ...unrepaired, refusal: repaired.refusal } : repaired;
 }

@@ -2,45 +2,80 @@
 import { b, type ByteString } from "../../base/bytes";
 import { visible } from "../../base/visible";
 import type { Parsed } from "../../patch/parse";
-import { failureCount, type Trial, type TrialSetup } from "../../plan/trial";
+import { type Doubt, failureCount, type Trial, type TrialSetup } from "../../plan/trial";
 import { chooseLineEnds } from "../decode/choose-line-ends";
 import { readText } from "../decode/read-text";
+import { hasWordMarks } from "../line-kinds";
+import { disprovedFile, isProved } from "../proof";
 import type { Search } from "../search";
-import { garbledFile } from "../warnings";
-import { disproof, isProved } from "./proof";
 import type { Recounted } from "./recount";
 import { type Refit, refit } from "./refit";
+import { traceLines } from "./repaired-text";
 
-/** Why a text that doesn't fit can't be mended, if its own lines show that. */
-function flawOf({ unadded, interruption }: Recounted): ByteString | undefined {
-  if (unadded !== undefined) return b`a new file has a line with no '+' before it: ${visible(unadded)}`;
-  return interruption && b`a hunk has a line with no ' ', '+' or '-' before it: ${visible(interruption)}`;
+const squeezed = (text: ByteString): ByteString => text.replace(/[ \t\r\n]+/g, "");
+
+/** Tells whether any of the patched files has a line, whatever its white space. */
+function lineTester({ plan }: Trial): (line: ByteString) => boolean {
+  let known: Set<ByteString> | undefined;
+  const linesOf = (content?: Buffer): ByteString[] => content?.toString("latin1").split("\n").map(squeezed) ?? [];
+  return (line) => (known ??= new Set(plan?.files.flatMap(({ triedOn }) => linesOf(triedOn)))).has(squeezed(line));
+}
+
+/** Why a text can't be mended, if its own lines show that. A line that had no marker is context only if a file has it. */
+function flawOf({ unadded, unmarked, wordMarked }: Recounted, trial: Trial): ByteString | undefined {
+  const [fits, isInFile] = [failureCount(trial) === 0, lineTester(trial)];
+  const marked = wordMarked.find((line) => !isInFile(line));
+  if (marked) return b`it is a word diff, which can't be applied; make it without --word-diff: ${visible(marked)}`;
+  if (unadded !== undefined && !fits) return b`a new file has a line with no '+' before it: ${visible(unadded)}`;
+  const line = unmarked.find((each) => !fits || hasWordMarks(each) || !isInFile(each));
+  return line && b`a hunk has a line with no ' ', '+' or '-' before it: ${visible(line)}`;
+}
+
+/** What a text that fits may have lost, where no ids show that it has lost nothing. */
+function doubtsOf({ idleHunks, shortEnd }: Recounted, trial: Trial): Doubt[] {
+  const isInFile = lineTester(trial);
+  const doubts = idleHunks.flatMap(({ line, body }): Doubt | [] => {
+    const lost = body.find((each) => squeezed(each) !== "" && !isInFile(each));
+    const text = lost && b`this hunk changes nothing, and is left out, but the file lacks its line ${visible(lost)}`;
+    return text ? { line, text } : [];
+  });
+  // Lost blank lines account for a count, and the hunk is then written anew.
+  const isStillShort = shortEnd?.isIdle || trial.parsed.files.at(-1)?.hunks.at(-1)?.header;
+  if (shortEnd && isStillShort)
+    doubts.push({
+      line: shortEnd.line,
+      text: b`the input ends before this hunk's count: check that it is not cut short`,
+    });
+  return doubts.length > 0 && isProved(trial) ? [] : doubts;
 }
 
 /** A `refusal` on the result means that the text fits, or would, but is in doubt. `known` is its trial, if it has had one. */
-function* tryText(text: Recounted, refits: Refit[], setup: TrialSetup, known: Trial | undefined): Search {
-  const { bytes, repairs, headers, needsIds, doubt, keepsIdleHunk } = text;
-  const read = (each: Buffer): Parsed => readText(each, { ...setup.parse, recount: false, idleHunks: keepsIdleHunk });
+function* tryText(text: Recounted, own: Buffer, refits: Refit[], setup: TrialSetup, known: Trial | undefined): Search {
+  const { bytes, repairs, marks, doubt } = text;
+  const ownLineIn = (each: Buffer): Parsed["ownLine"] => traceLines(each, own, setup.parse.ownLine);
+  const read = (each: Buffer): Parsed =>
+    readText(each, { ...setup.parse, recount: false, idleHunks: text.keepsIdleHunk, ownLine: ownLineIn(each) });
   const readMarked = (each: Buffer): Parsed => {
     const parsed = read(each);
-    for (const file of parsed.files) for (const hunk of file.hunks) hunk.header = headers.get(hunk.inputLine);
+    for (const file of parsed.files) for (const hunk of file.hunks) Object.assign(hunk, marks.get(hunk.inputLine));
     return parsed;
   };
   const first = known ?? (yield* chooseLineEnds({ bytes, repairs }, readMarked));
   // A line that had no marker counts as context only if the file has it just as it is.
-  const trial = text.interruption === undefined ? yield* refit(first, refits, setup, read) : first;
-  if (trial.refusal) return trial;
-  const doubted = doubt && failureCount(trial) === 0 && !isProved(trial) ? doubt : undefined;
-  const wrong = needsIds && !keepsIdleHunk ? disproof(trial) : undefined;
-  return { ...trial, refusal: wrong ? b`it ${repairs.join(", and ")}, and ${wrong}` : doubted };
+  const trial = text.unmarked.length === 0 ? yield* refit(first, refits, setup, read) : first;
+  if (trial.refusal || failureCount(trial) > 0) return trial;
+  const ownLine = ownLineIn(text.source);
+  const doubts = doubtsOf(text, trial).map((each) => ({ ...each, line: ownLine(each.line) }));
+  return { ...trial, doubts, refusal: flawOf(text, trial) ?? (doubt && isProved(trial) ? undefined : doubt) };
 }
 
 /**
- * The first text that fits and agrees with its `index` lines; else the first that fits; else the first. Once a text is in
- * doubt, a later one that fits is just a second reading, and only ids can choose it.
+ * The first text that fits and that its ids don't disprove; else the first that fits; else the first. Once a text is in
+ * doubt, a later one that fits is just a second reading, and only ids can choose it. `own` is the text before any repair.
  */
 export function* bestText(
   texts: Iterable<Recounted>,
+  own: Buffer,
   refits: Refit[],
   setup: TrialSetup,
   knownTrial: (text: Recounted) => Trial | undefined,
@@ -50,12 +85,14 @@ export function* bestText(
   const misfits: Trial[] = [];
   let doubted: Trial | undefined;
   for (const text of texts) {
-    const trial = yield* tryText(text, refits, setup, knownTrial(text));
+    const trial = yield* tryText(text, own, refits, setup, knownTrial(text));
     const fits = failureCount(trial) === 0;
-    if (text.isLongShot && (trial.refusal || !fits)) continue;
-    if (trial.refusal) doubted ??= trial;
-    else if (fits && (doubted ? isProved(trial) : !garbledFile(trial))) return trial;
-    else if (text.doubt === undefined) tried.push(fits ? trial : { ...trial, refusal: flawOf(text) });
+    const isDisproved = fits && disprovedFile(trial) !== undefined;
+    if (text.isLongShot && (trial.refusal || !fits || isDisproved)) continue;
+    if (trial.refusal && !isDisproved) doubted ??= trial;
+    else if (fits && !isDisproved && (!doubted || isProved(trial))) return trial;
+    else if (fits) tried.push(trial);
+    else if (text.doubt === undefined) tried.push({ ...trial, refusal: flawOf(text, trial) });
     else misfits.push({ ...trial, refusal: text.doubt });
   }
   // With no files, it counts as unreadable to whoever compares trials.

@@ -7,9 +7,8 @@ import { b, type ByteString, toBuffer, trimEnd } from "../../base/bytes";
 import { Lines, SPACE } from "../../base/lines";
 import { visible } from "../../base/visible";
 import { addedMarker, BACKSLASH, type FilePatch, MINUS, PLUS } from "../../patch/model";
-import type { Parsed } from "../../patch/parse";
 import { type HunkRanges, parseHunkHeader } from "../../patch/text-hunk";
-import { hasMarker, isBoundary, isEmptyLine } from "./hunk-end";
+import { hasMarker, isBoundary, isEmptyLine } from "../line-kinds";
 import type { RepairedText } from "./repaired-text";
 
 /** Nothing wraps lines that are narrower, and no mailer lets wider ones through. */
@@ -20,8 +19,7 @@ const HARD_WIDTHS = [72, 76];
 const MOST_SUSPECTS = 8;
 export const WRAPPED = b`has wrapped lines`;
 /** What other programs print straight after a hunk. */
-const AFTER_HUNK =
-  /^(?:[_=#*~<]{3}|# |<\/|Common subdirectories: |Files? .* (?:differ|is a)|Submodule |[0-9a-f]{7,} |[A-Z]+\r?\n)/;
+const AFTER_HUNK = /^(?:[_=#*~<]{3}|# |<\/|[0-9a-f]{7,} |[A-Z]+\r?\n)/;
 
 function textOf(lines: Lines, at: number): ByteString {
   return lines.string(at).replace(/\r?\n$/, "");
@@ -128,7 +126,7 @@ class Joiner {
     const last = this.lastMarked(header, at);
     const tail = joints.filter((joint) => joint > last);
     const inner = joints.filter((joint) => joint < last);
-    const ways = this.evenings(suspects, (some) => {
+    const ways = this.joinsThatMatchCounts(suspects, (some) => {
       const left = some.reduce((counts, each) => count(each, counts, -1), { ...excess });
       return left.old === 0 && left.new === 0;
     });
@@ -152,7 +150,7 @@ class Joiner {
   }
 
   /** The smallest sets of suspects that make the counts even. An operator with a space after it is the likeliest. */
-  private evenings(suspects: number[], isEven: (some: number[]) => boolean): number[][] {
+  private joinsThatMatchCounts(suspects: number[], isEven: (some: number[]) => boolean): number[][] {
     const looks = (at: number): number => (/^. |^--?\w/.test(this.lines.string(at)) ? 0 : 1);
     const rank = (at: number): number => (this.isAtAnyWidth ? -this.lines.length(at - 1) : looks(at));
     const ranked = suspects.toSorted((one, other) => rank(one) - rank(other)).slice(0, MOST_SUSPECTS);
@@ -203,7 +201,7 @@ class Joiner {
     const showsWrap = (at: number): boolean =>
       !hasMarker(lines, at) || (this.style === "words" && /^[+-] [^ *]/.test(lines.string(at)));
     const isLongShot = this.isAtAnyWidth || this.hasUnlikelyTail || ![...joints].some(showsWrap);
-    return { bytes: toBuffer(parts.join("")), repairs: [WRAPPED], needsIds: true, doubt: this.doubt, isLongShot };
+    return { bytes: toBuffer(parts.join("")), repairs: [WRAPPED], doubt: this.doubt, isLongShot };
   }
 }
 
@@ -223,16 +221,22 @@ export function* rejoined(bytes: Buffer, reverse: boolean): Generator<RepairedTe
   }
 }
 
-/** The line, from 1, that may be the rest of a file's last added line. git takes it for prose. */
-export function lineAfterLast({ lines }: Parsed, { hunks }: FilePatch): number | undefined {
-  const last = hunks.at(-1);
-  const end = last ? last.inputLine - 1 + last.lines.count : 0;
-  if (!last || lines.first(end - 1) !== addedMarker(last) || !isUnmarked(lines, end)) return undefined;
-  return AFTER_HUNK.test(lines.string(end)) ? undefined : end + 1;
-}
+const widths = new WeakMap<Lines, number>();
 
-/** Tells whether a mailer that let all the other lines through would have broken the one before a given line. */
-export function looksWrapped(lines: Lines): (line: number) => boolean {
-  const width = widthOf(lines);
-  return (line) => width <= WIDEST && overflows(lines, line - 1, width);
+/**
+ * Whether the line after a file's last added line, which git takes for prose, may be the rest of it. Without ids to tell,
+ * a mailer that let all the other lines through must have had cause to break that one.
+ */
+export function hasWrappedEnd(
+  lines: Lines,
+  { hunks, lastLine }: FilePatch,
+  agreesWithIds: () => boolean | undefined,
+): boolean {
+  const last = hunks.at(-1);
+  if (!last || lines.first(lastLine - 1) !== addedMarker(last) || !isUnmarked(lines, lastLine)) return false;
+  const isRight = AFTER_HUNK.test(lines.string(lastLine)) || agreesWithIds();
+  if (isRight !== undefined) return !isRight;
+  const width = widths.get(lines) ?? widthOf(lines);
+  widths.set(lines, width);
+  return width <= WIDEST && overflows(lines, lastLine, width);
 }

@@ -15,6 +15,7 @@
  */
 import { b, type ByteString } from "../../../base/bytes";
 import type { Lines } from "../../../base/lines";
+import { opensContextDiff } from "../../line-kinds";
 import { DecodeError, type Traced, Tracer } from "../traced";
 
 const STARS = "***************";
@@ -37,9 +38,7 @@ interface Range {
   count?: number;
 }
 
-export function opensContextDiff(lines: Lines, at: number): boolean {
-  return lines.startsWith(at, "*** ") && lines.startsWith(at + 1, "--- ") && opensHunk(lines, at + 2);
-}
+export { opensContextDiff };
 
 function opensHunk(lines: Lines, at: number): boolean {
   return lines.startsWith(at, STARS) && /^\*\*\* \d/.test(lines.string(at + 1));

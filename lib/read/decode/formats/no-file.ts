@@ -40,6 +40,9 @@ export function readLabels(file: FilePatch, { lines, notes }: Parsed): void {
   const note = (text: ByteString): void => void (notes.includes(text) || notes.push(text));
   if (file.format === "git") {
     if (file.isLabelled) note(b`has Subversion's "(nonexistent)" for /dev/null: taken for that`);
+    // Some versions of Subversion leave a digit out of the mode, which makes it a submodule's.
+    const mode = file.isLabelled ? /mode 10(644|755)\r?\n/.exec(lines.string(inputLine))?.[1] : undefined;
+    if (mode) file[creates ? "newMode" : "oldMode"] = parseInt(`100${mode}`, 8);
     // The header says as much in git's own words.
     file.isLabelled = false;
     return;

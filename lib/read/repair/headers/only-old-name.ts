@@ -19,5 +19,5 @@ export const useOldName: Refit = ({ parsed: { lines, strip = 1 }, plan }, { tree
     if (mode === FOLDER || path === file.oldPath) return [];
     return { line: file.inputLine + 1, count: 1, text: toBuffer(b`+++ ${field}`) };
   });
-  return edits.length > 0 ? { edits, repairs: [b`has a '+++' name that only exists as its '---' name`] } : undefined;
+  return { edits, repairs: [b`has a '+++' name that only exists as its '---' name`] };
 };

@@ -1,5 +1,6 @@
 /* Paths as Windows and some scripts write them: with backslashes, or with `./` in them. */
 import { b, type ByteString } from "../../../base/bytes";
+import type { Lines } from "../../../base/lines";
 import { FOLDER } from "../../../base/mode";
 import { type FilePatch, pathOf } from "../../../patch/model";
 import type { Trial, TrialSetup } from "../../../plan/trial";
@@ -48,14 +49,12 @@ export function turnBackslashes(bytes: Buffer, { tree, parse }: TrialSetup): Pat
     : undefined;
 }
 
-/** A new file that gets a backslash in its name, where git would have quoted one that was meant. */
-export function newFileWithBackslash({ parsed, plan }: Trial): FilePatch | undefined {
-  return plan?.files.find(({ file }) => {
-    const path = pathOf(file);
-    if (!(file.creates || file.move) || !path.includes("\\") || ESCAPE.test(path)) return false;
-    const end = file.hunks.length > 0 ? file.hunks[0].inputLine - 1 : file.inputLine;
-    return !parsed.lines.slice(file.inputLine - 1, end).includes('"');
-  })?.file;
+/** Whether a new file gets a backslash in its name, where git would have quoted one that was meant. */
+export function getsBackslashes(file: FilePatch, lines: Lines): boolean {
+  const path = pathOf(file);
+  if (!(file.creates || file.move) || !path.includes("\\") || ESCAPE.test(path)) return false;
+  const end = file.hunks.length > 0 ? file.hunks[0].inputLine - 1 : file.inputLine;
+  return !lines.slice(file.inputLine - 1, end).includes('"');
 }
 
 /** git refuses a path with a `.` in it. Those that `-p` takes off stay, so that it goes on counting alike. */

@@ -2,7 +2,7 @@ import { b, type ByteString, toBuffer } from "../../../base/bytes";
 import { hasId, isAbbreviatedId, isNullId } from "../../../base/object-id";
 import { pathOf } from "../../../patch/model";
 import type { Snapshot } from "../../../plan/snapshot";
-import { type Edit, linesAt, type Refit } from "../refit";
+import { type Edit, type Refit } from "../refit";
 
 const DEEPEST_STRIP = 8;
 
@@ -26,13 +26,14 @@ export const declareNewFile: Refit = ({ parsed: { lines }, plan }, { repo, tree,
     if (other) refusal ??= b`it may create ${pathOf(file)} or fill ${other}: say which -p is meant`;
     const count = hunks[0].inputLine - inputLine;
     const mode = file.newMode || file.oldMode || 0o100644;
-    const header = linesAt(lines, inputLine, count)
+    const header = lines
+      .slice(inputLine - 1, inputLine - 1 + count)
+      .toString("latin1")
       .replace(/^(?:old|new) mode .*\n/gm, "")
       .replace(/^(index [^ \n]*) .*/m, "$1")
       .replace(/^--- .*/m, "--- /dev/null")
       .replace("\n", `\nnew file mode ${mode.toString(8)}\n`);
     return { line: inputLine, count, text: toBuffer(header) };
   });
-  if (refusal) return { refusal };
-  return edits.length > 0 ? { edits, repairs: [b`lacks a 'new file' or 'deleted file' line`] } : undefined;
+  return refusal ? { refusal } : { edits, repairs: [b`lacks a 'new file' or 'deleted file' line`] };
 };

@@ -1,6 +1,6 @@
 /* Finds a hunk's lines in a file with no regard to white space, and the blank lines that the hunk has lost. */
 import type { Hunk } from "../../../patch/model";
-import { Choice } from "../proof";
+import { Choice } from "./choice";
 import type { HunkLine, Pair } from "./line";
 import type { Original } from "./original";
 

@@ -1,6 +1,6 @@
 import { b, type ByteString, toBuffer } from "../../../base/bytes";
 import type { Hunk } from "../../../patch/model";
-import type { Choice } from "../proof";
+import type { Choice } from "./choice";
 import type { Alignment } from "./align";
 import type { HunkLine, Line, Role } from "./line";
 import type { Original } from "./original";

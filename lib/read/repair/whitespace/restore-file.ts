@@ -2,7 +2,8 @@
 import { b, type ByteString } from "../../../base/bytes";
 import type { HashName } from "../../../base/object-id";
 import { countLines, pathOf } from "../../../patch/model";
-import { Choice, notAsNamed, pickById } from "../proof";
+import { notAsNamed } from "../../proof";
+import { Choice, pickById } from "./choice";
 import { Draft, resultOf } from "./draft";
 import {
   byNeighbours,
@@ -97,7 +98,11 @@ function doubtOf(
     return b`${damage ?? DAMAGE.other}, and the file doesn't show how to space the added lines`;
   if (isPadded && lines.some(({ role, text }) => role === "added" && tailOf(text) !== ""))
     return b`has blanks at its line ends that may not be meant`;
-  const hasLostChange = hasIdleChange(damage ? lines : draft.lines());
+  // A line may be taken out and put back on purpose. Only damage that makes two lines alike can have hidden a change.
+  const mayHide = damage === DAMAGE.tabs || damage === DAMAGE.spaces;
+  const hasLostChange = mayHide
+    ? hasIdleChange(lines.filter(({ role, text }) => role === "context" || /\t| {2}/.test(text)))
+    : alignment.pairs.some(({ patch, file }) => tailOf(patch) !== tailOf(file)) && hasIdleChange(draft.lines());
   return hasLostChange ? b`changed only white space in some lines, and has lost that change` : undefined;
 }
 

@@ -1,8 +1,8 @@
 /* Finds the place of each of a file's hunks, whatever their white space. */
 import { type HashName, hasId } from "../../../base/object-id";
-import type { Hunk } from "../../../patch/model";
+import { type Hunk, hunkNumber } from "../../../patch/model";
 import type { FileResult } from "../../../plan/result";
-import { wantedId } from "../proof";
+import { wantedId } from "../../proof";
 import { type Alignment, alignments, isAsStated, statedStart } from "./align";
 import { tabRulesFor } from "./indentation";
 import { differs, type HunkLine, linesOf } from "./line";
@@ -67,7 +67,13 @@ function findHunks({ file: { hunks }, hunks: results }: FileResult, file: Origin
     const alignment = stated ?? only ?? (exact?.length === 1 ? exact[0] : undefined);
     if (!alignment || (!hasIds && !applied && mayBeApplied(lines, file, alignment, stated !== undefined))) continue;
     if (!stated) offset = alignment.start - statedStart(hunk);
-    found.push({ hunk, number: index + 1, lines, alignment, hasRival: exact?.includes(alignment) === false });
+    found.push({
+      hunk,
+      number: hunkNumber(hunk, index),
+      lines,
+      alignment,
+      hasRival: exact?.includes(alignment) === false,
+    });
   }
   return found;
 }

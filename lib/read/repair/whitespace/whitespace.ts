@@ -11,12 +11,11 @@
  */
 import { b, type ByteString, looksBinary, toBuffer } from "../../../base/bytes";
 import { TAB } from "../../../base/lines";
-import { hasId } from "../../../base/object-id";
 import { countLines, type Hunk, pathOf } from "../../../patch/model";
 import { appliesPartly } from "../../../plan/options";
 import type { FileResult } from "../../../plan/result";
 import { fileFailureCount, type Trial, type TrialSetup } from "../../../plan/trial";
-import { wantedId } from "../proof";
+import { agreesWithIds, wantedId } from "../../proof";
 import type { Edit, Refit } from "../refit";
 import type { Draft } from "./draft";
 import { DAMAGE, restoreFile } from "./restore-file";
@@ -31,12 +30,12 @@ function hasTabs({ lines }: Hunk): boolean {
 }
 
 /** Whether a file that fits misses its id, where that is a sign of lost white space and not just of editing. */
-function mayHaveLostSpace({ file, triedOn, content, merged }: FileResult, { hash, repairs }: Trial): boolean {
-  if (!hash || !triedOn || merged) return false;
+function mayHaveLostSpace(result: FileResult, { hash, repairs }: Trial): boolean {
+  const { file, triedOn, merged } = result;
+  if (!triedOn || merged) return false;
   const mayHaveLostTabs = (file.creates === true || triedOn.includes(TAB)) && !file.hunks.some(hasTabs);
-  if (!mayHaveLostTabs && repairs.length === 0 && !file.hunks.some(({ header }) => header)) return false;
-  const id = wantedId(file, triedOn, hash);
-  return id !== undefined && !hasId(content, id, hash);
+  const isSuspect = mayHaveLostTabs || repairs.length > 0 || file.hunks.some(({ header }) => header);
+  return isSuspect && agreesWithIds(result, hash) === false;
 }
 
 /** Whether a patch that fits may have had tabs in its added lines, although its other lines show no loss. */
@@ -109,11 +108,10 @@ export const restoreWhitespace: Refit = (trial: Trial, setup: TrialSetup) => {
   for (const result of results.filter((each) => fileFailureCount(each) === 0 && !each.file.deletes)) {
     const id = result.triedOn && wantedId(result.file, result.triedOn, hash);
     if (isDamaged && id === undefined && countLines(result.file).added > 0) repairs.push(DAMAGE.unproved);
-    const isSuspect = id === undefined ? lostTabs !== undefined : isDamaged && !hasId(result.content, id, hash);
+    const isSuspect = id === undefined ? lostTabs !== undefined : isDamaged && !agreesWithIds(result, hash);
     const refusal = isSuspect || mayHaveLostSpace(result, trial) ? restore(surveyOf(result), !isSuspect) : undefined;
     if (refusal) return { refusal };
   }
-  if (edits.length === 0) return undefined;
 
   const check = ({ plan, hash: isUnaltered }: Trial): ByteString | undefined => {
     const paths = plan?.files.map(({ file }) => pathOf(file)) ?? [];

@@ -1,48 +1,11 @@
-/*
- * If a file has the first id on the patch's `index` line, a repair is right exactly when the result has the second.
- * That picks between readings, and lets a repair try many. Without such ids, a repair needs a single reading.
- */
-import { b, type ByteString } from "../../base/bytes";
-import { type HashName, hasId, isAbbreviatedId, isNullId } from "../../base/object-id";
-import { type FilePatch, pathOf } from "../../patch/model";
-import type { FileResult } from "../../plan/result";
-import { fileFailureCount, type Trial } from "../../plan/trial";
+/* Lets the id of the result pick among the ways in which damage may be undone. */
+import { type HashName, hasId } from "../../../base/object-id";
 
 /** Hashing more than this for one file would be felt, since a hint waits for it. */
 const BYTES_HASHED = 32 * 1024 * 1024;
 const MOST_TRIES = 4096;
 /** A wrong reading may have the right id by chance, but no more often than once in this many files. */
 const ODDS = 65536;
-
-/** The id that the result must have, if the ids apply to this content. */
-export function wantedId(file: FilePatch, content: Buffer, hash: HashName): string | undefined {
-  if (!isAbbreviatedId(file.newId) || isNullId(file.newId)) return undefined;
-  return (file.creates ? isNullId(file.oldId) : hasId(content, file.oldId, hash)) ? file.newId : undefined;
-}
-
-/** Undefined where the ids have nothing to say. A deletion leaves nothing that could be wrong. */
-function isRight(result: FileResult, hash: HashName | undefined): boolean | undefined {
-  const { file, triedOn, content, merged, sides } = result;
-  if (file.deletes || file.hunks.length === 0) return true;
-  if (!hash || !triedOn || fileFailureCount(result) > 0) return undefined;
-  const patched = merged ? sides?.at(-1) : content;
-  const id = wantedId(file, triedOn, hash);
-  return id === undefined || !patched ? undefined : hasId(patched, id, hash);
-}
-
-export function isProved({ plan, hash }: Trial): boolean {
-  return plan?.files.every((result) => isRight(result, hash) === true) ?? false;
-}
-
-export function notAsNamed(file: FilePatch): ByteString {
-  return b`no reading gives ${pathOf(file)} the content that its index line names`;
-}
-
-/** Why the ids reject a reading, if they do. */
-export function disproof({ plan, hash }: Trial): ByteString | undefined {
-  const wrong = plan?.files.find((result) => isRight(result, hash) === false);
-  return wrong && notAsNamed(wrong.file);
-}
 
 /** Something that damage has left open. The likeliest way comes first, and is picked to begin with. */
 export class Choice<Way> {

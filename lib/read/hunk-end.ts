@@ -1,49 +1,21 @@
-import { CR, LF, type Lines, SPACE } from "../../base/lines";
-import { BACKSLASH, MINUS, PLUS } from "../../patch/model";
-import type { HunkRanges } from "../../patch/text-hunk";
+/* Where a hunk ends, for when its counts can't be trusted. */
+import type { ByteString } from "../base/bytes";
+import type { Lines } from "../base/lines";
+import { BACKSLASH, MINUS, PLUS } from "../patch/model";
+import type { HunkRanges } from "../patch/text-hunk";
+import { FENCE, hasMarker, isBoundary, isChange, isEmptyLine, isForeign, kindOf } from "./line-kinds";
 
-/* Where a hunk ends by its looks, for when its counts can't be trusted. Lines may end in CRLF. */
-
-export const FENCE = /^[ \t]*(?:```|~~~)/;
-/** The start of another mail or commit. Its message may hold anything, even `@@` lines. */
-export const MESSAGE_START = /^(?:From |commit [0-9a-f]{7})/;
-/** What tools print between the patches of two files. */
-const TOOL_LINE = /^(?:@@|diff |Index: |Only in |Binary files |\*\*\* |={20})/;
 /** A list item or a rule. */
 const DASHED_PROSE = /^-(?: [^ \t\r\n]|-)/;
 const PLUS_ITEM = /^\+ [\w`"[\x80-\xff]|^\+ \*\*\w/;
 
-export function isEmptyLine(lines: Lines, at: number): boolean {
-  return lines.first(at) === LF || (lines.first(at) === CR && lines.length(at) === 2);
+export function isListItem(line: ByteString): boolean {
+  return DASHED_PROSE.test(line) || PLUS_ITEM.test(line);
 }
 
-export function isChange(lines: Lines, at: number): boolean {
-  return lines.first(at) === PLUS || lines.first(at) === MINUS;
-}
-
-export function hasMarker(lines: Lines, at: number): boolean {
-  return lines.first(at) === SPACE || isChange(lines, at) || lines.first(at) === BACKSLASH;
-}
-
-export function isHunkHeader(lines: Lines, at: number): boolean {
-  return lines.startsWith(at, "@@") && !lines.startsWith(at, "@@@");
-}
-
-export function isFileHeader(lines: Lines, at: number): boolean {
-  if (!lines.startsWith(at, "--- ") || !lines.startsWith(at + 1, "+++ ")) return false;
-  return isHunkHeader(lines, isEmptyLine(lines, at + 2) ? at + 3 : at + 2);
-}
-
-function isSignature(lines: Lines, at: number): boolean {
-  if (!lines.startsWith(at, "--") || !/^-- ?\r?\n/.test(lines.string(at))) return false;
-  return !hasMarker(lines, at + 1) && !isHunkHeader(lines, at + 1) && !lines.startsWith(at + 1, "diff ");
-}
-
-/** Whether no hunk can go on past this line. */
-export function isBoundary(lines: Lines, at: number): boolean {
-  if (at >= lines.count) return true;
-  if (hasMarker(lines, at)) return isFileHeader(lines, at) || isSignature(lines, at);
-  return [FENCE, MESSAGE_START, TOOL_LINE].some((pattern) => pattern.test(lines.string(at)));
+export function nextBoundary(lines: Lines, at: number): number {
+  while (!isBoundary(lines, at)) at++;
+  return at;
 }
 
 /** The first line, from `from` on, that doesn't look like part of a hunk. */
@@ -87,8 +59,7 @@ export function firstChange(lines: Lines, from: number, to: number): number | un
 /** Changes may go on after a line without a marker: context that lost its space, or the rest of a wrapped line. */
 export function apparentEnd(lines: Lines, from: number): number {
   let end = endOfRun(lines, from);
-  let boundary = end;
-  while (!isBoundary(lines, boundary)) boundary++;
+  const boundary = nextBoundary(lines, end);
   while (end < boundary) {
     const resumes = lines.first(end - 1) === PLUS ? end : firstChange(lines, end, boundary);
     if (resumes === undefined) break;
@@ -125,6 +96,7 @@ export function endBeforePlusList(lines: Lines, from: number, end: number): numb
 export function holdsChanges(lines: Lines, from: number, to: number): boolean {
   let fenced = false;
   for (let at = from; at < to; at++) {
+    if (isForeign(kindOf(lines, at))) return true;
     if (!FENCE.test(lines.string(at))) continue;
     if (!fenced && firstChange(lines, from, at) !== undefined) return true;
     fenced = true;
