@@ -11,6 +11,7 @@ import { fileFailureCount, resultsByLine, type Trial } from "../plan/trial";
 import { addsStrayCr, countLineEnds, hasCrlfHeader } from "./decode/carriage-returns";
 import { leftOutWarnings } from "./left-out";
 import { agreesWithIds, contentBefore, disprovedFile } from "./proof";
+import { endsInLabel } from "./repair/headers/labels";
 import { getsBackslashes } from "./repair/headers/paths";
 import { hasWrappedEnd } from "./repair/wrapped";
 
@@ -41,6 +42,12 @@ const backslashInName: Check = ({ file }, { parsed }) =>
   getsBackslashes(file, parsed.lines)
     ? b`${pathOf(file)} gets backslashes in its name; --repair takes them for folders`
     : undefined;
+
+const dateInName: Check = ({ file }, { parsed }) => {
+  const mayCreate = file.format === "traditional" && file.hunks.at(0)?.oldCount === 0;
+  if (!mayCreate || parsed.lines.string(file.inputLine).includes("\t") || !endsInLabel(pathOf(file))) return undefined;
+  return b`'${pathOf(file)}' gets a date or label in its name, since spaces stand for a tab; see --repair`;
+};
 
 /** git moves a file whose two names differ, even if no line says so. `/dev/null` is then an ordinary name. */
 const undeclaredMove: Check = ({ declared: file }, { parsed }) => {
@@ -86,7 +93,15 @@ const otherEncoding: Check = (result, _trial, name) => {
   return b`${pathOf(result.file)} is in UTF-8, and ${name} adds lines in another encoding; convert it with iconv`;
 };
 
-const CHECKS: Check[] = [strayInsertion, wrappedLastLine, backslashInName, undeclaredMove, lostHunks, submodule];
+const CHECKS: Check[] = [
+  strayInsertion,
+  wrappedLastLine,
+  backslashInName,
+  dateInName,
+  undeclaredMove,
+  lostHunks,
+  submodule,
+];
 
 /** For a file that gets CRs although nothing shows that they were meant, or that the ids show to be garbled. */
 function damageWarning(trial: Trial, name: ByteString): ByteString | undefined {

@@ -127,6 +127,9 @@ const examples: Record<string, Example> = {
     index: { f: "old\n" },
     patches: [oldToNew("f").replace(/.*\n/, "Binary files a/p and b/p differ\n")],
   },
+  "a warning for each submodule's commit that only the index could hold": {
+    patches: [creation("sub", `Subproject commit ${"1".repeat(40)}`, "160000")],
+  },
   "hints follow a failure": { index: { f: "new\n" }, patches: [oldToNew("f")] },
   "the usage text is our own": { patches: [""], options: "--frobnicate" },
   "a warning that every file lies outside the current folder": {

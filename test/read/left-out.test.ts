@@ -135,14 +135,14 @@ describe("--repair", () => {
 });
 
 describe("a repair that its ids disprove", () => {
-  it("is announced although the hunk was put at another line", async () => {
+  it("is refused although the hunk was put at another line", async () => {
     const before = `\n\n${numbered(5)}`;
     const box = repository({ f: before });
     const input = diffOf(before, `new\n\n${before}`)
       .replace(/^ \n/m, "")
       .replace("-1,3 +1,5", "-1,2 +1,4")
       .replace(/^(?=.)/gm, "> ");
-    assert.match(await exits(box, 0, ["--repair"], { input }), /is not the result that its index line names/);
+    assert.match(await exits(box, 128, ["--repair"], { input }), /cannot repair .* that its index line names/);
   });
 });
 

@@ -27,8 +27,8 @@ export interface Recounted extends RepairedText {
   idleHunks: { line: number; body: ByteString[] }[];
   /** Whether a file's only hunk changes nothing. It stays, since a header needs a hunk after it. */
   keepsIdleHunk: boolean;
-  /** The last hunk, if the input ends before its counts do. */
-  shortEnd?: { line: number; isIdle: boolean };
+  /** The last hunk, if the input ends before its counts do. With `lacksAdded`, it ends between `-` and `+` lines. */
+  shortEnd?: { line: number; isIdle: boolean; lacksAdded: boolean };
 }
 
 /**
@@ -148,14 +148,12 @@ class Recounter {
       if (!isChange(lines, at) && hasWordMarks(lines.string(at))) this.found.wordMarked.push(lines.string(at));
   }
 
-  /** A download that was cut off between a change's `-` and `+` lines would only take lines out. */
   private noteShortEnd(at: number, stated: Counts, counts: Counts, isIdle: boolean): void {
     const { lines, found } = this;
     const isShort = stated.oldCount >= counts.oldCount && stated.newCount >= counts.newCount;
     if (!isShort || lines.startsWith(at - 1, "+++ /dev/null")) return;
-    found.shortEnd = { line: at + 1, isIdle };
-    if (lines.first(lines.count - 1) === MINUS && stated.newCount > counts.newCount)
-      found.doubt ??= b`its last hunk ends in a removed line, before its count does: it may be cut short`;
+    const lacksAdded = lines.first(lines.count - 1) === MINUS && stated.newCount > counts.newCount;
+    found.shortEnd = { line: at + 1, isIdle, lacksAdded };
   }
 
   /** Such a list is prose if the counts end before it, or if it follows the only unmarked empty line of a new file. */

@@ -51,7 +51,7 @@ function doubtsOf({ idleHunks, shortEnd }: Recounted, trial: Trial): Doubt[] {
 
 /** A `refusal` on the result means that the text fits, or would, but is in doubt. `known` is its trial, if it has had one. */
 function* tryText(text: Recounted, own: Buffer, refits: Refit[], setup: TrialSetup, known: Trial | undefined): Search {
-  const { bytes, repairs, marks, doubt } = text;
+  const { bytes, repairs, marks, shortEnd } = text;
   const ownLineIn = (each: Buffer): Parsed["ownLine"] => traceLines(each, own, setup.parse.ownLine);
   const read = (each: Buffer): Parsed =>
     readText(each, { ...setup.parse, recount: false, idleHunks: text.keepsIdleHunk, ownLine: ownLineIn(each) });
@@ -65,6 +65,7 @@ function* tryText(text: Recounted, own: Buffer, refits: Refit[], setup: TrialSet
   const trial = text.unmarked.length === 0 ? yield* refit(first, refits, setup, read) : first;
   if (trial.refusal || failureCount(trial) > 0) return trial;
   const ownLine = ownLineIn(text.source);
+  const doubt = shortEnd?.lacksAdded ? b`its last hunk ends after a removed line: it may be cut short` : text.doubt;
   const doubts = doubtsOf(text, trial).map((each) => ({ ...each, line: ownLine(each.line) }));
   return { ...trial, doubts, refusal: flawOf(text, trial) ?? (doubt && isProved(trial) ? undefined : doubt) };
 }

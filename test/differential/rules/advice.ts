@@ -55,6 +55,14 @@ export const adviceRules: Rule[] = [
       yield { product: withoutLines(product, isTrue) };
     },
   },
+  {
+    name: "a warning for each submodule's commit that only the index could hold",
+    *takeOut({ one, product }) {
+      const hasCommit = /^[-+]Subproject commit /m.test(one.patches.join(""));
+      if (hasCommit && one.target === "workTree")
+        yield { product: withoutLines(product, /^warning: the new commit of the submodule .* is left out; --index/) };
+    },
+  },
   remark(
     "a warning that every file lies outside the current folder",
     /^warning: every file of (\S+) lies outside the current folder, /,

@@ -138,7 +138,7 @@ describe("--repair, of a patch that is damaged in part", () => {
         patch: coloured,
         args: [],
         after: { f: original, g: "new\n" },
-        says: /^warning: <stdin>:9: a part with colour codes is left out/,
+        says: /^warning: <stdin>:7: a part with colour codes is left out/,
       },
       "a binary change behind a wrapped index line gets a warning": {
         patch:
