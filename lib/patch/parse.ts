@@ -103,23 +103,12 @@ class Parser {
   /** Passes over anything that is not a patch, such as mail text. */
   private nextHeader(): FilePatch | undefined {
     const { cursor, options } = this;
-    /** The last `diff --git` line that had no header after it. */
-    let lone: { line: number; text: ByteString } | undefined;
     while (!cursor.done) {
       cursor.at = this.dialect?.passOver(cursor.at) ?? cursor.at;
       if (cursor.sees(GIT_HEADER) && cursor.bytesLeft >= cursor.lines.length(cursor.at) + 6) {
-        const first = { line: cursor.lineNumber, text: cursor.peek() };
         const file = readGitHeader(cursor, this.naming, idLength(options.hash ?? "sha1"));
-        if (!file) {
-          lone = first;
-          continue;
-        }
-        // git would give this header the lone line's names, and so change another file or fail.
-        if (lone && lone.text !== first.text && !file.move) {
-          const text = b`${options.name}:${cursor.ownLine(lone.line)}: this 'diff --git' line has no changes after it, and is left out`;
-          this.parsed.warnings.push({ line: lone.line, text });
-        }
-        return file;
+        if (file) return file;
+        continue;
       }
       if (seesTraditionalHeader(cursor)) {
         this.parsed.strip ??= guessStrip(cursor, this.naming.root, options.folder ?? "");
