@@ -10,6 +10,12 @@ export interface PathFilter {
   matches(path: ByteString): boolean;
 }
 
+/** `--moved`: a file or folder that the tree has elsewhere than the patches say. The top of the tree is "". */
+export interface Move {
+  from: ByteString;
+  to: ByteString;
+}
+
 /** The options that decide what a patch does, after configuration and implications have been applied. */
 export interface PlanOptions {
   /** What is patched. `--index` is both, `--cached` the index alone. */
@@ -25,6 +31,7 @@ export interface PlanOptions {
   /** The current folder within the tree, with a trailing slash. Paths outside it are skipped. */
   folder: ByteString;
   filters: readonly PathFilter[];
+  moves?: readonly Move[];
   unsafePaths: boolean;
   whitespace: WhitespaceAction;
   whitespaceRule: WhitespaceRule;

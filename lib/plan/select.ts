@@ -1,10 +1,14 @@
+import { posix } from "node:path";
 import { checkWhitespace, type WhitespaceFindings } from "../hunk/whitespace/check";
 import { NO_CHECKS, ruleFor, type WhitespaceRule } from "../hunk/whitespace/rule";
 import { type FilePatch, pathOf } from "../patch/model";
 import { reverseFile } from "../patch/reverse";
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString, fromText, toEscapedText } from "../base/bytes";
+import { joinPath } from "../base/paths";
+import { withSlashes } from "../base/platform";
+import type { ParseOptions } from "../patch/parse";
 import { SYMLINK } from "../base/mode";
-import type { PlanOptions } from "./options";
+import type { Move, PlanOptions } from "./options";
 import type { RepoServices } from "./snapshot";
 
 /** One file's patch, turned the way it will be applied. */
@@ -22,7 +26,37 @@ function reasonToSkip(path: ByteString, { folder, filters }: PlanOptions): Selec
   return wanted ? undefined : "excluded";
 }
 
-/** Reverses, filters and checks whitespace. The result is in the input's order. */
+/** Each is "old=new". A path may start where messages do, at the top of the tree, or where those of the patch do. */
+export function parseMoves(texts: readonly string[], { folder = "", root = "" }: Partial<ParseOptions>): Move[] {
+  const starts = [...new Set([b`${folder}${root}`, root, folder, b``])];
+  return texts.flatMap((text) => {
+    const [from, to] = [text.slice(0, text.indexOf("=")), text.slice(text.indexOf("=") + 1)];
+    const within = (start: ByteString, path: string): ByteString =>
+      fromText(posix.join(toEscapedText(start), withSlashes(path), "/")).replace(/^\.\/$|\/$/, "");
+    return starts.map((start) => ({ from: within(start, from), to: within(start, to) }));
+  });
+}
+
+function isWithin(path: ByteString, folder: ByteString): boolean {
+  return folder === "" || path === folder || path.startsWith(`${folder}/`);
+}
+
+/** The closest match counts, and of equal ones the last. With `src=src/lib`, a path in src/lib has been moved already. */
+function movedPath(path: ByteString, moves: readonly Move[]): ByteString {
+  const matching = moves.filter(({ from, to }) => isWithin(path, from) && !(isWithin(to, from) && isWithin(path, to)));
+  const move = matching.sort((one, other) => one.from.length - other.from.length).at(-1);
+  return move ? joinPath(move.to, path.slice(move.from === "" ? 0 : move.from.length + 1)) : path;
+}
+
+/** A file's patch with its paths where `--moved` says that they are now. It is `file` itself if they are not affected. */
+export function movedFile(file: FilePatch, moves: readonly Move[] = []): FilePatch {
+  if (moves.length === 0) return file;
+  const [oldPath, newPath] = [file.oldPath, file.newPath].map((path) => path && movedPath(path, moves));
+  if (oldPath === file.oldPath && newPath === file.newPath) return file;
+  return { ...file, oldPath, newPath, move: oldPath === newPath ? undefined : file.move };
+}
+
+/** Moves, reverses, filters and checks whitespace. The result is in the input's order. */
 export async function select(
   files: readonly FilePatch[],
   repo: RepoServices,
@@ -31,7 +65,7 @@ export async function select(
   const scope =
     options.whitespace === "nowarn" ? "nothing" : options.whitespace === "fix" ? "added and context" : "added";
   const selected: Selected[] = [];
-  for (const written of files) {
+  for (const written of files.map((file) => movedFile(file, options.moves))) {
     let file = options.reverse ? reverseFile(written) : written;
     if (file.reversed && file.move === "copy" && options.undoCopies) {
       file = { ...file, move: undefined, newPath: undefined, deletes: undefined };

@@ -12,6 +12,8 @@ export interface Held {
   content: Buffer;
   /** For a private file, the permission bits that it must not get when it is put back. */
   denied?: number;
+  /** All its permission bits, if it was found on disk. */
+  permissions?: number;
 }
 
 /** `null` where there is nothing. `entry` is left out where the run has no business with the index. */
@@ -32,7 +34,8 @@ export async function stateOf(path: ByteString, tree: Snapshot, withIndex: boole
   const mode = isBeyondLink(path, tree) ? undefined : tree.probe(path).mode;
   const content = mode === FOLDER ? EMPTY : mode === undefined ? undefined : tree.read(path);
   if (mode !== undefined && !content) throw new Fatal(b`unable to open or read ${path}`);
-  const file = mode !== undefined && content ? { mode, content, denied: tree.denied?.(path) } : null;
+  const access = { denied: tree.denied?.(path), permissions: tree.permissions?.(path) };
+  const file = mode !== undefined && content ? { mode, content, ...access } : null;
   if (!withIndex) return { file };
   const entry = tree.entry(path);
   if (!entry) return { file, entry: null };
@@ -62,11 +65,12 @@ export function putBack(wanted: PathStates, now: PathStates, tree: Overlay): voi
   const folders = new Set([...wanted].flatMap(([path, { file }]) => (file ? [...ancestorsOf(path)] : [])));
   for (const [path, { file, entry }] of wanted) {
     const current = now.get(path);
+    const hasFile = isSame(file, current?.file) && [undefined, current?.file?.permissions].includes(file?.permissions);
     // An entry that is unmerged reads as none.
-    const setsEntry = entry !== undefined && (!entry || !isSame(entry, current?.entry) || !isSame(file, current?.file));
+    const setsEntry = entry !== undefined && (!entry || !isSame(entry, current?.entry) || !hasFile);
     if (setsEntry) tree.entries.set(path, entry && { ...entry, stages: [{ content: entry.content }] });
     // A file is written along with its entry, so that the entry gets its stat data.
-    if (isSame(file, current?.file) && !(setsEntry && entry && file)) continue;
+    if (hasFile && !(setsEntry && entry && file)) continue;
     if (file && file.mode !== FOLDER) tree.setFile(path, file);
     else if (file && !folders.has(path)) tree.setFile(path, { mode: GITLINK, content: EMPTY });
     else {

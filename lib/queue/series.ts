@@ -57,7 +57,7 @@ export function appendToSeries(series: Buffer, name: ByteString): Buffer {
   });
 }
 
-export function commentOut(series: Buffer, line: number): Buffer {
+export function commentOut(series: Buffer, { line }: Pick<SeriesEntry, "line">): Buffer {
   return editLines(series, (lines) => (lines[line - 1] = `# ${lines[line - 1]}`));
 }
 

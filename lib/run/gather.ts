@@ -5,14 +5,12 @@ import { joinPath } from "../base/paths";
 import { type Input, inputFrom, inputsFromMails, inputsFromSeries, type PatchSource } from "../queue/inputs";
 import { MailCommits } from "../queue/mail-commits";
 import { PatchRecord } from "../queue/patch-record";
-import type { StoppedQueue } from "../queue/stopped/format";
-import type { Progress } from "../queue/stopped/progress";
+import type { Progress, Stop, StoppedQueue } from "../queue/stopped/format";
 import { emptySummary } from "../queue/summary";
 import { readHead } from "../repo/head";
 import { isPipe } from "../repo/system-path";
-import { continueAt, dropAt, indexOfStop } from "./going-on";
 import { QUEUE_OPTIONS } from "./options/rules";
-import { QueueJob } from "./queue-job";
+import { indexOfStop } from "./queue/resume";
 import type { Run } from "./run";
 
 export interface Patches {
@@ -20,8 +18,8 @@ export interface Patches {
   /** Those after `--to`. They are not applied, but may have rewritten the lines of those that are. */
   beyond: Input[];
   commits?: MailCommits;
-  /** Deals with the first patch, at which the queue had stopped. Returns false if that is to be tried afresh. */
-  resume?: () => Promise<boolean>;
+  /** For a queue that writes: all its patches, what its earlier calls have done, and where they stopped. */
+  queue?: { inputs: Input[]; done: Progress; stop?: Stop };
 }
 
 /** `to` is a name in the series, or the path of its file. */
@@ -45,7 +43,7 @@ function newProgress({ options: { given }, workspace: { repository } }: Run, sou
   };
 }
 
-/** Adds a record for each patch to `records`, and gives a queue that writes its job. */
+/** Adds a record for each patch to `records`. */
 export async function gatherPatches(
   run: Run,
   sources: PatchSource[],
@@ -68,10 +66,7 @@ export async function gatherPatches(
   for (const input of inputs.slice(start, end)) records.push(new PatchRecord(input));
 
   const commits = commit && repository.git ? new MailCommits(repository, repository.git, records, !stopped) : undefined;
-  const job =
-    isQueue && applies ? new QueueJob(run, inputs, stopped ?? newProgress(run, sources), !!stopped) : undefined;
-  run.job = job;
-  if (!job || !stopped) return { records, beyond: inputs.slice(end), commits };
-  const resume = (): Promise<boolean> => (given.drop ? dropAt : continueAt)(run, job, records[0], stopped, commits);
-  return { records, beyond: inputs.slice(end), commits, resume };
+  const queue =
+    isQueue && applies ? { inputs, done: stopped ?? newProgress(run, sources), stop: stopped?.stop } : undefined;
+  return { records, beyond: inputs.slice(end), commits, queue };
 }

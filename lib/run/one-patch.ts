@@ -54,7 +54,7 @@ async function readAndPlan({ writer, options, observer }: Run, input: Input, set
 }
 
 /** To be asked for before the patch's plan is laid over the tree. */
-async function hintsFor(run: Run, { record, trial, setup }: Tried): Promise<Hint[]> {
+export async function hintsFor(run: Run, { record, trial, setup }: Tried): Promise<Hint[]> {
   if (!run.transcript.showsHints && !run.observer.wantsDetails) return [];
   const { folder, git, root } = run.workspace.repository;
   return advise(record.input.load(), trial, setup, {
@@ -128,8 +128,8 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   return unfinished ? { status: 1, stop: isQueue || appliesPartly(options) } : GO_ON;
 }
 
-function sayAlreadyThere({ transcript, options, job }: Run, record: PatchRecord): void {
-  const isNeeded = record.isPartlySkipped || job?.fateInOlderQueue(record) !== undefined;
+function sayAlreadyThere({ transcript, options, appliedEarlier }: Run, record: PatchRecord): void {
+  const isNeeded = record.isPartlySkipped || appliedEarlier.has(record.input);
   const what = options.plan.reverse ? "undone" : isNeeded ? "there" : "there, and can be dropped";
   const rest = record.isPartlySkipped ? ", as far as its files were looked at" : "";
   transcript.progress(b`${record.input.name} is already ${what}${rest}.`);
@@ -174,20 +174,15 @@ async function carryOut(run: Run, tried: Tried, moreFollow: boolean): Promise<Pa
   return plan ? accept(run, tried, plan, moreFollow) : GO_ON;
 }
 
-/** Reads and plans one patch, and writes it if its turn to be written has come. */
-export async function takePatch(
-  run: Run,
-  record: PatchRecord,
-  listings: Listings,
-  moreFollow: boolean,
-): Promise<PatchEnding> {
+/** Reads and plans one patch. Undefined if it is passed over, or if its file can't be read: then its record has an error. */
+export async function planPatch(run: Run, record: PatchRecord): Promise<Tried | undefined> {
   const { input } = record;
   if (record.state === "applied") {
     record.outcome = "skipped";
     if (run.options.given.merge && !isBlank(input.load())) sayAlreadyThere(run, record);
     else run.transcript.detail(b`Skipped ${input.name}: already applied.`);
     if (run.observer.wantsDetails) await record.describeApplied(run.setupFor(input));
-    return GO_ON;
+    return undefined;
   }
   try {
     input.load();
@@ -195,14 +190,24 @@ export async function takePatch(
     if (!(error instanceof Fatal)) throw error;
     refuse(run, record, "unreadable", error.message);
     run.hint(hintsForError(error), record);
-    return BAD_INPUT;
+    return undefined;
   }
 
   const setup = run.setupFor(input);
   const trial = await readAndPlan(run, input, setup);
-  const tried = { record, trial, setup };
   if (run.observer.wantsDetails) record.describe(trial);
-  await run.job?.beforePatch(record, trial);
+  return { record, trial, setup };
+}
+
+/** Lays a planned patch over the tree or says why not, and writes it if its turn to be written has come. */
+export async function applyPatch(
+  run: Run,
+  tried: Tried,
+  listings: Listings,
+  moreFollow: boolean,
+): Promise<PatchEnding> {
+  const { record, trial, setup } = tried;
+  const { input } = record;
   const merges = setup.plan.onFailure === "merge";
   if (!merges && record.state === "conflict" && refuseDoubtful(run, tried)) return MISFIT;
   // `--refresh` alone leaves it to `-3` or `--reject` to deal with the part that is there.

@@ -1,19 +1,19 @@
 import type { ByteString } from "../base/bytes";
 import type { Hint } from "../hints/hint";
 import type { Diagnostics } from "../repo/diagnostics";
+import type { Move } from "../plan/options";
+import { parseMoves } from "../plan/select";
 import type { Snapshot } from "../plan/snapshot";
 import { joinPath } from "../base/paths";
 import { foldersWith } from "../repo/find-folder";
 import type { Workspace } from "../repo/workspace";
 import { Narrator } from "../report/narrator";
 import type { Transcript } from "../report/transcript";
-import type { Trial, TrialSetup } from "../plan/trial";
+import type { TrialSetup } from "../plan/trial";
 import type { Input } from "../queue/inputs";
 import type { QueuedPatch } from "../state/queue-states";
 import type { Notices, PatchRecord } from "../queue/patch-record";
-import type { Fate } from "../queue/summary";
 import type { Resolved } from "./options/resolve";
-import type { Overlay } from "../plan/overlay";
 import type { ApplyResult } from "../report/document";
 import type { SideFile } from "../write/side-files";
 import { Writer } from "./writer";
@@ -26,22 +26,6 @@ export interface Observer {
   beforePlanning?(fileCount: number): void;
   beforeWriting?(): void;
   progress?(done: number, total: number): void;
-}
-
-/** What a queue that writes does at each turn, besides applying. */
-export interface Job {
-  /** A patch is planned, and its plan is not laid over the tree yet. */
-  beforePatch(record: PatchRecord, trial: Trial): Promise<void>;
-  afterPatch(record: PatchRecord, stops: boolean): Promise<void>;
-  /** What became of a patch in a queue that had stopped here, if it was that queue that put it in the tree. */
-  fateInOlderQueue(record: PatchRecord): Fate | undefined;
-  /** The queue is to go on from this patch. */
-  stopAt(record: PatchRecord): void;
-  endPatch(): void;
-  /** The last write is next. */
-  end(stopped: boolean): void;
-  /** What is to be written along with `tree`. */
-  takeSideFiles(tree: Overlay): Promise<SideFile[]>;
 }
 
 /** How one patch ends: its exit status, and whether the run goes on to the next. */
@@ -82,9 +66,11 @@ export class Run {
   guessedStrip: number | undefined;
   /** Under `--whitespace=error`, git reads the remaining patches after an error, and applies none. */
   isRefusedForWhitespace = false;
-  job: Job | undefined;
+  /** Patches that a queue which has stopped here put in the tree, and which are therefore not upstream's. */
+  readonly appliedEarlier = new Set<Input>();
   /** What the result says of a queue as a whole. */
   readonly ending: Pick<ApplyResult, "summary" | "stoppedAt" | "kept" | "synced" | "saved"> = {};
+  private readonly moves: Move[];
   private readonly whenWritten: (() => void)[] = [];
 
   constructor(
@@ -95,6 +81,7 @@ export class Run {
     readonly notices: Notices,
   ) {
     this.quotesHighBytes = workspace.repository.config.flag("core.quotepath", true);
+    this.moves = parseMoves(options.given.moved ?? [], options.parse);
     this.narrator = new Narrator(transcript, options.plan, this.quotesHighBytes);
     this.writer = new Writer(workspace, options.plan, recording(transcript, notices), () => observer.beforeWriting?.());
   }
@@ -106,7 +93,7 @@ export class Run {
     return {
       tree,
       repo: this.workspace,
-      plan: { ...plan, reverse: plan.reverse !== (input.seriesEntry?.reverse ?? false) },
+      plan: { ...plan, moves: this.moves, reverse: plan.reverse !== (input.seriesEntry?.reverse ?? false) },
       parse: { ...parse, name: input.name, strip: input.seriesEntry?.strip ?? parse.strip ?? this.guessedStrip },
       plans: refusesWhitespace ? plans && !this.isRefusedForWhitespace && "unless whitespace errors" : plans,
       foldersWith: (path) => foldersWith(joinPath(root, folder), path),
@@ -135,7 +122,7 @@ export class Run {
   }
 
   async write(withIndex = true, sideFiles: SideFile[] = []): Promise<void> {
-    await this.writer.write(withIndex, (await this.job?.takeSideFiles(this.writer.tree)) ?? sideFiles);
+    await this.writer.write(withIndex, sideFiles);
     for (const [record, outcome] of this.unwritten) record.outcome = outcome;
     this.unwritten.clear();
     for (const tell of this.whenWritten.splice(0)) tell();

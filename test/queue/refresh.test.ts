@@ -126,7 +126,7 @@ describe("--refresh", () => {
       g: numbered(10, { 3: "three", 5: "five" }),
       ...files,
     });
-    const ofPatches = () => stamps(box).filter((stamp) => stamp.startsWith("patches/"));
+    const ofPatches = () => stamps(box).filter((stamp) => /^patches\/\d/.test(stamp));
     const before = ofPatches();
     const said = await exits(box, 0, [...series, "--refresh", "--merge"]);
     assert.match(said, /1 unchanged: 1\.patch\n.*1 already there, and can be dropped: 2\.patch\n/);

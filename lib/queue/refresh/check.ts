@@ -81,7 +81,7 @@ async function makeWanted(patches: Buffer[], expected: Expected, mayBeEncoded: b
   const { setup, paths, wanted, savedPaths } = expected;
   const tree = new Overlay(setup.tree, setup.repo);
   const fit = { unidiffZero: setup.plan.fit.unidiffZero };
-  const strict = { onFailure: "fail", repair: false, whitespace: "nowarn", fit } as const;
+  const strict = { onFailure: "fail", repair: false, whitespace: "nowarn", fit, moves: [] } as const;
   const plain = { ...vary(setup, strict, { recount: false }), tree, plans: true };
   const known = new Set(paths);
   for (const patch of patches) {

@@ -10,6 +10,7 @@ import { gzipSync } from "node:zlib";
 import { b, type ByteString } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { pathOf } from "../../patch/model";
+import { movedFile } from "../../plan/select";
 import type { Snapshot } from "../../plan/snapshot";
 import type { Trial, TrialSetup } from "../../plan/trial";
 import { compressionOf, decompress } from "../../read/decode/formats/compressed";
@@ -76,7 +77,9 @@ async function rewrite(old: Buffer, change: Change, repository: Repository): Pro
   );
   const uncovered = paths.filter((path) => !covered.has(path)).sort();
   const sectionsIn = (style: SectionStyle): Section[] => [
-    ...files.map((file) => refreshSection(file, effectAt.get(file.inputLine), lines, style)),
+    ...files.map((file) =>
+      refreshSection(file, movedFile(file, setup.plan.moves), effectAt.get(file.inputLine), lines, style),
+    ),
     ...newSections(uncovered, asWritten({ was, is }), trial.parsed, style),
   ];
   const style = styleOf(trial, change);

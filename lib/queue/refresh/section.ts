@@ -115,14 +115,18 @@ function transitionAt(path: ByteString, { was, is }: Effect, file: FilePatch, st
   };
 }
 
-/** `effect` is undefined for a file that the call leaves out, whose section stays as it is. */
+/**
+ * `file` is `written` with the paths that `--moved` gives it. `effect` is undefined for a file that the call leaves out,
+ * whose section stays as it is.
+ */
 export function refreshSection(
+  written: FilePatch,
   file: FilePatch,
   effect: Effect | undefined,
   lines: Lines,
   style: SectionStyle,
 ): Section {
-  const { from, body, to } = extentOf(file, lines);
+  const { from, body, to } = extentOf(written, lines);
   if (!effect || file.oldMode === GITLINK || file.newMode === GITLINK)
     return { from, to, text: [lines.slice(from, to)], isChanged: false };
   const oldText = {
@@ -132,6 +136,8 @@ export function refreshSection(
       lines.string(file.inputLine - 1 + at).replace(/\r\n$/, "\n"),
     ),
     body: lines.slice(body, to),
+    // These lines have the old path in them.
+    ...(file !== written && { preamble: EMPTY, header: [] }),
   };
   const at = (path: ByteString): Transition => transitionAt(path, effect, file, style);
   const [source, target] = [at(sourceOf(file)), at(pathOf(file))];

@@ -1,5 +1,5 @@
 /*
- * The record of a stopped queue, as docs/hooks-and-queues.md describes it: one line of JSON, and after it the contents
+ * The record of a stopped queue, as docs/formats.md describes it: one line of JSON, and after it the contents
  * of files, which the JSON points at. It may have come with a downloaded tree, so nothing in it is taken on trust.
  */
 import { b, type ByteString, fromText, toEscapedText } from "../../base/bytes";
@@ -28,6 +28,8 @@ export interface Stop {
   name: ByteString;
   namesakes: number;
   digest: string;
+  /** A digest of each of its hunks and headers, to tell later which the user has added. Older records have none. */
+  changes?: string[];
   /** Whether anything of the patch was written. */
   isWritten: boolean;
   /** Its files and `.rej` files as they were before it. */
@@ -38,20 +40,23 @@ export interface Stop {
   head?: Head;
 }
 
-export interface StoppedQueue {
+export interface Progress {
   /** The first call: where in the tree it was made, its options as the library takes them, and its patches. */
   folder: ByteString;
   options: Record<string, unknown>;
   sources: PatchSource[];
   /** Under `--commit`, where it found HEAD. */
   head?: Head;
-  stop: Stop;
   summary: Summary;
   paths: Map<ByteString, ChangedPath>;
   /** Patch files that have been refreshed, by their path from the first call's folder. */
   patchFiles: Map<ByteString, { first: Buffer; left: string }>;
   /** The lines of the series that have been commented out, from 1. */
   droppedLines: { name: ByteString; line: number }[];
+}
+
+export interface StoppedQueue extends Progress {
+  stop: Stop;
 }
 
 export function writeRecord(queue: StoppedQueue): Buffer {
@@ -126,6 +131,7 @@ function readFields(record: Fields, contents: Buffer): StoppedQueue {
     mode: expect(item.mode, [REGULAR, EXECUTABLE, SYMLINK, GITLINK, FOLDER].includes(count(item.mode))),
     content: content(item.content),
     denied: item.denied === undefined ? undefined : count(item.denied) & 0o077,
+    permissions: item.permissions === undefined ? undefined : count(item.permissions) & 0o777,
   });
   const state = ({ file, entry }: Fields): PathState => {
     const staged = (item: Fields): PathState["entry"] =>
@@ -152,6 +158,7 @@ function readFields(record: Fields, contents: Buffer): StoppedQueue {
       name: bytes(stop.name),
       namesakes: count(stop.namesakes),
       digest: text(stop.digest),
+      changes: stop.changes === undefined ? undefined : list(stop.changes).map(text),
       isWritten: flag(stop.isWritten),
       before: byPath(stop.before, state),
       rejects: list(stop.rejects).map(bytes),

@@ -1,34 +1,65 @@
 /* `--continue`: whether the user has finished with the files of the patch that stopped the queue, and staging them. */
-import { b, type ByteString } from "../../base/bytes";
+import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { FOLDER, isRegular } from "../../base/mode";
 import { hasConflictMarkers } from "../../merge/markers";
-import { changesMode, pathOf, sourceOf } from "../../patch/model";
+import { changesMode, type FilePatch, type Hunk, pathOf, sourceOf } from "../../patch/model";
 import type { Overlay } from "../../plan/overlay";
 import type { Snapshot } from "../../plan/snapshot";
-import type { Trial } from "../../plan/trial";
+import { resultsByLine, type Trial } from "../../plan/trial";
 import type { Workspace } from "../../repo/workspace";
 import { digestOf, isSame, type PathStates, stateOf } from "../path-state";
-import type { StoppedQueue } from "./format";
+import type { Stop, StoppedQueue } from "./format";
 
 const EMPTY = Buffer.alloc(0);
 
-function countLines(content: Buffer, pattern: RegExp): number {
-  return content.toString("latin1").match(pattern)?.length ?? 0;
+/**
+ * A file may have lines like markers for good reason, such as the underlines of reST. So for each kind of marker, only
+ * those count that go beyond what the file had and what its own hunks add.
+ */
+function hasNewMarkers(now: Buffer, before: Buffer, hunks: readonly Hunk[], size: number): boolean {
+  const count = (content: Buffer, pattern: string): number =>
+    content.toString("latin1").match(new RegExp(`^${pattern}\\r?$`, "gm"))?.length ?? 0;
+  return [`<{${size}}(?: .*)?`, `>{${size}}(?: .*)?`, `\\|{${size}}(?: .*)?`, `={${size}}`].some((marker) => {
+    const added = hunks.map(({ lines, reversed }) =>
+      count(lines.slice(1, lines.count), `[${reversed ? "-" : "+"}]${marker}`),
+    );
+    return count(now, marker) > added.reduce((sum, each) => sum + each, count(before, marker));
+  });
 }
 
-/** A file may have lines like markers for good reason, so only those count that neither it nor the patch had. */
-async function hasNewMarkers(
-  path: ByteString,
-  now: Buffer,
-  before: Buffer,
-  patch: Buffer,
-  workspace: Workspace,
-): Promise<boolean> {
-  const { markerSize: size } = await workspace.mergeDriver(path);
-  const marker = `(?:[<>|]{${size}}(?: .*)?|={${size}})\\r?$`;
-  const [anywhere, added] = [new RegExp(`^${marker}`, "gm"), new RegExp(`^\\+${marker}`, "gm")];
-  return countLines(now, anywhere) > countLines(before, anywhere) + countLines(patch, added);
+function digestOfHeader({ oldPath, newPath, oldMode, newMode, binary }: FilePatch): string {
+  const modes = oldMode === newMode ? [] : [oldMode, newMode];
+  return digestOf(Buffer.from(JSON.stringify([oldPath, newPath, modes, digestOf(binary?.forward?.deflated)])));
+}
+
+function digestOfHunk(file: FilePatch, { lines }: Hunk): string {
+  return digestOf(Buffer.concat([toBuffer(pathOf(file)), lines.slice(1, lines.count)]));
+}
+
+export function digestsOfChanges({ parsed }: Trial): string[] {
+  return parsed.files.flatMap((file) => [digestOfHeader(file), ...file.hunks.map((hunk) => digestOfHunk(file, hunk))]);
+}
+
+/**
+ * A file in which the user has not made what they have added to the patch since the stop. `undone` is the trial of
+ * taking the patch, as it is now, off the tree as it is now, hunk by hunk.
+ */
+export function fileLackingAddition({ before, changes }: Stop, undone: Trial, now: PathStates): ByteString | undefined {
+  const known = new Set(changes);
+  const results = resultsByLine(undone);
+  const lacking = undone.parsed.files.flatMap((written) => {
+    const result = results.get(written.inputLine);
+    if (!result || !before.has(sourceOf(result.declared))) return [];
+    const { declared, failure, hunks } = result;
+    const lacksMode = changesMode(declared) && now.get(sourceOf(declared))?.file?.mode !== declared.oldMode;
+    const lacksHeader = !known.has(digestOfHeader(written)) && (failure !== undefined || lacksMode);
+    const lacksHunk = written.hunks.some(
+      (hunk, index) => !known.has(digestOfHunk(written, hunk)) && hunks.at(index)?.outcome !== "applied",
+    );
+    return lacksHeader || lacksHunk ? sourceOf(declared) : [];
+  });
+  return lacking.at(0);
 }
 
 /** The files of the stopped patch, without its `.rej` files. */
@@ -40,7 +71,7 @@ export function patchedPaths({ stop }: StoppedQueue): ByteString[] {
 export async function checkResolved(
   queue: StoppedQueue,
   now: PathStates,
-  patch: Buffer,
+  { selected }: Trial,
   workspace: Workspace,
 ): Promise<void> {
   const { stop } = queue;
@@ -50,8 +81,18 @@ export async function checkResolved(
     const where = queue.options.cached ? "entry" : "file";
     const held = now.get(path)?.[where];
     if (queue.options.cached && !held && workspace.index?.find(path).length) throw unresolved(b`${path} is unmerged`);
-    const before = stop.before.get(path)?.[where]?.content ?? EMPTY;
-    if (held && (await hasNewMarkers(path, held.content, before, patch, workspace)))
+    const own = selected.map(({ file }) => file).filter((file) => file.newPath === path);
+    const before = stop.before.get(own.at(0)?.oldPath ?? path)?.[where]?.content ?? EMPTY;
+    const { markerSize } = await workspace.mergeDriver(path);
+    if (
+      held &&
+      hasNewMarkers(
+        held.content,
+        before,
+        own.flatMap(({ hunks }) => hunks),
+        markerSize,
+      )
+    )
       throw unresolved(b`${path} still has conflict markers`);
     if (queue.options.refresh && held && hasConflictMarkers(before) && !hasConflictMarkers(held.content))
       throw new Fatal(

@@ -8,7 +8,7 @@ import type { Repository } from "../../repo/discovery/repository";
 import { readIfPresent, statIfPresent } from "../../repo/system-path";
 import type { SideFile } from "../../write/side-files";
 import { digestOf, type Held, isSame, type PathStates, putBack } from "../path-state";
-import type { StoppedQueue } from "./format";
+import type { Progress } from "./format";
 import { refuseWritingBeyondLinks } from "./record-file";
 
 export interface KeptEdit {
@@ -23,11 +23,21 @@ function freeName(path: ByteString, isTaken: (name: ByteString) => boolean): Byt
   }
 }
 
+/** Takes the files as they are now for what the queue has left. `--abort` keeps a copy of those that were edited. */
+export function withEdits(done: Progress, now: PathStates, areKept = false): Progress {
+  const paths = new Map(done.paths);
+  for (const [path, { file }] of now) {
+    const [known, leftFile] = [paths.get(path), digestOf(file?.content)];
+    if (known && known.leftFile !== leftFile) paths.set(path, { ...known, leftFile, edited: known.edited || !areKept });
+  }
+  return { ...done, paths };
+}
+
 /** `withResolutions` also keeps the edits that an earlier `--continue` took in. */
 export function restoreFiles(
   wanted: PathStates,
   now: PathStates,
-  queue: StoppedQueue,
+  queue: Progress,
   tree: Overlay,
   withResolutions: boolean,
 ): KeptEdit[] {
@@ -64,7 +74,7 @@ function isPatch(bytes: Buffer, name: ByteString): boolean {
 
 /** A patch file may be anywhere. So that a forged record can harm nothing else, only a patch is ever replaced. */
 export function restorePatchFiles(
-  { patchFiles }: StoppedQueue,
+  { patchFiles }: Progress,
   { cwd }: Repository,
 ): { files: SideFile[]; kept: KeptEdit[]; gone: ByteString[] } {
   const [files, kept, gone]: [SideFile[], KeptEdit[], ByteString[]] = [[], [], []];
