@@ -1,8 +1,6 @@
 /* The hints that need no trial. */
 import { b, type ByteString } from "../base/bytes";
 import type { Fatal, Problem } from "../base/errors";
-import type { Trial, TrialSetup } from "../plan/trial";
-import { droppedFolders, lacksPrefixes } from "../read/repair/headers/prefixes";
 import type { Hint } from "./hint";
 
 export const NOTHING_CHANGED: Hint = { code: "atomic", text: b`Nothing was changed, because of --atomic.` };
@@ -33,17 +31,4 @@ const FOR_PROBLEM: Record<Problem["code"], (subject: ByteString) => ByteString> 
 
 export function hintsForError({ problem }: Fatal): Hint[] {
   return problem ? [{ code: problem.code, text: FOR_PROBLEM[problem.code](problem.subject ?? "") }] : [];
-}
-
-/** For a patch that applies, but whose new files have lost a folder that was taken for `b/`. */
-export function hintsForLostFolders(name: ByteString, trial: Trial, setup: TrialSetup): Hint[] {
-  if (trial.parsed.strip !== undefined) return [];
-  if (lacksPrefixes(trial, setup)) {
-    const text = b`${name} has no a/ and b/ before its paths, so their first folder was dropped. -p0 keeps it.`;
-    return [{ code: "no-prefixes", text }];
-  }
-  const [folder] = droppedFolders(trial, setup);
-  if (!folder) return [];
-  const text = b`${name} has no b/ before the path of a new file, so ${folder}/ was dropped. --repair keeps it.`;
-  return [{ code: "no-prefix-on-new-file", text }];
 }

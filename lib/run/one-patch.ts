@@ -2,14 +2,15 @@ import { NO_PATCHES } from "../patch/model";
 import { appliesPartly } from "../plan/options";
 import { addsBlankLinesAtEof, hasFailures, isAlreadyThere, isUnfinished, type Plan } from "../plan/result";
 import type { PatchFailure } from "../report/document";
-import { b, type ByteString } from "../base/bytes";
+import { b, type ByteString, fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { isBlank } from "../base/lines";
 import { joinPath } from "../base/paths";
 import { advise } from "../hints/advise";
 import { describeDoubts } from "../hints/doubts";
 import type { Hint } from "../hints/hint";
-import { hintsForError, hintsForLostFolders } from "../hints/standing-hints";
+import { hintsForLostFolders } from "../hints/lost-folders";
+import { hintsForError } from "../hints/standing-hints";
 import { hasWhitespaceErrors } from "../plan/select";
 import { type Trial, type TrialSetup, failureCount, isToBePlanned, startTrial } from "../plan/trial";
 import { notesOf } from "../read/notes";
@@ -18,6 +19,7 @@ import type { Input } from "../queue/inputs";
 import { reconsiderCrs } from "../read/decode/restore";
 import { searchTree } from "../read/search";
 import { foldersWith } from "../repo/find-folder";
+import { readableNamesIn } from "../repo/system-path";
 import type { Listings } from "./listings";
 import { clashesWith } from "./options/validate";
 import { firstReading, tryReadings } from "../read/readings";
@@ -56,7 +58,7 @@ async function readAndPlan({ writer, options, observer }: Run, input: Input, set
 /** To be asked for before the patch's plan is laid over the tree. */
 export async function hintsFor(run: Run, { record, trial, setup }: Tried): Promise<Hint[]> {
   if (!run.transcript.showsHints && !run.observer.wantsDetails) return [];
-  const { folder, git, root } = run.workspace.repository;
+  const { folder, git, root, config, launch } = run.workspace.repository;
   return advise(record.input.load(), trial, setup, {
     folder,
     hasRepository: git !== undefined,
@@ -65,6 +67,9 @@ export async function hintsFor(run: Run, { record, trial, setup }: Tried): Promi
     checkedBefore: run.checkedBefore.map((input) => run.queued(input)),
     clashesWithMerge: clashesWith("merge", run.options.given),
     foldersWith: (start, path) => foldersWith(joinPath(root, start), path),
+    namesIn: (path) => readableNamesIn(joinPath(root, path)),
+    isInSeries: record.input.seriesEntry !== undefined,
+    externalDiff: fromText(launch.env.GIT_EXTERNAL_DIFF ?? "") || config.get("diff.external"),
   });
 }
 
@@ -92,7 +97,7 @@ export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
   return !record.error;
 }
 
-export function reportWarnings(run: Run, { record, trial, setup }: Tried): void {
+export async function reportWarnings(run: Run, { record, trial, setup }: Tried): Promise<void> {
   const { name } = record.input;
   const warnings = warningsOf(trial, name);
   if (trial.selected.length > 0 && trial.selected.every(({ skipped }) => skipped === "outside")) {
@@ -101,7 +106,7 @@ export function reportWarnings(run: Run, { record, trial, setup }: Tried): void 
     );
   }
   for (const warning of warnings) run.warn(warning, record);
-  run.hint(hintsForLostFolders(name, trial, setup), record);
+  run.hint(await hintsForLostFolders(record.input.load(), trial, setup), record);
 }
 
 /** Lays a plan that is good enough to write over the tree. */
@@ -156,7 +161,7 @@ async function carryOut(run: Run, tried: Tried, moreFollow: boolean): Promise<Pa
     await explain(run, tried);
     return plan.aborted ? BAD_INPUT : MISFIT;
   }
-  reportWarnings(run, tried);
+  await reportWarnings(run, tried);
   record.isPartlySkipped = trial.selected.some(({ skipped }) => skipped);
   const refusesWhitespace = run.options.plan.whitespace.startsWith("error");
   if (refusesWhitespace && (hasWhitespaceErrors(trial.selected) || (plan && addsBlankLinesAtEof(plan)))) {
