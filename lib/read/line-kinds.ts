@@ -45,7 +45,7 @@ export type LineKind =
 
 const PATTERNS = Object.entries(UNMARKED) as [LineKind, RegExp][];
 /** No pattern looks at more lines than this. */
-const WINDOW = 4;
+export const WINDOW = 4;
 
 function windowAt(lines: Lines, at: number): ByteString {
   const text = lines.slice(at, Math.min(at + WINDOW, lines.count)).toString("latin1");

@@ -2,6 +2,8 @@ import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { CR } from "../../base/lines";
 import type { PatchText } from "./decode";
 
+export const MAY_BE_CUT = b`lacks its last newline, and may be cut short`;
+
 function completeLastLine(bytes: Buffer, lastLine: RegExp, repairs: ByteString): PatchText | undefined {
   if (bytes.length === 0 || bytes.toString("latin1", bytes.length - 1) === "\n") return undefined;
   const start = bytes.lastIndexOf("\n") + 1;
@@ -25,7 +27,7 @@ export function completeCheckedLine(bytes: Buffer): PatchText | undefined {
 
 /** Nothing can show that an added line, or a new name, is whole. */
 export function completeUncheckedLine(bytes: Buffer): PatchText | undefined {
-  return completeLastLine(bytes, /^(\+|(rename|copy) to )/, b`lacks its last newline, and may be cut short`);
+  return completeLastLine(bytes, /^(\+|(rename|copy) to )/, MAY_BE_CUT);
 }
 
 /** Binary data ends with an empty line, which is easily trimmed. The blob's id vouches for the rest. */

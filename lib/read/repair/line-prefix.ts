@@ -1,11 +1,11 @@
 /* A patch that was copied out of a log, with a timestamp, a job's name or a line number before each of its lines. */
-import { b, type ByteString, toBuffer, trimEnd } from "../../base/bytes";
+import { b, type ByteString, trimEnd } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { parseHunkHeader } from "../../patch/text-hunk";
 import { visible } from "../../base/visible";
 import { dropColour } from "../decode/colour";
 import { mend } from "../decode/decode";
-import type { RepairedText } from "./repaired-text";
+import { type RepairedText, withoutMargins } from "./repaired-text";
 import { endByCounts, firstChange } from "../hunk-end";
 import { hasMarker, kindOf } from "../line-kinds";
 
@@ -47,8 +47,8 @@ export function dropLinePrefix(bytes: Buffer): RepairedText | undefined {
   if (prefix === undefined || /^[-+ ]*$/.test(prefix)) return undefined;
   const pattern = patternOf(prefix);
   // Other lines are from other jobs, or from around the log.
-  const own = text.split(/(?<=\n)/).flatMap((line) => (pattern.test(line) ? line.replace(pattern, "") : []));
-  if (own.length < 3) return undefined;
-  const bare = mend({ bytes: toBuffer(own.join("")), repairs: [b`has a prefix on every line`] }, dropColour);
+  const own = withoutMargins(Lines.of(bytes), (line) => (pattern.test(line) ? line.replace(pattern, "") : undefined));
+  if (Lines.of(own).count < 3) return undefined;
+  const bare = mend({ bytes: own, repairs: [b`has a prefix on every line`] }, dropColour);
   return { ...withoutLog(Lines.of(bare.bytes)), repairs: bare.repairs };
 }

@@ -13,7 +13,7 @@ const UNMARKED_CONTEXT = b`has context lines without their leading space`;
 const FOLLOWED_BY_LIST = b`is followed by a list`;
 
 export interface Recounted extends RepairedText {
-  /** The text before it was recounted, in which `idleHunks` and `shortEnd` count their lines. */
+  /** The text before it was recounted, in which `idleHunks` and `shortHunks` count their lines. */
   source: Buffer;
   /** What the parser can't know of a hunk, by the number of its `@@` line in `bytes`. */
   marks: Map<number, Pick<Hunk, "header" | "number">>;
@@ -27,8 +27,8 @@ export interface Recounted extends RepairedText {
   idleHunks: { line: number; body: ByteString[] }[];
   /** Whether a file's only hunk changes nothing. It stays, since a header needs a hunk after it. */
   keepsIdleHunk: boolean;
-  /** The last hunk, if the input ends before its counts do. With `lacksAdded`, it ends between `-` and `+` lines. */
-  shortEnd?: { line: number; isIdle: boolean; lacksAdded: boolean };
+  /** The hunks whose counts suggest that they have lost a change. One that `isCut` stops after a removed line. */
+  shortHunks: { line: number; isCut: boolean }[];
 }
 
 /**
@@ -67,7 +67,14 @@ class Recounter {
     text: RepairedText,
     private readonly rule: CountingRule,
   ) {
-    const none = { marks: new Map(), unmarked: [], wordMarked: [], idleHunks: [], keepsIdleHunk: false };
+    const none = {
+      marks: new Map(),
+      unmarked: [],
+      wordMarked: [],
+      idleHunks: [],
+      shortHunks: [],
+      keepsIdleHunk: false,
+    };
     this.found = { ...text, ...none, source: text.bytes };
     this.repairs = new Set(text.repairs);
     this.lines = Lines.of(text.bytes);
@@ -124,7 +131,7 @@ class Recounter {
     const isIdle = !body.some((line) => /^[+-]/.test(line));
     const number = ++this.hunks;
     if (isIdle || !isEven) this.findWordMarks(at + 1);
-    if (stated && !isEven && end === lines.count) this.noteShortEnd(at, stated, counts, isIdle);
+    if (stated && !isEven) this.noteIfShort(at, end, stated, counts);
     if (isIdle) {
       const isOnly = kept.at(-1)?.startsWith("+++ ") && !isHunkHeader(lines, next) && body.length > 0;
       // Counts that differ, or text straight after the hunk, show that it had changes once.
@@ -148,12 +155,14 @@ class Recounter {
       if (!isChange(lines, at) && hasWordMarks(lines.string(at))) this.found.wordMarked.push(lines.string(at));
   }
 
-  private noteShortEnd(at: number, stated: Counts, counts: Counts, isIdle: boolean): void {
-    const { lines, found } = this;
-    const isShort = stated.oldCount >= counts.oldCount && stated.newCount >= counts.newCount;
-    if (!isShort || lines.startsWith(at - 1, "+++ /dev/null")) return;
-    const lacksAdded = lines.first(lines.count - 1) === MINUS && stated.newCount > counts.newCount;
-    found.shortEnd = { line: at + 1, isIdle, lacksAdded };
+  /** A hunk may have been cut off by the end of the input or by a line that lost its marker, or have lost an added line. */
+  private noteIfShort(at: number, end: number, stated: Counts, counts: Counts): void {
+    const { lines } = this;
+    const [oldShort, newShort] = [stated.oldCount - counts.oldCount, stated.newCount - counts.newCount];
+    if (oldShort < 0 || newShort < 0 || lines.startsWith(at - 1, "+++ /dev/null")) return;
+    const stops = ["end", "prose"].includes(kindOf(lines, end));
+    const isCut = stops && newShort > 0 && lines.first(end - 1) === MINUS;
+    if (stops || oldShort === 0) this.found.shortHunks.push({ line: at + 1, isCut });
   }
 
   /** Such a list is prose if the counts end before it, or if it follows the only unmarked empty line of a new file. */

@@ -1,8 +1,8 @@
-import type { ByteString } from "../../base/bytes";
+import { type ByteString, toBuffer } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import type { TrialSetup } from "../../plan/trial";
 import type { PatchText } from "../decode/decode";
-import { MARGIN } from "../line-kinds";
+import { isForeign, kindOf, MARGIN, prefixOfDiff, WINDOW } from "../line-kinds";
 
 export interface RepairedText extends PatchText {
   /** Why the text has another reading as well. Only ids can then confirm this one. */
@@ -22,6 +22,21 @@ export function followedBy(previous: RepairedText, next: RepairedText | undefine
     doubt: previous.doubt ?? next.doubt,
     isLongShot: previous.isLongShot ?? next.isLongShot,
   };
+}
+
+/**
+ * Takes a margin off each line. `strip` returns undefined for a line that lacks it, such as a reply's own. That is
+ * dropped, unless it begins another change: it then stays, with enough of its lines to be named in a warning.
+ */
+export function withoutMargins(lines: Lines, strip: (line: ByteString, at: number) => ByteString | undefined): Buffer {
+  let keepsUpTo = 0;
+  const kept = Array.from({ length: lines.count }, (_each, at) => {
+    const stripped = strip(lines.string(at), at);
+    if (stripped !== undefined) return stripped;
+    if (isForeign(kindOf(lines, at)) || prefixOfDiff(lines, at)) keepsUpTo = at + WINDOW;
+    return at < keepsUpTo ? lines.string(at) : "";
+  });
+  return toBuffer(kept.join(""));
 }
 
 /** Each line of a repaired text comes from the next line of `own` that reads the same, or else follows the one before. */

@@ -1,9 +1,11 @@
 /* Tries the repaired texts of a patch on the files, and chooses among them. */
 import { b, type ByteString } from "../../base/bytes";
+import { Lines } from "../../base/lines";
 import { visible } from "../../base/visible";
 import type { Parsed } from "../../patch/parse";
 import { type Doubt, failureCount, type Trial, type TrialSetup } from "../../plan/trial";
 import { chooseLineEnds } from "../decode/choose-line-ends";
+import { MAY_BE_CUT } from "../decode/last-line";
 import { readText } from "../decode/read-text";
 import { hasWordMarks } from "../line-kinds";
 import { disprovedFile, isProved } from "../proof";
@@ -11,6 +13,7 @@ import type { Search } from "../search";
 import type { Recounted } from "./recount";
 import { type Refit, refit } from "./refit";
 import { traceLines } from "./repaired-text";
+import { DAMAGE } from "./whitespace/restore-file";
 
 const squeezed = (text: ByteString): ByteString => text.replace(/[ \t\r\n]+/g, "");
 
@@ -32,26 +35,23 @@ function flawOf({ unadded, unmarked, wordMarked }: Recounted, trial: Trial): Byt
 }
 
 /** What a text that fits may have lost, where no ids show that it has lost nothing. */
-function doubtsOf({ idleHunks, shortEnd }: Recounted, trial: Trial): Doubt[] {
+function doubtsOf({ idleHunks, shortHunks, source }: Recounted, trial: Trial): Doubt[] {
   const isInFile = lineTester(trial);
   const doubts = idleHunks.flatMap(({ line, body }): Doubt | [] => {
     const lost = body.find((each) => squeezed(each) !== "" && !isInFile(each));
     const text = lost && b`this hunk changes nothing, and is left out, but the file lacks its line ${visible(lost)}`;
     return text ? { line, text } : [];
   });
-  // Lost blank lines account for a count, and the hunk is then written anew.
-  const isStillShort = shortEnd?.isIdle || trial.parsed.files.at(-1)?.hunks.at(-1)?.header;
-  if (shortEnd && isStillShort)
-    doubts.push({
-      line: shortEnd.line,
-      text: b`the input ends before this hunk's count: check that it is not cut short`,
-    });
+  const short = b`this hunk has fewer lines than it counts: check that none is lost or cut off`;
+  if (!trial.repairs.includes(DAMAGE.blankLines)) for (const { line } of shortHunks) doubts.push({ line, text: short });
+  if (trial.repairs.includes(MAY_BE_CUT))
+    doubts.push({ line: Lines.of(source).count, text: b`this last line has no newline: check that it is whole` });
   return doubts.length > 0 && isProved(trial) ? [] : doubts;
 }
 
 /** A `refusal` on the result means that the text fits, or would, but is in doubt. `known` is its trial, if it has had one. */
 function* tryText(text: Recounted, own: Buffer, refits: Refit[], setup: TrialSetup, known: Trial | undefined): Search {
-  const { bytes, repairs, marks, shortEnd } = text;
+  const { bytes, repairs, marks, shortHunks } = text;
   const ownLineIn = (each: Buffer): Parsed["ownLine"] => traceLines(each, own, setup.parse.ownLine);
   const read = (each: Buffer): Parsed =>
     readText(each, { ...setup.parse, recount: false, idleHunks: text.keepsIdleHunk, ownLine: ownLineIn(each) });
@@ -65,7 +65,9 @@ function* tryText(text: Recounted, own: Buffer, refits: Refit[], setup: TrialSet
   const trial = text.unmarked.length === 0 ? yield* refit(first, refits, setup, read) : first;
   if (trial.refusal || failureCount(trial) > 0) return trial;
   const ownLine = ownLineIn(text.source);
-  const doubt = shortEnd?.lacksAdded ? b`its last hunk ends after a removed line: it may be cut short` : text.doubt;
+  const doubt = shortHunks.some(({ isCut }) => isCut)
+    ? b`a hunk stops after a removed line, and may be cut short`
+    : text.doubt;
   const doubts = doubtsOf(text, trial).map((each) => ({ ...each, line: ownLine(each.line) }));
   return { ...trial, doubts, refusal: flawOf(text, trial) ?? (doubt && isProved(trial) ? undefined : doubt) };
 }

@@ -1,10 +1,10 @@
-import { b, type ByteString, trimEnd } from "../../base/bytes";
+import { b, type ByteString, toBuffer, trimEnd } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { type PatchText, rewrite } from "../decode/decode";
-import { FENCE, isForeign, kindOf, type LineKind, MARGIN } from "../line-kinds";
+import { FENCE, isHunkHeader, kindOf, MARGIN, opensDiff } from "../line-kinds";
+import { withoutMargins } from "./repaired-text";
 
 export const QUOTED = b`is quoted with '>'`;
-const NO_BREAK_SPACE = /\xc2?\xa0/g;
 
 /** The start of a file's patch, or of a fenced block that goes on with its hunks. */
 interface Opening {
@@ -15,36 +15,31 @@ interface Opening {
   isNoExample: boolean;
 }
 
-/** A line's quote marks and indentation, with any no-break spaces made plain, and the rest of it. */
-function split(line: ByteString = ""): [ByteString, ByteString] {
-  const margin = MARGIN.exec(line)?.[0] ?? "";
-  return [margin.replace(NO_BREAK_SPACE, " "), line.slice(margin.length)];
-}
-
-function openingAt(lines: ByteString[], index: number, followsDiff: boolean): Opening | undefined {
-  const [margin, text] = split(lines[index]);
-  const opensContextDiff = text.startsWith("*** ") && split(lines[index + 2])[1].startsWith("***************");
-  if (!opensContextDiff && !/^(diff --git |--- |@@)/.test(text)) return undefined;
-  const fenced = FENCE.test(split(lines[index - 1])[1]);
-  if (text.startsWith("@@") && !fenced) return undefined;
-  if (text.startsWith("--- ") && !split(lines[index + 1])[1].startsWith("+++ ")) return undefined;
-  return { margin, depth: margin.split(">").length - 1, isNoExample: fenced || followsDiff };
+/** A line's quote marks and indentation, with any no-break spaces made plain. */
+function marginOf(line: ByteString): ByteString {
+  return MARGIN.exec(line)?.[0].replace(/\xc2?\xa0/g, " ") ?? "";
 }
 
 /** The openings that are meant, by their line. A mail may quote an older patch, and a commit message show one. */
-function findOpenings(lines: ByteString[], kinds: LineKind[]): Map<number, Opening> {
+function findOpenings(lines: Lines): Map<number, Opening> {
+  const bare = Lines.of(
+    toBuffer(lines.bytes.toString("latin1").replace(new RegExp(`(?<=^|\n)${MARGIN.source.slice(1)}`, "g"), "")),
+  );
   const all = new Map<number, Opening>();
   let current: Opening | undefined;
   let [inHunk, followsDiff] = [false, false];
-  for (const [index, line] of lines.entries()) {
+  for (let at = 0; at < lines.count; at++) {
+    const margin = marginOf(lines.string(at));
+    const fenced = at > 0 && FENCE.test(bare.string(at - 1));
     // In a hunk, what looks like a header is the context of a patch to a patch.
-    const isContext: boolean = inHunk && current !== undefined && split(line)[0].startsWith(`${current.margin} `);
-    const opening: Opening | undefined = isContext ? undefined : openingAt(lines, index, followsDiff);
-    if (opening?.margin === "") followsDiff = true;
-    else if (kinds[index] === "message-start" || kinds[index] === "version-diff") followsDiff = false;
-    if (opening) all.set(index, (current = opening));
-    const text: ByteString | undefined = current && withoutMargin(line, current.margin);
-    if (text !== undefined) inHunk = text.startsWith("@@") || (inHunk && /^([ +\\\xc2\xa0-]|\r?$)/.test(text));
+    const isContext: boolean = inHunk && current !== undefined && margin.startsWith(`${current.margin} `);
+    if (!isContext && (isHunkHeader(bare, at) ? fenced : opensDiff(bare, at))) {
+      all.set(at, (current = { margin, depth: margin.split(">").length - 1, isNoExample: fenced || followsDiff }));
+      followsDiff ||= margin === "";
+    }
+    if (["message-start", "version-diff"].includes(kindOf(lines, at))) followsDiff = false;
+    const text: ByteString | undefined = current && withoutMargin(lines.string(at), current.margin);
+    if (text !== undefined) inHunk = text.startsWith("@@") || (inHunk && /^([ +\\\xc2\xa0-]|\r?\n)/.test(text));
   }
   const openings = [...all.values()];
   const depth = openings.reduce((least, each) => Math.min(least, each.depth), Infinity);
@@ -57,32 +52,25 @@ function findOpenings(lines: ByteString[], kinds: LineKind[]): Map<number, Openi
 /** Undefined for a line that is to be left out. */
 function withoutMargin(line: ByteString, margin: ByteString): ByteString | undefined {
   if (line.startsWith(margin)) return line.slice(margin.length);
-  if (split(line)[0].startsWith(margin))
+  if (marginOf(line).startsWith(margin))
     return [...margin].reduce<ByteString>((rest) => rest.replace(/^\xc2?[^]/, ""), line);
   // Editors trim a margin that nothing follows, and mailers don't all put a space after the `>`.
   const marks = trimEnd(margin, " \t");
   if (marks !== "") return line.startsWith(marks) ? line.slice(marks.length) : undefined;
+  if (/^[ \t]*\r?\n?$/.test(line) || FENCE.test(line)) return line.replace(/^[ \t]+/, "");
   // Prose between indented blocks must not pass for part of a hunk.
-  return /^[ \t]*\r?$/.test(line) || FENCE.test(line) ? line.replace(/^[ \t]+/, "") : b`#${line}`;
+  return /^[ +\\@-]/.test(line) ? b`#${line}` : line;
 }
 
 /** Takes a patch out of a mail reply or of indented blocks. A reply's own lines may come between the patch's. */
 export function unwrap(bytes: Buffer): PatchText | undefined {
-  const lines = bytes.toString("latin1").split("\n");
-  const table = Lines.of(bytes);
-  const kinds = lines.map((_line, at) => kindOf(table, at));
-  const openings = findOpenings(lines, kinds);
+  const lines = Lines.of(bytes);
+  const openings = findOpenings(lines);
   const wrapped = [...openings.values()].find(({ margin }) => margin !== "");
   if (!wrapped) return undefined;
-
   let [{ margin }] = openings.values();
-  const kept = lines.flatMap((line, index) => {
-    margin = openings.get(index)?.margin ?? margin;
-    // What stands for another change stays, to be named in a warning.
-    if (isForeign(kinds[index]) || (isForeign(kinds[index - 1]) && line.startsWith("<"))) return line;
-    return withoutMargin(line, margin) ?? (index === lines.length - 1 ? "" : []);
-  });
-  return rewrite(bytes, wrapped.depth > 0 ? QUOTED : b`is indented`, () => kept.join("\n"));
+  const bare = withoutMargins(lines, (line, at) => withoutMargin(line, (margin = openings.get(at)?.margin ?? margin)));
+  return { bytes: bare, repairs: [wrapped.depth > 0 ? QUOTED : b`is indented`] };
 }
 
 /** A web page shows a context line's leading space as a no-break space, in UTF-8 or in Latin-1. */
