@@ -27,7 +27,7 @@ export class Cursor {
   }
 
   get bytesLeft(): number {
-    return this.done ? 0 : this.lines.bytes.length - this.lines.starts[this.at];
+    return this.done ? 0 : this.lines.bytes.length - this.lines.start(this.at);
   }
 
   peek(ahead = 0): ByteString {

@@ -21,7 +21,6 @@ const MODE = /^[ \t\v\f\r]*([-+]?)([0-7]+)[ \t\r\n]/;
 /** Reads the lines between `diff --git` and the first hunk. */
 class HeaderReader {
   readonly file: FilePatch;
-  private readonly defaultPath: ByteString | undefined;
   /** Creation, deletion, rename and copy exclude one another. */
   private kind: { name: string; line: number } | undefined;
 
@@ -31,8 +30,13 @@ class HeaderReader {
     private readonly idLength: number,
   ) {
     this.file = emptyFilePatch("git", cursor.lineNumber);
-    const name = commonName(cursor.peek().slice(GIT_HEADER.length), naming.strip);
-    this.defaultPath = name === undefined ? undefined : b`${naming.root}${upTo(name, /\0/)}`;
+  }
+
+  /** The path that the `diff --git` line names. Most headers have `---` and `+++` lines, and never ask. */
+  private get defaultPath(): ByteString | undefined {
+    const { cursor, file, naming } = this;
+    const name = commonName(cursor.lines.string(file.inputLine - 1).slice(GIT_HEADER.length), naming.strip);
+    return name === undefined ? undefined : b`${naming.root}${upTo(name, /\0/)}`;
   }
 
   read(): void {
@@ -135,11 +139,11 @@ class HeaderReader {
     const { file, cursor } = this;
     const lacking = b`git diff header lacks filename information`;
     if (file.oldPath === undefined && file.newPath === undefined) {
-      if (this.defaultPath === undefined) {
+      file.oldPath = file.newPath = this.defaultPath;
+      if (file.oldPath === undefined) {
         const { strip } = this.naming;
         throw cursor.error(b`${lacking} when removing ${strip} leading pathname component${strip === 1 ? "" : "s"}`);
       }
-      file.oldPath = file.newPath = this.defaultPath;
     }
     if ((file.newPath === undefined && !file.deletes) || (file.oldPath === undefined && !file.creates)) {
       throw cursor.error(lacking);

@@ -62,6 +62,40 @@ function recount(cursor: Cursor, ranges: HunkRanges, warn: (message: ByteString)
 }
 
 /**
+ * Reads the lines of a hunk that has only its header so far, and counts them. Returns whether they are as many as the
+ * header states. Every line of a patch passes through this loop, which is apart so that V8 compiles it early.
+ */
+function readBody(cursor: Cursor, hunk: Hunk): boolean {
+  const { lines, complete } = cursor;
+  const { bytes, table, from } = lines;
+  let oldLeft = hunk.oldCount;
+  let newLeft = hunk.newCount;
+  let at = cursor.at + 1;
+  for (; (oldLeft !== 0 || newLeft !== 0) && at < complete; at++) {
+    const start = table[from + at];
+    const marker = bytes[start];
+    if (marker === PLUS) {
+      newLeft--;
+      hunk.added++;
+      hunk.trailing = 0;
+    } else if (marker === MINUS) {
+      oldLeft--;
+      hunk.removed++;
+      hunk.trailing = 0;
+    } else if (marker === SPACE || marker === LF) {
+      oldLeft--;
+      newLeft--;
+      if (hunk.added + hunk.removed === 0) hunk.leading++;
+      hunk.trailing++;
+    } else if (marker !== BACKSLASH || bytes[start + 1] !== SPACE || lines.length(at) < SHORTEST_NO_NEWLINE) {
+      break;
+    }
+  }
+  cursor.at = at;
+  return oldLeft === 0 && newLeft === 0;
+}
+
+/**
  * Reads the hunk at the cursor into `hunks`. One that turns out corrupt is added as far as it was read, because its
  * whitespace errors are reported before the corruption. `onRecountWarning` turns `--recount` on.
  */
@@ -71,56 +105,31 @@ export function readHunk(
   onRecountWarning?: (message: ByteString) => void,
   mayBeIdle = false,
 ): void {
-  const { lines, complete } = cursor;
-  const { bytes, starts } = lines;
+  const { lines } = cursor;
   const first = cursor.at;
-  const ranges = first < complete && cursor.sees("@@ -") ? readRanges(bytes, starts[first]) : undefined;
+  const ranges = first < cursor.complete && cursor.sees("@@ -") && readRanges(lines.bytes, lines.start(first));
   if (!ranges) throw cursor.error(b`corrupt patch`);
   if (onRecountWarning) recount(cursor, ranges, onRecountWarning);
 
-  let oldLeft = ranges.oldCount;
-  let newLeft = ranges.newCount;
-  let added = 0;
-  let removed = 0;
-  let leading = 0;
-  let trailing = 0;
-  let at = first + 1;
-  for (; (oldLeft !== 0 || newLeft !== 0) && at < complete; at++) {
-    const marker = bytes[starts[at]];
-    if (marker === SPACE || marker === LF) {
-      oldLeft--;
-      newLeft--;
-      if (added + removed === 0) leading++;
-      trailing++;
-    } else if (marker === PLUS) {
-      newLeft--;
-      added++;
-      trailing = 0;
-    } else if (marker === MINUS) {
-      oldLeft--;
-      removed++;
-      trailing = 0;
-    } else if (!lines.startsWith(at, "\\ ") || lines.length(at) < SHORTEST_NO_NEWLINE) {
-      break;
-    }
-  }
-  const whole = oldLeft === 0 && newLeft === 0;
-  cursor.at = at;
-  if (whole && cursor.sees("\\ ") && cursor.bytesLeft > SHORTEST_NO_NEWLINE) at++;
-  hunks.push({
-    lines: lines.range(first, at),
+  const hunk: Hunk = {
+    lines,
     inputLine: first + 1,
     oldStart: ranges.oldStart,
     oldCount: ranges.oldCount,
     newStart: ranges.newStart,
     newCount: ranges.newCount,
-    leading,
-    trailing,
-    added,
-    removed,
+    leading: 0,
+    trailing: 0,
+    added: 0,
+    removed: 0,
     reversed: false,
     header: undefined,
-  });
-  if (!whole || (added + removed === 0 && !onRecountWarning && !mayBeIdle)) throw cursor.error(b`corrupt patch`);
-  cursor.at = at;
+  };
+  const isWhole = readBody(cursor, hunk);
+  const end = cursor.at + (isWhole && cursor.sees("\\ ") && cursor.bytesLeft > SHORTEST_NO_NEWLINE ? 1 : 0);
+  hunk.lines = lines.range(first, end);
+  hunks.push(hunk);
+  const isIdle = hunk.added + hunk.removed === 0;
+  if (!isWhole || (isIdle && !onRecountWarning && !mayBeIdle)) throw cursor.error(b`corrupt patch`);
+  cursor.at = end;
 }
