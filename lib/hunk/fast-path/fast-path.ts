@@ -73,5 +73,5 @@ export function applyFast(
     doneBytes = end;
     maySearch &&= hunk.newCount > 0;
   }
-  return { content: (room ?? new Room(hunks)).splice(text, places), results };
+  return { content: (room ?? new Room(hunks)).splice(content, places), results };
 }

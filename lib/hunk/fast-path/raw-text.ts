@@ -5,7 +5,7 @@
  * - Short lines are handled four bytes at a time, since a call into Node for each would cost more than the work.
  * - The loops call no helper. V8 then compiles each early and once, and not among the hundreds of functions that a
  *   large patch makes warm.
- * - A result can be built over the file that it comes from, since touching new memory costs more than filling it.
+ * - A result is built over the file that it comes from, since touching new memory costs more than filling it.
  */
 import { type Lines, SPACE } from "../../base/lines";
 import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../../patch/model";
@@ -113,51 +113,45 @@ export class RawText {
     }
     return at;
   }
+}
 
-  /**
-   * Writes the file into `room` with each hunk applied at its place. The places are in order, and don't overlap.
-   * `room` may end in the file itself, if it starts early enough for the hunks' peak growth: the writing then never
-   * overtakes the reading.
-   */
-  splice(hunks: readonly Hunk[], places: readonly number[], room: Buffer): void {
-    const { file, patchView } = this;
-    const roomView = viewOf(room);
-    const lead = room.length - file.length;
-    const isInPlace = room.buffer === file.buffer && room.byteOffset + lead === file.byteOffset;
-    let filled = 0;
-    /** The file's bytes before this one are dealt with. */
-    let done = 0;
-    for (let number = 0; number < hunks.length; number++) {
-      const { bytes, table, from, count } = hunks[number].lines;
-      const added = addedMarker(hunks[number]);
-      for (let line = from + 1, last = from + count - 1, at = places[number]; line <= last; line++) {
-        let start = table[line];
-        const marker = bytes[start];
-        if (marker === BACKSLASH) continue;
-        const end = table[line + 1] - (line < last && bytes[table[line + 1]] === BACKSLASH ? 1 : 0);
-        if (marker !== PLUS && marker !== MINUS) {
-          at += end - start - (marker === SPACE ? 1 : 0);
-          continue;
-        }
-        start++;
-        if (at > done) {
-          if (isInPlace) room.copyWithin(filled, lead + done, lead + at);
-          else file.copy(room, filled, done, at);
-          filled += at - done;
-        }
-        if (marker !== added) {
-          at += end - start;
-        } else if (end - start >= LONG_LINE) {
-          filled += bytes.copy(room, filled, start, end);
-        } else {
-          for (; start + 4 <= end; start += 4, filled += 4)
-            roomView.setInt32(filled, patchView.getInt32(start, true), true);
-          while (start < end) room[filled++] = bytes[start++];
-        }
-        done = at;
+/**
+ * Applies each hunk at its place, to the file that `room` has from `lead` on. The result starts at 0. `lead` must be
+ * the hunks' peak growth, so that writing never overtakes reading. Returns how much of the result is done: the rest is
+ * the end of the file, which is still to be moved.
+ */
+export function splice(room: Buffer, lead: number, hunks: readonly Hunk[], places: readonly number[]): number {
+  const roomView = viewOf(room);
+  const patchView = viewOf(hunks[0].lines.bytes);
+  let filled = 0;
+  /** The file's bytes before this one are dealt with. */
+  let done = lead;
+  for (let number = 0; number < hunks.length; number++) {
+    const { bytes, table, from, count } = hunks[number].lines;
+    const added = addedMarker(hunks[number]);
+    for (let line = from + 1, last = from + count - 1, at = lead + places[number]; line <= last; line++) {
+      let start = table[line];
+      const marker = bytes[start];
+      if (marker === BACKSLASH) continue;
+      const end = table[line + 1] - (line < last && bytes[table[line + 1]] === BACKSLASH ? 1 : 0);
+      if (marker !== PLUS && marker !== MINUS) {
+        at += end - start - (marker === SPACE ? 1 : 0);
+        continue;
       }
+      start++;
+      if (at > done) room.copyWithin(filled, done, at);
+      filled += at - done;
+      if (marker !== added) {
+        at += end - start;
+      } else if (end - start >= LONG_LINE) {
+        filled += bytes.copy(room, filled, start, end);
+      } else {
+        for (; start + 4 <= end; start += 4, filled += 4)
+          roomView.setInt32(filled, patchView.getInt32(start, true), true);
+        while (start < end) room[filled++] = bytes[start++];
+      }
+      done = at;
     }
-    if (isInPlace) room.copyWithin(filled, lead + done);
-    else file.copy(room, filled, done);
   }
+  return filled;
 }

@@ -1,22 +1,24 @@
 import type { Hunk } from "../../patch/model";
-import { growthOf, type RawText } from "./raw-text";
+import { growthOf, splice } from "./raw-text";
 
-/** Memory is taken from the system in pieces of at least this size. What is never touched costs nothing. */
-const SLAB_BYTES = 16 * 1024 * 1024;
+interface Slab {
+  bytes: Buffer;
+  used: number;
+}
 
-let slab = Buffer.alloc(0);
-let used = 0;
+/** For each patch, the memory that its files are read into. What is never touched of it costs nothing. */
+const slabs = new WeakMap<Buffer, Slab>();
 
 /**
- * The memory for one file's result. If the old file is read into it too, the result is built over that, and the next
- * file gets what is left. So a release costs the memory of its results alone:
+ * The memory in which one file's result is built, over the old file. If that is read straight into it, no copy is
+ * made, and the next file gets what is left. So a release costs the memory of its results alone:
  *
  *   after `allocate`   | earlier results | growth | old file       | free
  *   after `splice`     | earlier results | result           | free
  */
 export class Room {
   private readonly growth: ReturnType<typeof growthOf>;
-  private taken: { slab: Buffer; start: number; end: number } | undefined;
+  private taken: { slab: Slab; start: number; end: number } | undefined;
 
   constructor(private readonly hunks: readonly Hunk[]) {
     this.growth = growthOf(hunks);
@@ -24,22 +26,30 @@ export class Room {
 
   /** A buffer to read the old file into. It keeps its bytes unless `splice` is called with it. */
   readonly allocate = (size: number): Buffer => {
+    const patch = this.hunks[0].lines.bytes;
     const needed = this.growth.peak + size;
-    if (used + needed > slab.length) [slab, used] = [Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, needed)), 0];
-    this.taken = { slab, start: used, end: (used += needed) };
-    return slab.subarray(used - size, used);
+    let slab = slabs.get(patch);
+    if (!slab || slab.used + needed > slab.bytes.length)
+      slabs.set(patch, (slab = { bytes: Buffer.allocUnsafeSlow(Math.max(needed, patch.length)), used: 0 }));
+    this.taken = { slab, start: slab.used, end: (slab.used += needed) };
+    return slab.bytes.subarray(slab.used - size, slab.used);
   };
 
-  /** The file with each hunk applied at its place. */
-  splice(text: RawText, places: readonly number[]): Buffer {
-    const { taken, growth, hunks } = this;
-    const { file } = text;
-    const size = file.length + growth.total;
-    const isHere = file.buffer === taken?.slab.buffer && file.byteOffset === taken.start + growth.peak;
-    const room = isHere ? taken.slab.subarray(taken.start, file.byteOffset + file.length) : Buffer.allocUnsafe(size);
-    text.splice(hunks, places, room);
-    if (!isHere) return room;
-    if (slab === taken.slab && used === taken.end) used = taken.start + size;
-    return room.subarray(0, size);
+  /** The file with each hunk applied at its place. The places are in order, and don't overlap. */
+  splice(file: Buffer, places: readonly number[]): Buffer {
+    const { taken, hunks } = this;
+    const { peak, total } = this.growth;
+    const size = file.length + total;
+    const isHere = file.buffer === taken?.slab.bytes.buffer && file.byteOffset === taken.start + peak;
+    const room = isHere
+      ? taken.slab.bytes.subarray(taken.start, file.byteOffset + file.length)
+      : Buffer.allocUnsafe(peak + file.length);
+    if (!isHere) room.set(file, peak);
+    const filled = splice(room, peak, hunks, places);
+    room.copyWithin(filled, filled + peak - total);
+    if (isHere && taken.slab.used === taken.end) taken.slab.used = taken.start + size;
+    // A short result, such as that of a deletion, is not to keep a long room alive.
+    if (!isHere && size < room.length / 2) return Buffer.from(room.subarray(0, size));
+    return size === room.length ? room : room.subarray(0, size);
   }
 }
