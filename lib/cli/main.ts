@@ -1,6 +1,7 @@
 import { fstatSync, readFileSync, writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { setFlagsFromString } from "node:v8";
+import { crc32 } from "node:zlib";
 import { passOnDescriptors } from "../repo/process/inherited";
 import { Interrupt } from "../repo/process/interrupt";
 import { readPatchFrom, whenReady } from "../repo/read-input";
@@ -51,11 +52,14 @@ function isTerminal(descriptor: number): boolean {
 }
 
 /**
- * Thousands of files make hundreds of functions warm and none hot. Node 20's optimiser then spends more on inlining them
- * into one another than that saves. A few large files are the opposite case.
+ * Thousands of files make hundreds of functions warm and few hot. Node 20's optimiser then spends more on the warm ones
+ * than that saves, so it is told to wait four times as long. Tuned on date-fns 2.0.0 to 2.30.0.
  */
 function tuneCompiler(fileCount: number): void {
-  if (fileCount >= MANY_FILES && process.versions.node.startsWith("20.")) setFlagsFromString("--no-turbo-inlining");
+  if (fileCount < MANY_FILES || !process.versions.node.startsWith("20.")) return;
+  // Once a flag has changed, Node's own modules lose their compiled code. The journal is about to need this one.
+  crc32("");
+  setFlagsFromString("--interrupt-budget=270000");
 }
 
 export async function main(): Promise<void> {
