@@ -1,5 +1,5 @@
 /**
- * The benchmark. Needs bash 5, GNU time, GNU coreutils and GNU patch; and npm and apt-get, to fetch the real inputs.
+ * The benchmark. Needs bash, GNU time, GNU coreutils and GNU patch; and npm and apt-get, to fetch the real inputs.
  *
  *   tsx scripts/bench/main.ts [<row>...] [<option>...]
  *
@@ -29,14 +29,19 @@ interface Settings {
   keep?: string;
 }
 
-/** The median time and the highest peak of several runs. */
-type Figures = Pick<Sample, "seconds" | "peakBytes">;
+/** The median times and the highest peak of several runs. */
+type Figures = Pick<Sample, "seconds" | "cpuSeconds" | "peakBytes">;
+
+function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
+}
 
 function summarise(samples: Sample[]): Figures {
-  const times = samples.map(({ seconds }) => seconds).sort((a, b) => a - b);
-  const middle = (times.length - 1) / 2;
   return {
-    seconds: (times[Math.floor(middle)] + times[Math.ceil(middle)]) / 2,
+    seconds: median(samples.map(({ seconds }) => seconds)),
+    cpuSeconds: median(samples.map(({ cpuSeconds }) => cpuSeconds)),
     peakBytes: Math.max(...samples.map(({ peakBytes }) => peakBytes)),
   };
 }
@@ -69,8 +74,8 @@ function runProduct(stage: Stage, { product, says }: Row): Sample {
   return sample;
 }
 
-const COMPARED_COLUMNS = ["workload", "peer", "time", "peer's time", "ratio", "memory", "peer's memory"];
-const AGAINST_COLUMNS = ["other build's time", "its ratio", "its memory"];
+const COMPARED_COLUMNS = ["workload", "peer", "time", "peer's time", "ratio", "CPU ratio", "memory", "peer's memory"];
+const AGAINST_COLUMNS = ["other build's time", "its ratio", "its CPU ratio", "its memory"];
 
 /** This first pair of runs also warms the caches, and is not counted. */
 function checkAgreement(stage: Stage, row: ComparedRow): void {
@@ -97,16 +102,17 @@ function compare(row: ComparedRow, settings: Settings): string[] {
     const deadline = Date.now() + settings.seconds * 1000;
     while (rounds.length < settings.runs || Date.now() < deadline) rounds.push(sides.map((side) => side()));
     const [ours, theirs, ...others] = sides.map((_, side) => summarise(rounds.map((round) => round[side])));
-    const ratio = ({ seconds }: Figures): string => (seconds / theirs.seconds).toFixed(2);
+    const ratios = ({ seconds, cpuSeconds }: Figures): string[] =>
+      [seconds / theirs.seconds, cpuSeconds / theirs.cpuSeconds].map((ratio) => ratio.toFixed(2));
     return [
-      ...[row.title, peer.title, milliseconds(ours.seconds), milliseconds(theirs.seconds), ratio(ours)],
+      ...[row.title, peer.title, milliseconds(ours.seconds), milliseconds(theirs.seconds), ...ratios(ours)],
       ...[megabytes(ours.peakBytes), megabytes(theirs.peakBytes)],
-      ...others.flatMap((other) => [milliseconds(other.seconds), ratio(other), megabytes(other.peakBytes)]),
+      ...others.flatMap((other) => [milliseconds(other.seconds), ...ratios(other), megabytes(other.peakBytes)]),
     ];
   });
 }
 
-const TENFOLD_COLUMNS = ["workload", "time", "at 10x", "growth", "memory", "at 10x", "growth"];
+const TENFOLD_COLUMNS = ["workload", "time", "at 10x", "growth", "CPU growth", "memory", "at 10x", "growth"];
 
 function grow(row: Row, settings: Settings): string[] {
   const [small, large] = [1, 10].map((size) =>
@@ -114,12 +120,13 @@ function grow(row: Row, settings: Settings): string[] {
       summarise(Array.from({ length: settings.runs }, () => runProduct(stage, row))),
     ),
   );
+  const growth = (figure: keyof Figures): string => (large[figure] / small[figure]).toFixed(1);
   const cells = (figure: keyof Figures, show: (value: number) => string): string[] => [
     show(small[figure]),
     show(large[figure]),
-    (large[figure] / small[figure]).toFixed(1),
+    growth(figure),
   ];
-  return [row.title, ...cells("seconds", milliseconds), ...cells("peakBytes", megabytes)];
+  return [row.title, ...cells("seconds", milliseconds), growth("cpuSeconds"), ...cells("peakBytes", megabytes)];
 }
 
 function printTable<R extends Row>(columns: string[], rows: R[], names: string[], measure: (row: R) => string[]): void {

@@ -45,20 +45,17 @@ export function npmRelease(name: string, from: string, to: string): Workload {
   return { ...between(join(top, from), join(top, to)), inputs };
 }
 
-/** A Debian source package's queue, as `../patches/series`. The tree has none of the patches, or all of them. */
-export function debianQueue(name: string, suite: string, state: "unapplied" | "applied"): Workload {
+/** A Debian source package with none of its patches applied. The queue is in the tree, in debian/patches/. */
+export function debianQueue(name: string, suite: string): Workload {
   const upstream = debianSource(name, suite, INPUTS);
   if (!upstream || !existsSync(join(upstream, "debian/patches/series")))
     throw new Error(`apt-get found no queue of ${name} in Debian ${suite}`);
-  const patches = readTree(join(upstream, "debian/patches"));
-  const names = patches.get("series")?.match(/^[^#\s]\S*/gm) ?? [];
+  const names = readFileSync(join(upstream, "debian/patches/series"), "latin1").match(/^[^#\s]\S*/gm) ?? [];
   const patched = cached(join(upstream, "../patched"), (folder) => {
     output(folder, ["cp", "-a", `${upstream}/.`, "."]);
     for (const each of names)
       output(folder, ["patch", "-p1", "-fs", "-F0", "--no-backup-if-mismatch", "-i", `debian/patches/${each}`]);
   });
-  patches.set("series", names.map((each) => `${each}\n`).join(""));
-  const inputs = new Map([...patches].map(([path, content]) => [`patches/${path}`, content]));
-  const applying = { ...between(upstream, patched), inputs };
-  return state === "unapplied" ? applying : { ...between(patched, patched), inputs, expected: applying.expected };
+  const paths = names.map((each) => `debian/patches/${each}\n`);
+  return { ...between(upstream, patched), inputs: new Map([["paths", paths.join("")]]) };
 }

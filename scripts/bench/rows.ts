@@ -5,6 +5,7 @@ import {
   type BigFile,
   bigFile,
   conflicted,
+  lockFile,
   newFiles,
   PATCH,
   queue,
@@ -12,6 +13,7 @@ import {
   refused,
   rejected,
   release,
+  renamedFunctions,
   unchanged,
   withBareHeaders,
   withBase,
@@ -57,7 +59,27 @@ function emptyNode(...options: string[]): Peer {
 const gnuPatch: Peer = { title: "GNU patch", command: `patch -p1 -s -f --no-backup-if-mismatch -i ../${PATCH}` };
 const oneHunk: BigFile = { lines: 200, hunks: 1 };
 
-const HOOK = "git tsapply --series ../patches/series --skip-applied --atomic";
+const CRON_SERIES = "git tsapply --series debian/patches/series";
+const cron = (): Workload => debianQueue("cron", "bookworm");
+const loopOfGit: Peer = {
+  title: "a loop of git apply",
+  command: 'while read -r path; do git apply "$path" || exit; done <../paths',
+};
+
+/** A hook on Debian's cron queue: its first run, and a run with nothing to do. */
+function hookRows(name: string, options: string): ComparedRow[] {
+  const product = `${CRON_SERIES} ${options}`;
+  return [
+    { name, title: `\`${options}\` on Debian's cron queue, first run`, workload: cron, product, peer: loopOfGit },
+    {
+      name: `${name}-idle`,
+      title: "the same with nothing to do",
+      workload: () => ({ ...cron(), before: product }),
+      product,
+      peer: { title: "empty Node", command: EMPTY_NODE, reference: "true" },
+    },
+  ];
+}
 
 /** A real release as one patch: applied, applied with `--index`, and listed. */
 function releaseRows(name: string, from: string, to: string): ComparedRow[] {
@@ -82,23 +104,8 @@ function releaseRows(name: string, from: string, to: string): ComparedRow[] {
 }
 
 export const comparedRows: ComparedRow[] = [
-  {
-    name: "hook",
-    title: "the hook recipe on Debian's cron queue",
-    workload: () => debianQueue("cron", "bookworm", "unapplied"),
-    product: HOOK,
-    peer: {
-      title: "a loop of git apply",
-      command: 'while read -r name; do git apply "../patches/$name" || exit; done <../patches/series',
-    },
-  },
-  {
-    name: "hook-applied",
-    title: "the same when all is applied",
-    workload: () => debianQueue("cron", "bookworm", "applied"),
-    product: HOOK,
-    peer: { title: "empty Node", command: EMPTY_NODE, reference: "true" },
-  },
+  ...hookRows("sync", "--sync"),
+  ...hookRows("skip-applied", "--skip-applied --atomic"),
   ...releaseRows("typescript", "5.0.4", "5.6.3"),
   ...releaseRows("aws-sdk", "2.1000.0", "2.1300.0"),
   ...releaseRows("date-fns", "2.0.0", "2.30.0"),
@@ -210,6 +217,27 @@ const sized = (scale: Scale): BigFile => ({ lines: scale(100_000), hunks: scale(
 const shifted = (scale: Scale): BigFile => ({ ...sized(scale), shift: scale(5000) });
 const drifted = (scale: Scale): BigFile => ({ ...sized(scale), drift: "removed" });
 
+const SYNC = "git tsapply --series ../series --sync";
+
+/** A patch that doesn't fit: refused with hints, and merged. The workload has the merge's result. */
+function misfitRows(name: string, title: string, workload: Row["workload"]): Row[] {
+  return [
+    {
+      name,
+      title: `${title}, failing`,
+      workload: (scale) => refused(workload(scale)),
+      product: tsapply(),
+      says: /^hint: /m,
+    },
+    {
+      name: `${name}-merge`,
+      title: "the same with `--merge`",
+      workload,
+      product: tsapply("--merge"),
+    },
+  ];
+}
+
 /** Each is run at two sizes: unless its title says otherwise, 2,000 hunks in 100,000 lines, and ten times both. */
 export const tenfoldRows: Row[] = [
   { name: "plain", title: "hunks in place", workload: (scale) => bigFile(sized(scale)), product: tsapply() },
@@ -251,6 +279,26 @@ export const tenfoldRows: Row[] = [
     workload: (scale) => queueOnOneFile(scale(50), 20_000, applied),
     product: "git tsapply --series ../series --skip-applied",
   })),
+  ...[false, true].map((isIdle): Row => ({
+    name: isIdle ? "sync-idle" : "sync",
+    title: `\`--sync\` of 76 and 760 patches, ${isIdle ? "with nothing to do" : "first run"}`,
+    workload: (scale) => ({ ...queue(scale(76)), before: isIdle ? SYNC : undefined }),
+    product: SYNC,
+  })),
+  {
+    name: "sync-one-file",
+    title: "`--sync` of 50 and 500 patches on one file, first run",
+    workload: (scale) => queueOnOneFile(scale(50), 20_000, false),
+    product: SYNC,
+  },
+  {
+    name: "release",
+    title: "a generated release of 400 and 4,000 files",
+    workload: (scale) => release(scale(400)),
+    product: tsapply(),
+  },
+  ...misfitRows("lock", "a lock file of 7,500 and 75,000 lines as one hunk", (scale) => lockFile(scale(1250))),
+  ...misfitRows("renamed", "4,000 and 40,000 renamed functions", (scale) => renamedFunctions(scale(4000))),
   {
     name: "uniform-shifted",
     title: "nearly identical lines, shifted",

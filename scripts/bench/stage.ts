@@ -6,6 +6,8 @@ import type { Workload } from "./workloads";
 
 export interface Sample {
   seconds: number;
+  /** User and system time, of all threads and children. A busy machine moves it less than `seconds`. */
+  cpuSeconds: number;
   peakBytes: number;
   status: number;
   stdout: string;
@@ -19,6 +21,7 @@ const RESET_SCRIPT = `set -e
 cd "$(dirname "$0")/tree"
 rm -rf .git/objects/??
 for file in .git/objects/pack/*; do grep -qxF "$file" ../packs || rm "$file"; done
+rm -f .git/.tsapply-sync
 cp ../index .git/index
 git clean -fdqx
 cp -a --remove-destination ../touched/. .
@@ -59,6 +62,8 @@ export class Stage {
     git(tree, "init", "-q");
     appendFileSync(join(tree, ".git", "config"), config);
     git(tree, "-c", "core.bigFileThreshold=1", "add", "--force", ".");
+    git(tree, "-c", "gc.auto=0", "-c", "maintenance.auto=false", "commit", "-q", "-m", "Upstream");
+    git(tree, "repack", "-dq", "--window=0");
     const stream = blobs.map((blob) => `blob\ndata ${blob.length}\n${blob}`).join("");
     output(tree, ["git", "-c", "fastimport.unpackLimit=0", "fast-import", "--quiet"], Buffer.from(stream));
     writeFileSync(join(folder, "packs"), output(tree, ["find", ".git/objects/pack", "-type", "f"]));
@@ -74,10 +79,11 @@ export class Stage {
     writeFileSync(join(this.folder, name), `cd "$(dirname "$0")/tree"\n${command}\n`);
   }
 
-  /** Times a command on a fresh tree. The shell reads the clock, so the cost of forking this process is left out. */
+  /** Times a command on a fresh tree. The shell reads the clocks, so the cost of forking this process is left out. */
   time(command: string): Sample {
     this.reset();
-    const timed = `start=$EPOCHREALTIME; ${command}; status=$?; echo $start $EPOCHREALTIME >../clock; exit $status`;
+    if (this.workload.before) output(this.tree, ["bash", "-c", this.workload.before]);
+    const timed = `TIMEFORMAT='%3R %3U %3S'; { time { ${command}; } 2>&3; } 3>&2 2>../clock`;
     const wrappers = ["timeout", `${TIME_LIMIT_SECONDS}`, "/usr/bin/time", "-q", "-f", "%M", "-o", "../peak"];
     const { status, stdout, stderr } = run(this.tree, [...wrappers, "bash", "-c", timed]);
     if (status === 124) throw new Error(`${command} had not finished after ${TIME_LIMIT_SECONDS} s`);
@@ -85,9 +91,10 @@ export class Stage {
       throw new Error(`${command} exited with ${status}\n${stderr.toString().slice(0, 2000)}`);
     }
     const read = (name: string): number[] => readFileSync(join(this.folder, name), "utf8").split(" ").map(Number);
-    const [start, end] = read("clock");
+    const [seconds, user, system] = read("clock");
     return {
-      seconds: end - start,
+      seconds,
+      cpuSeconds: user + system,
       peakBytes: read("peak")[0] * 1024,
       status,
       stdout: stdout.toString(),

@@ -9,6 +9,8 @@ export interface Workload {
   executables?: Set<string>;
   /** Lines to add to the repository's configuration. */
   config?: string;
+  /** A command that is run before each timed one. */
+  before?: string;
   /** The patches and series file, by name. They lie one folder above the work tree. */
   inputs: Map<string, string>;
   /** Every path that the patch touches, with its content afterwards (`null` for none) or a pattern it must match. */
@@ -82,6 +84,50 @@ export function rejected(workload: Workload): Workload {
 
 export function conflicted(workload: Workload): Workload {
   return { ...workload, expected: new Map([[BIG_FILE, /^<<<<<<< /m]]), status: 1 };
+}
+
+function withHunks(hunks: string[], file: string[]): Workload {
+  const inputs = new Map([[PATCH, text([`--- a/${BIG_FILE}`, `+++ b/${BIG_FILE}`, ...hunks])]]);
+  return { ...emptyWorkload(), files: new Map([[BIG_FILE, text(file)]]), inputs };
+}
+
+/** A lock file of six lines for each package. One hunk updates them all, and every tenth has a third version by now. */
+export function lockFile(packages: number): Workload {
+  const entry = (number: number, minor: number): string[] => [
+    `    "node_modules/package-${number}": {`,
+    `      "version": "1.${minor}.0",`,
+    `      "resolved": "package-${number}-1.${minor}.0.tgz",`,
+    `      "integrity": "sha512-${(number * 7919 + minor).toString(36)}==",`,
+    `      "license": "MIT"`,
+    `    },`,
+  ];
+  const numbers = Array.from({ length: packages }, (_, number) => number);
+  const body = numbers.flatMap((number) => {
+    const [old, updated] = [entry(number, 0), entry(number, 1)];
+    const changes = [...old.slice(1, 4).map((line) => `-${line}`), ...updated.slice(1, 4).map((line) => `+${line}`)];
+    return [` ${old[0]}`, ...changes, ` ${old[4]}`, ` ${old[5]}`];
+  });
+  const now = numbers.flatMap((number) => entry(number, number % 10 === 5 ? 2 : 0));
+  return conflicted(withHunks([`@@ -1,${now.length} +1,${now.length} @@`, ...body], now));
+}
+
+/** A hunk for each function of a C file, named in its heading and its context. By now every function has another name. */
+export function renamedFunctions(count: number): Workload {
+  const definition = (name: string, number: number): string[] => [
+    `int ${name}_${number}(struct state *s)`,
+    ...["{", "\tint result = 0;", `\tcheck(s, ${number});`, "\tlock(s);", "\tresult = s->value;"],
+    ...["\tunlock(s);", `\ttrace("${name}_${number}");`, "\treturn result;", "}"],
+  ];
+  const numbers = Array.from({ length: count }, (_, number) => number);
+  const hunks = numbers.flatMap((number) => {
+    const old = definition("old", number);
+    const context = (from: number): string[] => old.slice(from, from + 3).map((line) => ` ${line}`);
+    const header = `@@ -${number * 10 + 3},7 +${number * 10 + 3},7 @@ ${old[0]}`;
+    return [header, ...context(2), `-${old[5]}`, "+\tresult = s->value + 1;", ...context(6)];
+  });
+  const now = ["/* Renamed. */", ...numbers.flatMap((number) => definition("new", number))];
+  const merged = text(now).replaceAll("s->value;", "s->value + 1;");
+  return { ...withHunks(hunks, now), expected: new Map([[BIG_FILE, merged]]) };
 }
 
 export function withBareHeaders(workload: Workload): Workload {
