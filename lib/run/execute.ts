@@ -1,7 +1,7 @@
 /*
  * run/ is the driver. One call goes from here through options/, which checks and resolves them, and gather.ts, which
- * finds the patches, to all-patches.ts. That takes each through one-patch.ts, and has writer.ts write the plans.
- * queue-job.ts and going-on.ts add what a queue needs to refresh, stop and go on.
+ * finds the patches, to all-patches.ts. That takes each through turns.ts and one-patch.ts, and has writer.ts write the plans.
+ * queue/ adds what a queue needs to refresh, stop and go on.
  */
 import { discover, type Repository } from "../repo/discovery/repository";
 import { realPath } from "../repo/system-path";
@@ -15,7 +15,7 @@ import { hintsForError } from "../hints/standing-hints";
 import { takePatches } from "./all-patches";
 import type { PatchSource } from "../queue/inputs";
 import { gatherPatches } from "./gather";
-import { abortQueue, firstCall, goesOn } from "./going-on";
+import { abortQueue, firstCall, resumes } from "./queue/resume";
 import type { CommandOptions } from "./options/options";
 import type { Notices, PatchRecord } from "../queue/patch-record";
 import { recoverRuns } from "./recovery";
@@ -60,7 +60,7 @@ async function runIn(found: Repository, request: Request, records: PatchRecord[]
   const { transcript } = request;
   const given = withTypedPaths(request.options, found.settings);
   given.signal?.throwIfAborted();
-  const { options, repository, stopped } = goesOn(given)
+  const { options, repository, stopped } = resumes(given)
     ? firstCall(given, found)
     : { options: given, repository: found };
   const resolved = resolveOptions(options, repository, (message) => transcript.warning(message));
