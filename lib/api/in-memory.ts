@@ -2,7 +2,7 @@
 import { b, type ByteString, toText } from "../base/bytes";
 import { UsageError } from "../base/errors";
 import { hasId, type HashName, idLength } from "../base/object-id";
-import { describeHunk } from "../hints/causes";
+import { describeHunks } from "../hints/mismatch";
 import { applyHunks } from "../hunk/apply-hunks";
 import { applyBinary } from "../hunk/binary/apply-binary";
 import { fitOptionsOf } from "../hunk/fit-options";
@@ -113,7 +113,7 @@ function applicationOf(trial: Trial, { path }: ParsedFile): FileApplication {
     hunks: hunks.map((each) => hunkReport(each.hunk, each)),
     repairs: [...trial.repairs, ...notesOf(trial)].map((damage) => toText(b`the patch ${damage}`)),
     warnings: garbledFile(trial) ? [`${path} is not the result that its index line names; check it`] : [],
-    hints: describeHunk(result).hints.map(hintReport),
+    hints: describeHunks(result).hints.map(hintReport),
   };
   if (!failure) return { ok: true, content, ...asJson(common) };
   return { ok: false, reason: { code: failure.reason, message: toText(failure.message) }, ...asJson(common) };

@@ -1,5 +1,5 @@
 import { b } from "../base/bytes";
-import { sourceOf } from "../patch/model";
+import { hunkNumber, sourceOf } from "../patch/model";
 import type { Examination } from "../state/examine";
 import type { Hint } from "./hint";
 import { describePlaces } from "./mismatch";
@@ -15,7 +15,7 @@ export function describeDoubts({ trial, mergesCleanly }: Examination): Hint[] {
   const hunk = file?.hunks.find(({ outcome }) => outcome !== "applied") ?? file?.hunks.at(0);
   if (file?.failure && file.isAmbiguous && !hunk) return [BY_HAND];
   if (!file || !hunk?.verdict) return [];
-  const label = b`Hunk #${file.hunks.indexOf(hunk) + 1} of ${sourceOf(file.file)}`;
+  const label = b`Hunk #${hunkNumber(hunk.hunk, file.hunks.indexOf(hunk))} of ${sourceOf(file.file)}`;
   const { verdict } = hunk;
   const doubt =
     hunk.outcome === "rejected" && hunk.places

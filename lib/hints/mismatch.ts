@@ -1,12 +1,34 @@
-import type { RejectedHunk } from "../hunk/result";
-import type { Mismatch } from "../hunk/judge/mismatch";
+/** Why the hunks of a file don't fit: every one that fails, with the lines that it expects and those that are there. */
 import { b, type ByteString, fromText, isAscii, isUtf8 } from "../base/bytes";
 import { visible } from "../base/visible";
+import { LONGEST_HUNK } from "../hunk/judge/judge";
+import type { DifferingLine, Mismatch } from "../hunk/judge/mismatch";
+import { type HunkResult, isRejected, type RejectedHunk } from "../hunk/result";
+import { hunkNumber, sourceOf } from "../patch/model";
+import type { FileResult } from "../plan/result";
 import type { Hint } from "./hint";
 
 export type Difference = "line-ends" | "whitespace" | "bom" | "encoding" | "text";
 
-export function differenceOf({ expected, found }: Mismatch): Difference {
+/** Why one file doesn't fit. */
+export interface Cause {
+  hints: Hint[];
+  /** How the first hunk that differs does so; "none" if its lines are all there, but it may not use them. */
+  difference?: Difference | "none";
+}
+
+/** So many hunks of a file are explained. The others that fail are listed by number. */
+const HUNKS_EXPLAINED = 10;
+const HUNKS_LOOKED_AT = 100;
+
+const SUMMARIES: Record<Exclude<Difference, "text">, ByteString> = {
+  "line-ends": b`Only the line ends differ there.`,
+  whitespace: b`Only whitespace differs there.`,
+  bom: b`Only a byte-order mark differs there.`,
+  encoding: b`The patch is in another encoding than the file. Convert one of them, with iconv for example.`,
+};
+
+export function differenceOf({ expected, found }: DifferingLine): Difference {
   if (!expected || !found) return "text";
   const [one, other] = [expected.toString("latin1"), found.toString("latin1")];
   const alike = (ignored: RegExp): boolean => one.replace(ignored, "") === other.replace(ignored, "");
@@ -20,19 +42,30 @@ export function differenceOf({ expected, found }: Mismatch): Difference {
 
 /** Completes "the hunk ...", for one that has no single place. */
 export function describePlaces({ places = [], verdict }: RejectedHunk): ByteString {
+  if (verdict && "repeats" in verdict) return b`adds lines that the file already has at line ${places[0]}`;
   if (places.length === 1) return b`may be there already at line ${places[0]}, and may not`;
   const [one, other] = places;
   return verdict ? b`may belong at line ${one} or at line ${other}` : b`fits both at line ${one} and at line ${other}`;
 }
 
+function describeLine({ line, expected, found }: DifferingLine): ByteString {
+  const [one, other] = [expected?.toString("latin1"), found?.toString("latin1")];
+  if (one === undefined) return b`line ${line} of the file is extra:\n     found: ${visible(other ?? "")}`;
+  if (other === undefined) return b`the file lacks a line above line ${line}:\n  expected: ${visible(one)}`;
+  let at = 0;
+  while (at < one.length && one[at] === other[at]) at++;
+  return b`line ${line} differs:\n  expected: ${visible(one, at)}\n     found: ${visible(other, at)}`;
+}
+
 /** Says where a hunk almost fits, and how the file differs there. */
-export function describeMismatch(
-  label: ByteString,
-  { anchor, verdict }: RejectedHunk,
-  mismatch: Mismatch | undefined,
-): Hint {
+export function describeMismatch(label: ByteString, hunk: RejectedHunk, mismatch: Mismatch | undefined): Hint {
+  const { anchor, verdict } = hunk;
+  if ("tooLong" in hunk.judge()) {
+    const text = b`${label} has more than ${LONGEST_HUNK} lines, which is the limit for a hunk that doesn't fit.`;
+    return { code: "hunk-too-long", text };
+  }
   if (!mismatch) return { code: "no-resemblance", text: b`${label} resembles nothing in the file.` };
-  const { start, line, expected, found } = mismatch;
+  const { start, expected, found, further } = mismatch;
   if (!expected && !found) {
     const why = {
       start: "it starts at line 1, so it may only apply at the start of the file",
@@ -41,18 +74,69 @@ export function describeMismatch(
     }[anchor ?? "none"];
     return { code: "place-not-allowed", text: b`${label} matches at line ${start}, but ${fromText(why)}.` };
   }
-  const [one, other] = [expected?.toString("latin1"), found?.toString("latin1")];
-  let differsAt = 0;
-  while (one && other && differsAt < one.length && one[differsAt] === other[differsAt]) differsAt++;
-  if (one === undefined || other === undefined) {
-    const what = one === undefined ? b`line ${line} of the file is extra` : b`the file lacks a line above line ${line}`;
-    const shown = one === undefined ? b`     found: ${visible(other ?? "")}` : b`  expected: ${visible(one)}`;
-    return { code: "near-miss", text: b`${label} almost fits at line ${start}; ${what}:\n${shown}` };
+  // Where only white space differs, one line shows that for all.
+  const shown = [mismatch, ...further.filter((each) => differenceOf(each) === "text")];
+  return {
+    code: "near-miss",
+    text: b`${label} almost fits at line ${start}; ${shown.map(describeLine).join("\nand ")}`,
+  };
+}
+
+function describeHunk({ file }: FileResult, hunk: HunkResult, number: number): Cause {
+  const label = b`Hunk #${number} of ${sourceOf(file)}`;
+  if (!isRejected(hunk))
+    return { hints: [{ code: "conflict", text: b`${label} has a conflict at line ${hunk.line}.` }] };
+  if (hunk.places) {
+    const cure = hunk.verdict ? "Make the change by hand." : "Give it more context, or the right line number.";
+    return { hints: [{ code: "ambiguous", text: b`${label} ${describePlaces(hunk)}. ${cure}` }] };
   }
-  const lines = [
-    b`${label} almost fits at line ${start}; line ${line} differs:`,
-    b`  expected: ${visible(one, differsAt)}`,
-    b`     found: ${visible(other, differsAt)}`,
-  ];
-  return { code: "near-miss", text: lines.join("\n") };
+  const verdict = hunk.judge();
+  if (verdict.kind === "present")
+    return { hints: [{ code: "hunk-already-there", text: b`${label} is already there, at line ${verdict.line}.` }] };
+  const mismatch = hunk.nearest();
+  const isAllThere = mismatch && !mismatch.expected && !mismatch.found;
+  if (file.deletes && isAllThere)
+    return { hints: [{ code: "near-miss", text: b`${sourceOf(file)} has more lines than the patch deletes.` }] };
+  const hints = [describeMismatch(label, hunk, mismatch)];
+  if (!mismatch || isAllThere) return { hints, difference: mismatch && "none" };
+  const difference = differenceOf(mismatch);
+  const isOnly = mismatch.further.every((each) => differenceOf(each) !== "text");
+  if (difference !== "text" && (isOnly || difference === "encoding"))
+    hints.push({ code: difference, text: SUMMARIES[difference] });
+  return { hints, difference };
+}
+
+function failedHunks({ hunks }: FileResult): { hunk: HunkResult; number: number }[] {
+  const fails = (hunk: HunkResult): boolean => isRejected(hunk) || (hunk.outcome === "merged" && hunk.conflicts > 0);
+  return hunks.flatMap((hunk, index) => (fails(hunk) ? { hunk, number: hunkNumber(hunk.hunk, index) } : []));
+}
+
+/** Names failed hunks without a search for any, runs of them as in "#2-#5". */
+export function listHunks(result: FileResult, failed = failedHunks(result)): Hint[] {
+  const numbers = failed.map(({ number }) => number);
+  const parts = numbers.map((number, at) => {
+    if (numbers[at - 1] !== number - 1) return b`${at > 0 ? ", " : ""}#${number}`;
+    return numbers[at + 1] === number + 1 ? "" : b`-#${number}`;
+  });
+  const text = b`These hunks of ${sourceOf(result.file)} fail too: ${parts.join("")}.`;
+  return numbers.length > 0 ? [{ code: "more-hunks", text }] : [];
+}
+
+export function describeHunks(result: FileResult): Cause {
+  const failed = failedHunks(result);
+  // Those that are there already are the first to go without an explanation.
+  const isThere = ({ hunk }: { hunk: HunkResult }): boolean => isRejected(hunk) && hunk.judge().kind === "present";
+  const byNeed = failed.slice(0, HUNKS_LOOKED_AT).sort((one, other) => Number(isThere(one)) - Number(isThere(other)));
+  const explained = new Set(byNeed.slice(0, HUNKS_EXPLAINED));
+  const causes = failed
+    .filter((each) => explained.has(each))
+    .map(({ hunk, number }) => describeHunk(result, hunk, number));
+  const rest = listHunks(
+    result,
+    failed.filter((each) => !explained.has(each)),
+  );
+  return {
+    hints: [...causes.flatMap(({ hints }) => hints), ...rest],
+    difference: causes.find(({ difference }) => difference)?.difference,
+  };
 }

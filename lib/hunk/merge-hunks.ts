@@ -5,7 +5,6 @@ import { applyHunks, judgeOf, rejectedHunk } from "./apply-hunks";
 import { applyFast } from "./fast-path/fast-path";
 import { RawText, textStart } from "./fast-path/raw-text";
 import { carryOut } from "./judge/carry-out";
-import { definedElsewhere } from "./judge/doubts";
 import { headingOf, isUnder } from "./judge/heading";
 import type { Judge, JudgeOptions, Verdict } from "./judge/judge";
 import type { HunkOptions } from "./options";
@@ -17,6 +16,8 @@ export interface MergedHunks extends Applied {
   fitsAsIs: boolean;
   /** Every hunk has the same side just where the patch says. */
   isAsStated: boolean;
+  /** The content with no conflict marked, if it has any. */
+  unmarked?: Buffer;
 }
 
 /** Whether a hunk may fit only by an option such as `-C`, which is the user's word on how much has to match. */
@@ -65,7 +66,6 @@ function plainlyAsStated(content: Buffer, hunks: readonly Hunk[], options: HunkO
     !options.ignoreWhitespace && hunks.every((hunk) => hunk.leading + hunk.trailing > 0 && sidesPart(hunk));
   const applied = isStrict && !options.unidiffZero ? applyFast(content, hunks, options) : undefined;
   if (!applied?.results.every((result) => result.outcome === "applied" && result.offset === 0)) return undefined;
-  if (hunks.some((hunk) => definedElsewhere(content, hunk, hunks))) return undefined;
   const text = new RawText(content, content);
   let [line, offset] = [1, 0];
   const named = new Set<boolean | undefined>();
@@ -91,18 +91,20 @@ function confirmed(verdicts: Verdict[], merged: Buffer, hunks: readonly Hunk[], 
   });
 }
 
-/** `markers` is asked only if there is a conflict to mark. */
+/** `markers` is asked only if there is a conflict to mark. The hunks in `refused` get the verdict that it gives them. */
 export async function mergeHunks(
   content: Buffer,
   hunks: readonly Hunk[],
   options: JudgeOptions,
   markers: () => Promise<MergeOptions>,
+  refused: ReadonlyMap<Hunk, Verdict>,
 ): Promise<MergedHunks> {
-  const quick = plainlyAsStated(content, hunks, options);
+  const quick = refused.size === 0 && plainlyAsStated(content, hunks, options);
   if (quick) return { ...quick, fitsAsIs: true, isAsStated: true };
   const judge = judgeOf(content, hunks, options);
-  const { statedSide, judgements } = judge;
-  let verdicts = judgements.map(({ verdict }) => verdict);
+  const { judgements } = judge;
+  const statedSide = refused.size === 0 && judge.statedSide;
+  let verdicts = judgements.map(({ verdict }, index) => refused.get(hunks[index]) ?? verdict);
   if (statedSide === "new") {
     const results = hunks.map((hunk, index): HunkResult => {
       return { outcome: "merged", hunk, fixedLines: 0, line: hunk.newStart, conflicts: 0, verdict: verdicts[index] };
@@ -114,7 +116,7 @@ export async function mergeHunks(
   const again = { ...options, sideById: undefined };
   if (statedSide === "old" && !plain.results.some(isRejected))
     return { ...asApplied(plain, (index) => verdicts[index]), fitsAsIs: true, isAsStated: true };
-  if (followsJudge(judge, plain, options)) {
+  if (refused.size === 0 && followsJudge(judge, plain, options)) {
     const isLoose = verdicts.some(({ kind }) => kind !== "absent");
     const fitted = (index: number): Verdict => ({ kind: "absent", line: lineOf(verdicts[index], hunks[index]) });
     if (isLoose || confirmed(verdicts, plain.content, hunks, again).every(({ kind }) => kind === "absent"))
@@ -138,7 +140,8 @@ export async function mergeHunks(
       return { ...fit, line: done.line, offset: done.line - hunk.newStart, verdict };
     return { outcome: "merged", hunk, fixedLines: verdict.kind === "present" ? 0 : sides.fixedLines, ...done, verdict };
   });
-  return { content: carried.content, results, fitsAsIs: false, isAsStated: false };
+  const unmarked = style && carryOut(judge, verdicts).content;
+  return { content: carried.content, unmarked, results, fitsAsIs: false, isAsStated: false };
 }
 
 function lineOf(verdict: Verdict, hunk: Hunk): number {

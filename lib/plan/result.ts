@@ -58,7 +58,8 @@ export interface FileResult {
   isAsStated?: boolean;
   /** Under `--merge`: some change could be taken for made as well as for missing, or has two places. */
   isAmbiguous?: boolean;
-  standing?: unknown;
+  /** Under `--merge`: the warnings of the check at its exit. They are among the `remarks` too. */
+  doubts?: ByteString[];
   /** The mode of the file that was in the way of a new one. */
   occupantMode?: number;
   /** Set by `--merge` when the tree has the whole change already. Nothing is written for the file. */

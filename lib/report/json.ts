@@ -54,7 +54,12 @@ export function hunkReport(hunk: Hunk, result: HunkResult | undefined): HunkRepo
   }
   if (result.places) return { ...common, outcome: "failed", reason: { code: "ambiguous", places: result.places } };
   const near = result.nearest();
-  const nearest = near && { ...near, expected: near.expected?.toString(), found: near.found?.toString() };
+  const nearest = near && {
+    start: near.start,
+    line: near.line,
+    expected: near.expected?.toString(),
+    found: near.found?.toString(),
+  };
   return { ...common, outcome: "failed", reason: { code: "mismatch", nearest } };
 }
 

@@ -1,6 +1,6 @@
 import { type AppliedHunk, type HunkResult, isRejected } from "../hunk/result";
 import type { WhitespaceError } from "../hunk/whitespace/check";
-import { type FilePatch, pathOf, sourceOf } from "../patch/model";
+import { type FilePatch, hunkNumber, pathOf, sourceOf } from "../patch/model";
 import type { Parsed } from "../patch/parse";
 import { conflictedPaths } from "../plan/mails";
 import type { PlanOptions } from "../plan/options";
@@ -77,7 +77,9 @@ export class Narrator {
       result.hunks.forEach((hunk, index) => {
         const repairs = hunkRepairs(hunk).join("; ");
         if (repairs)
-          this.transcript.note(b`repaired hunk #${index + 1} of ${pathOf(result.file)}: ${fromText(repairs)}`);
+          this.transcript.note(
+            b`repaired hunk #${hunkNumber(hunk.hunk, index)} of ${pathOf(result.file)}: ${fromText(repairs)}`,
+          );
       });
     }
   }
@@ -104,14 +106,15 @@ export class Narrator {
   private hunks(tally: Tally, file: FilePatch, results: HunkResult[]): void {
     const { transcript } = this;
     for (const [index, result] of results.entries()) {
+      const number = hunkNumber(result.hunk, index);
       this.whitespace.fixedLines += result.fixedLines;
-      if (result.outcome === "applied") this.applied(tally, result, index + 1);
-      if (result.outcome === "merged") transcript.detail(b`Hunk #${index + 1} ${mergedAs(result)} at ${result.line}.`);
+      if (result.outcome === "applied") this.applied(tally, result, number);
+      if (result.outcome === "merged") transcript.detail(b`Hunk #${number} ${mergedAs(result)} at ${result.line}.`);
       if (result.outcome !== "rejected") continue;
       if (transcript.isVerbose)
         transcript.error(b`while searching for:\n${result.preimage.toString("latin1").split("\0", 1)[0]}`);
       transcript.error(b`patch failed: ${sourceOf(file)}:${result.hunk.oldStart}`);
-      if (result.places) transcript.error(b`hunk #${index + 1} ${describePlaces(result)}`);
+      if (result.places) transcript.error(b`hunk #${number} ${describePlaces(result)}`);
     }
   }
 
@@ -140,8 +143,9 @@ export class Narrator {
     if (result.rejectsLost) return transcript.error(result.rejectsLost);
     result.hunks.forEach((each, index) => {
       const { outcome } = each;
-      const hunk = b`Hunk #${index + 1} ${outcome === "applied" ? (this.options.onFailure === "merge" ? "applied" : "applied cleanly") : mergedAs(each)}.`;
-      transcript.progress(outcome === "rejected" ? b`Rejected hunk #${index + 1}.` : hunk, true);
+      const number = hunkNumber(each.hunk, index);
+      const hunk = b`Hunk #${number} ${outcome === "applied" ? (this.options.onFailure === "merge" ? "applied" : "applied cleanly") : mergedAs(each)}.`;
+      transcript.progress(outcome === "rejected" ? b`Rejected hunk #${number}.` : hunk, true);
     });
   }
 }

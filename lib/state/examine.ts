@@ -1,7 +1,8 @@
 /** The state of one patch: it is planned as `--merge` would plan it, and the judge's verdicts are added up. */
+import type { ByteString } from "../base/bytes";
 import { isBlank } from "../base/lines";
 import { combinedState, type PatchState } from "../plan/merging/patch-state";
-import { isUnfinished } from "../plan/result";
+import { isAlreadyThere, isUnfinished } from "../plan/result";
 import { isReadable, type Trial, type TrialSetup, vary } from "../plan/trial";
 import { tryReadings } from "../read/readings";
 
@@ -17,6 +18,8 @@ export interface Examination {
   isAsStated: boolean;
   /** Whether some hunk has two believable readings. */
   isUndecided: boolean;
+  /** What the check at the exit of the merge warns of. */
+  warnings: ByteString[];
 }
 
 /** A setup in which any patch is planned, and none is refused for its white space. */
@@ -47,12 +50,10 @@ export async function examine(
   const trial = await setup.quietly(() => tryReadings(bytes, merging));
 
   const files = trial.plan?.files ?? [];
-  const state = combinedState(
-    files.flatMap(({ state, failure }): PatchState[] => [
-      state ?? "conflict",
-      ...(failure ? ["conflict" as const] : []),
-    ]),
+  const parts = files.flatMap(({ state, failure }): PatchState[] =>
+    [state ?? [], failure ? ("conflict" as const) : []].flat(),
   );
+  const state = trial.plan && isAlreadyThere(trial.plan) ? "applied" : combinedState(parts);
   const isUsable = isReadable(trial.parsed) ? !trial.refusal : isBlank(bytes);
   return {
     state: state === "mergeable" ? "conflict" : state,
@@ -60,5 +61,6 @@ export async function examine(
     mergesCleanly: isUsable && !files.some(isUnfinished),
     isAsStated: files.every(({ isAsStated }) => isAsStated),
     isUndecided: files.some(({ isAmbiguous }) => isAmbiguous),
+    warnings: files.flatMap(({ doubts }) => doubts ?? []),
   };
 }

@@ -11,6 +11,7 @@
  * The two ends are tried first, so "all" and "none" take one pass. Patches that no split reaches, as on a new upstream,
  * are examined one by one.
  */
+import type { ByteString } from "../base/bytes";
 import { isBlank } from "../base/lines";
 import { Overlay } from "../plan/overlay";
 import { isUnfinished } from "../plan/result";
@@ -38,6 +39,8 @@ export interface Finding {
   state: Examination["state"];
   /** Unless the state was clear from the queue as a whole. */
   examination?: Examination;
+  /** For a patch that is applied or unapplied: what a merge of it would warn of. */
+  warnings?: ByteString[];
 }
 
 /** The patches before `top` come off, and those from there up to `reach` go on. */
@@ -47,6 +50,14 @@ interface Split {
   doubt: number;
   /** The patch just below it, or just above it, fits both ways. */
   unsure: number[];
+  warnings: Map<number, ByteString[]>;
+}
+
+/** What comes of applying or undoing one patch. */
+interface Step {
+  index: number;
+  doubt: number;
+  warnings: ByteString[];
 }
 
 export class Queue {
@@ -62,13 +73,14 @@ export class Queue {
   async find(index: number, tree: Snapshot): Promise<Finding> {
     const { bytes } = this.patches[index];
     if (this.patches.length > 1 || isBlank(bytes)) {
-      const { top, reach, unsure } = (this.split ??= await this.search(tree));
-      if (index < reach && !unsure.includes(index)) return { state: index < top ? "applied" : "unapplied" };
+      const { top, reach, unsure, warnings } = (this.split ??= await this.search(tree));
+      if (index < reach && !unsure.includes(index))
+        return { state: index < top ? "applied" : "unapplied", warnings: warnings.get(index) };
     }
     const examination = await examine(bytes, this.patches[index].setupFor(tree));
     const { state } = examination;
-    if (state === "applied" || state === "unapplied" || index === this.patches.length - 1)
-      return { state, examination };
+    if (state === "applied" || state === "unapplied") return { state, examination, warnings: examination.warnings };
+    if (index === this.patches.length - 1) return { state, examination };
     this.undone ??= await this.undoWhatIsThere(index, tree);
     return this.undone.has(index) ? { state: "applied" } : { state, examination };
   }
@@ -91,36 +103,43 @@ export class Queue {
     return tryPatch(bytes, turned(setup, direction));
   }
 
-  /** Applies or undoes a patch, and returns the doubt that this leaves; undefined if it can't be done. */
-  private async step(index: number, direction: Direction, tree: Overlay): Promise<number | undefined> {
+  /** Applies or undoes a patch, if that can be done. */
+  private async step(index: number, direction: Direction, tree: Overlay): Promise<Step | undefined> {
     const { bytes } = this.patches[index];
     const setup = this.patches[index].setupFor(tree);
     this.trialsLeft--;
     keepFirstReading(bytes, setup.parse);
-    const { state, trial, mergesCleanly, isAsStated, isUndecided } = await examine(bytes, setup, direction);
+    const examination = await examine(bytes, setup, direction);
+    const { state, trial, mergesCleanly, isAsStated, isUndecided } = examination;
     if (state === "conflict" && isUndecided) {
       const plain = await this.tryAsGit(index, direction, tree);
       if (failureCount(plain) > 0) return undefined;
       await this.lay(plain, setup, tree);
-      return UNDECIDED;
+      return { index, doubt: UNDECIDED, warnings: [] };
     }
     // A patch that was merged, or whose context has changed since, comes off only by a merge.
     const isMergedIn = async (): Promise<boolean> =>
       direction === "backward" && state !== "applied" && (await examine(bytes, setup)).state === "applied";
     if (!(state === "unapplied" && mergesCleanly) && !(await isMergedIn())) return undefined;
+    // A patch that comes off is passed over. Undoing it says nothing of the doubts that only a forward look raises.
+    const isBare = trial.parsed.files.some(({ hunks }) =>
+      hunks.some(({ leading, trailing }) => leading + trailing === 0),
+    );
+    const isSure = state === "unapplied" && !isBare && examination.warnings.length === 0;
+    const { warnings } = direction === "forward" || isSure ? examination : await examine(bytes, setup);
     await this.lay(trial, setup, tree);
-    return isAsStated ? 0 : MOVED;
+    return { index, doubt: isAsStated ? 0 : MOVED, warnings };
   }
 
-  /** Goes from one patch towards another, which is left out, until a patch doesn't fit. Returns each one's doubt. */
-  private async walk(from: number, to: number, tree: Overlay): Promise<number[]> {
-    const doubts: number[] = [];
+  /** Goes from one patch towards another, which is left out, until a patch doesn't fit. */
+  private async walk(from: number, to: number, tree: Overlay): Promise<Step[]> {
+    const steps: Step[] = [];
     for (let index = from; index !== to; index += Math.sign(to - from)) {
-      const doubt = await this.step(index, to > from ? "forward" : "backward", tree);
-      if (doubt === undefined) break;
-      doubts.push(doubt);
+      const step = await this.step(index, to > from ? "forward" : "backward", tree);
+      if (!step) break;
+      steps.push(step);
     }
-    return doubts;
+    return steps;
   }
 
   /** Undefined if the patches below `top` don't all come off, or those above it don't go on as far as `leastReach`. */
@@ -129,14 +148,20 @@ export class Queue {
     const reach = top + ahead.length;
     const back = reach < leastReach ? undefined : await this.walk(top - 1, -1, this.over(tree));
     if (back?.length !== top) return undefined;
-    const unsure = [back[0] === UNDECIDED ? top - 1 : [], ahead[0] === UNDECIDED ? top : []].flat();
-    return { top, reach, doubt: [...back, ...ahead].reduce((total, each) => total + each, 0), unsure };
+    const steps = [...back, ...ahead];
+    return {
+      top,
+      reach,
+      doubt: steps.reduce((total, { doubt }) => total + doubt, 0),
+      unsure: [back.at(0), ahead.at(0)].flatMap((step) => (step?.doubt === UNDECIDED ? step.index : [])),
+      warnings: new Map(steps.map(({ index, warnings }) => [index, warnings])),
+    };
   }
 
   /** The split that explains most of the queue with the least doubt. Of equal ones the highest writes least. */
   private async search(tree: Snapshot): Promise<Split> {
     const { length } = this.patches;
-    let best: Split = { top: 0, reach: 0, doubt: Infinity, unsure: [] };
+    let best: Split = { top: 0, reach: 0, doubt: Infinity, unsure: [], warnings: new Map() };
     /** Returns whether there is no need to look further. */
     const consider = async (top: number, leastReach: number): Promise<boolean> => {
       const split = await this.splitAt(top, Math.max(leastReach, best.reach), tree);
@@ -146,7 +171,8 @@ export class Queue {
     const lastComesOff = failureCount(await this.tryAsGit(length - 1, "backward", tree)) === 0;
     for (const top of lastComesOff ? [length, 0] : [0, length]) if (await consider(top, 0)) return best;
 
-    const comesOff = (index: number): Promise<number | undefined> => this.step(index, "backward", this.over(tree));
+    const comesOff = async (index: number): Promise<number | undefined> =>
+      (await this.step(index, "backward", this.over(tree)))?.doubt;
     let above = await comesOff(length - 1);
     for (let top = length - 1; top > 0 && this.trialsLeft > 0; top--) {
       const [next, last] = [above, await comesOff(top - 1)];

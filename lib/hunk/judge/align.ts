@@ -5,6 +5,7 @@
  */
 import type { ByteString } from "../../base/bytes";
 import type { HunkChange, SideName } from "./change";
+import { countBelow } from "../line-index";
 import { END, hashText, START, type Target } from "./target";
 
 const BREAK_COST = 2;
@@ -64,15 +65,6 @@ export function hasWords(text: ByteString): boolean {
   return /[\w\x80-\xff]/.test(text);
 }
 
-/** The share of their words, by length, that two lines have in common. */
-export function likeness(one: ByteString, other: ByteString): number {
-  const [ours, theirs] = [one, other].map((text) => new Set(text.slice(0, 400).match(/[A-Za-z\x80-\xff]+|\d+/g)));
-  let [common, total] = [0, 0];
-  for (const word of theirs) total += word.length;
-  for (const word of ours) [common, total] = [common + (theirs.has(word) ? word.length : 0), total + word.length];
-  return (2 * common) / (total || 1);
-}
-
 function weightOf(text: ByteString, copies: number): number {
   if (text === START.text || text === END.text) return END_WEIGHT;
   if (!hasWords(text)) return /[^ \t\r\n]/.test(text) ? 1 : 0.5;
@@ -90,6 +82,7 @@ export class Aligner {
   private readonly slack: number;
   /** Pairs that an earlier alignment has used, so that the next one is another place and not a variant. */
   private readonly used: number[][];
+  private readonly indexesOf = new Map<number, number[]>();
 
   constructor(
     private readonly target: Target,
@@ -98,6 +91,7 @@ export class Aligner {
   ) {
     const texts = (this.texts = change[side]);
     this.hashes = texts.map((text) => [START, END].find((end) => end.text === text)?.hash ?? hashText(text));
+    this.hashes.forEach((hash, index) => this.indexesOf.get(hash)?.push(index) ?? this.indexesOf.set(hash, [index]));
     this.copies = this.hashes.map((hash) => target.copiesOf(hash));
     this.isChanged = texts.map(() => false);
     for (const block of change.blocks) this.isChanged.fill(true, block[side].from, block[side].to);
@@ -167,40 +161,39 @@ export class Aligner {
 
   /** The best chain of pairs in which the side starts at about `start`. It is given by its last pair. */
   private bestAround(start: number, near: number): Pair | undefined {
-    const { hashes, weights, slack, used } = this;
-    const width = 2 * slack + 1;
-    const first = start - slack;
-    const window = this.target.hashes(first, first + width + hashes.length);
+    const { weights, slack, used } = this;
+    const count = weights.length;
     const carried = (pair: Pair | undefined, line: number): number =>
       pair ? pair.score - EXTRA_LINE_COST * (line - pair.line - 1) : -Infinity;
-    /** By column: the pair on the side's last line, and the best pair on any earlier line up to this column. */
-    let adjacent = new Array<Pair | undefined>(width);
-    const reachable = new Array<Pair | undefined>(window.length);
-    let best: Pair | undefined;
-    let bestScore = -Infinity;
-    for (let index = 0; index < hashes.length; index++) {
-      const row = new Array<Pair | undefined>(width);
-      let earlier = reachable[index - 1];
-      for (let column = 0; column < width; column++) {
-        const line = first + index + column;
-        if (window[index + column] === hashes[index] && !used[index].includes(line)) {
-          // Of equal places the nearest comes first.
-          let score = (index > 0 ? -BREAK_COST : 0) - Math.abs(line - index - near) * 1e-9;
-          let previous: Pair | undefined;
-          const resumed = carried(earlier, line) - BREAK_COST;
-          if (resumed > score) [score, previous] = [resumed, earlier];
-          const above = adjacent[column];
-          if (above && above.score >= score) [score, previous] = [above.score, above];
-          const pair = (row[column] = { index, line, score: score + weights[index] * (1 + MISSING_COST), previous });
-          const ended = pair.score - (index < hashes.length - 1 ? BREAK_COST : 0);
-          if (ended > bestScore) [best, bestScore] = [pair, ended];
+    /** For each line of the side, its last pair; and a Fenwick tree of the best pair to resume from, up to each. */
+    const [latest, tree] = [new Array<Pair | undefined>(count), new Array<Pair | undefined>(count + 1)];
+    let [best, bestScore]: [Pair | undefined, number] = [undefined, -Infinity];
+    const hashes = this.target.hashes(start - slack, start + count + slack);
+    for (let line = start - slack; line < start + count + slack; line++) {
+      const indexes = this.indexesOf.get(hashes[line - start + slack]);
+      if (!indexes) continue;
+      for (
+        let at = countBelow(indexes as unknown as Int32Array, line - start + slack + 1) - 1;
+        indexes[at] >= line - start - slack;
+        at--
+      ) {
+        const index = indexes[at];
+        if (used[index].includes(line)) continue;
+        // Of equal places the nearest comes first.
+        let score = (index > 0 ? -BREAK_COST : 0) - Math.abs(line - index - near) * 1e-9;
+        let previous: Pair | undefined;
+        for (let node = index; node > 0; node -= node & -node) {
+          const resumed = carried(tree[node], line) - BREAK_COST;
+          if (resumed > score) [score, previous] = [resumed, tree[node]];
         }
-        const here = reachable[index + column];
-        if (here && carried(here, line) > carried(earlier, line)) earlier = here;
-        const pair = row[column];
-        reachable[index + column] = pair && carried(pair, line) > carried(earlier, line) ? pair : earlier;
+        const above = index > 0 ? latest[index - 1] : undefined;
+        if (above?.line === line - 1 && above.score >= score) [score, previous] = [above.score, above];
+        const pair = (latest[index] = { index, line, score: score + weights[index] * (1 + MISSING_COST), previous });
+        for (let node = index + 1; node <= count; node += node & -node)
+          if (carried(pair, line) > carried(tree[node], line)) tree[node] = pair;
+        const ended = pair.score - (index < count - 1 ? BREAK_COST : 0);
+        if (ended > bestScore) [best, bestScore] = [pair, ended];
       }
-      adjacent = row;
     }
     return best;
   }
@@ -214,7 +207,7 @@ export class Aligner {
       cost += BREAK_COST;
       for (let index = from; index < Math.min(to, from + LONGEST_GAP_COMPARED); index++) {
         for (let line = firstLine; line < Math.min(endLine, firstLine + LONGEST_GAP_COMPARED); line++) {
-          const alike = line < 0 || line >= target.count ? 0 : likeness(texts[index], target.text(line));
+          const alike = line < 0 || line >= target.count ? 0 : target.likeness(texts[index], target.text(line));
           if (alike >= ALIKE)
             kept[index] = Math.max(
               kept[index],

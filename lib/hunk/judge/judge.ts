@@ -30,7 +30,7 @@ import { Sides } from "../sides";
 import { HunkChange, type SideName } from "./change";
 import { type Candidates, moveCost, type Ranked, rankPlaces } from "./rank";
 import { exactPlace, findPlaces, INTACT_BONUS, type Place } from "./places";
-import { crowdedOut, definedElsewhere, MANY_HUNKS, namedBlockElsewhere } from "./doubts";
+import { crowdedOut, MANY_HUNKS } from "./doubts";
 import { headingOf } from "./heading";
 import { Target } from "./target";
 
@@ -43,8 +43,9 @@ export type Verdict =
   /** This is its place, and the lines differ. `marked` if they lie in a conflict that is not yet resolved. */
   | { kind: "conflict"; line: number; marked?: boolean }
   /** Two places are about as likely; or one place, named once, reads both as before the change and as after it. */
-  | { kind: "ambiguous"; places: number[] }
-  | { kind: "unplaced" };
+  | { kind: "ambiguous"; places: number[]; repeats?: boolean }
+  /** Nothing in the file resembles it enough, or it is `tooLong` to be looked for. */
+  | { kind: "unplaced"; tooLong?: boolean };
 
 export interface Judgement {
   verdict: Verdict;
@@ -71,6 +72,9 @@ const LEAST_SHARE = 0.4;
 const LEAST_SCORE = 8;
 /** Places that are this far behind on their own can't catch up. */
 const HOPELESS = 40;
+
+/** A hunk with more lines than this is not looked for: it is where it says, or nowhere. */
+export const LONGEST_HUNK = 200_000;
 
 const lineOf = ({ from }: Place): number => Math.max(0, from) + 1;
 
@@ -182,10 +186,13 @@ export class Judge {
     for (const hunk of this.hunks) {
       const change = this.changeOf(hunk);
       sides = sides.filter((side) => isPlainlyAt(this.target, change, side, change.stated[side]));
-      if (sides.includes("old") && this.definedElsewhere(hunk)) sides = sides.filter((side) => side !== "old");
       if (sides.length === 0) break;
     }
-    return (this.stated = { side: sides.at(0) ?? this.options.sideById?.() }).side;
+    const byId = sides.length > 0 ? undefined : this.options.sideById?.();
+    // A patch that was edited by hand keeps its ids, so they only choose a side that the file does have.
+    const hasSide = (hunk: Hunk, change = this.changeOf(hunk)): boolean =>
+      byId !== undefined && this.target.has(change.stated[byId], change[byId]);
+    return (this.stated = { side: sides.at(0) ?? (this.hunks.every((hunk) => hasSide(hunk)) ? byId : undefined) }).side;
   }
 
   get judgements(): Judgement[] {
@@ -214,10 +221,6 @@ export class Judge {
     return side ? [exactPlace(target, change, side, near)] : findPlaces(target, change, near);
   }
 
-  private definedElsewhere(hunk: Hunk): number | undefined {
-    return definedElsewhere(this.target.lines.bytes, hunk, this.hunks);
-  }
-
   /** A hunk that would go in cleanly, or seems to be there, may yet have found only a twin of its block. */
   private doubted(verdicts: Verdict[], candidates: Candidates[], places: (Place | undefined)[]): Verdict[] {
     const isClean = verdicts.map(({ kind }) => kind === "absent" || kind === "present");
@@ -225,18 +228,7 @@ export class Judge {
       candidates,
       places.map((place, index) => (isClean[index] ? place : undefined)),
     );
-    return verdicts.map((verdict, index): Verdict => {
-      const [place, { hunk, stated }] = [places[index], candidates[index]];
-      if (losers.has(index)) return { kind: "unplaced" };
-      if (!place || !isClean[index]) return verdict;
-      // Function names go stale in a queue, but then the lines and their numbers are right.
-      const isAsStated = place.isExact && place.from === stated.from;
-      const rival =
-        (place.holds === "old" ? this.definedElsewhere(hunk) : undefined) ??
-        (isAsStated ? undefined : namedBlockElsewhere(this.target, this.changeOf(hunk), place));
-      if (rival === "gone") return { kind: "conflict", line: lineOf(place) };
-      return rival ? { kind: "ambiguous", places: [rival, place.changeAt + 1].sort((a, b) => a - b) } : verdict;
-    });
+    return verdicts.map((verdict, index): Verdict => (losers.has(index) ? { kind: "unplaced" } : verdict));
   }
 
   private search(): Judgement[] {

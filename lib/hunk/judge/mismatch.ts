@@ -1,35 +1,49 @@
+/** How a hunk that doesn't fit differs from the lines that resemble it most. */
+import type { ByteString } from "../../base/bytes";
 import type { Lines } from "../../base/lines";
-import { diffLines } from "../../merge/diff";
+import { diffTexts } from "./change";
 import type { Judgement } from "./judge";
 
-export interface Mismatch {
-  /** Where the hunk almost fits, and the first line that differs; both in the file before patching, from 1. */
-  start: number;
+export interface DifferingLine {
+  /** In the file before patching, from 1. */
   line: number;
   /** Either is missing where the other side simply has a line more. */
   expected?: Buffer;
   found?: Buffer;
 }
 
+/** Where the hunk almost fits, its first difference, and those after it. */
+export interface Mismatch extends DifferingLine {
+  start: number;
+  further: DifferingLine[];
+}
+
 /** A place that has less of the hunk's old side than this is no near miss. */
 const NEAR_SHARE = 0.3;
 /** So short a hunk is worth showing beside the file even if they have no line in common. */
 const FEW_LINES = 3;
+const MOST_DIFFERENCES = 4;
 
-/** The first difference at the place that most resembles the preimage. With none there, the lines are left out. */
+const textsOf = (lines: Lines): ByteString[] => Array.from({ length: lines.count }, (_, line) => lines.string(line));
+const withoutSpace = (texts: ByteString[]): ByteString[] => texts.map((text) => text.replace(/[ \t\r]+/g, ""));
+
+/** Differences in white space are given only if there are no others. With none at all, the lines are left out. */
 export function findMismatch(file: Lines, preimage: Lines, { nearest }: Judgement): Mismatch | undefined {
   const isClose = nearest !== undefined && nearest.share >= NEAR_SHARE;
   // A file no longer than the hunk has only one place for it.
   if (!isClose && file.count > preimage.count) return undefined;
   const from = isClose ? Math.max(0, Math.min(nearest.from, file.count)) : 0;
   const to = isClose ? Math.max(from, Math.min(nearest.to, file.count)) : file.count;
-  const [change] = diffLines(preimage, file.range(from, to));
-  if (!isClose && preimage.count > FEW_LINES && change?.oldCount === preimage.count) return undefined;
-  if (!change) return { start: from + 1, line: from + 1 };
-  return {
-    start: from + 1,
-    line: from + change.newStart + 1,
-    expected: change.oldCount > 0 ? preimage.line(change.oldStart) : undefined,
-    found: change.newCount > 0 ? file.line(from + change.newStart) : undefined,
-  };
+  const [expected, found] = [textsOf(preimage), textsOf(file.range(from, to))];
+  const inWords = diffTexts(withoutSpace(expected), withoutSpace(found));
+  if (!isClose && preimage.count > FEW_LINES && inWords.at(0)?.oldCount === preimage.count) return undefined;
+  const changes = (inWords.length > 0 ? inWords : diffTexts(expected, found)).slice(0, MOST_DIFFERENCES);
+  const differences = changes.flatMap(({ oldStart, oldCount, newStart, newCount }) =>
+    Array.from({ length: Math.min(MOST_DIFFERENCES, Math.max(oldCount, 1)) }, (_, step) => ({
+      line: from + newStart + Math.min(step, newCount) + 1,
+      expected: step < oldCount ? preimage.line(oldStart + step) : undefined,
+      found: step < newCount ? file.line(from + newStart + step) : undefined,
+    })),
+  );
+  return { start: from + 1, line: from + 1, ...differences.at(0), further: differences.slice(1, MOST_DIFFERENCES) };
 }

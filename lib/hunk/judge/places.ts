@@ -1,6 +1,6 @@
 /** The places where a hunk may belong, each with what the file has there. */
 import type { ByteString } from "../../base/bytes";
-import { ALIKE, Aligner, type Alignment, hasWords, likeness, MISSING } from "./align";
+import { ALIKE, Aligner, type Alignment, hasWords, MISSING } from "./align";
 import { type Block, diffTexts, type HunkChange, type SideName } from "./change";
 import { headingOf } from "./heading";
 import { END, hashText, START, type Target } from "./target";
@@ -60,7 +60,7 @@ function isThereAnyway(target: Target, change: HunkChange, block: Block, { at, c
   if (strangers.some((text) => displaced.includes(text))) return false;
   return !removed
     .slice(0, 40)
-    .some((text) => strangers.some((other) => other === text || likeness(text, other) >= ALIKE));
+    .some((text) => strangers.some((other) => other === text || target.likeness(text, other) >= ALIKE));
 }
 
 /** Whether a line that a block removes still lies among the hunk's context, a little higher or lower. */

@@ -48,6 +48,8 @@ export class Target {
   readonly edges: Edges;
   /** CRLF if the first and the last whole line end that way. */
   readonly newline: ByteString;
+  private readonly texts: (ByteString | undefined)[];
+  private readonly words = new Map<ByteString, { set: Set<string>; length: number }>();
   private marked: [from: number, to: number][] | undefined;
 
   constructor(
@@ -56,13 +58,14 @@ export class Target {
   ) {
     const lines = (this.lines = image.original);
     this.count = lines.count;
+    this.texts = new Array<undefined>(lines.count);
     this.edges = edgesOf(lines);
     const last = this.count - (this.edges.open ? 2 : 1);
     this.newline = last >= 0 && lines.endsInCrlf(0) && lines.endsInCrlf(last) ? b`\r\n` : b`\n`;
   }
 
   text(line: number): ByteString {
-    if (line >= 0 && line < this.count) return bareLine(this.lines, line, this.newline);
+    if (line >= 0 && line < this.count) return (this.texts[line] ??= bareLine(this.lines, line, this.newline));
     return line === -1 ? START.text : line === this.count ? END.text : "";
   }
 
@@ -90,6 +93,22 @@ export class Target {
   normalised(texts: ByteString[]): ByteString[] {
     const { leniency } = this;
     return leniency ? texts.map((text) => leniency.normalise(text)) : texts;
+  }
+
+  /** The share of their words, by length, that two lines have in common. */
+  likeness(one: ByteString, other: ByteString): number {
+    const [ours, theirs] = [this.wordsOf(one), this.wordsOf(other)];
+    let common = 0;
+    for (const word of ours.set) if (theirs.set.has(word)) common += word.length;
+    return (2 * common) / (ours.length + theirs.length || 1);
+  }
+
+  private wordsOf(text: ByteString): { set: Set<string>; length: number } {
+    let words = this.words.get(text);
+    if (words) return words;
+    const set = new Set(text.slice(0, 400).match(/[A-Za-z\x80-\xff]+|\d+/g));
+    this.words.set(text, (words = { set, length: [...set].join("").length }));
+    return words;
   }
 
   copiesOf(hash: number): number {

@@ -7,7 +7,6 @@ import { combinedState, type PatchState } from "./patch-state";
 
 /** Whether a file that is not there can be taken for deleted, rather than for looked for in the wrong place. */
 export type IsDeletedCheck = (file: FilePatch) => boolean;
-export type Believer = IsDeletedCheck;
 
 export interface Done {
   deletion?: boolean;
@@ -65,9 +64,10 @@ export function concludeState(result: FileResult, done: Done, knowsModes: boolea
   const { declared } = result;
   const parts: PatchState[] = done.deletion ? ["applied"] : result.state ? [result.state] : [];
   if (declared.move) parts.push(done.move ? "applied" : "unapplied");
-  if (changesMode(declared) && (knowsModes || parts.length === 0))
-    parts.push(done.mode || !knowsModes ? "applied" : "unapplied");
-  const state = combinedState(parts);
+  if (changesMode(declared) && knowsModes) parts.push(done.mode ? "applied" : "unapplied");
+  // A change of mode that the disk can't show has no state, and leaves that to the patch's other files.
+  const isUnseen = parts.length === 0 && changesMode(declared);
+  const state = isUnseen ? undefined : combinedState(parts);
   // A file that merely has the name of the copy is not to be patched in its place.
   if (declared.move === "copy" && done.move && state !== "applied") {
     Object.assign(result, { file: { ...declared }, state: undefined, hunks: [], conflicts: 0, remarks: [] });
@@ -75,6 +75,5 @@ export function concludeState(result: FileResult, done: Done, knowsModes: boolea
   }
   result.state = state;
   result.isAsStated ??= true;
-  result.isAlreadyThere = state === "applied";
+  result.isAlreadyThere = isUnseen || state === "applied";
 }
-export const concludeStanding = concludeState;

@@ -5,7 +5,7 @@ import { hasId } from "../../base/object-id";
 import { applyHunks } from "../../hunk/apply-hunks";
 import type { Verdict } from "../../hunk/judge/judge";
 import { mergeHunks, type MergedHunks } from "../../hunk/merge-hunks";
-import { type Applied, isRejected } from "../../hunk/result";
+import { type Applied, type HunkResult, isRejected } from "../../hunk/result";
 import { Sides } from "../../hunk/sides";
 import { withoutEdges } from "../../merge/edges";
 import { hasConflictMarkers } from "../../merge/markers";
@@ -13,6 +13,7 @@ import { mergeText } from "../../merge/merge";
 import { type Hunk, pathOf } from "../../patch/model";
 import { ContentPlanner, EMPTY } from "../content";
 import type { MergeDriver, Versions } from "../snapshot";
+import { type Attempt, checkAttempt, UNPLACED } from "./exit-check";
 import { combinedState, type PatchState } from "./patch-state";
 
 /** Whether one text has only CRLF line ends and the other only LF, so that no line of them would match. */
@@ -22,9 +23,12 @@ function differInLineEnds(crlf: Buffer, lf: Buffer): boolean {
   return true;
 }
 
-function stateOf(verdict: Verdict | undefined): PatchState {
-  if (verdict?.kind === "absent") return verdict.partly ? "partial" : "mergeable";
-  return verdict?.kind === "present" ? "applied" : "conflict";
+/** Refusing one hunk can move another. If that has not come to rest after so many merges, all the hunks are refused. */
+const MOST_ROUNDS = 3;
+
+function statesOf({ verdict }: HunkResult): PatchState[] {
+  if (verdict?.kind === "absent") return [verdict.partly ? "partial" : "mergeable"];
+  return [verdict?.kind === "present" ? "applied" : "conflict"];
 }
 
 /**
@@ -44,18 +48,46 @@ export class MergePlanner extends ContentPlanner {
       return this.found(isBare ? undefined : fits ? "unapplied" : "conflict", content);
     }
 
+    return this.mergeChecked(current);
+  }
+
+  /** Merges, and checks the result. The hunks that fail the check are refused, and the rest are merged again. */
+  private async mergeChecked(current: Buffer): Promise<Buffer | undefined> {
+    const { result } = this;
+    const { file, remarks } = result;
+    const said = remarks.length;
+    const refused = new Map<Hunk, Verdict>();
+    for (let round = 1; ; round++) {
+      const attempt = await this.attempt(current, refused);
+      const { warnings, refusals } = checkAttempt(current, attempt, result, this.hunkOptions, this.repo.settings.hash);
+      if (refusals.size === 0) {
+        result.doubts = warnings;
+        for (const warning of warnings) this.say("warning", warning);
+        return attempt.content;
+      }
+      remarks.length = said;
+      Object.assign(result, { conflicts: 0, merged: undefined });
+      if (round === MOST_ROUNDS) for (const hunk of file.hunks) refused.set(hunk, refused.get(hunk) ?? UNPLACED);
+      for (const [hunk, verdict] of refusals) refused.set(hunk, verdict);
+    }
+  }
+
+  private async attempt(current: Buffer, refused: ReadonlyMap<Hunk, Verdict>): Promise<Attempt> {
+    const { file } = this.result;
     const options = { ...this.hunkOptions, sideById: () => this.sideById(current) };
-    const judged = await mergeHunks(current, file.hunks, options, () => this.textDriver());
-    const { results, fitsAsIs, isAsStated } = judged;
-    const state = combinedState(results.map(({ verdict }) => stateOf(verdict)));
+    const judged = await mergeHunks(current, file.hunks, options, () => this.textDriver(), refused);
+    const { results, fitsAsIs, isAsStated, unmarked } = judged;
+    const state = combinedState(results.flatMap(statesOf));
     const isAmbiguous = results.some(({ verdict }) => verdict?.kind === "ambiguous");
     const isSettled = fitsAsIs && (isAsStated || !(await this.baseMergeDisagrees(current, judged.content)));
     Object.assign(this.result, { state: isSettled ? "unapplied" : state, isAsStated, isAmbiguous });
-    if (isSettled || state === "applied") return this.adopt(current, judged);
-    if (!isRegular(file.newMode) || looksBinary(current)) return this.direct(current);
-    const content = (await this.mergeOnBase(current)) ?? this.adoptMerged(current, judged);
+    if (isSettled || state === "applied") return { content: this.adopt(current, judged), results };
+    if (refused.size === 0 && (!isRegular(file.newMode) || looksBinary(current)))
+      return { content: await this.direct(current), results: this.result.hunks };
+    const merged = refused.size === 0 ? await this.mergeOnBase(current) : undefined;
+    const attempt = merged ? { ...merged, results } : { content: this.adoptMerged(current, judged), unmarked, results };
     this.warnOfMarkers(current);
-    return content;
+    return { ...attempt, isOnBase: merged !== undefined };
   }
 
   /** Notes how a patch stood that has only one part, or none. */
@@ -138,18 +170,23 @@ export class MergePlanner extends ContentPlanner {
     return !mergeText(base, ours, theirs.content, await this.textDriver()).content.equals(fitted);
   }
 
-  private async mergeOnBase(ours: Buffer): Promise<Buffer | undefined> {
+  private async mergeOnBase(ours: Buffer): Promise<Omit<Attempt, "results"> | undefined> {
     const { result } = this;
     const { base, theirs } = (await this.patchedBase(ours)) ?? {};
     if (!base || !theirs) return undefined;
     const said = result.remarks.length;
     this.adopt(base, theirs);
-    const content = await this.mergeWhole({ base, ours, theirs: theirs.content });
-    if (result.conflicts > 0 || !content?.equals(ours)) return content;
+    const versions = { base, ours, theirs: theirs.content };
+    const content = await this.mergeWhole(versions);
+    if (result.conflicts > 0) {
+      const options = { ...(await this.textDriver()), favour: "ours" } as const;
+      return { content, unmarked: mergeText(base, ours, theirs.content, options).content };
+    }
+    if (!content?.equals(ours)) return { content };
     result.remarks.length = said;
     result.state = "applied";
     for (const hunk of result.hunks) hunk.verdict = { kind: "present", line: hunk.hunk.newStart };
-    return ours;
+    return { content: ours };
   }
 
   private adoptMerged(current: Buffer, judged: MergedHunks): Buffer | undefined {

@@ -1,4 +1,4 @@
-/** Whether a file that a patch deletes, and that is not in the tree, has been deleted or is just somewhere else. */
+/** Whether a patch's paths can be believed: a missing file may be somewhere else, and one that is found a namesake. */
 import { b, type ByteString, trimEnd } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { FOLDER } from "../../base/mode";
@@ -56,6 +56,32 @@ function* otherPaths(file: FilePatch, lines: Lines, where: Surroundings): Genera
   }
 }
 
+const isFileIn = (tree: Snapshot, path: ByteString): boolean => (tree.probe(path).mode ?? FOLDER) !== FOLDER;
+
+/**
+ * The file that a lower `-p` would find, if the tree has that one too. Folders in which the old and the new name differ,
+ * such as `a/` and `b/`, are no part of a path. Under the default `-p1`, this header finds `Makefile`, and may mean
+ * `src/Makefile`:
+ *
+ *     --- src/Makefile
+ *     +++ src/Makefile
+ */
+export function findNamesake(file: FilePatch, lines: Lines, tree: Snapshot): ByteString | undefined {
+  const path = sourceOf(file);
+  const [first = "", ...others] = writtenNames(file, lines).map((name) => b`/${name}`);
+  const parts = first.split("/").slice(-DEEPEST_STRIP);
+  const endings = parts
+    .map((_, strip) => b`/${parts.slice(strip).join("/")}`)
+    .filter((ending) => others.every((name) => name.endsWith(ending)) && !/\/\.{0,2}\//.test(ending));
+  const used = endings.findIndex((ending) => b`/${path}`.endsWith(ending));
+  if (used <= 0) return undefined;
+  const folder = path.slice(0, path.length + 1 - endings[used].length);
+  return endings
+    .slice(0, used)
+    .map((ending) => b`${folder}${ending.slice(1)}`)
+    .find((other) => isFileIn(tree, other));
+}
+
 /** Whether a file has half of the lines that the patch deletes. Any file may be one that is binary or empty. */
 function resembles(content: Buffer, { hunks }: FilePatch): boolean {
   const found = new Set(hashLines(Lines.of(content)));
@@ -66,22 +92,22 @@ function resembles(content: Buffer, { hunks }: FilePatch): boolean {
 /** A path is believable if the patch finds another of its files, or else if this one is found nowhere else. */
 export function isDeletedCheckFor({ files, lines }: Parsed, where: Surroundings): IsDeletedCheck {
   const { tree } = where;
-  const isFile = (path: ByteString): boolean => (tree.probe(path).mode ?? FOLDER) !== FOLDER;
   // A new file shows nothing: an earlier run with the same mistake may have made it.
-  const isFound = ({ oldPath, newPath, creates }: FilePatch): boolean =>
-    !creates && [oldPath, newPath].some((path) => path !== undefined && isFile(path));
-  const isOwn = (path: ByteString): boolean =>
-    files.some(({ oldPath, newPath }) => path === oldPath || path === newPath);
+  const isFound = (file: FilePatch): boolean =>
+    !file.creates &&
+    [file.oldPath, file.newPath].some((path) => path !== undefined && isFileIn(tree, path)) &&
+    !findNamesake(file, lines, tree);
+  let own: Set<ByteString | undefined> | undefined;
   let findsOthers: boolean | undefined;
   return (file) => {
-    findsOthers ??= files.some(isFound);
-    if (findsOthers) return true;
+    // A sparse checkout leaves out files that are still tracked.
+    if (tree.entry(sourceOf(file))?.skipWorktree) return false;
+    if ((findsOthers ??= files.some(isFound))) return true;
+    own ??= new Set(files.flatMap(({ oldPath, newPath }) => [oldPath, newPath]));
     for (const path of otherPaths(file, lines, where)) {
-      const content = isFile(path) && !isOwn(path) ? tree.read(path) : undefined;
+      const content = isFileIn(tree, path) && !own.has(path) ? tree.read(path) : undefined;
       if (content && resembles(content, file)) return false;
     }
     return true;
   };
 }
-export const believerFor = isDeletedCheckFor;
-export type Whereabouts = Surroundings;

@@ -1,12 +1,12 @@
 import { b } from "../../base/bytes";
-import { type FilePatch, pathOf } from "../../patch/model";
+import { type FilePatch, pathOf, sourceOf } from "../../patch/model";
 import type { PlanOptions } from "../options";
 import { planPatch } from "../plan";
 import { type FileResult, isAlreadyThere, type Plan } from "../result";
 import { select } from "../select";
 import type { RepoServices } from "../snapshot";
 import type { Parsed } from "../../patch/parse";
-import type { Surroundings } from "./missing-file";
+import { findNamesake, type Surroundings } from "./missing-file";
 
 type Setup = Surroundings & { repo: RepoServices; plan: PlanOptions };
 
@@ -32,7 +32,7 @@ function undecided(result: FileResult): FileResult {
  * A later part of a patch may rewrite the lines of an earlier one, as in a mailbox. Such a patch is there if it can be
  * undone, last part first, and doesn't plainly fit. Returns the plan that says so, if it is.
  */
-export async function findRewritten(patch: readonly FilePatch[], plan: Plan, setup: Setup): Promise<Plan | undefined> {
+async function findRewritten(patch: readonly FilePatch[], plan: Plan, setup: Setup): Promise<Plan | undefined> {
   if (isAlreadyThere(plan) || !changesFileTwice(plan)) return undefined;
   const options = { ...setup.plan, reverse: !setup.plan.reverse, undoCopies: true, withoutBlobs: true };
   const selected = await select(patch, setup.repo, options);
@@ -51,5 +51,13 @@ export async function findRewritten(patch: readonly FilePatch[], plan: Plan, set
 
 /** Corrects the plan of a `--merge` by what only the patch as a whole shows. */
 export async function reviewMerge(parsed: Parsed, plan: Plan, setup: Setup): Promise<Plan> {
-  return (await findRewritten(parsed.files, plan, setup)) ?? plan;
+  const reviewed = (await findRewritten(parsed.files, plan, setup)) ?? plan;
+  for (const result of reviewed.files) {
+    const other = !result.failure && findNamesake(result.declared, parsed.lines, setup.tree);
+    if (!other) continue;
+    const text = b`the change to ${sourceOf(result.declared)} may be meant for ${other}, which a lower -p would find`;
+    result.doubts = [...(result.doubts ?? []), text];
+    result.remarks.push({ kind: "warning", text });
+  }
+  return reviewed;
 }

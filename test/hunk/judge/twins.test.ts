@@ -183,10 +183,13 @@ describe("lines that lie beside their place", () => {
         before: { f: list(...names.toSpliced(4, 0, "buffer")) },
         patch: insertion,
       },
-      "nor is a function defined twice": {
+      "a function that git would define twice is warned of": {
         before: { f: numbered(90) + lines(...helper) },
         patch: edit("f", "@@ -2,2 +2,5 @@", " line 2", ...helper.map((text) => `+${text}`), " line 3"),
-        says: /or at line 91/,
+        args: ["--merge"],
+        status: 0,
+        after: { f: numbered(90, { 2: ["line 2", ...helper].join("\n") }) + lines(...helper) },
+        says: /^warning: hunk #1 of f adds lines that the file already has at line 91/,
       },
       "a change between git's markers is not there": {
         before: { f: numbered(9, { 5: "<<<<<<< HEAD\nmine\n=======\nfive\n>>>>>>> topic" }) },

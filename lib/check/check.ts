@@ -1,0 +1,114 @@
+/*
+ * check/ is the one check at the exit of every merge. It is given the old file, the patch and the result, and nothing of
+ * how the result was made. It can't import hunk/ or merge/, so a fault of theirs doesn't recur here. It knows no language,
+ * and takes linear time. A file that is passed over as applied is checked too, with itself as the result.
+ *
+ * 1. No other change. Without the patch's own lines, the two files are the same. Of those lines, none has gained more
+ *    copies than the patch adds, or lost more than it removes.
+ * 2. Each edit is there, in its place: place.ts.
+ * 3. Nothing distinctive is there twice: repeats.ts.
+ */
+import type { Hunk } from "../patch/model";
+import { type Edit, editsOf, type Reading } from "./edits";
+import { locate, type Spot } from "./place";
+import { findRepeat } from "./repeats";
+import { Text } from "./text";
+
+/** Lines count from 1. */
+export type Fault =
+  /** The result differs from the old file, at this line of the old file, in a way that the patch doesn't ask for. */
+  | { kind: "stray"; hunk?: undefined; line: number }
+  /** The result lacks one of the hunk's changes. */
+  | { kind: "missing"; hunk: Hunk; line?: undefined }
+  /** The change is at `at`, but its context points to `line`. Both are lines of the result, were this hunk left out. */
+  | { kind: "misplaced"; hunk: Hunk; line: number; at: number }
+  /** The hunk has added lines that the old file had at `line`. */
+  | { kind: "repeated"; hunk: Hunk; line: number }
+  /** The hunk was passed over on thin evidence, and `line` suggests that its change is still to be made. */
+  | { kind: "unproven"; hunk: Hunk; line: number };
+
+/** How far from its stated place a removed line is looked for, if the hunk has no context to say where it was. */
+const BARE_REACH = 50;
+
+function findStray(before: Text, after: Text, edits: readonly Edit[]): number | undefined {
+  const allowed = new Map<number, { gain: number; loss: number }>();
+  const allowance = (id: number): { gain: number; loss: number } =>
+    allowed.get(id) ?? (allowed.set(id, { gain: 0, loss: 0 }), allowance(id));
+  for (const { added, removed } of edits) {
+    for (const id of added) allowance(id).gain++;
+    for (const id of removed) allowance(id).loss++;
+  }
+  for (let old = 0, fresh = 0; old < before.ids.length || fresh < after.ids.length;) {
+    if (before.ids[old] === after.ids[fresh]) [old, fresh] = [old + 1, fresh + 1];
+    else if (allowed.has(before.ids[old])) old++;
+    else if (allowed.has(after.ids[fresh])) fresh++;
+    else return old;
+  }
+  for (const [id, { gain, loss }] of allowed) {
+    const growth = after.linesWith(id).length - before.linesWith(id).length;
+    if (growth > gain || -growth > loss) return before.linesWith(id).at(0) ?? after.linesWith(id)[0];
+  }
+  return undefined;
+}
+
+/** Whether one line could be the other with a value changed: they start alike for half of the shorter one. */
+function startAlike(one: string, other: string): boolean {
+  const [first, second] = [one.trim(), other.trim()];
+  const half = Math.ceil(Math.min(first.length, second.length) / 2);
+  return half > 2 && first.startsWith(second.slice(0, half));
+}
+
+/**
+ * Two kinds of edit look made in a file that they were never made in. A removal without context does so once its line
+ * has been edited. A change of one value does so in a sibling record that has that value and another name.
+ */
+function findLookalike(text: Text, edit: Edit, { start }: Spot): number | undefined {
+  const patchLine = (index: number): string => edit.hunk.lines.string(index).slice(1);
+  if (edit.added.length + edit.above.length + edit.below.length === 0) {
+    const near = Array.from({ length: 2 * BARE_REACH + 1 }, (_, step) => start - BARE_REACH + step);
+    const removed = patchLine(edit.index);
+    const alike = near.filter((line) => line >= 0 && startAlike(removed, text.lines.string(line)));
+    return alike.sort((one, other) => Math.abs(one - start) - Math.abs(other - start)).at(0);
+  }
+  if (edit.added.length !== 1 || edit.removed.length !== 1) return undefined;
+  const renamed = edit.above.find(({ id, gap, index }) => {
+    const line = start - gap - 1;
+    return line >= 0 && text.ids[line] !== id && startAlike(patchLine(index), text.lines.string(line));
+  });
+  return renamed && start - renamed.gap - 1;
+}
+
+/** What is wrong with `result` as the outcome of these hunks on `old`: at most one fault for each hunk. */
+export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, reading: Reading): Fault[] {
+  const edits = hunks.flatMap((hunk) => editsOf(hunk, reading));
+  const wanted = new Set<number>();
+  for (const { added, removed, above, below } of edits) {
+    for (const side of [added, removed]) for (const id of side) wanted.add(id);
+    for (const side of [above, below]) for (const { id } of side) wanted.add(id);
+  }
+  const before = new Text(old, wanted, reading.isStrict);
+  const after = result.equals(old) ? before : new Text(result, wanted, reading.isStrict);
+  const stray = after === before ? undefined : findStray(before, after, edits);
+  const faults: Fault[] = stray === undefined ? [] : [{ kind: "stray", line: stray + 1 }];
+
+  let drift = 0;
+  const faultOf = (edit: Edit): Fault | undefined => {
+    const { hunk, stated, added, removed } = edit;
+    const { spot, rival } = locate(after, edit, stated + drift);
+    if (!spot) return { kind: "missing", hunk };
+    const wasMade = [...added, ...removed].some((id) => before.linesWith(id).length !== after.linesWith(id).length);
+    if (rival !== undefined) {
+      const growth = wasMade && rival > spot.start ? hunk.added - hunk.removed : 0;
+      return { kind: "misplaced", hunk, line: rival + 1 - growth, at: spot.start + 1 };
+    }
+    drift = spot.start - stated;
+    const line = wasMade ? findRepeat(before, after, spot) : findLookalike(after, edit, spot);
+    return line === undefined ? undefined : { kind: wasMade ? "repeated" : "unproven", hunk, line: line + 1 };
+  };
+  for (const edit of edits) {
+    const [fault, last] = [faultOf(edit), faults.at(-1)];
+    if (fault && last?.hunk !== fault.hunk) faults.push(fault);
+    else if (fault && last?.kind === "unproven") faults[faults.length - 1] = fault;
+  }
+  return faults;
+}

@@ -1,0 +1,83 @@
+/** A patch as the check sees it: runs of changed lines, each with the context around it. Lines are ids, as in text.ts. */
+import { SPACE, TAB } from "../base/lines";
+import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../patch/model";
+import { BLANK, headingIdOf, idOf, opensFunction } from "./text";
+
+/** diff's default amount of context. Lines further off say little more about a place. */
+const CONTEXT_LINES = 3;
+
+export interface ContextLine {
+  id: number;
+  /** How many lines of the new side lie between it and the edit. */
+  gap: number;
+  /** Its line within the hunk. */
+  index: number;
+}
+
+export interface Edit {
+  hunk: Hunk;
+  removed: number[];
+  added: number[];
+  /** The first removed line's place within the hunk. */
+  index: number;
+  /** Nearest first. */
+  above: ContextLine[];
+  below: ContextLine[];
+  /** Where the patch says that `added` starts in the result, from 0. */
+  stated: number;
+  /** For indented lines, the function that the patch shows them in: in its context, or else after `@@`. */
+  heading?: number;
+}
+
+export interface Reading {
+  isStrict: boolean;
+  noAdd: boolean;
+}
+
+function headingAfterNumbers({ lines }: Hunk): number | undefined {
+  const start = /^@@ [^@]*@@[ \t]+(?=\S)/.exec(lines.string(0))?.[0].length;
+  return start === undefined ? undefined : headingIdOf(lines.bytes, lines.starts[0] + start, lines.starts[1]);
+}
+
+export function editsOf(hunk: Hunk, { isStrict, noAdd }: Reading): Edit[] {
+  const { bytes, starts, count } = hunk.lines;
+  const edits: Edit[] = [];
+  const context: { id: number; line: number; index: number }[] = [];
+  /** For each edit, how many lines of context precede it. */
+  const preceding: number[] = [];
+  let heading = headingAfterNumbers(hunk);
+  // An empty side is numbered by the line before it.
+  let line = hunk.newStart - Math.min(hunk.newCount, 1);
+  for (let index = 1; index < count; index++) {
+    const marker = bytes[starts[index]];
+    const [start, end] = [Math.min(starts[index] + 1, starts[index + 1]), starts[index + 1]];
+    const isAdded = marker === addedMarker(hunk);
+    if (marker === BACKSLASH || (isAdded && noAdd)) continue;
+    const id = idOf(bytes, start, end, isStrict);
+    if (marker !== PLUS && marker !== MINUS) {
+      context.push({ id, line: line++, index });
+    } else {
+      if (preceding.at(-1) !== context.length) {
+        preceding.push(context.length);
+        edits.push({ hunk, removed: [], added: [], index, above: [], below: [], stated: line, heading });
+      }
+      const edit = edits[edits.length - 1];
+      if (!isAdded && edit.removed.length === 0) edit.index = index;
+      (isAdded ? edit.added : edit.removed).push(id);
+      if (bytes[start] !== SPACE && bytes[start] !== TAB && id !== BLANK) edit.heading = undefined;
+      if (!isAdded) continue;
+      line++;
+    }
+    if (opensFunction(bytes[start])) heading = headingIdOf(bytes, start, end);
+  }
+  edits.forEach((edit, at) => {
+    const [first, end] = [edit.stated, edit.stated + edit.added.length];
+    const above = context.slice(Math.max(0, preceding[at] - CONTEXT_LINES), preceding[at]).reverse();
+    const below = context.slice(preceding[at], preceding[at] + CONTEXT_LINES);
+    edit.above = above.map(({ id, line, index }) => ({ id, index, gap: first - line - 1 }));
+    edit.below = below.map(({ id, line, index }) => ({ id, index, gap: line - end }));
+  });
+  return edits.filter(
+    ({ removed, added }) => removed.length !== added.length || removed.some((id, at) => id !== added[at]),
+  );
+}

@@ -1,1 +1,0 @@
-export { findRewritten } from "./whole-patch";
