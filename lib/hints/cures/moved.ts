@@ -131,7 +131,7 @@ export const movedFile: Adviser = async (failure) => {
     const option = paths.length === 1 && hints.length === 1 && (await optionsFor(failure, file, paths[0]));
     if (option)
       return [
-        { code: "moved", text: b`${found} The patch applies with ${optionFor(move)}, or with ${option}.`, option },
+        { code: "moved", text: b`${found} If so, give ${optionFor(move)}. It also applies with ${option}.`, option },
       ];
   }
   const plan: Partial<PlanOptions> = { moves: [...(setup.plan.moves ?? []), ...moves] };
