@@ -4,10 +4,10 @@
  * and stopped/ is the record of a queue that has stopped, and what can be done with it.
  */
 import { dropBoms } from "../read/decode/boms";
-import { mend, MENDABLE_SIZE } from "../read/decode/decode";
+import { mend } from "../read/decode/decode";
 import { unpacked } from "../read/decode/decodings";
 import { compressionOf } from "../read/decode/formats/compressed";
-import { asMailIfNeeded, headersOf, restOfMessage, splitMailbox } from "../read/decode/mail/mailbox";
+import { asMailIfNeeded, headersOf, restOfMessage, splitMailbox } from "./mailbox";
 import { seriesFaults } from "../read/decode/mail/series";
 import { decodeUtf16 } from "../read/decode/utf16";
 import { parseSeries, type SeriesEntry } from "./series";
@@ -34,8 +34,8 @@ export interface Input {
   file?: { path: ByteString; load(): Buffer };
   seriesEntry?: SeriesEntry;
   mail?: Mail;
-  /** For a mail: what its subject shows to be wrong with the series in its mailbox. */
-  seriesFaults?: ByteString[];
+  /** For a mail: its whole text, and what its subject shows to be wrong with the series in its mailbox. */
+  inMailbox?: { text: Buffer; seriesFaults: ByteString[] };
 }
 
 export function inputFrom(source: PatchSource, { cwd, folder }: Repository, kind?: "patch"): Input {
@@ -79,8 +79,6 @@ export function inputsFromSeries(series: string, { cwd }: Repository, lastFirst:
   return lastFirst ? inputs.reverse() : inputs;
 }
 
-const FOLDER_MODE = /^new (?:file )?mode 0*4[0-7]{4}\r?$/m;
-
 /** Each mail of the inputs as an input of its own. The mails of a mailbox are named `<mailbox>#1` and so on. */
 export function inputsFromMails(inputs: Input[], repository: Repository): Promise<Input[]> {
   return withScratchFolder((folder) =>
@@ -97,12 +95,9 @@ export function inputsFromMails(inputs: Input[], repository: Repository): Promis
             code: "no-author",
           });
         }
-        // git puts such an entry into the index, where no later command can read it.
-        if (FOLDER_MODE.test(mail.patch.toString("latin1", 0, MENDABLE_SIZE)))
-          throw new Fatal(b`${name} gives a file the mode of a folder, and cannot be committed`);
         const patch = asMailIfNeeded(mail.patch);
         const own = faults.filter((fault) => fault.mail === index).map((fault) => b`${name}: ${fault.text}`);
-        return { ...input, name, mail, seriesFaults: own, load: () => patch };
+        return { ...input, name, mail, inMailbox: { text, seriesFaults: own }, load: () => patch };
       });
     }),
   );

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { b, type ByteString, fromText, toBuffer, toEscapedText, trimEnd } from "../base/bytes";
 import { Fatal } from "../base/errors";
 import { shellQuote } from "../base/quote";
-import { askGit, tryAskGit } from "./process/process";
+import { askGit, runSync, tryAskGit } from "./process/process";
 import type { GitFolders } from "./discovery/location";
 import type { Repository } from "./discovery/repository";
 import { realPath, systemPath } from "./system-path";
@@ -62,6 +62,7 @@ export class Committer {
   /** The commit that HEAD is at; undefined on a branch that has none yet. */
   head: string | undefined;
   private tree: string;
+  private searchedFrom: string | undefined;
   /** Each mail's author as a commit has it: cleaned up, with the date in seconds. */
   private readonly authors = new Map<Mail, ByteString>();
 
@@ -103,6 +104,7 @@ export class Committer {
     const log = this.head
       ? askGit(["rev-list", "--first-parent", `-${count}`, ...format, this.head, "--"], launch)
       : "";
+    this.searchedFrom = this.head;
     const commits = `${log}\n`.split("\0\n");
     const found = new Map<Mail, number>();
     for (const [mail, author] of this.authors) {
@@ -113,6 +115,19 @@ export class Committer {
       if (depth >= 0) found.set(mail, depth);
     }
     return found;
+  }
+
+  /** The commit that `findCommitted` has found at a depth. */
+  foundCommit(depth: number): { id: ByteString; diff: Buffer; fileBefore: (path: ByteString) => Buffer | undefined } {
+    const { launch } = this.repository;
+    const options = ["--root", "--always", "-p", "-U0", "-M", "--diff-merges=first-parent"];
+    const shown = askGit(["diff-tree", ...options, `${this.searchedFrom}~${depth}`, "--"], launch);
+    const [id] = shown.split("\n", 1);
+    const fileBefore = (path: ByteString): Buffer | undefined => {
+      const { status, stdout } = runSync("git", ["cat-file", "blob", toEscapedText(b`${id}^:${path}`)], launch);
+      return status === 0 ? stdout : undefined;
+    };
+    return { id, diff: toBuffer(b`${shown}\n`), fileBefore };
   }
 
   /** As `git am` does, lets `git reset ORIG_HEAD` take back all the commits that follow. */

@@ -47,6 +47,15 @@ describe("--commit, as git am", () => {
     assert.match(stderr, /mode of a folder/);
   });
 
+  it("but names a mail that was amended since its commit, which a second run passes over", () => {
+    const box = repository({ f: "f\n" });
+    const again = (input: string) => box.tsapply(["--commit", "--skip-applied"], { input }).stderr;
+    again(mail());
+    assert.doesNotMatch(again(mail()), /warning/);
+    const warning = `warning: <stdin> is passed over, since it was committed as ${box.git("rev-parse", "HEAD").trim()};`;
+    assert.ok(again(mail().replace("+new", "+newer")).includes(warning));
+  });
+
   it("leaves ORIG_HEAD at the commit before", () => {
     assert.match(sameAsAm(repository), /^parent (\w+)$[^]*ORIG_HEAD \1$/m);
   });

@@ -45,7 +45,7 @@ export function unpacked(input: Buffer, name: ByteString): PatchText[] {
 }
 
 /** How a text reads by itself, with or without `a/` and `b/` before its paths. */
-function skim(bytes: Buffer, onWrapper?: () => void): Parsed {
+export function skim(bytes: Buffer, onWrapper?: () => void): Parsed {
   const read = (strip: number): Parsed => readText(bytes, { name: "", strip, listOnly: true }, onWrapper);
   const prefixed = read(1);
   const bare = prefixed.error && read(0);

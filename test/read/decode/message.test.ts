@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { parsePatch } from "../../../lib";
-import { splitMailbox } from "../../../lib/read/decode/mail/mailbox";
+import { splitMailbox } from "../../../lib/queue/mailbox";
 import { cases, contents, run } from "../../support/damage-run";
 import { DIFFSTAT, formatted, inQuotedPrintable, mail, SEPARATOR } from "../../support/mailers";
 import { repository, sandbox } from "../../support/sandbox";

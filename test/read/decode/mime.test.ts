@@ -209,11 +209,31 @@ describe("mail that declares its encoding", () => {
     }
   });
 
-  it("decodes the parts of a mail for --commit, where git finds no boundary", async () => {
-    const box = repository(before);
-    const patch = mail(multipart("AB", quotedPart), 'Content-Type: multipart/mixed; boundary*0="A"; boundary*1="B"');
-    assert.equal((await run(box, patch, ["--commit"])).status, 0);
-    assert.equal(box.git("show", "HEAD:f"), after.f);
+  describe("is refused under --commit if git would get it wrong:", () => {
+    const beside = (...parts: string[]) => withParts(part(`Why.\n---\n${creation("g")}`), ...parts);
+    const rows = {
+      "a boundary in two pieces": mail(
+        multipart("AB", quotedPart),
+        "Content-Type: multipart/mixed; boundary*0=A; boundary*1=B",
+      ),
+      "a compressed attachment": beside(attachment(mailer.gzipped(fix), "application/gzip")),
+      "an archive of patches": beside(attachment("PK\x03\x04\0", "application/zip; name=patches.zip")),
+      "an attached mail that is encoded itself": withParts(
+        part("Look.\n"),
+        attachment(inQuotedPrintable(formatted(fix))),
+      ),
+      "a diff after the last part": beside() + fix,
+      "a mail that was decoded already": mail(formatted(fix.replace(added, "x=10")), QUOTED),
+    };
+    for (const [title, patch] of Object.entries(rows)) {
+      it(title, async () => {
+        const box = repository(before);
+        const { status, stderr } = await run(box, patch, ["--commit"]);
+        assert.match(stderr, /^error: git would not decode all of <stdin> rightly; apply it with --index/);
+        assert.deepEqual([status, box.git("status", "--short"), box.read("f")], [128, "", before.f]);
+        assert.equal((await run(box, patch, ["--index"])).status, 0);
+      });
+    }
   });
 
   it("loads the library for MIME only for mail that needs it", () => {

@@ -25,3 +25,8 @@ export function packedPatchName(disposition: ByteString | undefined): ByteString
   const name = disposition && FILE_NAME.exec(disposition)?.[1];
   return name && OF_PATCHES.test(name) && UNREADABLE.test(name) ? name : undefined;
 }
+
+export function hasPackedPatch(lines: Lines): boolean {
+  for (let at = 0; at < lines.count; at++) if (packedPatchName(dispositionAt(lines, at))) return true;
+  return false;
+}

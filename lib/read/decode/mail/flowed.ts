@@ -5,8 +5,8 @@
  */
 import { b } from "../../../base/bytes";
 import type { Lines } from "../../../base/lines";
+import { opensDiff } from "../../line-kinds";
 import { type Traced, Tracer } from "../traced";
-import { opensDiff } from "./headers";
 
 const SIGNATURE = /^-- \r?\n/;
 

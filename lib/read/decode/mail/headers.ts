@@ -1,6 +1,6 @@
 import { b, type ByteString, trimEnd } from "../../../base/bytes";
 import { type Lines, SPACE, TAB } from "../../../base/lines";
-import { opensContextDiff } from "../formats/context-diff";
+import { opensDiff } from "../../line-kinds";
 
 /** The header of a mail, or of one of its parts. */
 export interface Headers {
@@ -98,11 +98,4 @@ export function firstDiff(lines: Lines): number | undefined {
   for (let at = 0; at < lines.count; at++)
     if (opensDiff(lines, at) || /diff --git |@@/.test(lines.string(at))) return at;
   return undefined;
-}
-
-/** Whether a file's patch or a hunk begins at this line, in a unified diff or a context diff. */
-export function opensDiff(lines: Lines, at: number): boolean {
-  if (lines.startsWith(at, "diff --git ") || lines.startsWith(at, "@@ -")) return true;
-  if (lines.startsWith(at, "--- ")) return lines.startsWith(at + 1, "+++ ");
-  return opensContextDiff(lines, at);
 }

@@ -1,9 +1,8 @@
 /* Mails as `--commit` takes them: one by one, for `git mailinfo` to decode. */
-import { b, type ByteString, toBuffer } from "../../../base/bytes";
+import type { ByteString } from "../../../base/bytes";
 import { Lines } from "../../../base/lines";
 import { type Headers, isSeparator, readHeaders } from "./headers";
 import { findMessage } from "./message";
-import { nodeOf } from "./parts";
 
 /**
  * CRs are kept, because they may belong to the patched files, and reading the patch decides that. Only where a mail
@@ -28,16 +27,6 @@ export function headersOf(mail: Buffer): Headers {
   return readHeaders(lines, isSeparator(lines, 0) ? 1 : 0);
 }
 
-/** `git mailinfo` finds no boundary that is written as RFC 2231 allows, and would leave the parts encoded. */
-function withPlainBoundary(mail: Buffer): Buffer {
-  const headers = headersOf(mail);
-  const boundary = /boundary\*/i.test(headers.fields.get("content-type") ?? "") && nodeOf(headers)._boundary;
-  if (!boundary) return mail;
-  const lines = Lines.of(mail);
-  const field = toBuffer(b`Content-Type: multipart/mixed; boundary="${boundary.toString("latin1")}"\n`);
-  return Buffer.concat([lines.slice(0, headers.end), field, lines.slice(headers.end, lines.count)]);
-}
-
 /** pine and UW-IMAP keep a folder's state in a first entry that is no mail. */
 function isFolderData(mail: Lines): boolean {
   const from = readHeaders(mail, 1).fields.get("from") ?? "";
@@ -53,7 +42,7 @@ export function splitMailbox(bytes: Buffer): Buffer[] {
   if (isSeparator(lines, first))
     for (let at = first + 1; at < lines.count; at++) if (isSeparator(lines, at)) starts.push(at);
   const mails = starts.map((start, index) => lines.range(start, starts[index + 1] ?? lines.count));
-  return mails.filter((mail) => !isFolderData(mail)).map((mail) => withPlainBoundary(withoutMailerCrs(mail)));
+  return mails.filter((mail) => !isFolderData(mail)).map(withoutMailerCrs);
 }
 
 /** What `git mailinfo` took for the start of a patch, and is the rest of a message that has a diff in it. */

@@ -9,8 +9,9 @@ import { GIT_HEADER } from "../../../patch/git-header";
 import { PatchError } from "../../../patch/model";
 import { commonName, isDevNull, traditionalPath } from "../../../patch/names";
 import { readHunk } from "../../../patch/text-hunk";
+import { isNamePair, kindOf, opensDiff } from "../../line-kinds";
 import type { PatchText } from "../decode";
-import { isSeparator, MailFinder, opensDiff } from "./headers";
+import { isSeparator, MailFinder } from "./headers";
 
 export interface Message {
   /** The index of the `---` line, and of the line after the diffstat. */
@@ -109,7 +110,7 @@ function pathAt(lines: Lines, at: number): ByteString | undefined {
 
 /** A `---` and a `+++` line with no hunk after them are prose to git too, and are not worth a note. */
 export function holdsChange(lines: Lines, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) if (opensDiff(lines, at) && !lines.startsWith(at, "--- ")) return true;
+  for (let at = start; at < end; at++) if (opensDiff(lines, at) && !isNamePair(lines, at)) return true;
   return false;
 }
 
@@ -129,7 +130,7 @@ export function leftAlone(
 /** The end of the diff against an earlier version of a series that `--interdiff` puts in its cover letter. */
 export function pastInterdiff(lines: Lines, at: number): number | undefined {
   if (!lines.startsWith(at, "Interdiff") || !lines.startsWith(at + 1, GIT_HEADER)) return undefined;
-  if (!/^Interdiff(?: against v\d+)?:\r?\n/.test(lines.string(at))) return undefined;
+  if (kindOf(lines, at) !== "version-diff") return undefined;
   let end = at;
   while (end < lines.count && !isSeparator(lines, end) && !lines.startsWith(end, "From: ")) end++;
   return end;

@@ -1,6 +1,6 @@
 /*
  * mail/ reads patches that come as mail. headers.ts finds where mails begin, message.ts where their commit messages end,
- * and series.ts whether their subjects make one whole series. mailbox.ts splits them for `--commit`.
+ * and series.ts whether their subjects make one whole series.
  *
  * This file decodes them. Each mail of the input is replaced by its headers and the plain text of its parts (parts.ts),
  * but only if that changes a diff: `git apply` takes many a MIME mail as it is, and then so do we, in silence.
