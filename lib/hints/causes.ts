@@ -1,27 +1,11 @@
 import { isRejected } from "../hunk/result";
-import { hunkNumber, sourceOf } from "../patch/model";
+import { sourceOf } from "../patch/model";
 import type { FileResult } from "../plan/result";
-import { describeMismatch, describePlaces, type Difference, differenceOf } from "./mismatch";
+import { type Cause, describeHunks } from "./mismatch";
 import { b, type ByteString } from "../base/bytes";
 import { isAbsent } from "../plan/snapshot";
 import type { TrialSetup } from "../plan/trial";
 import type { Hint } from "./hint";
-
-/** Why one file doesn't fit. */
-export interface Cause {
-  hints: Hint[];
-  /** How the first line that differs does so; "none" if the hunk's lines are all there, but it may not use them. */
-  difference?: Difference | "none";
-}
-
-const HUNKS_LOOKED_AT = 100;
-
-const SUMMARIES: Record<Exclude<Difference, "text">, ByteString> = {
-  "line-ends": b`Only the line ends differ there.`,
-  whitespace: b`Only whitespace differs there.`,
-  bom: b`Only a byte-order mark differs there.`,
-  encoding: b`The patch is in another encoding than the file. Convert one of them, with iconv for example.`,
-};
 
 async function indexMismatch(path: ByteString, setup: TrialSetup): Promise<Hint> {
   const { tree, repo } = setup;
@@ -51,33 +35,7 @@ export async function causeOf(result: FileResult, setup: TrialSetup): Promise<Ca
     return { hints: [{ code: "reversed-copy", text }] };
   }
   const start = result.hunks.some(isRejected) ? setup.tree.read(path)?.toString("latin1", 0, 2) : "";
-  if (!/^(\xff\xfe|\xfe\xff)/.test(start ?? "")) return describeHunk(result);
+  if (!/^(\xff\xfe|\xfe\xff)/.test(start ?? "")) return describeHunks(result);
   const text = b`${path} is in UTF-16, and the patch is in another encoding.`;
   return { hints: [{ code: "encoding", text }], difference: "encoding" };
-}
-
-/** Why the file's first failed hunk doesn't fit. */
-export function describeHunk({ file, hunks }: FileResult): Cause {
-  const path = sourceOf(file);
-  const rejected = hunks.filter(isRejected);
-  if (rejected.length === 0) return { hints: [] };
-  // One that is there already needs no explaining, if another does.
-  const hunk = rejected.slice(0, HUNKS_LOOKED_AT).find((each) => each.judge().kind !== "present") ?? rejected[0];
-  const label = b`Hunk #${hunkNumber(hunk.hunk, hunks.indexOf(hunk))} of ${path}`;
-  if (hunk.places) {
-    const cure = hunk.verdict ? "Make the change by hand." : "Give it more context, or the right line number.";
-    return { hints: [{ code: "ambiguous", text: b`${label} ${describePlaces(hunk)}. ${cure}` }] };
-  }
-  const verdict = hunk.judge();
-  if (verdict.kind === "present")
-    return { hints: [{ code: "hunk-already-there", text: b`${label} is already there, at line ${verdict.line}.` }] };
-  const mismatch = hunk.nearest();
-  if (file.deletes && mismatch && !mismatch.expected && !mismatch.found)
-    return { hints: [{ code: "near-miss", text: b`${path} has more lines than the patch deletes.` }] };
-  const hints = [describeMismatch(label, hunk, mismatch)];
-  if (!mismatch) return { hints };
-  if (!mismatch.expected && !mismatch.found) return { hints, difference: "none" };
-  const difference = differenceOf(mismatch);
-  if (difference !== "text") hints.push({ code: difference, text: SUMMARIES[difference] });
-  return { hints, difference };
 }

@@ -10,10 +10,12 @@ import { failureCount, planTrial, resultsByLine, startTrial, type Trial, type Tr
 import { tryReadings } from "../read/readings";
 import { type Examination, examine, tryPatch, turned } from "../state/examine";
 import type { QueuedPatch } from "../state/queue-states";
-import { type Cause, causeOf } from "./causes";
+import { causeOf } from "./causes";
 import type { Hint } from "./hint";
+import { type Cause, listHunks } from "./mismatch";
 
-export const FILES_EXPLAINED = 3;
+/** Of the files after these, the failed hunks are only listed. */
+export const FILES_EXPLAINED = 10;
 /** Judging more hunks than this, only for a hint, would take longer than all the rest. */
 const HUNKS_JUDGED = 2000;
 
@@ -81,6 +83,7 @@ export class Failure {
     if (this.made.causes) return this.made.causes;
     const causes: Cause[] = [];
     for (const result of this.failedFiles.slice(0, FILES_EXPLAINED)) causes.push(await causeOf(result, this.setup));
+    for (const result of this.failedFiles.slice(FILES_EXPLAINED)) causes.push({ hints: listHunks(result) });
     return (this.made.causes = causes);
   }
 
