@@ -11,8 +11,8 @@ import { alreadyApplied, partlyApplied } from "./already-applied";
 import { otherFitting } from "./cures/fitting";
 import { leaveOutApplied, leaveOutImpossible } from "./cures/leave-out";
 import { merge } from "./cures/merge";
-import { otherPlace } from "./cures/other-place";
-import { linkedFolder, movedFile } from "./cures/relocate";
+import { movedFile, otherPlaceOrMoved } from "./cures/moved";
+import { linkedFolder } from "./cures/relocate";
 import { restoredWhitespace } from "./cures/whitespace";
 import { damaged, dottedPath, repair, unrepairable } from "./damage";
 import { convertedText, externalDiff } from "./diff-drivers";
@@ -37,7 +37,7 @@ const EXPLANATIONS: Adviser[] = [
 /** Otherwise the cause in each file is given, and then the first of these that works. */
 const CURES: Adviser[] = [
   linkedFolder,
-  otherPlace,
+  otherPlaceOrMoved,
   restoredWhitespace,
   otherFitting,
   repair,

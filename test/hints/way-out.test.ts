@@ -72,7 +72,7 @@ describe("hints for a patch that stays refused", () => {
         "one of several files has moved": {
           before: { f: original, "lib/g": original },
           patch: patch + at("src/g"),
-          says: /hint: src\/g may have moved: its changes fit lib\/g\. Change its path in the patch\.\n$/,
+          says: /hint: src\/g may have moved: its changes fit lib\/g\. If so, give --moved src\/g=lib\/g\.\n$/,
         },
         "no file is there, and so nothing is to be excluded": { patch: at("g") + at("h"), says: /^(error: .*\n)+$/ },
         "a binary change alone": {

@@ -1,4 +1,4 @@
-/* For files that are somewhere other than the patch says: they have moved, or lie beyond a symbolic link. */
+/* For files that are somewhere other than the patch says: under another -p or folder, or beyond a symbolic link. */
 import { b, type ByteString } from "../../base/bytes";
 import { PATH_LIMIT } from "../../base/limits";
 import { SYMLINK } from "../../base/mode";
@@ -6,11 +6,8 @@ import { ancestorsOf, baseName, joinPath, parentOf } from "../../base/paths";
 import { type FilePatch, sourceOf } from "../../patch/model";
 import type { Snapshot } from "../../plan/snapshot";
 import type { Adviser, Failure } from "../failure";
-import { asWord, type Hint } from "../hint";
+import { asWord } from "../hint";
 
-const FILES_SOUGHT = 3;
-const NAMESAKES_TRIED = 20;
-const PLACES_NAMED = 3;
 const LINKS_FOLLOWED = 40;
 
 /** The `-p` and `--directory` under which the whole patch applies with this file at `path`, if there are any. */
@@ -30,39 +27,6 @@ export async function optionsFor(failure: Failure, file: FilePatch, path: ByteSt
   if (folder !== "" || setup.parse.root) options.push(b`--directory=${asWord(folder || b`.`)}`);
   return options.length > 0 ? options.join(" ") : undefined;
 }
-
-/** The files of the same name that a missing file's changes fit. */
-async function namesakes(failure: Failure, file: FilePatch): Promise<ByteString[]> {
-  const name = baseName(sourceOf(file));
-  const paths = [name];
-  for (const folder of failure.call.foldersWith("", name))
-    if (paths.push(joinPath(folder, name)) > NAMESAKES_TRIED) break;
-  const own = new Set(failure.trial.parsed.files.map(({ oldPath }) => oldPath));
-  const fitting: ByteString[] = [];
-  for (const path of paths)
-    if (!own.has(path) && !failure.areTwoFiles(sourceOf(file), path) && (await failure.fitsAt(file, path)))
-      fitting.push(path);
-  return fitting;
-}
-
-export const movedFile: Adviser = async (failure) => {
-  const isSought = ({ hunks, binary }: FilePatch): boolean =>
-    binary !== undefined || hunks.some(({ oldCount }) => oldCount > 0);
-  const missing = failure.failedFiles.filter(
-    (result) => result.failure?.reason === "missing" && isSought(result.declared),
-  );
-  const hints: Hint[] = [];
-  for (const { declared } of missing.slice(0, FILES_SOUGHT)) {
-    const places = await namesakes(failure, declared);
-    if (places.length === 0) continue;
-    const found = b`${sourceOf(declared)} may have moved: its changes fit ${places.slice(0, PLACES_NAMED).join(" and ")}.`;
-    const option =
-      places.length === 1 && hints.length === 0 ? await optionsFor(failure, declared, places[0]) : undefined;
-    if (option) return [{ code: "moved", text: b`${found} The patch applies with ${option}.`, option }];
-    hints.push({ code: "moved", text: b`${found} Change its path in the patch.` });
-  }
-  return hints.length > 0 ? hints : undefined;
-};
 
 function outermostLink(path: ByteString, tree: Snapshot): ByteString | undefined {
   return [...ancestorsOf(path.slice(0, PATH_LIMIT))].findLast((folder) => tree.probe(folder).mode === SYMLINK);
