@@ -57,7 +57,7 @@ class Table {
 }
 
 /** The number of elements of an ascending list that are below `value`. */
-export function countBelow(sorted: Int32Array, value: number): number {
+export function countBelow(sorted: ArrayLike<number>, value: number): number {
   let low = 0;
   let high = sorted.length;
   while (low < high) {
