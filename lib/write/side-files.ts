@@ -13,6 +13,12 @@ import type { Tree } from "./tree";
 
 /** The name of the file in which a stopped queue records where it is. */
 export const QUEUE_RECORD = b`${OWN_FILE_PREFIX}queue`;
+/** And that in which `--sync` records what it has applied. */
+export const SYNC_RECORD = b`${OWN_FILE_PREFIX}sync`;
+
+function isRecordName(name: ByteString): boolean {
+  return name === QUEUE_RECORD || name === SYNC_RECORD;
+}
 
 /**
  * A file that is written along with a patch, but that the user or the program named: a patch file, a series, a queue's
@@ -27,12 +33,12 @@ export interface SideFile {
 
 /** A side file may be in any folder, so its name is all that keeps a journal from making a `.git` of it. */
 export function isSideFileName(name: ByteString): boolean {
-  return name === QUEUE_RECORD || isSafePath(name, false, { protectHfs: true, protectNtfs: true });
+  return isRecordName(name) || isSafePath(name, false, { protectHfs: true, protectNtfs: true });
 }
 
 /** A link that the user named is followed. One in the record's place may have come with the tree, and is replaced. */
 function locate({ path, content }: SideFile, root: ByteString): ByteString {
-  const follows = content !== null && baseName(path) !== QUEUE_RECORD && statIfPresent(path) !== undefined;
+  const follows = content !== null && !isRecordName(baseName(path)) && statIfPresent(path) !== undefined;
   return relativePath(realPath(root), follows ? realPath(path) : realFolderPath(path));
 }
 
@@ -45,8 +51,9 @@ function changeFor(file: SideFile, path: ByteString, tree: Tree): Change | undef
   const step: Step = { path, holder: parentOf(path), old, side: true };
   if (!file.content) return old && { step };
   // The record holds copies of files, which may be private.
-  const permissions =
-    baseName(path) === QUEUE_RECORD ? { mode: 0o600 } : samePermissions(old === "file" ? stats : undefined);
+  const permissions = isRecordName(baseName(path))
+    ? { mode: 0o600 }
+    : samePermissions(old === "file" ? stats : undefined);
   const content = { bytes: file.content, permissions };
   return { step: { ...step, new: fingerprint(file.content) }, content, isForeign: isForeign(stats) };
 }
