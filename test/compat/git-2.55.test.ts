@@ -40,6 +40,7 @@ describe("git 2.55", () => {
           patch: creation("sub", `Subproject commit ${"1".repeat(40)}`, "160000"),
           args: ["-N"],
           inspect: (box) => box.git("ls-files", "--stage", "--abbrev=7", "sub"),
+          adds: /the new commit of the submodule sub is left out/,
           gives: { inspected: "160000 e69de29 0\tsub\n" },
         },
         "core.fileMode=false takes the mode from the index": {

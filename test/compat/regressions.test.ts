@@ -47,6 +47,7 @@ describe("corners", () => {
       dirty: { "sub/": "" },
       patch: edit("sub", "@@ -1 +1 @@", `-Subproject commit ${"1".repeat(40)}`, `+Subproject commit ${"2".repeat(40)}`),
       args: ["--stat", "--apply"],
+      adds: /the new commit of the submodule sub is left out/,
     },
     "CRs on some lines of a patch, for a file that has some too": {
       files: { f: "a\nb\nc\r\n" },
@@ -145,6 +146,7 @@ describe("corners", () => {
     "a folder that is taken for a submodule, and that the patch empties": {
       files: { "c/h": "old\n" },
       patch: deletion("c/h") + lines("--- a/c", "+++ b/c", "@@ -0,0 +1 @@", "+new"),
+      adds: /c has the mode of a submodule, so its lines are left out/,
     },
     "a .rej file under --cached, whose folder is a file on disk": {
       files: { f: "a\n" },

@@ -20,12 +20,16 @@ const changes: Record<string, Scenario> = {
   "removed while checked out": { patch: deletion("sub", at(first), "160000"), dirty: { "sub/file": "kept\n" } },
 };
 
+const LEFT_OUT = /^warning: the new commit of the submodule \S+ is left out/;
+
 describe("submodules", () => {
   describe("in the work tree", () => {
     sameAsGit(
       {
         ...changes,
-        "the old commit is ignored": { patch: moving(third) },
+        added: { ...changes.added, adds: LEFT_OUT },
+        moved: { ...changes.moved, adds: LEFT_OUT },
+        "the old commit is ignored": { patch: moving(third), adds: LEFT_OUT },
         "the folder must exist": { patch: moving(first), dirty: {}, status: 1 },
       },
       registered,
