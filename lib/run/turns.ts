@@ -69,7 +69,7 @@ export class Turns {
     private readonly run: Run,
     private readonly records: readonly PatchRecord[],
     beyond: Input[],
-    commits?: MailCommits,
+    private readonly commits?: MailCommits,
   ) {
     const { given, isQueue, applies } = run.options;
     // A later patch may have rewritten the lines of an earlier one, which a second merge must not take for a conflict.
@@ -82,6 +82,7 @@ export class Turns {
   /** Undefined for a patch that is passed over, or whose file can't be read. */
   async plan(record: PatchRecord): Promise<Tried | undefined> {
     await this.findState?.(this.taken);
+    for (const warning of this.commits?.warningsOf(record) ?? []) this.run.warn(warning, record);
     return this.run.options.given.status ? undefined : planPatch(this.run, record);
   }
 

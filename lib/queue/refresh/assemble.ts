@@ -4,7 +4,7 @@ import { Lines } from "../../base/lines";
 import { diffLines } from "../../merge/diff";
 import type { FilePatch } from "../../patch/model";
 import { parse, type ParseOptions } from "../../patch/parse";
-import { splitMailbox } from "../../read/decode/mail/mailbox";
+import { splitMailbox } from "../mailbox";
 import { firstReading } from "../../read/readings";
 import { refreshDiffstat } from "./diffstat";
 import type { Section } from "./section";

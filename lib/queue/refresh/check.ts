@@ -10,7 +10,7 @@ import { Fatal } from "../../base/errors";
 import { typeOf } from "../../base/mode";
 import { Overlay } from "../../plan/overlay";
 import { failureCount, type Trial, type TrialSetup, vary } from "../../plan/trial";
-import { splitMailbox } from "../../read/decode/mail/mailbox";
+import { splitMailbox } from "../mailbox";
 import { firstReading, tryReadings } from "../../read/readings";
 import type { Repository } from "../../repo/discovery/repository";
 import { inputFrom, inputsFromMails } from "../inputs";

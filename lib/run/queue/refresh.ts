@@ -8,7 +8,7 @@ import { pathsOf } from "../../queue/refresh/effects";
 import { rewritePatch } from "../../queue/refresh/rewrite";
 import { type QueueState, type Running, withLineCommentedOut, withPatchFile } from "../../queue/state";
 import type { Fate } from "../../queue/summary";
-import { splitMailbox } from "../../read/decode/mail/mailbox";
+import { splitMailbox } from "../../queue/mailbox";
 import { tryReadings } from "../../read/readings";
 import { tryAskGit } from "../../repo/process/process";
 import { readIfPresent } from "../../repo/system-path";
