@@ -9,6 +9,7 @@ import { joinPath } from "../base/paths";
 import { advise } from "../hints/advise";
 import { describeDoubts } from "../hints/doubts";
 import type { Hint } from "../hints/hint";
+import { probablyApplied } from "../hints/probably-applied";
 import { hintsForLostFolders } from "../hints/lost-folders";
 import { hintsForError } from "../hints/standing-hints";
 import { hasWhitespaceErrors } from "../plan/select";
@@ -115,7 +116,12 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   const { applies, isQueue, given, plan: options } = run.options;
   const unfinished = plan.files.some(isUnfinished);
   const hasRejects = plan.files.some(({ failure, hasRejects }) => failure ?? hasRejects);
-  const hints = hasRejects ? await hintsFor(run, tried) : [];
+  const mergePlan = options.onFailure === "merge" ? plan : record.examination?.trial.plan;
+  const hints = hasRejects
+    ? await hintsFor(run, tried)
+    : unfinished
+      ? probablyApplied(mergePlan, tried.setup.tree)
+      : [];
   // git's own check passes a patch that merges with conflicts, but nothing can be built on one.
   const stopsUnwritten = unfinished && (applies ? given.atomic : isQueue || options.onFailure === "merge");
   if (hasRejects || stopsUnwritten) record.failToFit();
@@ -147,7 +153,7 @@ function refuseDoubtful(run: Run, { record, trial }: Tried): boolean {
   if (doubts.length === 0) return false;
   if (run.observer.wantsDetails && record.examination) record.describe(record.examination.trial);
   refuse(run, record, "misfit", b`${record.input.name}: cannot tell whether the patch is applied, or where it goes`);
-  run.hint(doubts, record);
+  run.hint([...probablyApplied(record.examination?.trial.plan, run.writer.tree), ...doubts], record);
   return true;
 }
 

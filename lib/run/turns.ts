@@ -33,8 +33,11 @@ function stateFinder(
   return async (index) => {
     const record = records[index];
     if (applies) run.writer.prepare();
-    const { state, examination }: Finding =
-      index < committed ? { state: "applied" } : await queue.find(index, run.writer.tree);
+    const {
+      state,
+      examination,
+      warnings = [],
+    }: Finding = index < committed ? { state: "applied" } : await queue.find(index, run.writer.tree);
     const wasResolved = (state === "conflict" || state === "partial") && commits?.hasCommitted(record);
     record.state = wasResolved ? "applied" : state;
     const skipped = state === "applied" ? await skippedFiles(run, record) : "none";
@@ -42,6 +45,9 @@ function stateFinder(
     // A patch of which nothing is looked at can be undone in any tree, which is no sign that it is there.
     if (skipped === "all" && !commits) record.state = "unapplied";
     record.examination = examination;
+    // A patch that goes on to be merged gets these warnings from its merge.
+    const { merge, status } = run.options.given;
+    if (state === "applied" || status || !merge) for (const warning of warnings) run.warn(warning, record);
   };
 }
 
