@@ -7,7 +7,15 @@ import { folderOf, parentOf } from "../base/paths";
 import { byMail, deletedLater } from "./mails";
 import type { PlanOptions } from "./options";
 import type { FileResult, Plan, PlannedBlob } from "./result";
-import { type Entry, type Probe, type Snapshot, submoduleId, submoduleText, type RepoServices } from "./snapshot";
+import {
+  type Allocate,
+  type Entry,
+  type Probe,
+  type Snapshot,
+  submoduleId,
+  submoduleText,
+  type RepoServices,
+} from "./snapshot";
 import { Twins } from "./twins";
 
 /** A file to be on disk, in its work-tree form. A submodule is an empty folder. */
@@ -83,8 +91,8 @@ export class Overlay implements Snapshot {
     return this.files.has(path) ? this.files.get(path)?.permissions : this.below.permissions?.(path);
   }
 
-  read(path: ByteString): Buffer | undefined {
-    return this.files.get(this.asPlanned(path))?.content ?? this.below.read(path);
+  read(path: ByteString, allocate?: Allocate): Buffer | undefined {
+    return this.files.get(this.asPlanned(path))?.content ?? this.below.read(path, allocate);
   }
 
   entry(path: ByteString): Entry | undefined {

@@ -12,6 +12,9 @@ export interface Entry {
   skipWorktree?: boolean;
 }
 
+/** Offers memory to read a file into. A snapshot that takes it keeps no hold of it, so its owner may write over it. */
+export type Allocate = (size: number) => Buffer;
+
 /** Answers "what is at this path", for the work tree and the index. */
 export interface Snapshot {
   /** The `deniedBits` of a private file. */
@@ -24,7 +27,7 @@ export interface Snapshot {
   /** Whether the disk takes two paths with the same `foldedPath` for one. */
   areOneFile?(one: ByteString, other: ByteString): boolean;
   /** A file's bytes as they are on disk, or a link's target. Undefined if it can't be read. */
-  read(path: ByteString): Buffer | undefined;
+  read(path: ByteString, allocate?: Allocate): Buffer | undefined;
   /** The merged index entry. */
   entry(path: ByteString): Entry | undefined;
   /** Whether the index has a symbolic link there; under core.ignoreCase, by any spelling. */

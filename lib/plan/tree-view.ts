@@ -6,7 +6,15 @@ import { folderOf, parentOf } from "../base/paths";
 import { deletedLater } from "./mails";
 import type { PlanOptions } from "./options";
 import { type FileResult, Refusal } from "./result";
-import { type Awaitable, type Entry, isAbsent, type Probe, type Snapshot, type RepoServices } from "./snapshot";
+import {
+  type Allocate,
+  type Awaitable,
+  type Entry,
+  isAbsent,
+  type Probe,
+  type Snapshot,
+  type RepoServices,
+} from "./snapshot";
 
 /** A file that a change starts from. */
 export interface SourceFile {
@@ -14,7 +22,7 @@ export interface SourceFile {
   /** It is in the index only, and git would check it out. */
   missingOnDisk?: boolean;
   /** Undefined for a submodule outside the index, whose commit can't be known. */
-  load(keepCrlf: boolean): Awaitable<Buffer | undefined>;
+  load(keepCrlf: boolean, allocate?: Allocate): Awaitable<Buffer | undefined>;
 }
 
 /** The path that a deletion or a rename leaves empty. */
@@ -121,7 +129,10 @@ export class TreeView {
 
   private onDisk(path: ByteString, file: FilePatch, { mode }: Probe): SourceFile {
     if (mode === undefined) throw new Refusal("missing", b`${path}: ${describeCode("ENOENT")}`);
-    return { mode: this.modeOf(mode, undefined, file), load: (keepCrlf) => this.readFromDisk(path, mode, keepCrlf) };
+    return {
+      mode: this.modeOf(mode, undefined, file),
+      load: (keepCrlf, allocate) => this.readFromDisk(path, mode, keepCrlf, allocate),
+    };
   }
 
   /** The index's version of a file, which the work tree, if it was probed, must agree with. */
@@ -149,12 +160,17 @@ export class TreeView {
     return !symlinks && entry?.mode === SYMLINK ? SYMLINK : onDisk;
   }
 
-  private readFromDisk(path: ByteString, mode: number, keepCrlf: boolean): Awaitable<Buffer | undefined> {
+  private readFromDisk(
+    path: ByteString,
+    mode: number,
+    keepCrlf: boolean,
+    allocate?: Allocate,
+  ): Awaitable<Buffer | undefined> {
     if (mode === FOLDER) return undefined;
     if (this.isUnderLinkOnDisk(path)) {
       throw new Refusal("beyond-symlink", b`reading from '${path}' beyond a symbolic link`);
     }
-    const content = this.snapshot.read(path);
+    const content = this.snapshot.read(path, allocate);
     if (!content) throw new Refusal("unreadable", b`failed to read ${path}`, [b`unable to open or read ${path}`]);
     return mode === SYMLINK ? content : this.repo.toRepository(path, content, keepCrlf);
   }

@@ -1,5 +1,12 @@
 import { closeSync, lstatSync, openSync, readFileSync, readSync } from "node:fs";
-import { type Entry, type Probe, type Snapshot, submoduleText, type RepoServices } from "../plan/snapshot";
+import {
+  type Allocate,
+  type Entry,
+  type Probe,
+  type Snapshot,
+  submoduleText,
+  type RepoServices,
+} from "../plan/snapshot";
 import { type ByteString, lowerAscii } from "../base/bytes";
 import { codeOf } from "../base/errors";
 import { FILE_LIMIT } from "../base/limits";
@@ -16,6 +23,8 @@ import { exactStat, type FileStatus, readLink, systemPath } from "./system-path"
 
 /** How many bytes of the files that were read are kept, besides the last one. */
 const KEPT_BYTES = 8 * 1024 * 1024;
+/** Past this many bytes, a file is only kept once it is read a second time: a release reads each just once. */
+const KEPT_AT_FIRST_READ = 1024 * 1024;
 /** Loading node:crypto takes as long as inflating about this many bytes of blobs, with so many more for each look-up. */
 const SMALL_RUN_BYTES = 256 * 1024;
 const BLOB_LOOKUP_BYTES = 16 * 1024;
@@ -26,8 +35,8 @@ function modeOf({ mode }: FileStatus): number {
 }
 
 /** Reads a file whose size was seen a moment ago, without asking for that again unless it has changed. */
-function readSized(file: string | Buffer, size: number): Buffer {
-  const content = Buffer.allocUnsafe(size + 1);
+function readSized(file: string | Buffer, size: number, allocate?: Allocate): Buffer {
+  const content = allocate?.(size + 1) ?? Buffer.allocUnsafe(size + 1);
   const descriptor = openSync(file, "r");
   try {
     if (readSync(descriptor, content, 0, size + 1, 0) === size) return content.subarray(0, size);
@@ -43,6 +52,7 @@ export class DiskSnapshot implements Snapshot {
   /** The first files that were read: a large release is read once anyway, and would only fill the memory. */
   private readonly contents = new Map<ByteString, Buffer>();
   private keptBytes = 0;
+  private readonly handedOver = new Set<ByteString>();
   private knownSpellings: Spellings | undefined;
   private smallRunBytes = SMALL_RUN_BYTES;
   private lastRead: { path: ByteString; content: Buffer } | undefined;
@@ -58,6 +68,7 @@ export class DiskSnapshot implements Snapshot {
   forget(): void {
     this.statuses.clear();
     this.contents.clear();
+    this.handedOver.clear();
     this.keptBytes = 0;
     this.lastRead = this.lastMatched = this.knownSpellings = undefined;
   }
@@ -111,13 +122,17 @@ export class DiskSnapshot implements Snapshot {
     return status && isRegular(status.mode) ? status.mode & 0o777 : undefined;
   }
 
-  read(path: ByteString): Buffer | undefined {
+  read(path: ByteString, allocate?: Allocate): Buffer | undefined {
     const known = this.lastRead?.path === path ? this.lastRead.content : this.contents.get(path);
     if (known) return known;
     try {
       const status = this.status(path);
       if (status && modeOf(status) === SYMLINK) return readLink(joinPath(this.repository.root, path));
       if (!status || !isRegular(status.mode) || status.size > FILE_LIMIT) return undefined;
+      if (allocate && this.keptBytes + status.size > KEPT_AT_FIRST_READ && !this.handedOver.has(path)) {
+        this.handedOver.add(path);
+        return readSized(this.locate(path), status.size, allocate);
+      }
       const content = readSized(this.locate(path), status.size);
       this.lastRead = { path, content };
       if (this.keptBytes + content.length <= KEPT_BYTES) {

@@ -75,7 +75,7 @@ class LayoutBuilder {
       if (old === "folder" && !this.isEmptied(path)) throw unableToWrite(path, file.mode, describeCode("ENOTEMPTY"));
       const origin = this.statusOf(this.origins.get(path) ?? path);
       const permissions = patchedPermissions(file.mode, origin && isRegular(origin.mode) ? origin : undefined);
-      permissions.mode = file.permissions ?? permissions.mode & ~(file.denied ?? 0);
+      permissions.mode = (file.permissions ?? permissions.mode & ~(file.denied ?? 0)) & 0o777;
       if (file.permissions !== undefined) permissions.isExact = true;
       this.changes.push({
         step: { path, holder: this.holderOf(path), old, oldName, new: fingerprint(file.content) },
