@@ -4,13 +4,15 @@ override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
 # NODEGIT=no skips compiling nodegit; git's plumbing then serves in its place.
 NODEGIT ?= yes
 export NODEGIT
+# Where Wine, node.exe and git.exe are set up. A folder that has them is used as it is.
+WINDOWS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/git-tsapply/windows
 
 SOURCES := $(shell find lib scripts/build docs -type f) package.json tsconfig.json
 TEST_TOOLS := git-lfs:git-lfs guilt:guilt stg:stgit quilt:quilt zsh:zsh man:man-db script:bsdutils diff:diffutils \
-	svn:subversion gzip:gzip \
+	svn:subversion gzip:gzip xz:xz-utils bzip2:bzip2 \
 	/usr/share/bash-completion/bash_completion:bash-completion
 
-.PHONY: build nodegit test demo bench accuracy install uninstall clean
+.PHONY: build nodegit test test-windows test-package-managers demo bench accuracy install uninstall clean
 .NOTPARALLEL:
 
 build: nodegit dist/LICENSES
@@ -36,6 +38,13 @@ test: build
 	npm run --silent lint
 	npm run --silent typecheck
 	npm test --silent
+
+test-windows: build
+	@scripts/windows/set-up.sh "$(WINDOWS)"
+	npx tsx scripts/windows/main.ts "$(WINDOWS)" $(ARGS)
+
+test-package-managers: build
+	@scripts/check-package-managers.sh $(ARGS)
 
 demo: build
 	@scripts/demo.sh

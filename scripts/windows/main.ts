@@ -1,0 +1,33 @@
+/**
+ * Usage: main.ts <folder that set-up.sh has filled> [pattern for the names of tests]
+ *
+ * Runs test/windows/ under Wine. The tests are bundled into one script for node.exe, since Wine is slow to start and
+ * tsx has no binary for Windows here.
+ */
+import { spawnSync } from "node:child_process";
+import { realpathSync } from "node:fs";
+import { join } from "node:path";
+import { buildSync } from "esbuild";
+import { npm } from "../packages";
+import { inScratchFolder, output, runScript } from "../process";
+
+const [wine, pattern = "."] = process.argv.slice(2);
+const onWindows = (path: string): string => `Z:${realpathSync(path)}`;
+
+runScript(() =>
+  inScratchFolder((scratch) => {
+    const outfile = join(scratch, "tests.js");
+    buildSync({ entryPoints: ["test/windows/all.ts"], outfile, bundle: true, platform: "node", logLevel: "warning" });
+    const tarball = npm(".", "pack", "--silent", "--ignore-scripts", "--pack-destination", scratch).trim();
+    const env = {
+      ...process.env,
+      TEST_PACKAGE: onWindows("."),
+      TEST_TARBALL: onWindows(join(scratch, tarball)),
+      // npm is all JavaScript, so this system's serves there too.
+      TEST_NPM: onWindows(output(".", ["sh", "-c", "command -v npm"]).toString().trim()),
+      TEST_REGISTRY: npm(".", "config", "get", "registry").trim(),
+    };
+    const args = ["node", "--test-reporter=spec", `--test-name-pattern=${pattern}`, onWindows(outfile)];
+    process.exitCode = spawnSync(join(wine, "run"), args, { cwd: scratch, env, stdio: "inherit" }).status ?? 1;
+  }),
+);

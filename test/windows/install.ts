@@ -1,0 +1,29 @@
+import assert from "node:assert/strict";
+import { it } from "node:test";
+import { edit } from "../support/text";
+import { Folder } from "./folder";
+
+const { TEST_NPM = "", TEST_TARBALL, TEST_REGISTRY, NODE_EXTRA_CA_CERTS } = process.env;
+
+it("the tarball installs with npm, and a postinstall script patches a package", () => {
+  const name = "node_modules/is-number/index.js";
+  const folder = new Folder({
+    "package.json": JSON.stringify({
+      scripts: { postinstall: "git-tsapply --series patches/series --skip-applied" },
+      dependencies: { "git-tsapply": `file:${TEST_TARBALL}`, "is-number": "7.0.0" },
+    }),
+    "patches/series": "loose.patch\r\n",
+    "patches/loose.patch": edit(name, "@@ -7,3 +7,3 @@", " ", "-'use strict';", "+// patched", " "),
+  });
+  const npm = (...args: string[]) => {
+    const options = ["--no-audit", "--no-fund", "--foreground-scripts", `--registry=${TEST_REGISTRY}`];
+    const { status, stdout, stderr } = folder.run(process.execPath, [TEST_NPM, ...args, ...options], {
+      env: { NODE_EXTRA_CA_CERTS },
+    });
+    assert.equal(status, 0, stdout + stderr);
+    return stdout;
+  };
+  assert.match(npm("install"), /^> node scripts\/postinstall\.mjs/m);
+  assert.match(folder.read(name), /^\/\/ patched$/m);
+  assert.match(folder.run(process.execPath, ["node_modules/git-tsapply/bin/git-tsapply", "-h"]).stdout, /--3way/);
+});
