@@ -18,6 +18,8 @@ export interface TrialSetup {
   /** Whether a readable patch is planned. `--whitespace=error` refuses one before its files are looked at. */
   plans: boolean | "unless whitespace errors";
   foldersWith?: Surroundings["foldersWith"];
+  /** Called each time that a reading is about to be planned, before the tree or the index is looked at. */
+  beforePlanning?(): void;
   /** Runs a trial with whatever filters and drivers print held back. */
   quietly<T>(trial: () => Promise<T>): Promise<T>;
 }
@@ -66,6 +68,7 @@ export function isToBePlanned({ parsed, selected }: Trial, { plans }: TrialSetup
 
 export async function planTrial(trial: Trial, setup: TrialSetup): Promise<Trial> {
   if (!isToBePlanned(trial, setup)) return trial;
+  setup.beforePlanning?.();
   const isDeleted = isDeletedCheckFor(trial.parsed, setup);
   const plan = await planPatch(trial.selected, setup.tree, setup.repo, setup.plan, isDeleted);
   return { ...trial, plan: setup.plan.onFailure === "merge" ? await reviewMerge(trial.parsed, plan, setup) : plan };
