@@ -34,9 +34,9 @@ export interface Call {
   /** The folders below `start`, shallowest first, that have a file at `path`. */
   foldersWith(start: ByteString, path: ByteString): Iterable<ByteString>;
   /** What a folder of the work tree has in it. */
-  namesIn?(folder: ByteString): ByteString[];
+  namesIn(folder: ByteString): ByteString[];
   /** Whether a series gives the patch its `-p`, so that the command can't. */
-  isInSeries?: boolean;
+  isInSeries: boolean;
   /** The program that `git diff` is set to run here in place of its own diff. */
   externalDiff?: ByteString;
 }

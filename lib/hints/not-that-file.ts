@@ -9,7 +9,6 @@ import { joinPath } from "../base/paths";
 import { foldedPath } from "../base/platform";
 import { sourceOf } from "../patch/model";
 import type { FileResult } from "../plan/result";
-import { causeOf } from "./causes";
 import { optionsFor, realPathOf } from "./cures/relocate";
 import { type Adviser, type Failure, FILES_EXPLAINED } from "./failure";
 import type { Hint } from "./hint";
@@ -32,7 +31,10 @@ function otherSpelling(path: ByteString, { call }: Failure): ByteString | undefi
   for (const name of path.slice(0, PATH_LIMIT).split("/")) {
     const isAlike = (other: ByteString): boolean => foldedPath(other) === foldedPath(name);
     found = found.flatMap((folder) =>
-      (call.namesIn?.(folder) ?? []).filter(isAlike).map((each) => joinPath(folder, each)),
+      call
+        .namesIn(folder)
+        .filter(isAlike)
+        .map((each) => joinPath(folder, each)),
     );
   }
   return found.length === 1 && found[0] !== path ? found[0] : undefined;
@@ -89,8 +91,5 @@ export const notThatFile: Adviser = async (failure) => {
   for (const [index, result] of results.entries())
     for (const check of CHECKS) found[index] ??= await check(result, failure);
   if (!found.some(Boolean)) return undefined;
-  const hints: Hint[] = [];
-  for (const [index, hint] of found.entries())
-    hints.push(...(hint ? [hint] : (await causeOf(results[index], failure.setup)).hints));
-  return hints;
+  return (await failure.causes()).flatMap(({ hints }, index) => found[index] ?? hints);
 };
