@@ -20,7 +20,8 @@ const MAY_IMPORT = {
   repo: ["base", "merge", "plan"],
   write: ["base", "plan", "repo"],
   queue: ["base", "patch", "merge", "hunk", "plan", "read", "state", "hints", "report", "repo", "write"],
-  run: ["base", "patch", "merge", "hunk", "plan", "read", "state", "hints", "report", "repo", "write", "queue"],
+  sync: ["base", "merge", "plan", "repo", "write"],
+  run: ["base", "patch", "merge", "hunk", "plan", "read", "state", "hints", "report", "repo", "write", "queue", "sync"],
   api: ["base", "patch", "hunk", "plan", "read", "hints", "report", "queue", "run"],
   cli: ["base", "hints", "report", "repo", "queue", "run"],
 };

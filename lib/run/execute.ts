@@ -1,7 +1,7 @@
 /*
  * run/ is the driver. One call goes from here through options/, which checks and resolves them, and gather.ts, which
- * finds the patches, to all-patches.ts. That takes each through turns.ts and one-patch.ts, and has writer.ts write the plans.
- * queue/ adds what a queue needs to refresh, stop and go on.
+ * finds the patches, to all-patches.ts. That takes each through turns.ts and one-patch.ts, and has writer.ts write the
+ * plans. queue/ adds what a queue needs to refresh, stop and go on, and sync/ has `--sync` and `--save`.
  */
 import { discover, type Repository } from "../repo/discovery/repository";
 import { realPath } from "../repo/system-path";
@@ -21,6 +21,10 @@ import type { Notices, PatchRecord } from "../queue/patch-record";
 import { recoverRuns } from "./recovery";
 import { resolveDisplay, resolveOptions } from "./options/resolve";
 import { type Observer, recording, Run } from "./run";
+import { clearDeadLocks, withSyncLock } from "../sync/lock";
+import { hasNothingToSync } from "./sync/queue-name";
+import { save } from "./sync/save";
+import { sync } from "./sync/sync";
 import { withTreeMutex } from "./tree-mutex";
 import { withTypedPaths } from "./options/typed-paths";
 import { validate } from "./options/validate";
@@ -56,6 +60,16 @@ export function failure(error: unknown, transcript?: Transcript): ApplyResult {
 
 type Ending = Pick<ApplyResult, "exitCode" | "recovered"> & Run["ending"];
 
+/** `--sync` and `--save`, which share a record and so take turns. */
+function followSeries(run: Run, request: Request, records: PatchRecord[]): Promise<number> {
+  const paths = request.hasPatches ? request.sources().flatMap((each) => ("path" in each ? each.path : [])) : [];
+  run.observer.beforeWriting?.();
+  return withSyncLock(run.workspace.repository, () => {
+    run.writer.prepare();
+    return run.options.given.sync ? sync(run, records) : save(run, paths, records);
+  });
+}
+
 async function runIn(found: Repository, request: Request, records: PatchRecord[], notices: Notices): Promise<Ending> {
   const { transcript } = request;
   const given = withTypedPaths(request.options, found.settings);
@@ -65,12 +79,17 @@ async function runIn(found: Repository, request: Request, records: PatchRecord[]
     : { options: given, repository: found };
   const resolved = resolveOptions(options, repository, (message) => transcript.warning(message));
   transcript.display = resolveDisplay(options, repository, () => request.isTerminal?.() ?? false);
+  if (options.recover) clearDeadLocks(repository);
   if (options.recover) return recoverRuns(repository, options.unsafePaths ?? false, transcript);
+  const isBrief = !request.observer.wantsDetails && !options.status;
+  if (options.sync && isBrief && hasNothingToSync(options, repository)) return { exitCode: 0 };
 
   const { index, intentToAdd } = resolved.plan;
   const workspace = new Workspace(repository, index || intentToAdd, recording(transcript, notices), resolved.isQueue);
   const run = new Run(workspace, resolved, transcript, request.observer, notices);
   try {
+    if (options.sync || options.save !== undefined)
+      return { exitCode: await followSeries(run, request, records), ...run.ending };
     if (stopped && options.abort) await abortQueue(run, stopped);
     const sources = stopped?.sources ?? (options.series === undefined ? request.sources() : []);
     const exitCode = options.abort ? 0 : await takePatches(run, await gatherPatches(run, sources, records, stopped));
@@ -88,6 +107,8 @@ function run(request: Request, records: PatchRecord[], notices: Notices): Promis
   validate(options, request.hasPatches);
   if (options.refresh && options.series === undefined && !request.hasOnlyFiles)
     throw new UsageError(b`option '--refresh' needs patch files to rewrite: name them, or use --series`);
+  if (options.save !== undefined && request.hasPatches && !request.hasOnlyFiles)
+    throw new UsageError(b`option '--save' takes paths, not patches`);
   const repository = discover({ cwd: options.cwd ?? ".", env: options.env ?? process.env, signal: options.signal });
   return withTreeMutex(realPath(repository.root), () => runIn(repository, request, records, notices));
 }

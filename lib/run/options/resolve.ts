@@ -61,6 +61,8 @@ export function resolveOptions(
   const { config, git, settings } = repository;
   // A commit must hold the whole of its mail, wherever the command is run.
   const folder = given.commit && !given.relative ? "" : repository.folder;
+  // These plan the whole series each time, on the whole tree: its white space is no news, and no file is "outside".
+  const followsSeries = given.sync === true || given.save !== undefined;
   const whitespaceRule = parseWhitespaceRule(config.get("core.whitespace") ?? "", warn);
   const configured = { whitespace: configuredWhitespace(repository), ignoreWhitespace: configuredIgnoring(repository) };
   // git refuses an unknown style whether or not it merges.
@@ -78,14 +80,14 @@ export function resolveOptions(
     intentToAdd: given.intentToAdd === true && !index && git !== undefined,
     onFailure: given.threeWay ? "three-way" : given.reject ? "reject" : given.merge ? "merge" : "fail",
     favour: given.favour,
-    reverse: given.reverse === true,
-    folder,
+    reverse: given.reverse === true && !followsSeries,
+    folder: followsSeries ? "" : folder,
     filters: given.filters?.map(toFilter) ?? [],
     unsafePaths: given.unsafePaths === true && !index,
     whitespace:
       whitespaceAction(given.whitespace ?? "") ??
       configured.whitespace ??
-      (applies || given.startsWithDash ? "warn" : "nowarn"),
+      ((applies && !followsSeries) || given.startsWithDash ? "warn" : "nowarn"),
     whitespaceRule,
     fit: { ...fitOptionsOf(given), ignoreWhitespace: given.ignoreWhitespace ?? configured.ignoreWhitespace },
     repair: given.repair === true,

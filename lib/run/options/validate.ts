@@ -70,7 +70,9 @@ export function clashesWith(added: Key, options: CommandOptions): string[] {
 export function validate(options: CommandOptions, hasPatches: boolean): void {
   const isSet = (key: Key): boolean => isGiven(options, key);
   const others = (Object.keys(options) as Key[]).filter((key) => key in SPECS && !ALWAYS_ALLOWED.includes(key));
-  const alone = STANDING_ALONE.map((key) => [key, others.filter((other) => other !== key)] as const);
+  const goesWith = (key: Key, other: Key): boolean =>
+    other === key || (other === "moved" && (key === "continue" || key === "drop"));
+  const alone = STANDING_ALONE.map((key) => [key, others.filter((other) => !goesWith(key, other))] as const);
   for (const [key, clashing] of [...alone, ...CLASHES]) {
     const other = isSet(key) ? clashing.find(isSet) : undefined;
     if (other)

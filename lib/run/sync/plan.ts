@@ -1,0 +1,153 @@
+/* What `--sync` is to make of the tree: the series on each file's base, with the user's own edits. It writes nothing. */
+import type { ByteString } from "../../base/bytes";
+import type { Input } from "../../queue/inputs";
+import { type Base, baseOf, editedFirst, type Known, lookAt, withUsersEdit } from "../../sync/base";
+import { type History, takeOff } from "../../sync/history";
+import { installationOf } from "../../sync/installation";
+import type { SyncedFile } from "../../sync/stored-files";
+import { isSame, type Version } from "../../sync/version";
+import type { Run } from "../run";
+import { type Applied, idOf } from "./recorded";
+import { pathsOfSeries, type Replay, replay } from "./replay";
+
+/** A file in which an edit of the user's and a patch can't both be had. */
+export interface Clash {
+  path: ByteString;
+  patch: ByteString;
+}
+
+export interface SyncPlan {
+  bases: Map<ByteString, Base>;
+  replayed: Replay;
+  clashes: Clash[];
+  /** What each file is to hold. */
+  wanted: Map<ByteString, Version>;
+  applied: Applied;
+}
+
+/** What is to be recorded of a replay. A patch that it found in the tree has no steps, and so is never taken off. */
+export function appliedBy(
+  { workspace: { repository } }: Run,
+  { records, histories }: Pick<Replay, "records" | "histories">,
+  byPatch: ByteString[][],
+  known: ReadonlyMap<ByteString, Known>,
+): Applied {
+  const named = new Set(byPatch.flat());
+  const fileOf = (path: ByteString, history: History): SyncedFile => {
+    const { clean = history.before, source = "disk" } = known.get(path) ?? {};
+    return { ...history, clean, installation: source === "HEAD" ? undefined : installationOf(repository.root, path) };
+  };
+  const kept = [...histories].filter(([path, { steps }]) => steps.length > 0 || named.has(path));
+  return {
+    patches: records.map(({ input, state }, index) => ({
+      name: input.name,
+      id: idOf(input),
+      found: state === "applied" ? byPatch[index] : undefined,
+    })),
+    files: new Map(kept.map(([path, history]) => [path, fileOf(path, history)])),
+  };
+}
+
+/** The first patch that doesn't go together with the edit. */
+function patchThatClashes(base: Base, history: History): number {
+  const clashes = (_step: unknown, at: number): boolean =>
+    withUsersEdit(base, { ...history, steps: history.steps.slice(0, at + 1) }) === undefined;
+  return history.steps.find(clashes)?.patch ?? -1;
+}
+
+/**
+ * The series is planned without the user's edits, so that one in a hunk's context does no harm. But an "edit" may be a
+ * new release that is not committed yet, which the series needs. So where a patch fails, clashes, or is there only
+ * without the edit, its edited files get their edit first, and the series is planned again.
+ */
+export async function planSync(
+  run: Run,
+  inputs: Input[],
+  earlier: Applied | undefined,
+  goesOn: boolean,
+): Promise<SyncPlan> {
+  const { byPatch, created } = await pathsOfSeries(run, inputs);
+  const files = earlier?.files ?? new Map<ByteString, SyncedFile>();
+  const known = await lookAt([...new Set([...files.keys(), ...byPatch.flat()])], created, files, run.workspace);
+  const bases = new Map([...known].map(([path, each]) => [path, baseOf(each)]));
+  const earlierName = (patch = -1): ByteString => earlier?.patches[patch]?.name ?? "";
+
+  for (let earlierClashes: Clash[] = []; ;) {
+    const start = new Map([...bases].map(([path, base]) => [path, base.start]));
+    const replayed = await replay(run, inputs, start, goesOn);
+    const wanted = new Map<ByteString, Version>();
+    const clashes: Clash[] = [];
+    for (const [path, history] of replayed.histories) {
+      const { before } = history;
+      const base = bases.get(path) ?? { now: before, clean: before, start: before, source: "disk" };
+      bases.set(path, base);
+      const result = base.clash === undefined ? withUsersEdit(base, history) : undefined;
+      if (result !== undefined) wanted.set(path, result);
+      else if (replayed.status === 0 || goesOn || base.clash !== undefined) {
+        const recorded = base.clash ?? (base.recorded && takeOff(base.recorded, base.now).clashing.at(0));
+        clashes.push({ path, patch: earlierName(recorded) || (inputs[patchThatClashes(base, history)]?.name ?? "") });
+      }
+    }
+
+    const doubted = clashes.map(({ path }) => path);
+    for (const [index, { input, outcome, state }] of replayed.records.entries()) {
+      const isEdited = byPatch[index].some((path) => bases.get(path)?.edit);
+      const isUndone =
+        state === "applied" && isEdited && (await replay(run, [input], wanted)).records[0].state !== state;
+      if (outcome === "failed" || isUndone) doubted.push(...byPatch[index]);
+    }
+    const retried = [...new Set(doubted)].flatMap((path) => {
+      const base = editedFirst(bases.get(path));
+      return base ? [[path, base] as const] : [];
+    });
+    if (retried.length === 0) {
+      const failed = new Set(
+        replayed.records.flatMap(({ outcome, input }) => (outcome === "failed" ? input.name : [])),
+      );
+      clashes.push(...earlierClashes.filter(({ patch }) => failed.has(patch)));
+      return { bases, replayed, clashes, wanted, applied: appliedBy(run, replayed, byPatch, bases) };
+    }
+    for (const [path, base] of retried) bases.set(path, base);
+    earlierClashes = [...earlierClashes, ...clashes.filter(({ path }) => retried.some(([each]) => each === path))];
+  }
+}
+
+/** The places in the series of the patches that the tree lacks, in whole or in part, until the plan is written. */
+export function missingPatches({ bases, wanted, replayed }: SyncPlan): Set<number> {
+  const missing = new Set<number>();
+  for (const [path, history] of replayed.histories) {
+    const now = bases.get(path)?.now ?? null;
+    if (!wanted.has(path) || isSame(now, wanted.get(path) ?? null)) continue;
+    const present = isSame(now, history.before) ? [] : takeOff(history, now).present;
+    for (const { patch } of history.steps) if (!present.includes(patch)) missing.add(patch);
+  }
+  return missing;
+}
+
+/** Of the recorded patches that have left the series or changed, those that come off and those that stay in the tree. */
+export function leavingPatches(
+  { bases, wanted, applied }: SyncPlan,
+  earlier: Applied | undefined,
+): { takenOff: ByteString[]; staying: ByteString[] } {
+  const ids = new Set(applied.patches.map(({ id }) => id));
+  const names = new Set(applied.patches.map(({ name }) => name));
+  const { patches = [], files = new Map<ByteString, SyncedFile>() } = earlier ?? {};
+  const leaves = (patch: number): boolean => !ids.has(patches[patch].id);
+  const [takenOff, staying] = [new Set<number>(), new Set<number>()];
+  for (const [path, file] of files) {
+    const base = bases.get(path);
+    if (!base || !file.steps.some(({ patch }) => leaves(patch))) continue;
+    const presentIn = (version: Version): number[] =>
+      isSame(version, file.before) ? [] : takeOff(file, version).present.filter(leaves);
+    const inBase = presentIn(base.start);
+    for (const patch of inBase) if (!names.has(patches[patch].name)) staying.add(patch);
+    if (isSame(base.now, wanted.get(path) ?? null)) continue;
+    for (const patch of presentIn(base.now)) if (!inBase.includes(patch)) takenOff.add(patch);
+  }
+  const isUnchanged = (path: ByteString): boolean =>
+    isSame(bases.get(path)?.start ?? null, files.get(path)?.before ?? null);
+  for (const [patch, { found }] of patches.entries()) if (leaves(patch) && found?.some(isUnchanged)) staying.add(patch);
+  const namesOf = (chosen: Set<number>): ByteString[] =>
+    patches.filter((_each, at) => chosen.has(at)).map(({ name }) => name);
+  return { takenOff: namesOf(takenOff), staying: namesOf(staying) };
+}

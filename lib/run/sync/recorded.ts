@@ -1,0 +1,86 @@
+/* The series of a call and its part of the record: reading both, and making the record's next version. */
+import { b, type ByteString, fromText, toBuffer } from "../../base/bytes";
+import { describeError } from "../../base/errors";
+import { blobId } from "../../base/object-id";
+import { joinPath } from "../../base/paths";
+import { type Input, inputsFromSeries } from "../../queue/inputs";
+import { readPatchFile } from "../../repo/read-input";
+import { statIfPresent } from "../../repo/system-path";
+import { installationOf } from "../../sync/installation";
+import { BadRecord, formatSyncRecord, readSyncRecord, type RecordedPatch } from "../../sync/record";
+import { type SyncedQueue, syncRecordPath } from "../../sync/record";
+import { loadFiles, storeFiles, type SyncedFiles } from "../../sync/stored-files";
+import type { SideFile } from "../../write/side-files";
+import type { Run } from "../run";
+import { isSameQueue, type QueueName, queueNameOf } from "./queue-name";
+
+export interface Series extends QueueName {
+  /** Of its file; `null` if that is missing, which is an empty series. */
+  content: Buffer | null;
+  inputs: Input[];
+}
+
+/** What a run did to the tree. */
+export interface Applied {
+  patches: RecordedPatch[];
+  files: SyncedFiles;
+}
+
+export interface Recorded {
+  /** Missing if the record doesn't know this queue. */
+  applied?: Applied;
+  others: SyncedQueue[];
+  isDamaged?: boolean;
+}
+
+export function readSeries({ options: { given }, workspace: { repository } }: Run): Series {
+  const name = queueNameOf(given, repository);
+  const path = joinPath(repository.root, name.series);
+  if (!statIfPresent(path)) return { ...name, content: null, inputs: [] };
+  const content = readPatchFile(path, fromText(given.series ?? ""), "series");
+  return { ...name, content, inputs: inputsFromSeries(given.series ?? "", repository, false) };
+}
+
+export function idOf(input: Input): string {
+  const { strip = "", reverse = false } = input.seriesEntry ?? {};
+  return blobId(Buffer.concat([toBuffer(b`${strip}${reverse ? "R" : ""}\n`), input.load()]), "sha1");
+}
+
+/** A damaged record is as good as none. */
+export function readRecorded(run: Run, series: Series): Recorded {
+  const { repository, settings, disk } = run.workspace;
+  let queues: SyncedQueue[] = [];
+  let own: SyncedQueue | undefined;
+  try {
+    queues = readSyncRecord(repository)?.queues ?? [];
+    const hasMovedHere = ({ series: path, target }: SyncedQueue): boolean =>
+      series.content !== null && target === series.target && !statIfPresent(joinPath(repository.root, path));
+    own = queues.find((queue) => isSameQueue(queue, series)) ?? queues.find(hasMovedHere);
+    const others = queues.filter((queue) => queue !== own);
+    if (!own) return { others };
+    const files = loadFiles(own, settings);
+    const respell = (path: ByteString): ByteString => (files.has(disk.spelling(path)) ? path : disk.spelling(path));
+    const applied = { patches: own.patches, files: new Map([...files].map(([path, file]) => [respell(path), file])) };
+    return { applied, others };
+  } catch (error) {
+    if (!(error instanceof BadRecord)) throw error;
+    run.warn(b`the record ${syncRecordPath(repository)} is damaged: ${describeError(error)}`);
+    run.warn(b`any patch that has left the series since the last --sync is still in the tree`);
+    return { others: queues.filter((queue) => queue !== own), isDamaged: true };
+  }
+}
+
+/** Gives the record's bytes for the tree as it is at that moment: once along with the files, and once after them. */
+export function recordMaker(
+  { workspace: { repository } }: Run,
+  { series, target }: QueueName,
+  { patches, files }: Applied,
+  others: SyncedQueue[],
+): (idle?: SyncedQueue["idle"]) => SideFile {
+  const stored = storeFiles(files);
+  return (idle) => {
+    for (const file of stored) file.installation &&= installationOf(repository.root, file.path);
+    const own = patches.length > 0 ? [{ series, target, patches, files: stored, idle }] : [];
+    return { path: syncRecordPath(repository), content: formatSyncRecord([...others, ...own]) };
+  };
+}

@@ -1,0 +1,100 @@
+/* A series planned in memory on given versions of its files, just as `--check --skip-applied` would plan it on disk. */
+import type { ByteString } from "../../base/bytes";
+import { baseName } from "../../base/paths";
+import { Overlay } from "../../plan/overlay";
+import type { Input } from "../../queue/inputs";
+import { PatchRecord } from "../../queue/patch-record";
+import { pathsOf } from "../../queue/refresh/effects";
+import { keepFirstReading, tryReadings } from "../../read/readings";
+import { ATTRIBUTES_FILE } from "../../repo/convert/attributes";
+import { Workspace } from "../../repo/workspace";
+import { Transcript } from "../../report/transcript";
+import { type History, versionAfter } from "../../sync/history";
+import { isSame, layVersions, type Version, versionAt } from "../../sync/version";
+import { takePatches } from "../all-patches";
+import { recording, Run } from "../run";
+
+export interface Replay {
+  status: number;
+  records: PatchRecord[];
+  /** For each path that was given, or that a patch changed. */
+  histories: Map<ByteString, History>;
+  /** Passes on its errors, warnings and hints. Until then nothing is heard of it. */
+  tell(): void;
+}
+
+/** The paths of each patch, and those among them that the series expects not to exist. */
+export async function pathsOfSeries(
+  run: Run,
+  inputs: Input[],
+): Promise<{ byPatch: ByteString[][]; created: Set<ByteString> }> {
+  const spell = (path: ByteString): ByteString => run.workspace.disk.spelling(path);
+  const byPatch: ByteString[][] = [];
+  const created = new Set<ByteString>();
+  const seen = new Set<ByteString>();
+  for (const input of inputs) {
+    const setup = { ...run.setupFor(input), plans: false };
+    keepFirstReading(input.load(), setup.parse);
+    const trial = await setup.quietly(() => tryReadings(input.load(), setup));
+    for (const { file } of trial.selected) {
+      const isNew = file.creates || file.move || (file.hunks.length === 1 && file.hunks[0].oldStart === 0);
+      if (isNew && file.newPath !== undefined && !seen.has(spell(file.newPath))) created.add(spell(file.newPath));
+    }
+    byPatch.push(pathsOf(trial).map(spell));
+    for (const path of byPatch[byPatch.length - 1]) seen.add(path);
+  }
+  return { byPatch, created };
+}
+
+/** The tree on disk, with these versions in place of its own. */
+export function treeWith({ workspace }: Run, versions: Iterable<[ByteString, Version]>): Overlay {
+  const tree = new Overlay(workspace.disk, workspace);
+  layVersions(versions, tree);
+  return tree;
+}
+
+/** With `goesOn`, a patch that doesn't fit is passed over, as by `--status`. */
+export async function replay(
+  outer: Run,
+  inputs: Input[],
+  start: ReadonlyMap<ByteString, Version>,
+  goesOn = false,
+): Promise<Replay> {
+  const said: Buffer[] = [];
+  const transcript = new Transcript((stream, bytes) => stream === "stderr" && said.push(bytes));
+  transcript.display = outer.transcript.display;
+  const notices = { hints: [], warnings: [] };
+  const workspace = new Workspace(outer.workspace.repository, false, recording(transcript, notices), true);
+  const given = { ...outer.options.given, atomic: false, skipApplied: !goesOn, status: goesOn };
+
+  const histories = new Map([...start].map(([path, before]): [ByteString, History] => [path, { before, steps: [] }]));
+  const noted: Overlay["files"] = new Map();
+  const noteSteps = (count: number): void => {
+    const { tree } = run.writer;
+    for (const [path, file] of tree.files) {
+      if (noted.get(path) === file) continue;
+      noted.set(path, file);
+      const history = histories.get(path) ?? { before: versionAt(path, workspace.disk), steps: [] };
+      histories.set(path, history);
+      const after = versionAt(path, tree);
+      if (!isSame(after, versionAfter(history))) history.steps.push({ patch: count - 1, after });
+    }
+  };
+  const observer = { wantsDetails: outer.observer.wantsDetails, progress: noteSteps };
+  const run = new Run(workspace, { ...outer.options, given, applies: false }, transcript, observer, notices);
+  try {
+    const laid = layVersions(start, run.writer.tree);
+    if (laid.some((path) => baseName(path) === ATTRIBUTES_FILE)) workspace.readAttributesFrom(run.writer.tree);
+    const records = inputs.map((input) => new PatchRecord(input));
+    const status = await takePatches(run, { records, beyond: [] });
+    const tell = (): void => {
+      transcript.flush();
+      outer.transcript.relay(Buffer.concat(said));
+      outer.notices.hints.push(...notices.hints);
+      outer.notices.warnings.push(...notices.warnings);
+    };
+    return { status, records, histories, tell };
+  } finally {
+    await workspace.close();
+  }
+}

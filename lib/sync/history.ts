@@ -1,0 +1,77 @@
+/* What the patches of a series did to one path, and how that is taken out of a file that has changed since. */
+import type { ByteString } from "../base/bytes";
+import { Lines } from "../base/lines";
+import { diffLines } from "../merge/diff";
+import { isSame, isText, mergeVersions, type Version } from "./version";
+
+/** `patch` is a place in the series, from 0. */
+export interface Step {
+  patch: number;
+  after: Version;
+}
+
+export interface History {
+  before: Version;
+  steps: Step[];
+}
+
+/** The version once the first `count` patches of the series are applied; by default, all of them. */
+export function versionAfter({ before, steps }: History, count = Infinity): Version {
+  const step = steps.findLast(({ patch }) => patch < count);
+  return step ? step.after : before;
+}
+
+export interface TakenOff {
+  rest: Version;
+  /** The patches whose changes were in the file, and those whose lines have been edited. Each list is last first. */
+  present: number[];
+  clashing: number[];
+}
+
+/** Merges each step out of `version`, last first. A step that isn't there changes nothing, and one that clashes stays. */
+export function takeOff(history: History, version: Version): TakenOff {
+  const result: TakenOff = { rest: version, present: [], clashing: [] };
+  for (const { patch, after } of history.steps.toReversed()) {
+    const merged = mergeVersions(after, result.rest, versionAfter(history, patch));
+    if (merged === undefined) result.clashing.push(patch);
+    else if (!isSame(merged, result.rest)) result.present.push(patch);
+    if (merged !== undefined) result.rest = merged;
+  }
+  return result;
+}
+
+/** The same steps on a newer base, less whatever that has of them. Undefined if their result clashes with it. */
+export function rebase(history: History, base: Version): History | undefined {
+  const steps = history.steps.flatMap(({ patch, after }) => {
+    const merged = mergeVersions(history.before, base, after);
+    return merged === undefined ? [] : { patch, after: merged };
+  });
+  return steps.at(-1)?.patch === history.steps.at(-1)?.patch ? { before: base, steps } : undefined;
+}
+
+/**
+ * Whether an edited file still has all that the steps did: it has each line that they wrote, and has brought back none
+ * that they removed. A merge can't say so of an edit on the very next line, or in a file that a step created.
+ */
+export function keepsChanges(history: History, edited: Version): boolean {
+  const { before } = history;
+  const after = versionAfter(history);
+  if (!isText(after) || !isText(edited) || (before && !isText(before))) return false;
+  if (edited.mode !== after.mode && after.mode !== before?.mode) return false;
+  const [old, patched, now] = [before, after, edited].map((each) => Lines.of(each?.content ?? Buffer.alloc(0)));
+  const isWritten = new Uint8Array(patched.count);
+  const removed = new Set<ByteString>();
+  for (const { oldStart, oldCount, newStart, newCount } of diffLines(old, patched)) {
+    isWritten.fill(1, newStart, newStart + newCount);
+    for (const line of stringsOf(old, oldStart, oldCount)) removed.add(line);
+  }
+  return diffLines(patched, now).every(
+    ({ oldStart, oldCount, newStart, newCount }) =>
+      !isWritten.subarray(oldStart, oldStart + oldCount).includes(1) &&
+      !stringsOf(now, newStart, newCount).some((line) => removed.has(line)),
+  );
+}
+
+function stringsOf(lines: Lines, start: number, count: number): ByteString[] {
+  return Array.from({ length: count }, (_line, at) => lines.string(start + at));
+}
