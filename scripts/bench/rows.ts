@@ -82,10 +82,10 @@ function hookRows(name: string, options: string): ComparedRow[] {
 }
 
 /** A real release as one patch: applied, applied with `--index`, and listed. */
-function releaseRows(name: string, from: string, to: string): ComparedRow[] {
-  const workload = (): Workload => npmRelease(name, from, to);
+function releaseRows(name: string, npmName: string, from: string, to: string): ComparedRow[] {
+  const workload = (): Workload => npmRelease(npmName, from, to);
   return [
-    { name, title: `${name} ${from} to ${to}`, workload, product: tsapply(), peer: gitApply() },
+    { name, title: `${npmName} ${from} to ${to}`, workload, product: tsapply(), peer: gitApply() },
     {
       name: `${name}-index`,
       title: "the same with `--index`",
@@ -106,9 +106,9 @@ function releaseRows(name: string, from: string, to: string): ComparedRow[] {
 export const comparedRows: ComparedRow[] = [
   ...hookRows("sync", "--sync"),
   ...hookRows("skip-applied", "--skip-applied --atomic"),
-  ...releaseRows("typescript", "5.0.4", "5.6.3"),
-  ...releaseRows("aws-sdk", "2.1000.0", "2.1300.0"),
-  ...releaseRows("date-fns", "2.0.0", "2.30.0"),
+  ...releaseRows("typescript", "typescript", "5.0.4", "5.6.3"),
+  ...releaseRows("babylon", "@babylonjs/core", "5.57.1", "6.49.0"),
+  ...releaseRows("date-fns", "date-fns", "2.0.0", "2.30.0"),
   {
     name: "one-hunk",
     title: "one hunk, work tree",
