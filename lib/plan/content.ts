@@ -1,5 +1,6 @@
 import { applyBinary } from "../hunk/binary/apply-binary";
 import { applyHunks } from "../hunk/apply-hunks";
+import { Room } from "../hunk/fast-path/room";
 import type { HunkOptions } from "../hunk/options";
 import { type Applied, isRejected } from "../hunk/result";
 import { countLines, type FilePatch, pathOf, sourceOf } from "../patch/model";
@@ -11,7 +12,8 @@ import { mergeFile } from "./merge-file";
 import { appliesPartly, type PlanOptions } from "./options";
 import { type FileResult, type PlannedBlob, Refusal, type Remark } from "./result";
 import type { Selected } from "./select";
-import type { MergeDriver, RepoServices, Versions } from "./snapshot";
+import type { Awaitable, MergeDriver, RepoServices, Versions } from "./snapshot";
+import type { SourceFile } from "./tree-view";
 import type { UnsavedBlobs } from "./unsaved-blobs";
 
 export const EMPTY = Buffer.alloc(0);
@@ -26,6 +28,7 @@ export function isMergeable(file: FilePatch): boolean {
 /** Works out one file's new content: directly, or by a three-way merge. */
 export class ContentPlanner {
   protected readonly hunkOptions: HunkOptions;
+  private room: Room | undefined;
 
   constructor(
     protected readonly result: FileResult,
@@ -44,6 +47,19 @@ export class ContentPlanner {
       // Last, since V8 gives each object that starts with a spread and then grows a shape of its own, which is slow.
       ...options.fit,
     };
+  }
+
+  /** Loads the old file. Where nothing but its hunks will look at it, it goes where its result is to be built. */
+  load(source: SourceFile, keepCrlf: boolean): Awaitable<Buffer | undefined> {
+    const { onFailure, repair } = this.options;
+    const { hunks } = this.result.file;
+    if (onFailure === "merge" || onFailure === "three-way" || repair || hunks.length === 0)
+      return source.load(keepCrlf);
+    const room = new Room(hunks);
+    const content = source.load(keepCrlf, room.allocate);
+    // A conversion, which is never at hand, may remember the bytes that it was given.
+    if (!(content instanceof Promise)) this.room = room;
+    return content;
   }
 
   /** `occupant` loads the file that is in the way of a new one; only a merge can get past it. */
@@ -76,7 +92,7 @@ export class ContentPlanner {
 
   protected async direct(content: Buffer): Promise<Buffer | undefined> {
     const { file } = this.result;
-    if (!file.binary) return this.adopt(content, applyHunks(content, file.hunks, this.hunkOptions));
+    if (!file.binary) return this.adopt(content, applyHunks(content, file.hunks, this.hunkOptions, this.room));
     const applied = applyBinary(content, file, this.repo.settings.hash);
     if ("content" in applied) return applied.content;
     const finished = applied.wanted === undefined ? undefined : await this.findBlob(applied.wanted);

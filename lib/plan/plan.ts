@@ -142,7 +142,7 @@ class Planner {
       return (await occupant.load(expectsCrlf)) ?? EMPTY;
     };
 
-    const current = source && (await explained(() => source.load(expectsCrlf)));
+    const current = source && (await explained(() => planner.load(source, expectsCrlf)));
     // Outside the index a submodule is just a folder, and its commits are not looked at.
     if (source && !current && file.oldMode === GITLINK) return;
     const cannotRead = b`cannot read the current contents of '${pathOf(file)}'`;
