@@ -1,6 +1,8 @@
-import { b, type ByteString, fromText } from "../base/bytes";
+import { b, type ByteString, fromText, toBuffer } from "../base/bytes";
+import { Lines } from "../base/lines";
 import { decodings, unpacked } from "../read/decode/decodings";
 import { compressionOf } from "../read/decode/formats/compressed";
+import { kindOf, type LineKind, prefixOfDiff } from "../read/line-kinds";
 
 const SNIFFED = 64 * 1024;
 
@@ -24,25 +26,37 @@ const UNDECODABLE: [RegExp, ByteString][] = [
   ],
 ];
 
-const OTHER_KINDS: [RegExp, ByteString][] = [
-  [
-    /^(?:diff --(?:cc|combined) |@@@ -)/m,
-    b`a combined diff of a merge. Diff against one parent: git diff <merge>^ <merge>`,
-  ],
-  [
-    /\*{15}[^\r\n]{0,200}[\r\n][\r\n> \t]*\*\*\* \d/,
-    b`a context diff that is damaged or names no file. Make it again with 'diff -u'`,
-  ],
-  [/^\*\*\* (?:Begin Patch|(?:Update|Add) File: )/m, b`a '*** Begin Patch' script. Ask for a unified diff instead`],
-  [/^<{7} SEARCH\r?$/m, b`a list of SEARCH and REPLACE blocks. Ask for a unified diff instead`],
-  [/^Binary files .* differ\r?$/m, b`a binary change with no data. Make it again with 'git diff --binary'`],
+const FOREIGN: Partial<Record<LineKind, ByteString>> = {
+  "combined-diff": b`a combined diff of a merge. Diff against one parent: git diff <merge>^ <merge>`,
+  "context-diff": b`a context diff that is damaged or names no file. Make it again with 'diff -u'`,
+  "normal-diff": b`a plain diff, which has no context. Make it again with 'diff -u'`,
+  "ed-script": b`a script for an editor. Make it again with 'diff -u'`,
+  "begin-patch": b`a '*** Begin Patch' script. Ask for a unified diff instead`,
+  "search-replace": b`a list of SEARCH and REPLACE blocks. Ask for a unified diff instead`,
+  "binary-notice": b`a binary change with no data. Make it again with 'git diff --binary'`,
+  "only-in": b`a list of files that only one side has. Make it again with 'diff -ruN'`,
+  submodule: b`a summary of changes inside a submodule. Make the diff in the submodule`,
+  property: b`a change of Subversion's properties, which only 'svn patch' applies`,
+};
+
+const WRAPPERS: [RegExp, ByteString][] = [
   [/<!doctype html|<html[ \t\r\n>]/i, b`an HTML page. Download the raw patch rather than the page that shows it`],
-  [/^\d+(?:,\d+)?[acd]\d+(?:,\d+)?\r?\n[<>] /m, b`a plain diff, which has no context. Make it again with 'diff -u'`],
   [
     /^content-transfer-encoding: *(?:base64|quoted-printable|x-uuencode)/im,
     b`an encoded mail with no sound diff in it. Save the whole mail as it came, headers too, or only its attachment`,
   ],
 ];
+
+/** The first kind of diff in a text that can't be applied. Only a context diff is looked for behind a margin too. */
+function foreignKindIn(text: ByteString): ByteString | undefined {
+  const lines = Lines.of(toBuffer(text.replace(/\r(?!\n)/g, "\n")));
+  for (let at = 0; at < lines.count; at++) {
+    const isContextDiff = lines.string(at).includes("*".repeat(15)) && prefixOfDiff(lines, at);
+    const found = FOREIGN[isContextDiff ? "context-diff" : kindOf(lines, at)];
+    if (found) return found;
+  }
+  return undefined;
+}
 
 /** What input that isn't a unified diff is instead, and what to do about it, if it can be told. */
 export function describeForeign(bytes: Buffer): ByteString | undefined {
@@ -56,7 +70,7 @@ export function describeForeign(bytes: Buffer): ByteString | undefined {
   const start = inner.toString("latin1", 0, SNIFFED);
   const [, format, command] = COMPRESSED.find(([magic]) => magic.test(start)) ?? [];
   if (format) return fromText(`compressed with ${format}. Pipe it through '${command}' first`);
-  const kind = OTHER_KINDS.find(([pattern]) => pattern.test(start))?.[1];
+  const kind = foreignKindIn(start) ?? WRAPPERS.find(([pattern]) => pattern.test(start))?.[1];
   if (kind || !/^@@/m.test(start) || start.includes("+++ ")) return kind;
   return b`a hunk that names no file. Put '--- a/<path>' and '+++ b/<path>' lines above it`;
 }

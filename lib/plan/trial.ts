@@ -17,6 +17,8 @@ export interface TrialSetup {
   parse: ParseOptions;
   /** Whether a readable patch is planned. `--whitespace=error` refuses one before its files are looked at. */
   plans: boolean | "unless whitespace errors";
+  /** Mail is sent with CRLF line ends, so those of a file that a mail creates are its own only if its id says so. */
+  isMail?: boolean;
   foldersWith?: Surroundings["foldersWith"];
   /** Called each time that a reading is about to be planned, before the tree or the index is looked at. */
   beforePlanning?(): void;

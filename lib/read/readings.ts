@@ -13,13 +13,25 @@
  * the LF file. decode/ tries it once with its CRs and once without, and each file takes the hunks that fitted it. That
  * third reading fits, and its `repairs` say "has CRLF line ends", which becomes the note that the user sees.
  */
+import { b } from "../base/bytes";
+import { pathOf } from "../patch/model";
 import type { ParseOptions } from "../patch/parse";
-import { failureCount, planTrial, type Reading, startTrial, type Trial, type TrialSetup, vary } from "../plan/trial";
+import {
+  failureCount,
+  fileFailureCount,
+  planTrial,
+  type Reading,
+  startTrial,
+  type Trial,
+  type TrialSetup,
+  vary,
+} from "../plan/trial";
 import { isUndecodable } from "./decode/decodings";
-import { firstReading as readAfresh, restore } from "./decode/restore";
+import { firstReading as readAfresh, reconsiderCrs, restore } from "./decode/restore";
 import { disproof, disprovedFile, hasRepairedHunk } from "./proof";
 import { repair } from "./repair/repair";
 import { type Search, searchTree } from "./search";
+import { damageWarning } from "./warnings";
 
 const kept = new WeakMap<Buffer, { options: ParseOptions; reading: Reading }>();
 
@@ -37,7 +49,9 @@ export function keepFirstReading(bytes: Buffer, options: ParseOptions): void {
 /** `first` is what came of the `firstReading`, if that has been tried. */
 export function* chooseReading(bytes: Buffer, setup: TrialSetup, first?: Trial): Search {
   const asGit = first ?? (yield firstReading(bytes, setup.parse));
-  const restored = yield* restore(bytes, asGit, setup.parse);
+  let restored = yield* restore(bytes, asGit, setup.parse);
+  if (setup.isMail && failureCount(restored) === 0 && damageWarning(restored, ""))
+    restored = yield* reconsiderCrs(bytes, restored, setup.parse);
   // git may apply the first reading too, so that one is only warned of.
   if (!setup.plan.repair) return restored !== asGit && disprovedFile(restored) ? asGit : restored;
   if (isUndecodable(restored.parsed)) return restored;
@@ -58,7 +72,10 @@ async function mergeRepaired(bytes: Buffer, setup: TrialSetup): Promise<Trial | 
   if (fitting.refusal || failureCount(fitting) > 0) return undefined;
   if (fitting.repairs.length === 0 && !fitting.plan?.files.some(hasRepairedHunk)) return undefined;
   const merged = await setup.quietly(() => planTrial(fitting, setup));
-  return failureCount(merged) === 0 && !disprovedFile(merged) ? merged : fitting;
+  const unsure = merged.plan?.files.find((result) => fileFailureCount(result) > 0)?.file ?? disprovedFile(merged);
+  if (!unsure) return merged;
+  const text = b`--merge is not sure of ${pathOf(unsure)}, which is patched as --repair alone patches it; check it`;
+  return { ...fitting, doubts: [...(fitting.doubts ?? []), { line: fitting.parsed.ownLine(unsure.inputLine), text }] };
 }
 
 /** Plans readings of a patch until one is chosen. `started` is the first reading's trial, if that has been begun. */

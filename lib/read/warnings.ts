@@ -104,7 +104,7 @@ const CHECKS: Check[] = [
 ];
 
 /** For a file that gets CRs although nothing shows that they were meant, or that the ids show to be garbled. */
-function damageWarning(trial: Trial, name: ByteString): ByteString | undefined {
+export function damageWarning(trial: Trial, name: ByteString): ByteString | undefined {
   const getsCrs = ({ file, skipped, whitespace }: Selected): boolean =>
     !skipped &&
     hasCrlfHeader(file, trial.parsed.lines) &&

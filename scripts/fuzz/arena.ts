@@ -37,6 +37,13 @@ const CHANGES: Files[] = [
 /** Staged after the patches are made, so that some of them need a merge. */
 const DRIFT: Files = { text: counted().replace("line 2\n", "drifted\n") };
 
+/** The regular files of a new arena. */
+export const FILES = new Map(
+  Object.entries(START).flatMap(([name, text]) =>
+    text && name !== "link" ? [[name, Buffer.from(text, "latin1")] as const] : [],
+  ),
+);
+
 /** Every path below `folder`, with what it holds. */
 function describeFolder(folder: string, except: string[] = []): string {
   const describe = (name: string): string => {

@@ -1,4 +1,7 @@
-/** Mutation fuzzing of patches and journals: `npx tsx scripts/fuzz/main.ts [seconds] [seed] [first case]`. */
+/**
+ * Mutation fuzzing of patches and journals: `npx tsx scripts/fuzz/main.ts [seconds] [seed] [first case]`.
+ * With `FUZZ_IN_MEMORY=1` the patches are only read and planned. A case may not pass the caps on time and memory below.
+ */
 import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -7,9 +10,13 @@ import { output, reportFailure } from "../process";
 import { Arena } from "./arena";
 import { drawCase } from "./cases";
 import { Random } from "./random";
-import { trial } from "./trial";
+import { trial, trialInMemory } from "./trial";
 
-const HANG_MS = 30_000;
+const IN_MEMORY = process.env.FUZZ_IN_MEMORY === "1";
+/** A case may take this much processor time. The watchdog allows more of the clock, since the machine may be busy. */
+const MOST_CPU_MS = 5000;
+const HANG_MS = 120_000;
+const MOST_MEMORY_MB = 1024;
 
 /** On a thread of its own, because a run that spins never lets a timer fire. */
 const WATCHDOG = `
@@ -31,7 +38,12 @@ async function fuzz(arena: Arena, seconds: number, seed: number, first: number):
     Atomics.store(current, 0, number);
     Atomics.notify(current, 0);
     const each = drawCase(arena.patches, new Random(`${seed} ${number}`));
-    const { status, faults } = await trial(arena, each);
+    if (IN_MEMORY && each.leftovers) continue;
+    const started = process.cpuUsage();
+    const { status, faults } = await (IN_MEMORY ? trialInMemory(each) : trial(arena, each));
+    const cpuMs = process.cpuUsage(started).user / 1000;
+    if (cpuMs > MOST_CPU_MS) faults.push(`took ${Math.round(cpuMs)} ms`);
+    if (process.resourceUsage().maxRSS > MOST_MEMORY_MB * 1024) throw new Error(`case ${number} took too much memory`);
     const kind = `${each.leftovers ? "journals" : "patches"} with status ${status}`;
     counts[kind] = (counts[kind] ?? 0) + 1;
     if (faults.length === 0) continue;
@@ -39,6 +51,8 @@ async function fuzz(arena: Arena, seconds: number, seed: number, first: number):
     const input = JSON.stringify(each.input.toString("latin1", 0, 1500));
     reportFailure([`case ${number}, ${each.store} store: ${each.args.join(" ")}`, input, ...faults].join("\n"));
   } while (Date.now() < end);
+  counts["seconds of processor time"] = Math.round(process.cpuUsage().user / 1e6);
+  counts["peak MB"] = Math.round(process.resourceUsage().maxRSS / 1024);
   for (const kind of Object.keys(counts).sort()) console.log(`${kind}: ${counts[kind]}`);
 }
 

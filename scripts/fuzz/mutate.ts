@@ -13,6 +13,8 @@ const LINES = [
   ...["", " ", "+", "-", "+ \t", "@@", "@@ @@", "@@ -0,0 +1 @@", "@@ -1 +0,0 @@", "\\ No newline at end of file"],
   ...["--- /dev/null", "+++ /dev/null", "new file mode 120000", "deleted file mode 100644", "new mode 160000"],
   ...["copy from text", "rename to folder", "GIT binary patch", "literal 0", "delta 4", "```diff", "```", "-- "],
+  ...["Only in b: text", "diff --cc text", "@@@ -1 -1 +1 @@@", "5c5\n< a\n---\n> b", "*** Begin Patch", "[-a-]{+b+}"],
+  ...["Subject: [PATCH 2/3] x", "Interdiff:", "diff -ru a/text b/text", "  --- a/text\n  +++ b/text\n  @@ -1 +1 @@"],
 ];
 
 /** `donor` is another sound input, to take parts from. */
@@ -61,6 +63,13 @@ const MUTATIONS: Mutation[] = [
   (text, random) => text.slice(0, random.below(text.length)),
   (text, random) => text.replaceAll("\n", random.pick(["\r\n", "\n> ", "\n    ", " \n"])),
   (text, _random, donor) => text + donor,
+  // Long lines and long runs show a pattern or a loop that takes quadratic time.
+  (text, random) =>
+    random.chance(15) ? atByte(() => random.pick([...MARKS, ...LINES]).repeat(20_000))(text, random, "") : text,
+  onLines(
+    (lines, at, random) =>
+      random.chance(15) && lines.splice(at, 0, `${random.pick([...LINES, ...lines])}\n`.repeat(5000)),
+  ),
 ];
 
 /** One to three mutations of one of the inputs. */

@@ -1,5 +1,10 @@
 import { runCommand } from "../../lib/cli/command";
-import type { Arena } from "./arena";
+import { failureCount } from "../../lib/plan/trial";
+import { notesOf } from "../../lib/read/notes";
+import { tryReadings } from "../../lib/read/readings";
+import { warningsOf } from "../../lib/read/warnings";
+import { setupInMemory } from "../repair-rates/in-memory";
+import { type Arena, FILES } from "./arena";
 import type { Case } from "./cases";
 
 const STACK_FRAME = /^\s+at .*:\d+:\d+\)?$/m;
@@ -17,8 +22,29 @@ function isJson(text: string): boolean {
   }
 }
 
+export interface Outcome {
+  status: number;
+  faults: string[];
+}
+
+/** Reads and plans a case with no disk or git, which is many times faster. Any exception is a fault. */
+export async function trialInMemory({ args, input }: Case): Promise<Outcome> {
+  const [repair, reverse] = [args.includes("--repair"), args.includes("-R")];
+  try {
+    const read = await tryReadings(
+      input,
+      setupInMemory(FILES, { repair, reverse, onFailure: args.includes("--merge") ? "merge" : "fail" }),
+    );
+    const said = [...notesOf(read), ...(read.parsed.error ? [] : warningsOf(read, ""))];
+    const faults = said.filter((text) => /^:(?:NaN|undefined|-?0)|\[object /.test(text));
+    return { status: read.refusal || failureCount(read) > 0 ? 1 : 0, faults };
+  } catch (error) {
+    return { status: 128, faults: [String(error instanceof Error ? error.stack : error)] };
+  }
+}
+
 /** Runs one case, says what was wrong with the outcome, and leaves the arena as it was. */
-export async function trial(arena: Arena, each: Case): Promise<{ status: number; faults: string[] }> {
+export async function trial(arena: Arena, each: Case): Promise<Outcome> {
   const { args, input, leftovers = {}, store } = each;
   const isRecovery = args.includes("--recover");
   const outside = arena.outside();

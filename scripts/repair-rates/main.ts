@@ -7,11 +7,8 @@
  * `--only` and `--kind` are patterns. `--show` prints the cases with that outcome.
  */
 import { parseArgs } from "node:util";
-import { b } from "../../lib/base/bytes";
-import { REGULAR } from "../../lib/base/mode";
 import { blobId } from "../../lib/base/object-id";
-import { NO_CHECKS } from "../../lib/hunk/whitespace/rule";
-import { failureCount, type Trial, type TrialSetup } from "../../lib/plan/trial";
+import { failureCount, type Trial } from "../../lib/plan/trial";
 import { tryReadings } from "../../lib/read/readings";
 import { warningsOf } from "../../lib/read/warnings";
 import type { Case } from "../accuracy/cases";
@@ -19,6 +16,7 @@ import { CORPORA } from "../accuracy/corpus";
 import { loadCases } from "../accuracy/load";
 import { reportFailure } from "../process";
 import { dedent, doubleIndents, dropBlankLines, expandTabs, inLog, trimEnds, wrapColumns, wrapWords } from "./damages";
+import { setupInMemory } from "./in-memory";
 
 const KINDS: Record<string, (patch: string) => string> = {
   "tabs to stops of 8": (patch) => expandTabs(patch, 8),
@@ -34,46 +32,8 @@ const KINDS: Record<string, (patch: string) => string> = {
 
 type Outcome = "right" | "refused" | "warned" | "other spacing" | "wrong";
 
-function setupOn(content: Buffer, repair: boolean): TrialSetup {
-  const same = (_path: string, bytes: Buffer): Promise<Buffer> => Promise.resolve(bytes);
-  const nothing = (): Promise<undefined> => Promise.resolve(undefined);
-  return {
-    tree: {
-      probe: (path) => (path === "f" ? { mode: REGULAR } : { code: "ENOENT" }),
-      read: () => content,
-      entry: () => undefined,
-      hasLinkEntry: () => false,
-      readEntry: nothing,
-      matchesEntry: () => Promise.resolve(true),
-    },
-    repo: {
-      settings: {
-        hash: "sha1",
-        fileMode: true,
-        symlinks: true,
-        protectHfs: false,
-        protectNtfs: false,
-        ignoreCase: false,
-      },
-      findBlob: nothing,
-      whitespaceAttribute: nothing,
-      mergeDriver: () => Promise.resolve({ kind: "text", style: "merge", markerSize: 7 }),
-      toRepository: same,
-      toWorkTree: same,
-      checkpoint: () => undefined,
-    },
-    plan: {
-      ...{ index: false, workTree: true, intentToAdd: false, reverse: false, unsafePaths: false, repair },
-      ...{ onFailure: "fail", folder: "", filters: [], whitespace: "nowarn", whitespaceRule: NO_CHECKS, fit: {} },
-    },
-    parse: { name: b`patch` },
-    plans: true,
-    quietly: (trial) => trial(),
-  };
-}
-
 const attempt = (patch: string, content: Buffer, repair: boolean): Promise<Trial> =>
-  tryReadings(Buffer.from(patch, "latin1"), setupOn(content, repair));
+  tryReadings(Buffer.from(patch, "latin1"), setupInMemory(new Map([["f", content]]), { repair }));
 
 function outcomeOf(trial: Trial, wanted: Buffer | undefined): Outcome {
   const got = trial.plan?.files[0]?.content;

@@ -1,5 +1,6 @@
 import { b, type ByteString, toBuffer, trimEnd } from "../../base/bytes";
 import { Lines } from "../../base/lines";
+import { parseHunkHeader } from "../../patch/text-hunk";
 import { type PatchText, rewrite } from "../decode/decode";
 import { FENCE, isHunkHeader, kindOf, MARGIN, opensDiff } from "../line-kinds";
 import { withoutMargins } from "./repaired-text";
@@ -27,19 +28,22 @@ function findOpenings(lines: Lines): Map<number, Opening> {
   );
   const all = new Map<number, Opening>();
   let current: Opening | undefined;
-  let [inHunk, followsDiff] = [false, false];
+  let followsDiff = false;
+  /** How many more old lines the current hunk has, by its count. */
+  let oldLeft = 0;
   for (let at = 0; at < lines.count; at++) {
     const margin = marginOf(lines.string(at));
     const fenced = at > 0 && FENCE.test(bare.string(at - 1));
     // In a hunk, what looks like a header is the context of a patch to a patch.
-    const isContext: boolean = inHunk && current !== undefined && margin.startsWith(`${current.margin} `);
+    const isContext: boolean = oldLeft > 0 && current !== undefined && margin.startsWith(`${current.margin} `);
     if (!isContext && (isHunkHeader(bare, at) ? fenced : opensDiff(bare, at))) {
       all.set(at, (current = { margin, depth: margin.split(">").length - 1, isNoExample: fenced || followsDiff }));
       followsDiff ||= margin === "";
     }
     if (["message-start", "version-diff"].includes(kindOf(lines, at))) followsDiff = false;
     const text: ByteString | undefined = current && withoutMargin(lines.string(at), current.margin);
-    if (text !== undefined) inHunk = text.startsWith("@@") || (inHunk && /^([ +\\\xc2\xa0-]|\r?\n)/.test(text));
+    if (text?.startsWith("@@")) oldLeft = parseHunkHeader(text)?.oldCount ?? Infinity;
+    else if (text && !/^[+\\]/.test(text)) oldLeft = /^([ \xc2\xa0-]|\r?\n)/.test(text) ? oldLeft - 1 : 0;
   }
   const openings = [...all.values()];
   const depth = openings.reduce((least, each) => Math.min(least, each.depth), Infinity);
