@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { gunzipSync } from "node:zlib";
 import { applyFilePatch, parsePatch } from "../../../lib";
 import { decompress } from "../../../lib/read/decode/formats/compressed";
 import { cases, run } from "../../support/damage-run";
@@ -57,6 +58,15 @@ for (const format of ["gzip", "bzip2", "xz"] as const) {
       assert.equal(box.git("show", "HEAD:f"), "new\n");
       const result = applyFilePatch("old\n", parsePatch(bytes(packed(fix)))[0]);
       assert.deepEqual([result.ok && String(result.content), result.repairs], ["new\n", [`the patch ${note}`]]);
+    });
+
+    it(format === "gzip" ? "is refreshed in gzip" : "is not refreshed, since it can't be written", async () => {
+      const saved = packed(edit("f", "@@ -1,3 +1,3 @@", " a", "-old", "+new", " b").replaceAll("1,3", "2,3"));
+      const box = sandbox().write({ f: "1\n2\n3\na\nold\nb\n", "../series": "p\n", "../p": saved });
+      const { status, stderr } = await run(box, "", ["--series", "../series", "--refresh"]);
+      if (format === "gzip") return assert.match(String(gunzipSync(bytes(box.read("../p")))), /@@ -4,3 \+4,3 @@/);
+      assert.match(stderr, new RegExp(`compressed with ${format}, which is only read`));
+      assert.deepEqual([status === 0, box.read("../p")], [false, saved]);
     });
 
     it("is held to the limit, to the byte", () => {
