@@ -50,7 +50,7 @@ describe("hints", () => {
         "partly applied": { before: withLine3("three"), says: /Part of the patch is already applied/ },
         "no resemblance, and so no option": {
           before: { f: "other\n".repeat(9) },
-          says: /hint: Hunk #1 of f resembles nothing in the file\.\n$/,
+          says: /apply\n(hint: Hunk #[12] of f resembles nothing in the file\.\n){2}$/,
         },
         "a namesake that doesn't fit, and so no option": { before: { "sub/f": "other\n" }, says: /^error: .*\n$/ },
       },

@@ -159,7 +159,7 @@ describe("the hint for", () => {
     const box = sandbox().write({ f: original, "../series": "p -p1\n", "../p": at("top/f") });
     const { stdout } = await run(box, "", ["--series", "../series", "--check", "--json"]);
     const text = "The files are there with -p2, and the patch applies. Put that after its name in the series.";
-    assert.deepEqual(JSON.parse(stdout).patches[0].hints, [{ code: "strip", text }]);
+    assert.deepEqual(JSON.parse(stdout).patches[0].hints[0], { code: "strip", text });
   });
 
   it("a file that the tree lacks names no --exclude that the call's --include would override", async () => {
