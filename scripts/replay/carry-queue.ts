@@ -38,10 +38,12 @@ function carry(tree: string): ApplyResult {
   return result;
 }
 
-/** quilt takes a patch that is there already for a failure, so those go, as the summary advises. */
-function dropFromSeries(file: string, names: string[]): void {
+/** Where the first patch is there already, a plain tree may be patched, and the series is left to the user. Returns how many go. */
+function dropFromSeries(file: string, names: string[]): number {
   const lines = readFileSync(file, "utf8").split("\n");
-  writeFileSync(file, lines.filter((line) => !names.includes(line.trim().split(/\s/)[0])).join("\n"));
+  const kept = lines.filter((line) => !names.includes(line.trim().split(/\s/)[0]));
+  writeFileSync(file, kept.join("\n"));
+  return lines.length - kept.length;
 }
 
 runScript(() => {
@@ -54,7 +56,7 @@ runScript(() => {
     );
     copy(patches, "patches");
     const { summary } = carry(copy(upstream, "carried"));
-    dropFromSeries(join(scratch, "patches/series"), summary?.alreadyThere ?? []);
+    const left = dropFromSeries(join(scratch, "patches/series"), summary?.alreadyThere ?? []);
     copy("patches", "refreshed");
 
     const quilt = ["env", "QUILT_PATCHES=../patches", "quilt", "--quiltrc=-", "push", "-a", "--fuzz=0"];
@@ -70,6 +72,6 @@ runScript(() => {
       output(scratch, ["diff", "-r", "--no-dereference", "-x", ".pc", tree, "quilted"]);
     }
     const counts = Object.entries<string[]>({ ...summary }).map(([fate, names]) => `${names.length} ${fate}`);
-    console.log(`ok: ${counts.join(", ")}`);
+    console.log(`ok: ${counts.join(", ")}; ${left} left to the user to comment out`);
   });
 });
