@@ -13,7 +13,7 @@ import { probablyApplied } from "../hints/probably-applied";
 import { hintsForLostFolders } from "../hints/lost-folders";
 import { hintsForError } from "../hints/standing-hints";
 import { hasWhitespaceErrors } from "../plan/select";
-import { type Trial, type TrialSetup, failureCount, isToBePlanned, startTrial } from "../plan/trial";
+import { type Trial, type TrialSetup, failureCount, startTrial } from "../plan/trial";
 import { notesOf } from "../read/notes";
 import { warningsOf } from "../read/warnings";
 import type { Input } from "../queue/inputs";
@@ -44,13 +44,8 @@ async function readAndPlan({ writer, options, observer }: Run, input: Input, set
   const bytes = input.load();
   const reading = firstReading(bytes, setup.parse);
   if (setup.plans) observer.beforePlanning?.(reading.parsed.files.length);
-  const first = await startTrial(reading, setup);
-  if (options.applies && isToBePlanned(first, setup)) writer.prepare();
-  let trial = await tryReadings(bytes, setup, first);
-  if (options.applies && trial.plan && !writer.isPrepared) {
-    writer.prepare();
-    if (writer.updatesIndex) trial = await tryReadings(bytes, setup, first);
-  }
+  const locking = options.applies ? { ...setup, beforePlanning: () => writer.prepare() } : setup;
+  const trial = await tryReadings(bytes, locking, await startTrial(reading, setup));
   // Mail is sent with CRLF line ends, so those of a file that a mail creates are its own only if its id says so.
   if (!input.mail || failureCount(trial) > 0 || warningsOf(trial, "").length === 0) return trial;
   return searchTree(reconsiderCrs(bytes, trial, setup.parse), setup);

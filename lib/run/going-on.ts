@@ -1,1 +1,0 @@
-export { abortQueue, firstCall, resumes as goesOn } from "./queue/resume";
