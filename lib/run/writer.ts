@@ -40,10 +40,6 @@ export class Writer {
     this.tree = new Overlay(workspace.disk, workspace);
   }
 
-  get isPrepared(): boolean {
-    return this.prepared && (!this.updatesIndex || this.transaction !== undefined);
-  }
-
   get updatesIndex(): boolean {
     return this.options.index || this.options.intentToAdd;
   }
