@@ -16,7 +16,7 @@ import { reconsiderCrs, restore } from "../read/decode/restore";
 import { notesOf } from "../read/notes";
 import { firstReading } from "../read/readings";
 import { searchWith } from "../read/search";
-import { garbledFile } from "../read/warnings";
+import { disprovedFile } from "../read/proof";
 import type { FailureReport, FileSummary, HintReport, HunkReport, HunkSummary } from "../report/document";
 import { asJson, fileSummary, hintReport, hunkReport, hunkSummary } from "../report/json";
 import type { FitOptions, ReadOptions } from "../run/options/options";
@@ -100,7 +100,7 @@ export function applyFilePatch(
     };
   };
   let trial = searchWith(restore(origin.bytes, tryReading(origin.first), origin.options), tryReading);
-  if (trial.repairs.length === 0 && garbledFile(trial))
+  if (trial.repairs.length === 0 && disprovedFile(trial))
     trial = searchWith(reconsiderCrs(origin.bytes, trial, origin.options), tryReading);
   return applicationOf(trial, patch);
 }
@@ -112,7 +112,7 @@ function applicationOf(trial: Trial, { path }: ParsedFile): FileApplication {
   const common = {
     hunks: hunks.map((each) => hunkReport(each.hunk, each)),
     repairs: [...trial.repairs, ...notesOf(trial)].map((damage) => toText(b`the patch ${damage}`)),
-    warnings: garbledFile(trial) ? [`${path} is not the result that its index line names; check it`] : [],
+    warnings: disprovedFile(trial) ? [`${path} is not the result that its index line names; check it`] : [],
     hints: describeHunks(result).hints.map(hintReport),
   };
   if (!failure) return { ok: true, content, ...asJson(common) };
