@@ -29,7 +29,7 @@ export default [
     rules: {
       "no-restricted-imports": [
         "error",
-        { patterns: [{ regex: "^(?!\\.|node:(buffer|crypto|path|zlib)$)", message: "This folder does no I/O." }] },
+        { patterns: [{ regex: "^(?!\\.|node:(buffer|crypto|path|zlib)$)", allowTypeImports: true, message: "This folder does no I/O." }] },
       ],
       "no-restricted-globals": ["error", "console", "process"],
     },
