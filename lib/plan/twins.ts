@@ -51,7 +51,9 @@ function inSpellingOf(tree: Snapshot, file: FilePatch): FilePatch {
   const spellFolder = (path: ByteString): ByteString =>
     spell(parentOf(path)) === parentOf(path) ? path : joinPath(spell(parentOf(path)), baseName(path));
   const oldPath = file.oldPath && spell(file.oldPath);
-  const newPath = file.newPath === file.oldPath ? oldPath : file.newPath && spellFolder(file.newPath);
+  const isThere = (path: ByteString): boolean => !file.move && tree.probe(path).mode !== undefined;
+  const newPath =
+    file.newPath && (file.newPath === file.oldPath || isThere(file.newPath) ? spell : spellFolder)(file.newPath);
   return oldPath === file.oldPath && newPath === file.newPath ? file : { ...file, oldPath, newPath };
 }
 

@@ -19,12 +19,17 @@ runScript(() =>
     const outfile = join(scratch, "tests.js");
     buildSync({ entryPoints: ["test/windows/all.ts"], outfile, bundle: true, platform: "node", logLevel: "warning" });
     const tarball = npm(".", "pack", "--silent", "--ignore-scripts", "--pack-destination", scratch).trim();
+    // Node under Wine may have no network, so npm works there from a cache that is filled here.
+    const cache = join(scratch, "cache");
+    const packages = [`./${tarball}`, "is-number@7.0.0"];
+    npm(scratch, "install", `--prefix=${scratch}`, `--cache=${cache}`, "--ignore-scripts", "--no-audit", ...packages);
     const env = {
       ...process.env,
       TEST_PACKAGE: onWindows("."),
       TEST_TARBALL: onWindows(join(scratch, tarball)),
       // npm is all JavaScript, so this system's serves there too.
       TEST_NPM: onWindows(output(".", ["sh", "-c", "command -v npm"]).toString().trim()),
+      TEST_NPM_CACHE: onWindows(cache),
       TEST_REGISTRY: npm(".", "config", "get", "registry").trim(),
     };
     const args = ["node", "--test-reporter=spec", `--test-name-pattern=${pattern}`, onWindows(outfile)];

@@ -54,7 +54,12 @@ export class Folder {
   }
 
   run(program: string, args: string[], { cwd = ".", input = "", env }: Options = {}) {
-    const options = { cwd: this.path(cwd), input: Buffer.from(input, "latin1"), env: { ...ENV, ...env } };
+    const options = {
+      cwd: this.path(cwd),
+      input: Buffer.from(input, "latin1"),
+      env: { ...ENV, ...env },
+      timeout: 300_000,
+    };
     const { status, stdout, stderr, error } = spawnSync(program, args, options);
     if (status === null) throw error;
     return { status, stdout: stdout.toString("latin1"), stderr: stderr.toString("latin1") };

@@ -3,7 +3,7 @@ import { it } from "node:test";
 import { edit } from "../support/text";
 import { Folder } from "./folder";
 
-const { TEST_NPM = "", TEST_TARBALL, TEST_REGISTRY, NODE_EXTRA_CA_CERTS } = process.env;
+const { TEST_NPM = "", TEST_TARBALL, TEST_REGISTRY, TEST_NPM_CACHE } = process.env;
 
 it("the tarball installs with npm, and a postinstall script patches a package", () => {
   const name = "node_modules/is-number/index.js";
@@ -16,10 +16,15 @@ it("the tarball installs with npm, and a postinstall script patches a package", 
     "patches/loose.patch": edit(name, "@@ -7,3 +7,3 @@", " ", "-'use strict';", "+// patched", " "),
   });
   const npm = (...args: string[]) => {
-    const options = ["--no-audit", "--no-fund", "--foreground-scripts", `--registry=${TEST_REGISTRY}`];
-    const { status, stdout, stderr } = folder.run(process.execPath, [TEST_NPM, ...args, ...options], {
-      env: { NODE_EXTRA_CA_CERTS },
-    });
+    const options = [
+      "--no-audit",
+      "--no-fund",
+      "--foreground-scripts",
+      "--offline",
+      `--registry=${TEST_REGISTRY}`,
+      `--cache=${TEST_NPM_CACHE}`,
+    ];
+    const { status, stdout, stderr } = folder.run(process.execPath, [TEST_NPM, ...args, ...options]);
     assert.equal(status, 0, stdout + stderr);
     return stdout;
   };

@@ -50,8 +50,8 @@ function outcome(apply: "git" | "ours", given: Case) {
     errors: stderr.match(/^(?:error|fatal): .*/gm),
     files: folder.files(".."),
     index: config && folder.git("ls-files", "--stage"),
-    // This lists an entry whose stat data is not as git.exe would have written it.
-    unstaged: config && folder.git("diff-files", "--name-status"),
+    // Of the entries that were just written, this lists any whose stat data is not as git.exe would have it.
+    unstaged: words.some((word) => word === "--index" || word === "-3") && folder.git("diff-files", "--name-status"),
   };
 }
 

@@ -10,6 +10,7 @@ import { PATH_LIMIT } from "../../base/limits";
 import { FOLDER, GITLINK, isRegular, octal, SYMLINK, typeOf } from "../../base/mode";
 import { ancestorsOf, baseName, parentOf } from "../../base/paths";
 import { isPossiblePath, systemRootOf } from "../../base/platform";
+import { Spellings } from "../../repo/spellings";
 import type { FileStatus } from "../../repo/system-path";
 import { fingerprint } from "./fingerprint";
 import type { Layout, Step } from "../journal-format";
@@ -139,13 +140,14 @@ class LayoutBuilder {
  *   a patch deletes README, the next makes Readme   one step at Readme, whose `oldName` is README
  *   one patch makes both                            refused
  */
-function chooseSpellings(overlay: Overlay): Map<ByteString, { oldName?: ByteString } | undefined> {
+function chooseSpellings(overlay: Overlay, tree: Tree): Map<ByteString, { oldName?: ByteString } | undefined> {
   const chosen = new Map<ByteString, { oldName?: ByteString } | undefined>();
   for (const spellings of twinsAmong([...overlay.files.keys()], overlay)) {
     const [path = spellings[0], other] = spellings.filter((each) => overlay.files.get(each));
     if (other !== undefined) throw new Fatal(b`'${path}' and '${other}' are one file on this disk`);
     for (const each of spellings) chosen.set(each, undefined);
-    chosen.set(path, baseName(path) === baseName(spellings[0]) ? {} : { oldName: baseName(spellings[0]) });
+    const name = baseName(new Spellings(tree.root, false).of(path));
+    chosen.set(path, { oldName: name === baseName(path) ? undefined : name });
   }
   return chosen;
 }
@@ -158,7 +160,7 @@ export function layOut(
   seen: Seen,
 ): Omit<Layout, "steps"> & { changes: Change[] } {
   const builder = new LayoutBuilder(overlay.files, overlay.origins, tree, seen);
-  const spellings = chooseSpellings(overlay);
+  const spellings = chooseSpellings(overlay, tree);
   for (const [path, file] of overlay.files) {
     if (spellings.has(path) && !spellings.get(path)) continue;
     try {
