@@ -5,9 +5,11 @@ import { join, resolve } from "node:path";
 import { inScratchFolder } from "../process";
 
 const HOOK = "--series series --skip-applied --atomic";
+const SYNC = "--series series --sync";
 
 /** The arguments of each run, by the kind that bin/git-tsapply takes it for. They follow one another in one work tree. */
 const RUNS = {
+  sync: [SYNC, SYNC, SYNC, `${SYNC} --to mail.patch`, SYNC],
   queue: [HOOK, HOOK, "--series series --status", "--series series --skip-applied -R", `${HOOK} --index`],
   options: [
     "--index other.patch",
@@ -65,6 +67,7 @@ export function warmUp(kind: Kind, { env = {}, preload = "" }: { env?: NodeJS.Pr
     utimesSync(join(cwd, "d/f"), 1e9, 1e9);
     run("git", ["init"]);
     run("git", ["add", "d"]);
+    run("git", ["-c", "user.name=A", "-c", "user.email=a@example.invalid", "commit", "-m", "Start"]);
     const files = { ...inputs(run("git", ["hash-object", "d/f"]).slice(0, 7)), "preload.cjs": preload };
     for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
     const command = ["--require", "./preload.cjs", resolve("bin/git-tsapply")];

@@ -29,6 +29,12 @@ describe("the command's first part", () => {
     });
   }
 
+  it("is all that --sync loads, on its first run and with nothing to do", () => {
+    const { box, run } = withoutRest();
+    for (let turn = 0; turn < 2; turn++) assert.equal(run("--series", "../series", "--sync").status, 0);
+    assert.equal(box.read("f"), "a\nB\nc\n");
+  });
+
   it("fails cleanly if the rest is needed and has gone, as in an upgrade", function () {
     // A build for a coverage report is in one part.
     if (!fs.readdirSync(`${binFolder}/../dist/cli`).some((name) => name.startsWith("rest-"))) this.skip();
