@@ -16,23 +16,27 @@ for (const args of [["--repair"], ["--repair", "--merge"]]) {
         "blank context past the end": {
           patch: hunk("@@ -19,4 +19,4 @@", " line 19", "-line 20", "+last", " ", " "),
           after: { f: numbered(20, { 20: "last" }) },
-          says: /has blank context past the end of a file/,
+          says: /ends a hunk in blank context that the file lacks/,
         },
         "the same after other context, with no numbers": {
           patch: hunk("@@", " line 18", "-line 19", "+new", " line 20", " "),
           after: { f: numbered(20, { 19: "new" }) },
-          says: /past the end/,
+          says: /blank context/,
         },
         "the same where the file has one of the blank lines": {
           before: { f: lines("a", "b", "") },
           patch: hunk("@@ -1,4 +1,4 @@", " a", "-b", "+c", " ", " "),
           after: { f: lines("a", "c", "") },
-          says: /past the end/,
+          says: /blank context/,
         },
         "the same at another indentation": {
           ...onCode,
           patch: hunk("@@ -4,4 +4,4 @@", " fill()", "-pour()", "+stir()", " rinse()", " "),
-          says: /past the end of a file, and has other indentation/,
+          says: /blank context that the file lacks, and has other indentation/,
+        },
+        "a blank line that only sets a miscounted hunk off": {
+          patch: `${header}@@ -2,9 +2,9 @@\n${firstBody} \n${second}`,
+          says: /blank context/,
         },
         "a last hunk with only context": {
           patch: `${patch}@@ -18,7 +18,8 @@\n line 18\n line 19\n`,

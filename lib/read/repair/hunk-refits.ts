@@ -1,10 +1,11 @@
 /* Hunks that only the file can complete. */
-import { b, type ByteString, toBuffer } from "../../base/bytes";
+import { b, toBuffer } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { hasId } from "../../base/object-id";
-import { addedMarker, type Hunk } from "../../patch/model";
+import type { Hunk } from "../../patch/model";
 import { hunkHeader, hunkLine } from "../../patch/write-hunk";
 import type { Edit, Refit } from "./refit";
+import { linesOf, squeezed } from "./whitespace/line";
 
 /** `git diff -D` leaves out the lines of a file that it deletes. The first id shows that this is the file. */
 export const fillDeletions: Refit = ({ plan }, { repo }) => {
@@ -19,19 +20,19 @@ export const fillDeletions: Refit = ({ plan }, { repo }) => {
   return { edits, repairs: [b`leaves out the lines of a file that it deletes`] };
 };
 
-const squeezed = (text: ByteString): ByteString => text.replace(/[ \t\r\n]+/g, "");
-
-/** The hunk without the blank context at its end, if the rest of its old side ends the file. */
+/** The hunk without the blank context at its end, if the rest of its old side is what ends the file. */
 function withoutBlankTail(hunk: Hunk, content: Buffer): Edit | [] {
-  const { lines, inputLine, trailing, reversed } = hunk;
+  const { lines, inputLine, trailing, header, reversed } = hunk;
   let end = lines.count;
   while (lines.count - end < trailing && lines.isBlank(end - 1)) end--;
   const blanks = lines.count - end;
-  let old: ByteString = "";
-  for (let at = 1; at < end && blanks > 0; at++)
-    if (lines.first(at) !== addedMarker(hunk)) old = b`${old}${squeezed(lines.string(at).slice(1))}`;
-  const tail = content.toString("latin1", Math.max(0, content.length - 4 * lines.slice(0, end).length));
-  if (old === "" || !squeezed(tail).endsWith(old) || tail.endsWith("\n".repeat(blanks + 1))) return [];
+  if (blanks === 0) return [];
+  const kept = linesOf({ ...hunk, lines: lines.range(0, end) }).filter(({ role }) => role !== "added");
+  const old = kept.map(({ text, end }) => b`${text}${end}`).join("");
+  const tail = content.toString("latin1", Math.max(0, content.length - 4 * old.length - 100));
+  const endsFile = squeezed(tail).endsWith(squeezed(old)) && !tail.endsWith("\n".repeat(blanks + 1));
+  // Where the counts are wrong anyway, such a line may only set the hunk off from what follows it.
+  if (squeezed(old) === "" || !(endsFile || (header && content.includes(`\n${old}`, 0, "latin1")))) return [];
   const sides = [b`${hunk.oldStart},${hunk.oldCount - blanks}`, b`${hunk.newStart},${hunk.newCount - blanks}`];
   const [before, after] = reversed ? sides.reverse() : sides;
   const text = Buffer.concat([toBuffer(b`@@ -${before} +${after} @@\n`), lines.slice(1, end)]);
@@ -39,9 +40,9 @@ function withoutBlankTail(hunk: Hunk, content: Buffer): Edit | [] {
 }
 
 /** Whoever writes a diff from a listing takes the newline at the end of the file for one more line, or for several. */
-export const dropContextPastEnd: Refit = ({ plan }) => {
+export const dropBlankTails: Refit = ({ plan }) => {
   const edits = (plan?.files ?? []).flatMap(({ hunks, triedOn }) =>
     hunks.flatMap(({ hunk, outcome }) => (outcome === "applied" || !triedOn ? [] : withoutBlankTail(hunk, triedOn))),
   );
-  return { edits, repairs: [b`has blank context past the end of a file`] };
+  return { edits, repairs: [b`ends a hunk in blank context that the file lacks`] };
 };

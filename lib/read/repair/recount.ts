@@ -161,7 +161,7 @@ class Recounter {
     const [oldShort, newShort] = [stated.oldCount - counts.oldCount, stated.newCount - counts.newCount];
     if (oldShort < 0 || newShort < 0 || lines.startsWith(at - 1, "+++ /dev/null")) return;
     const stops = ["end", "prose"].includes(kindOf(lines, end));
-    const isCut = stops && newShort > 0 && lines.first(end - 1) === MINUS;
+    const isCut = stops && newShort > oldShort && lines.first(end - 1) === MINUS;
     if (stops || oldShort === 0) this.found.shortHunks.push({ line: at + 1, isCut });
   }
 

@@ -18,14 +18,13 @@ import { bestOf, type Search } from "../search";
 import { warningsOf } from "../warnings";
 import { dropDoubleSpacing } from "./double-spacing";
 import { restoreLabelTabs } from "./headers/labels";
+import { declareNewFile, useOldName } from "./headers/missing-file";
 import { addHunkHeaders, addNames, addPrefixes, declareNewAndDeleted } from "./headers/missing-headers";
-import { useOldName } from "./headers/only-old-name";
 import { otherStrips } from "./headers/other-strips";
 import { dropDots, stoppedAtDot, turnBackslashes } from "./headers/paths";
 import { droppedFolders, lacksPrefixes } from "./headers/prefixes";
-import { declareNewFile } from "./headers/undeclared-new-file";
 import { joinHeaders } from "./headers/wrapped-headers";
-import { dropContextPastEnd, fillDeletions } from "./hunk-refits";
+import { dropBlankTails, fillDeletions } from "./hunk-refits";
 import { dropLinePrefix } from "./line-prefix";
 import { type Recounted, recountHunks } from "./recount";
 import type { Refit } from "./refit";
@@ -54,7 +53,7 @@ const STEPS: Step[] = [
   completeBinaryData,
 ];
 
-const REFITS: Refit[] = [useOldName, declareNewFile, fillDeletions, dropContextPastEnd, restoreWhitespace];
+const REFITS: Refit[] = [useOldName, declareNewFile, fillDeletions, dropBlankTails, restoreWhitespace];
 
 /** The ways of repairing the text, the least daring first. Each is worked out only if those before it don't fit. */
 function* repairedTexts(decoded: PatchText, steps: Step[], setup: TrialSetup): Generator<Recounted> {

@@ -13,9 +13,8 @@ import type { Search } from "../search";
 import type { Recounted } from "./recount";
 import { type Refit, refit } from "./refit";
 import { traceLines } from "./repaired-text";
+import { squeezed } from "./whitespace/line";
 import { DAMAGE } from "./whitespace/restore-file";
-
-const squeezed = (text: ByteString): ByteString => text.replace(/[ \t\r\n]+/g, "");
 
 /** Tells whether any of the patched files has a line, whatever its white space. */
 function lineTester({ plan }: Trial): (line: ByteString) => boolean {

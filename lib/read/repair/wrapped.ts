@@ -6,9 +6,10 @@
 import { b, type ByteString, toBuffer, trimEnd } from "../../base/bytes";
 import { Lines, SPACE } from "../../base/lines";
 import { visible } from "../../base/visible";
-import { addedMarker, BACKSLASH, type FilePatch, MINUS, PLUS } from "../../patch/model";
-import { type HunkRanges, parseHunkHeader } from "../../patch/text-hunk";
-import { hasMarker, isBoundary, isEmptyLine } from "../line-kinds";
+import { addedMarker, type FilePatch, MINUS, PLUS } from "../../patch/model";
+import { parseHunkHeader } from "../../patch/text-hunk";
+import { type Counts, tally } from "../hunk-end";
+import { hasMarker, isBoundary, isEmptyLine, kindOf } from "../line-kinds";
 import type { RepairedText } from "./repaired-text";
 
 /** Nothing wraps lines that are narrower, and no mailer lets wider ones through. */
@@ -100,62 +101,50 @@ class Joiner {
   }
 
   /** The lines of a hunk that go on the one before, if its counts come out even that way. */
-  private jointsOf(header: number, stated: HunkRanges): number[] | undefined {
+  private jointsOf(header: number, stated: Counts): number[] | undefined {
     const { lines } = this;
     const joints: number[] = [];
     const suspects: number[] = [];
-    const excess = { old: -stated.oldCount, new: -stated.newCount };
-    const count = (at: number, counts: typeof excess, step: number): typeof excess => {
-      const marker = lines.first(at);
-      if (marker !== PLUS && marker !== BACKSLASH) counts.old += step;
-      if (marker !== MINUS && marker !== BACKSLASH) counts.new += step;
-      return counts;
-    };
-    const isShort = (): boolean => excess.old < 0 || excess.new < 0;
-    let at = header + 1;
+    const counts = { oldCount: 0, newCount: 0 };
+    const isShort = (): boolean => counts.oldCount < stated.oldCount || counts.newCount < stated.newCount;
+    let [at, lastMarked] = [header + 1, header];
     for (; !isBoundary(lines, at) && (isShort() || !isEmptyLine(lines, at)); at++) {
       if (isUnmarked(lines, at)) {
         joints.push(at);
         continue;
       }
-      count(at, excess, 1);
+      tally(counts, lines.first((lastMarked = at)));
       const mayGoOn =
         this.style === "columns" || (lines.first(at) !== SPACE && /^.[ \t]?[^ \t]|^.$/.test(textOf(lines, at)));
       if (mayGoOn && !isEmptyLine(lines, at) && this.isLikely(at)) suspects.push(at);
     }
-    const last = this.lastMarked(header, at);
-    const tail = joints.filter((joint) => joint > last);
-    const inner = joints.filter((joint) => joint < last);
-    const ways = this.joinsThatMatchCounts(suspects, (some) => {
-      const left = some.reduce((counts, each) => count(each, counts, -1), { ...excess });
-      return left.old === 0 && left.new === 0;
-    });
+    const ways = this.joinsThatMatchCounts(suspects, stated, counts);
     if (ways.length === 0) return undefined;
     if (ways.length > 1) this.doubtAt(ways[0][0]);
     // What follows the last line is part of it if more of the patch comes next, and otherwise it may be prose.
-    const isEnclosed = at < lines.count && !isEmptyLine(lines, at) && !/^(?:```|~~~|From )/.test(lines.string(at));
+    const isEnclosed = !["end", "empty", "fence", "message-start"].includes(kindOf(lines, at));
+    const tail = joints.filter((joint) => joint > lastMarked);
     const unlikely = tail.findIndex(
       (joint, index) => AFTER_HUNK.test(lines.string(joint)) || (index > 0 && !this.isLikely(joint)),
     );
     const taken = this.takesTails ? tail.slice(0, unlikely < 0 ? undefined : unlikely) : [];
     if (!isEnclosed) for (const joint of taken) this.tails.add(joint);
     this.hasUnlikelyTail ||= taken.length > 0 && (!this.isLikely(taken[0]) || this.width > WIDEST);
-    return [...inner, ...ways[0], ...taken];
+    return [...joints.filter((joint) => joint < lastMarked), ...ways[0], ...taken];
   }
 
-  private lastMarked(header: number, end: number): number {
-    let last = end - 1;
-    while (last > header && isUnmarked(this.lines, last)) last--;
-    return last;
-  }
-
-  /** The smallest sets of suspects that make the counts even. An operator with a space after it is the likeliest. */
-  private joinsThatMatchCounts(suspects: number[], isEven: (some: number[]) => boolean): number[][] {
+  /** The smallest sets of suspects that leave the stated counts. An operator with a space after it is the likeliest. */
+  private joinsThatMatchCounts(suspects: number[], stated: Counts, found: Counts): number[][] {
     const looks = (at: number): number => (/^. |^--?\w/.test(this.lines.string(at)) ? 0 : 1);
     const rank = (at: number): number => (this.isAtAnyWidth ? -this.lines.length(at - 1) : looks(at));
     const ranked = suspects.toSorted((one, other) => rank(one) - rank(other)).slice(0, MOST_SUSPECTS);
+    const matches = (some: number[]): boolean => {
+      const counts = { ...stated };
+      for (const at of some) tally(counts, this.lines.first(at));
+      return counts.oldCount === found.oldCount && counts.newCount === found.newCount;
+    };
     for (let size = 0; size <= ranked.length; size++) {
-      const ways = [...subsets(ranked, size)].filter(isEven);
+      const ways = [...subsets(ranked, size)].filter(matches);
       if (ways.length > 0) return ways;
     }
     return [];

@@ -15,7 +15,7 @@
  */
 import { b, type ByteString } from "../../../base/bytes";
 import type { Lines } from "../../../base/lines";
-import { opensContextDiff } from "../../line-kinds";
+import { kindOf, opensContextDiff } from "../../line-kinds";
 import { DecodeError, type Traced, Tracer } from "../traced";
 
 const STARS = "***************";
@@ -38,12 +38,8 @@ interface Range {
   count?: number;
 }
 
-export { opensContextDiff };
-
-function opensHunk(lines: Lines, at: number): boolean {
-  return lines.startsWith(at, STARS) && /^\*\*\* \d/.test(lines.string(at + 1));
-}
-
+const opensHunk = (lines: Lines, at: number): boolean =>
+  lines.startsWith(at, STARS) && kindOf(lines, at) === "context-diff";
 const contextOf = (side: BodyLine[]): BodyLine[] => side.filter(({ marker }) => marker === " ");
 const agrees = ({ count }: Range, lines: number): boolean => (count === undefined ? lines <= 1 : lines === count);
 

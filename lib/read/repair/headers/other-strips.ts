@@ -6,7 +6,7 @@ import { failureCount, type Trial, type TrialSetup, vary } from "../../../plan/t
 import type { Search } from "../../search";
 import { isUnprefixed } from "./prefixes";
 
-const DEEPEST_STRIP = 8;
+export const DEEPEST_STRIP = 8;
 
 /** The readings under each other `-p` that fit the tree, leaving out any that name the same files. */
 export function* otherStrips(failed: Trial, search: (setup: TrialSetup) => Search, setup: TrialSetup): Search<Trial[]> {

@@ -153,7 +153,9 @@ export function alignments(hunk: Hunk, lines: HunkLine[], file: Original, hasIds
   const start = statedStart(hunk);
   const fits =
     (hunk.header !== "unnumbered" || file.solid.length === 0) && isBlankRun(file, start, start + hunk.oldCount);
-  return fits ? [{ start, place: file.placeFrom(start), pairs: [], dropped: [], isOpen: false, edges: 0 }] : [];
+  return fits
+    ? [{ start, place: file.lines[start]?.place ?? file.solid.length, pairs: [], dropped: [], isOpen: false, edges: 0 }]
+    : [];
 }
 
 /** Whether the hunk's header names this place. Blank lines may have been dropped from its start. */

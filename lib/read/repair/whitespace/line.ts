@@ -45,6 +45,10 @@ export function indentOf(text: ByteString): ByteString {
   return /^[ \t]*/.exec(text)?.[0] ?? "";
 }
 
+export function squeezed(text: ByteString): ByteString {
+  return text.replace(/[ \t\r\n]+/g, "");
+}
+
 export function trimmed(text: ByteString): ByteString {
   return trimEnd(text, " \t");
 }

@@ -23,7 +23,8 @@ export interface Habits {
 
 /** The file that a patch is restored against. */
 export class Original {
-  readonly lines: Line[] = [];
+  /** Each has its place in `solid`, or that of the next line with text. */
+  readonly lines: (Line & { place: number })[] = [];
   /** The indexes of the lines that aren't blank. */
   readonly solid: number[] = [];
   /** For each key, its places in `solid`. */
@@ -35,7 +36,7 @@ export class Original {
     const lines = Lines.of(content);
     for (let at = 0; at < lines.count; at++) {
       const line = lineOf(lines.string(at));
-      this.lines.push(line);
+      this.lines.push(Object.assign(line, { place: this.solid.length }));
       if (line.key === "") continue;
       const places = this.places.get(line.key) ?? [];
       this.places.set(line.key, places);
@@ -55,17 +56,6 @@ export class Original {
         found.push(start);
     }
     return this.effortLeft > 0 ? found : undefined;
-  }
-
-  /** The place in `solid` of the first line with text from this one on. */
-  placeFrom(line: number): number {
-    let [low, high] = [0, this.solid.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.solid[middle] < line) low = middle + 1;
-      else high = middle;
-    }
-    return low;
   }
 
   get habits(): Habits {
