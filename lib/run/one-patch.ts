@@ -14,11 +14,10 @@ import { hintsForLostFolders } from "../hints/lost-folders";
 import { hintsForError } from "../hints/standing-hints";
 import { hasWhitespaceErrors } from "../plan/select";
 import { type Trial, type TrialSetup, failureCount, startTrial } from "../plan/trial";
+import { leftOutWarnings } from "../read/left-out";
 import { notesOf } from "../read/notes";
 import { warningsOf } from "../read/warnings";
 import type { Input } from "../queue/inputs";
-import { reconsiderCrs } from "../read/decode/restore";
-import { searchTree } from "../read/search";
 import { foldersWith } from "../repo/find-folder";
 import { readableNamesIn } from "../repo/system-path";
 import type { Listings } from "./listings";
@@ -45,10 +44,7 @@ async function readAndPlan({ writer, options, observer }: Run, input: Input, set
   const reading = firstReading(bytes, setup.parse);
   if (setup.plans) observer.beforePlanning?.(reading.parsed.files.length);
   const locking = options.applies ? { ...setup, beforePlanning: () => writer.prepare() } : setup;
-  const trial = await tryReadings(bytes, locking, await startTrial(reading, setup));
-  // Mail is sent with CRLF line ends, so those of a file that a mail creates are its own only if its id says so.
-  if (!input.mail || failureCount(trial) > 0 || warningsOf(trial, "").length === 0) return trial;
-  return searchTree(reconsiderCrs(bytes, trial, setup.parse), setup);
+  return tryReadings(bytes, locking, await startTrial(reading, setup));
 }
 
 /** To be asked for before the patch's plan is laid over the tree. */
@@ -187,7 +183,12 @@ export async function planPatch(run: Run, record: PatchRecord): Promise<Tried | 
     record.outcome = "skipped";
     if (run.options.given.merge && !isBlank(input.load())) sayAlreadyThere(run, record);
     else run.transcript.detail(b`Skipped ${input.name}: already applied.`);
-    if (run.observer.wantsDetails) await record.describeApplied(run.setupFor(input));
+    const setup = run.setupFor(input);
+    const { parsed } = record.examination?.trial ?? firstReading(input.load(), setup.parse);
+    // Only a repaired reading shows what `--repair` leaves out.
+    if (record.examination || !setup.plan.repair)
+      for (const warning of leftOutWarnings(parsed, input.name)) run.warn(warning, record);
+    if (run.observer.wantsDetails) await record.describeApplied(setup);
     return undefined;
   }
   try {

@@ -96,6 +96,7 @@ export class Run {
       plan: { ...plan, moves: this.moves, reverse: plan.reverse !== (input.seriesEntry?.reverse ?? false) },
       parse: { ...parse, name: input.name, strip: input.seriesEntry?.strip ?? parse.strip ?? this.guessedStrip },
       plans: refusesWhitespace ? plans && !this.isRefusedForWhitespace && "unless whitespace errors" : plans,
+      isMail: input.mail !== undefined,
       foldersWith: (path) => foldersWith(joinPath(root, folder), path),
       quietly: (trial) => this.transcript.quietly(trial),
     };

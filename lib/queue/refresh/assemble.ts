@@ -30,10 +30,14 @@ export function assemble(sections: readonly Section[], lines: Lines, options: Pa
     proseAbove[index] = refreshDiffstat(proseAbove[index], files);
     if (/ changed|^Subject: /m.test(proseAbove[index])) files = [];
   }
-  let isQuotedPrintable = false;
+  let [isQuotedPrintable, followsBareHeader] = [false, false];
   const parts = proseAbove.flatMap((prose, index) => {
     for (const sign of prose.match(ENCODING_SIGNS) ?? []) isQuotedPrintable = /: *quoted-printable/i.test(sign);
-    const ended = prose === "" || prose.endsWith("\n") ? prose : b`${prose}\n`;
+    // A git header with no hunks would take the `---` and `+++` lines of a traditional diff below it for its own.
+    const needsGap = followsBareHeader && prose === "" && diffs[index].toString("latin1", 0, 4) === "--- ";
+    const ended = needsGap || !(prose === "" || prose.endsWith("\n")) ? b`${prose}\n` : prose;
+    if (prose !== "" || diffs[index].length > 0)
+      followsBareHeader = diffs[index].length > 0 && !diffs[index].includes("\n@@ ");
     return [toBuffer(ended), isQuotedPrintable ? quotedPrintable(diffs[index]) : diffs[index]];
   });
   return Buffer.concat([...parts, lines.slice(sections[sections.length - 1].to, lines.count)]);

@@ -73,8 +73,11 @@ class Refresher {
       if (kept.length > 0 && sizeOf(fresh) >= sizeOf(this.changes)) kept = [];
       else {
         const spans = this.withContext(fresh);
-        const isClear = (span: Span): boolean =>
-          spans.every((other) => other.oldStart >= oldEnd(span) || oldEnd(other) <= span.oldStart);
+        // A hunk with no old lines, such as that of a new file, has nothing to keep it apart from one that touches it.
+        const isClear = (span: Span): boolean => {
+          const gap = span.oldCount === 0 ? 1 : 0;
+          return spans.every((other) => other.oldStart >= oldEnd(span) + gap || oldEnd(other) + gap <= span.oldStart);
+        };
         if (kept.every(isClear)) return [...kept, ...spans].sort((one, other) => one.oldStart - other.oldStart);
         kept = kept.filter(isClear);
       }

@@ -159,13 +159,8 @@ export function newSections(
 ): Section[] {
   const last = files.at(-1);
   const end = last ? extentOf(last, lines).to : lines.count;
-  const sectionsAs = (format: FilePatch["format"]): Section[] =>
-    paths
-      .map((path) => blankPatch(path, format))
-      .map((file) => write(file, transitionAt(pathOf(file), effect, file, style), NO_TEXT, style))
-      .flatMap((written) => (written.text.length > 0 ? { ...written, from: end, to: end } : []));
-  if (last?.format !== "traditional") return sectionsAs("git");
-  // A git header with no hunks would take a traditional header below it for its own, so the two are not mixed.
-  const traditional = sectionsAs("traditional");
-  return traditional.some(({ text }) => text[1].includes("diff --git ")) ? sectionsAs("git") : traditional;
+  return paths
+    .map((path) => blankPatch(path, last?.format ?? "git"))
+    .map((file) => write(file, transitionAt(pathOf(file), effect, file, style), NO_TEXT, style))
+    .flatMap((written) => (written.text.length > 0 ? { ...written, from: end, to: end } : []));
 }
