@@ -65,7 +65,13 @@ export function putBack(wanted: PathStates, now: PathStates, tree: Overlay): voi
   const folders = new Set([...wanted].flatMap(([path, { file }]) => (file ? [...ancestorsOf(path)] : [])));
   for (const [path, { file, entry }] of wanted) {
     const current = now.get(path);
-    const hasFile = isSame(file, current?.file) && [undefined, current?.file?.permissions].includes(file?.permissions);
+    // A later patch may have made the file anew in another spelling, on a disk that takes both for one.
+    const spelt = file && entry === undefined ? tree.spelling(path) : path;
+    if (spelt !== path && file?.mode !== FOLDER) tree.files.set(spelt, null);
+    const hasFile =
+      spelt === path &&
+      isSame(file, current?.file) &&
+      [undefined, current?.file?.permissions].includes(file?.permissions);
     // An entry that is unmerged reads as none.
     const setsEntry = entry !== undefined && (!entry || !isSame(entry, current?.entry) || !hasFile);
     if (setsEntry) tree.entries.set(path, entry && { ...entry, stages: [{ content: entry.content }] });

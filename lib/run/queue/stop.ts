@@ -6,6 +6,7 @@ import { Overlay } from "../../plan/overlay";
 import { isOwnFile, isSafePath } from "../../plan/safe-path";
 import type { Trial } from "../../plan/trial";
 import type { PatchRecord } from "../../queue/patch-record";
+import { Twins } from "../../plan/twins";
 import { digestOf, type PathStates, putBack, stateOf, statesOf } from "../../queue/path-state";
 import { pathsOf } from "../../queue/refresh/effects";
 import { commentOut } from "../../queue/series";
@@ -41,7 +42,9 @@ function safeOnes({ options, workspace }: Run, paths: ByteString[]): ByteString[
 /** To be called before the trial's plan is laid over the tree. */
 export async function filesBefore(run: Run, trial: Trial): Promise<PatchFiles> {
   const paths = safeOnes(run, [...pathsOf(trial), ...rejectsOf(trial)]);
-  return { trial, before: await statesOf(paths, run.writer.tree, run.writer.updatesIndex), rejects: [] };
+  const { tree, updatesIndex } = run.writer;
+  const spelt = paths.map((path) => (updatesIndex || tree.probe(path).code ? path : tree.spelling(path)));
+  return { trial, before: await statesOf(spelt, tree, updatesIndex), rejects: [] };
 }
 
 /** The tree as it was before the patch whose files these are. */
@@ -95,7 +98,12 @@ export async function withLaterFiles({ run, inputs }: QueueCall, { input }: Patc
 async function withPaths({ writer, workspace }: Run, done: Progress, others: Iterable<ByteString>): Promise<Progress> {
   const { tree, updatesIndex } = writer;
   const paths = new Map(done.paths);
-  for (const path of new Set([...tree.files.keys(), ...tree.entries.keys(), ...others])) {
+  // A file is recorded once, under its first spelling. The index keeps spellings apart.
+  const recorded = new Twins(updatesIndex ? {} : tree);
+  for (const path of paths.keys()) recorded.add(path);
+  for (const spelt of new Set([...tree.files.keys(), ...tree.entries.keys(), ...others])) {
+    const [path = spelt] = recorded.of(spelt);
+    recorded.add(path);
     const { first = await stateOf(path, workspace.disk, updatesIndex), edited = false } = paths.get(path) ?? {};
     const { file, entry } = await stateOf(path, tree, updatesIndex);
     paths.set(path, { first, leftFile: digestOf(file?.content), leftEntry: digestOf(entry?.content), edited });
