@@ -1,7 +1,7 @@
 /*
  * run/ is the driver. One call goes from here through options/, which checks and resolves them, and gather.ts, which
  * finds the patches, to all-patches.ts. That takes each through turns.ts and one-patch.ts, and has writer.ts write the
- * plans. queue/ adds what a queue needs to refresh, stop and go on, and sync/ has `--sync` and `--save`.
+ * plans. queue/ adds what a queue needs to refresh, stop and go on, sync/ is `--sync`, and save/ is `--save`.
  */
 import { discover, type Repository } from "../repo/discovery/repository";
 import { realPath } from "../repo/system-path";
@@ -23,7 +23,7 @@ import { resolveDisplay, resolveOptions } from "./options/resolve";
 import { type Observer, recording, Run } from "./run";
 import { clearDeadLocks, withSyncLock } from "../sync/lock";
 import { hasNothingToSync } from "./sync/queue-name";
-import { save } from "./sync/save";
+import { save } from "./save/save";
 import { sync } from "./sync/sync";
 import { withTreeMutex } from "./tree-mutex";
 import { withTypedPaths } from "./options/typed-paths";

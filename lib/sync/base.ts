@@ -6,7 +6,7 @@
  *   base.ts                      this file: from the record, HEAD and the file, to the base and the user's edit
  *   history.ts, version.ts       merging changes out of a file, and into it
  *   idle.ts, lock.ts             the run that has nothing to do, and runs that meet
- *   unsaved.ts, clean-copy.ts    where `--save` looks for edits
+ *   unsaved.ts, clean-copy.ts    where `--save` looks for edits; amend.ts moves one down the series
  *
  * The first row that fits gives a file's base:
  *

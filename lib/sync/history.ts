@@ -15,10 +15,16 @@ export interface History {
   steps: Step[];
 }
 
+export type Histories = Map<ByteString, History>;
+
 /** The version once the first `count` patches of the series are applied; by default, all of them. */
 export function versionAfter({ before, steps }: History, count = Infinity): Version {
   const step = steps.findLast(({ patch }) => patch < count);
   return step ? step.after : before;
+}
+
+export function versionsAfter(histories: Histories, count = Infinity): Map<ByteString, Version> {
+  return new Map([...histories].map(([path, history]) => [path, versionAfter(history, count)]));
 }
 
 export interface TakenOff {

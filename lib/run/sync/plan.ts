@@ -5,7 +5,7 @@ import { type Base, baseOf, editedFirst, type Known, lookAt, withUsersEdit } fro
 import { type History, takeOff } from "../../sync/history";
 import { installationOf } from "../../sync/installation";
 import type { SyncedFile } from "../../sync/stored-files";
-import { isSame, type Version } from "../../sync/version";
+import type { Version } from "../../sync/version";
 import type { Run } from "../run";
 import { type Applied, idOf } from "./recorded";
 import { pathsOfSeries, type Replay, replay } from "./replay";
@@ -110,44 +110,4 @@ export async function planSync(
     for (const [path, base] of retried) bases.set(path, base);
     earlierClashes = [...earlierClashes, ...clashes.filter(({ path }) => retried.some(([each]) => each === path))];
   }
-}
-
-/** The places in the series of the patches that the tree lacks, in whole or in part, until the plan is written. */
-export function missingPatches({ bases, wanted, replayed }: SyncPlan): Set<number> {
-  const missing = new Set<number>();
-  for (const [path, history] of replayed.histories) {
-    const now = bases.get(path)?.now ?? null;
-    if (!wanted.has(path) || isSame(now, wanted.get(path) ?? null)) continue;
-    const present = isSame(now, history.before) ? [] : takeOff(history, now).present;
-    for (const { patch } of history.steps) if (!present.includes(patch)) missing.add(patch);
-  }
-  return missing;
-}
-
-/** Of the recorded patches that have left the series or changed, those that come off and those that stay in the tree. */
-export function leavingPatches(
-  { bases, wanted, applied }: SyncPlan,
-  earlier: Applied | undefined,
-): { takenOff: ByteString[]; staying: ByteString[] } {
-  const ids = new Set(applied.patches.map(({ id }) => id));
-  const names = new Set(applied.patches.map(({ name }) => name));
-  const { patches = [], files = new Map<ByteString, SyncedFile>() } = earlier ?? {};
-  const leaves = (patch: number): boolean => !ids.has(patches[patch].id);
-  const [takenOff, staying] = [new Set<number>(), new Set<number>()];
-  for (const [path, file] of files) {
-    const base = bases.get(path);
-    if (!base || !file.steps.some(({ patch }) => leaves(patch))) continue;
-    const presentIn = (version: Version): number[] =>
-      isSame(version, file.before) ? [] : takeOff(file, version).present.filter(leaves);
-    const inBase = presentIn(base.start);
-    for (const patch of inBase) if (!names.has(patches[patch].name)) staying.add(patch);
-    if (isSame(base.now, wanted.get(path) ?? null)) continue;
-    for (const patch of presentIn(base.now)) if (!inBase.includes(patch)) takenOff.add(patch);
-  }
-  const isUnchanged = (path: ByteString): boolean =>
-    isSame(bases.get(path)?.start ?? null, files.get(path)?.before ?? null);
-  for (const [patch, { found }] of patches.entries()) if (leaves(patch) && found?.some(isUnchanged)) staying.add(patch);
-  const namesOf = (chosen: Set<number>): ByteString[] =>
-    patches.filter((_each, at) => chosen.has(at)).map(({ name }) => name);
-  return { takenOff: namesOf(takenOff), staying: namesOf(staying) };
 }

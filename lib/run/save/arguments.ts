@@ -10,8 +10,8 @@ import { CleanCopy } from "../../sync/clean-copy";
 import type { Search } from "../../sync/unsaved";
 import { isWithin } from "../../sync/walk";
 import type { Run } from "../run";
-import { pathFromTop } from "./queue-name";
-import type { Series } from "./recorded";
+import { pathFromTop } from "../sync/queue-name";
+import type { Series } from "../sync/recorded";
 
 /** The series with the patch in it, and that patch's place. It is named as in the series, or by the path of its file. */
 export function findTarget(

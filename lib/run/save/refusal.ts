@@ -1,0 +1,48 @@
+/* The reasons for which `--save` stops, each with the way on. */
+import { b, type ByteString } from "../../base/bytes";
+import type { Hint } from "../../hints/hint";
+import type { Replay } from "../sync/replay";
+
+/** Ends the run with nothing written. Its message completes "cannot save: ...". */
+export class Refusal extends Error {
+  declare readonly message: ByteString;
+
+  constructor(
+    message: ByteString,
+    readonly hint?: Hint,
+    /** The replay that failed, whose own errors say more. */
+    readonly replayed?: Replay,
+  ) {
+    super(message);
+  }
+}
+
+export const NEEDS_BASE: Hint = {
+  code: "needs-base",
+  text: [
+    b`A file that git doesn't track needs a clean copy to compare with: name its folder with --base.`,
+    b`For a new file among tracked ones, name it after the options, or run 'git add -N' on it.`,
+  ].join("\n"),
+};
+
+const SYNC_FIRST = b`Run --sync first. It keeps your edits.`;
+
+export function leftOver(path: ByteString, patch: ByteString): Refusal {
+  const hint = { code: "not-synced", text: SYNC_FIRST };
+  return new Refusal(b`${patch} has changed or left the series since it was applied to ${path}`, hint);
+}
+
+export function notApplied(path: ByteString, patch: ByteString): Refusal {
+  const text = b`${SYNC_FIRST}\nIf you have undone those changes on purpose, name the file after the options.`;
+  return new Refusal(b`${path} lacks the changes of ${patch}`, { code: "not-synced", text });
+}
+
+export function ownedBy(path: ByteString, patch: ByteString): Refusal {
+  const text = b`Save that edit into ${patch} or a later patch, or name only the other files.`;
+  const hint = { code: "owned-by-later-patch", text };
+  return new Refusal(b`${path}: the edited lines belong to ${patch}, which comes later`, hint);
+}
+
+export function listOf(paths: ByteString[]): ByteString {
+  return b`${paths.slice(0, 5).join(", ")}${paths.length > 5 ? b` and ${paths.length - 5} more` : ""}`;
+}

@@ -1,0 +1,81 @@
+/* What `--sync` says. */
+import { b, type ByteString, fromText, plural } from "../../base/bytes";
+import { quotePath } from "../../base/quote";
+import { asWord, type Hint } from "../../hints/hint";
+import type { PatchRecord } from "../../queue/patch-record";
+import { syncRecordPath } from "../../sync/record";
+import type { Run } from "../run";
+import type { Clash, SyncPlan } from "./plan";
+import type { Recorded, Series } from "./recorded";
+
+export const UNCHANGED: Hint = { code: "atomic", text: b`Nothing was changed.` };
+
+export function reportClashes(run: Run, clashes: Clash[], { replayed, bases }: SyncPlan): void {
+  for (const { path, patch } of clashes) {
+    const message = b`${path}: your edit clashes with ${patch}`;
+    run.transcript.error(message);
+    const record = replayed.records.find(({ input }) => input.name === patch);
+    record?.fail("misfit", message);
+    if (record) record.state = "conflict";
+    else run.notices.warnings.push(message);
+  }
+  const kept = clashes.find(({ patch }) => replayed.records.some(({ input }) => input.name === patch));
+  const ways = [
+    kept
+      ? b`Undo the edit, or put it into the patch with --save ${asWord(kept.patch)}.`
+      : b`Undo the edit, or bring the patch back.`,
+  ];
+  if (clashes.some(({ path }) => bases.get(path)?.source === "record"))
+    ways.push(b`If the file is from a new release instead, delete ${syncRecordPath(run.workspace.repository)}.`);
+  run.hint([{ code: "edit-clashes", text: ways.join("\n") }]);
+}
+
+/** What can't be known is said once, when the queue first gets its record. */
+export function noteFirstRun(
+  run: Run,
+  series: Series,
+  { others, isDamaged }: Recorded,
+  plan: SyncPlan,
+  missing: Set<number>,
+): void {
+  const count = plan.replayed.records.filter(
+    ({ input }, index) => !missing.has(index) && input.load().length > 0,
+  ).length;
+  const unowned = plan.applied.patches.filter(({ found }) => found?.length).length;
+  if (count > 0 && !isDamaged) {
+    const rest =
+      unowned > 0 ? b`; --sync will never take ${unowned === count ? "that" : b`${unowned} of them`} off` : "";
+    run.transcript.note(
+      b`there is no record of an earlier --sync, and the tree has ${plural(count, "patch", "patches")} already${rest}`,
+    );
+  }
+  for (const other of series.content ? others : [])
+    if (other.target === series.target)
+      run.transcript.note(b`the patches of ${other.series} stay; --sync -R with that series takes them off`);
+}
+
+export function printStates({ transcript, options }: Run, records: PatchRecord[], takenOff: ByteString[]): void {
+  const line = (state: string, name: ByteString): ByteString =>
+    b`${fromText(state)}\t${options.given.nulTerminated ? b`${name}\0` : b`${quotePath(name, false)}\n`}`;
+  const names = new Set(records.map(({ input }) => input.name));
+  for (const name of takenOff) if (!names.has(name)) transcript.output(line("dropped", name));
+  for (const { state = "conflict", input } of records) transcript.output(line(state, input.name));
+}
+
+export function sayWhatChanged({ transcript }: Run, applied: ByteString[], takenOff: ByteString[]): void {
+  for (const name of takenOff) transcript.detail(b`Took off ${name}.`, true);
+  for (const name of applied) transcript.detail(b`Applied ${name}.`, true);
+  const count = (names: ByteString[]): ByteString => plural(names.length, "patch", "patches");
+  if (takenOff.length === 0)
+    transcript.progress(applied.length > 0 ? b`Applied ${count(applied)}.` : b`Updated the patched files.`, true);
+  else
+    transcript.progress(
+      b`Took off ${count(takenOff)}${applied.length > 0 ? b`, and applied ${applied.length}` : ""}.`,
+      true,
+    );
+}
+
+export function warnOfStaying(run: Run, name: ByteString): void {
+  const way = b`to take it off, use -R with its patch file`;
+  run.warn(b`${name} stays in the tree, since --sync is not known to have put it there; ${way}`);
+}
