@@ -115,12 +115,14 @@ for (const [kind, make] of Object.entries(TREES)) {
       await synced(box, { a: five });
       const misfit = change(G, { 9: "x" }, { 9: "absent" });
       await refuses(setSeries(box, { b: twenty, c: misfit }), SYNC, /pkg\/g: patch does not apply[^]*stopped at c/);
-      await refuses(box, [...SYNC, "--merge"], /stopped at c/);
+      await refuses(box, [...SYNC, "--merge"], /stopped at c\nhint: .*--sync -R.*--merge --refresh/);
+      assert.doesNotMatch(await exits(box, 1, SYNC), /--merge applies/);
     });
 
     it("takes off what --merge and --repair really did", async () => {
       const base = { ...BASE, [F]: text({ 3: "upstream" }) };
       const box = make(base);
+      await refuses(setSeries(box, { a: five }), SYNC, /hint: --merge applies the series without conflicts/);
       await synced(box, { a: five, b: inG.replace("-2,7 +2,7", "-2,9 +2,9") }, "--merge", "--repair");
       assert.deepEqual([box.read(F), box.read(G)], [text({ 3: "upstream", 5: "five" }), text({ 5: "g five" })]);
       await synced(box, {});

@@ -1,6 +1,7 @@
 /* A series planned in memory on given versions of its files, just as `--check --skip-applied` would plan it on disk. */
 import type { ByteString } from "../../base/bytes";
 import { baseName } from "../../base/paths";
+import type { Hint } from "../../hints/hint";
 import { Overlay } from "../../plan/overlay";
 import type { Input } from "../../queue/inputs";
 import { PatchRecord } from "../../queue/patch-record";
@@ -53,6 +54,17 @@ export function treeWith({ workspace }: Run, versions: Iterable<[ByteString, Ver
   return tree;
 }
 
+/** A hint knows only of its one patch. These options mean something else for a whole `--sync`, or can't go with it. */
+function holdsForSeries({ option = "" }: Hint): boolean {
+  return !["--merge", "--index", "--skip-applied", "--atomic"].includes(option);
+}
+
+class SeriesTranscript extends Transcript {
+  override hint(hint: Hint): void {
+    if (holdsForSeries(hint)) super.hint(hint);
+  }
+}
+
 /** With `goesOn`, a patch that doesn't fit is passed over, as by `--status`. */
 export async function replay(
   outer: Run,
@@ -61,7 +73,7 @@ export async function replay(
   goesOn = false,
 ): Promise<Replay> {
   const said: Buffer[] = [];
-  const transcript = new Transcript((stream, bytes) => stream === "stderr" && said.push(bytes));
+  const transcript = new SeriesTranscript((stream, bytes) => stream === "stderr" && said.push(bytes));
   transcript.display = outer.transcript.display;
   const notices = { hints: [], warnings: [] };
   const workspace = new Workspace(outer.workspace.repository, false, recording(transcript, notices), true);
@@ -87,6 +99,7 @@ export async function replay(
     if (laid.some((path) => baseName(path) === ATTRIBUTES_FILE)) workspace.readAttributesFrom(run.writer.tree);
     const records = inputs.map((input) => new PatchRecord(input));
     const status = await takePatches(run, { records, beyond: [] });
+    for (const { hints } of records) hints.push(...hints.splice(0).filter(holdsForSeries));
     const tell = (): void => {
       transcript.flush();
       outer.transcript.relay(Buffer.concat(said));

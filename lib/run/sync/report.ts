@@ -75,6 +75,17 @@ export function sayWhatChanged({ transcript }: Run, applied: ByteString[], taken
     );
 }
 
+export const MERGES: Hint = {
+  code: "merge",
+  text: b`--merge applies the series without conflicts.`,
+  option: b`--merge`,
+};
+
+export const NEEDS_REFRESH: Hint = {
+  code: "needs-refresh",
+  text: b`To carry the series to these files, take it off with --sync -R, and apply it with --merge --refresh in place of --sync.`,
+};
+
 export function warnOfStaying(run: Run, name: ByteString): void {
   const way = b`to take it off, use -R with its patch file`;
   run.warn(b`${name} stays in the tree, since --sync is not known to have put it there; ${way}`);

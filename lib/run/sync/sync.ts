@@ -6,18 +6,28 @@
 import { b, fromText, toText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { SYMLINK } from "../../base/mode";
+import type { Hint } from "../../hints/hint";
 import type { Input } from "../../queue/inputs";
 import type { PatchRecord } from "../../queue/patch-record";
 import { readIfPresent } from "../../repo/system-path";
 import { stampsOf, type Watched } from "../../sync/idle";
 import { isSame, layVersions } from "../../sync/version";
 import type { SideFile } from "../../write/side-files";
-import type { Run } from "../run";
+import { Run } from "../run";
 import { leavingPatches, missingPatches } from "./patch-changes";
 import { planSync, type SyncPlan } from "./plan";
 import { optionsKey, pathFromTop } from "./queue-name";
 import { type Applied, readRecorded, readSeries, recordMaker, type Series } from "./recorded";
-import { noteFirstRun, printStates, reportClashes, sayWhatChanged, UNCHANGED, warnOfStaying } from "./report";
+import {
+  MERGES,
+  NEEDS_REFRESH,
+  noteFirstRun,
+  printStates,
+  reportClashes,
+  sayWhatChanged,
+  UNCHANGED,
+  warnOfStaying,
+} from "./report";
 
 /** The patches that are to be in the tree: all of them, or as `--to` and `-R` say. */
 function wantedInputs({ options: { given } }: Run, { inputs }: Series): Input[] {
@@ -64,13 +74,30 @@ async function appliedWithoutRecord(run: Run, { inputs }: Series): Promise<Appli
   return applied;
 }
 
+/** For a series that doesn't fit. `--merge` is named only if the whole run then succeeds. */
+async function wayOn(run: Run, inputs: Input[], earlier: Applied | undefined): Promise<Hint> {
+  const { workspace, options, transcript, observer, notices } = run;
+  if (options.given.merge || options.given.atomic) return NEEDS_REFRESH;
+  const given = { ...options.given, merge: true };
+  const merging = new Run(
+    workspace,
+    { ...options, given, plan: { ...options.plan, onFailure: "merge" } },
+    transcript,
+    observer,
+    notices,
+  );
+  const { replayed, clashes } = await planSync(merging, inputs, earlier, false);
+  return replayed.status === 0 && clashes.length === 0 ? MERGES : NEEDS_REFRESH;
+}
+
 /** Returns the exit status, and adds a record for each patch to `records`. */
 export async function sync(run: Run, records: PatchRecord[]): Promise<number> {
   const { given, applies } = run.options;
   const series = readSeries(run);
   const recorded = readRecorded(run, series);
   const earlier = recorded.applied ?? (given.reverse ? await appliedWithoutRecord(run, series) : undefined);
-  const plan = await planSync(run, wantedInputs(run, series), earlier, given.status === true);
+  const inputs = wantedInputs(run, series);
+  const plan = await planSync(run, inputs, earlier, given.status === true);
   const { replayed, clashes, bases, wanted } = plan;
   const status = Math.max(replayed.status, clashes.length > 0 ? 1 : 0);
   const changed = [...wanted].filter(([path, version]) => !isSame(version, bases.get(path)?.now ?? null));
@@ -87,6 +114,9 @@ export async function sync(run: Run, records: PatchRecord[]): Promise<number> {
   const hasNews = changed.length > 0 || plan.applied.patches.some(({ id }) => !known.has(id));
   if (replayed.status !== 0 ? clashes.length === 0 || given.status : hasNews && status === 0) replayed.tell();
   if (clashes.length > 0) reportClashes(run, clashes, plan);
+  const hasCure = records.some(({ hints }) => hints.some(({ option }) => option));
+  const wantsHints = (run.transcript.showsHints || run.observer.wantsDetails) && !given.status;
+  if (status === 1 && clashes.length === 0 && !hasCure && wantsHints) run.hint([await wayOn(run, inputs, earlier)]);
   if (given.status) printStates(run, records, takenOff);
   for (const name of staying) warnOfStaying(run, name);
   if (status !== 0 && applies) run.hint([UNCHANGED]);
