@@ -3,8 +3,8 @@
  * how the result was made. It can't import hunk/ or merge/, so a fault of theirs doesn't recur here. It knows no language,
  * and takes linear time. A file that is passed over as applied is checked too, with itself as the result.
  *
- * 1. No other change. Without the patch's own lines, the two files are the same. Of those lines, none has gained more
- *    copies than the patch adds, or lost more than it removes.
+ * 1. No other change. Without the patch's own lines, the two files are the same. Of those lines, each has gained or
+ *    lost just the copies that the edits account for.
  * 2. Each edit is there, in its place: place.ts.
  * 3. Nothing distinctive is there twice: repeats.ts.
  */
@@ -31,12 +31,16 @@ export type Fault =
 const BARE_REACH = 50;
 
 function findStray(before: Text, after: Text, edits: readonly Edit[]): number | undefined {
-  const allowed = new Map<number, { gain: number; loss: number }>();
-  const allowance = (id: number): { gain: number; loss: number } =>
-    allowed.get(id) ?? (allowed.set(id, { gain: 0, loss: 0 }), allowance(id));
+  /** For each line that the patch changes, the least and the most by which its number of copies may have grown. */
+  const allowed = new Map<number, { least: number; most: number }>();
   for (const { added, removed } of edits) {
-    for (const id of added) allowance(id).gain++;
-    for (const id of removed) allowance(id).loss++;
+    const isMade = added.some((id) => before.linesWith(id).length === 0 && after.linesWith(id).length > 0);
+    const allow = (id: number, growth: number): void => {
+      const { least, most } = allowed.get(id) ?? { least: 0, most: 0 };
+      allowed.set(id, { least: least + (isMade || growth < 0 ? growth : 0), most: most + (isMade || growth > 0 ? growth : 0) });
+    };
+    for (const id of added) allow(id, 1);
+    for (const id of removed) allow(id, -1);
   }
   for (let old = 0, fresh = 0; old < before.ids.length || fresh < after.ids.length;) {
     if (before.ids[old] === after.ids[fresh]) [old, fresh] = [old + 1, fresh + 1];
@@ -44,9 +48,9 @@ function findStray(before: Text, after: Text, edits: readonly Edit[]): number | 
     else if (allowed.has(after.ids[fresh])) fresh++;
     else return old;
   }
-  for (const [id, { gain, loss }] of allowed) {
+  for (const [id, { least, most }] of allowed) {
     const growth = after.linesWith(id).length - before.linesWith(id).length;
-    if (growth > gain || -growth > loss) return before.linesWith(id).at(0) ?? after.linesWith(id)[0];
+    if (growth < least || growth > most) return before.linesWith(id).at(0) ?? 0;
   }
   return undefined;
 }

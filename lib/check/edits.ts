@@ -8,8 +8,9 @@ const CONTEXT_LINES = 3;
 
 export interface ContextLine {
   id: number;
-  /** How many lines of the new side lie between it and the edit. */
+  /** How many lines lie between it and the edit, once the hunk's other edits are made; and before that. */
   gap: number;
+  oldGap: number;
   /** Its line within the hunk. */
   index: number;
 }
@@ -42,9 +43,10 @@ function headingAfterNumbers({ lines }: Hunk): number | undefined {
 export function editsOf(hunk: Hunk, { isStrict, noAdd }: Reading): Edit[] {
   const { bytes, starts, count } = hunk.lines;
   const edits: Edit[] = [];
-  const context: { id: number; line: number; index: number }[] = [];
-  /** For each edit, how many lines of context precede it. */
-  const preceding: number[] = [];
+  const context: { id: number; line: number; oldLine: number; index: number }[] = [];
+  /** For each edit, how many lines of context precede it, and how many lines of the old side. */
+  const preceding: { context: number; old: number }[] = [];
+  let oldLine = 0;
   let heading = headingAfterNumbers(hunk);
   // An empty side is numbered by the line before it.
   let line = hunk.newStart - Math.min(hunk.newCount, 1);
@@ -55,27 +57,31 @@ export function editsOf(hunk: Hunk, { isStrict, noAdd }: Reading): Edit[] {
     if (marker === BACKSLASH || (isAdded && noAdd)) continue;
     const id = idOf(bytes, start, end, isStrict);
     if (marker !== PLUS && marker !== MINUS) {
-      context.push({ id, line: line++, index });
+      context.push({ id, line: line++, oldLine: oldLine++, index });
     } else {
-      if (preceding.at(-1) !== context.length) {
-        preceding.push(context.length);
+      if (preceding.at(-1)?.context !== context.length) {
+        preceding.push({ context: context.length, old: oldLine });
         edits.push({ hunk, removed: [], added: [], index, above: [], below: [], stated: line, heading });
       }
       const edit = edits[edits.length - 1];
       if (!isAdded && edit.removed.length === 0) edit.index = index;
       (isAdded ? edit.added : edit.removed).push(id);
       if (bytes[start] !== SPACE && bytes[start] !== TAB && id !== BLANK) edit.heading = undefined;
-      if (!isAdded) continue;
-      line++;
+      if (isAdded) line++;
+      else oldLine++;
     }
-    if (opensFunction(bytes[start])) heading = headingIdOf(bytes, start, end);
+    if ((isAdded || (marker !== PLUS && marker !== MINUS)) && opensFunction(bytes[start])) heading = headingIdOf(bytes, start, end);
   }
   edits.forEach((edit, at) => {
-    const [first, end] = [edit.stated, edit.stated + edit.added.length];
-    const above = context.slice(Math.max(0, preceding[at] - CONTEXT_LINES), preceding[at]).reverse();
-    const below = context.slice(preceding[at], preceding[at] + CONTEXT_LINES);
-    edit.above = above.map(({ id, line, index }) => ({ id, index, gap: first - line - 1 }));
-    edit.below = below.map(({ id, line, index }) => ({ id, index, gap: line - end }));
+    const { stated, added, removed } = edit;
+    const { context: first, old } = preceding[at];
+    edit.above = context
+      .slice(Math.max(0, first - CONTEXT_LINES), first)
+      .reverse()
+      .map(({ id, index, line, oldLine }) => ({ id, index, gap: stated - line - 1, oldGap: old - oldLine - 1 }));
+    edit.below = context.slice(first, first + CONTEXT_LINES).map(({ id, index, line, oldLine }) => {
+      return { id, index, gap: line - stated - added.length, oldGap: oldLine - old - removed.length };
+    });
   });
   return edits.filter(
     ({ removed, added }) => removed.length !== added.length || removed.some((id, at) => id !== added[at]),

@@ -116,7 +116,9 @@ export function locate(text: Text, edit: Edit, expected: number): { spot?: Spot;
   // Function names go stale in a queue, but then the lines and their numbers are right.
   if (isAsStated) return { spot: asStated };
 
-  const [fresh, old] = [edit.added, edit.removed].map((side) => spotsFor(text, edit, side, expected));
+  const [above, below] = [edit.above, edit.below].map((lines) => lines.map((line) => ({ ...line, gap: line.oldGap })));
+  const fresh = spotsFor(text, edit, edit.added, expected);
+  const old = spotsFor(text, { ...edit, above, below }, edit.removed, expected);
   const spot = fresh
     .filter((each) => holds(text, edit, edit.added, each))
     .sort(likeliest)

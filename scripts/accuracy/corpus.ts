@@ -7,26 +7,44 @@ export interface Corpus {
   npm: string[];
   /** Source packages, in each of the suites. */
   debian: string[];
+  /** Source packages whose whole queues are carried from each suite to the next. */
+  queues: string[];
 }
 
 export const RELEASES = 10;
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
 
+const TUNING_DEBIAN = words(`
+  cron rsync less dash procps libxml2 busybox jq shadow libcommons-compress-java wget mutt python-tornado jinja2
+  dropbear logrotate tiff pam net-tools`);
+
+/** "Probably applied" was tuned on their queues. The judge and the check were not tuned on them. */
+const HELD_OUT_DEBIAN = words(`
+  tar nano lighttpd libarchive tcpdump ruby-nokogiri fail2ban supervisor lynx libssh2 cups-filters sudo`);
+
 export const CORPORA: Record<string, Corpus | undefined> = {
   tuning: {
     npm: words(`
       express@4.16.0 qs@6.9.0 ws@8.5.0 node-gyp@8.0.0 nan@2.14.0 resolve@1.15.0 commander@8.0.0
-      cordova-android@9.0.0 eslint-plugin-react@7.28.0 bulma@0.7.0 ajv@8.6.0 react-native-webview@11.17.0`),
-    debian: words(`
-      cron rsync less dash screen procps python-urllib3 ruby-rack libxml2 libwww-perl busybox jq shadow
-      python-werkzeug libcommons-compress-java`),
+      cordova-android@9.0.0 eslint-plugin-react@7.28.0 bulma@0.7.0 ajv@8.6.0 react-native-webview@11.17.0
+      koa@2.7.0 tape@5.0.0 node-addon-api@3.0.0 object-inspect@1.9.0 mocha@9.0.0 fastify@4.10.0 js-yaml@3.10.0
+      react-native-svg@13.0.0 @openzeppelin/contracts@4.4.0 postcss@8.4.10`),
+    debian: TUNING_DEBIAN,
+    queues: [...TUNING_DEBIAN, ...HELD_OUT_DEBIAN],
   },
   "held-out": {
     npm: words(`
-      koa@2.7.0 tape@5.0.0 node-addon-api@3.0.0 object-inspect@1.9.0 mocha@9.0.0 fastify@4.10.0 js-yaml@3.10.0
-      react-native-svg@13.0.0 @openzeppelin/contracts@4.4.0 postcss@8.4.10`),
-    debian: words(`
-      wget cpio mutt python-tornado ruby-sinatra jinja2 dropbear w3m logrotate tiff pam php-twig net-tools`),
+      yargs@16.0.0 undici@5.10.0 pino@8.0.0 nodemailer@6.6.0 sharp@0.30.0 handlebars@4.5.0
+      react-native-screens@3.15.0 knex@2.0.0 joi@17.4.0`),
+    debian: HELD_OUT_DEBIAN,
+    queues: words(`
+      openssh exim4 cyrus-sasl2 ppp mdadm net-snmp postfix parted nfs-utils openvpn lvm2 curl openldap gnupg2 zsh`),
   },
 };
+
+export function corpusNamed(name: string): Corpus {
+  const corpus = CORPORA[name];
+  if (!corpus) throw new Error(`there is no set named ${name}`);
+  return corpus;
+}

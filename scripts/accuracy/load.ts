@@ -7,7 +7,7 @@ import { type Case, makeCases, runPeers } from "./cases";
 import type { Corpus } from "./corpus";
 import { type Change, debianChanges, npmChanges } from "./sources";
 
-const CACHE = join(PACKAGES, "accuracy");
+export const CACHE = join(PACKAGES, "accuracy");
 
 function kept(name: string, changes: () => Change[], withPeers: boolean): Case[] {
   const file = join(CACHE, "cases", name.replace("/", "+"));
@@ -22,7 +22,7 @@ function kept(name: string, changes: () => Change[], withPeers: boolean): Case[]
   return cases;
 }
 
-export function* loadCases({ npm, debian }: Corpus, withPeers: boolean): Generator<Case> {
+export function* loadCases({ npm, debian }: Omit<Corpus, "queues">, withPeers: boolean): Generator<Case> {
   for (const spec of npm) yield* kept(`npm-${spec}`, () => npmChanges(spec, CACHE), withPeers);
   for (const name of debian) yield* kept(`debian-${name}`, () => debianChanges(name, CACHE), withPeers);
 }

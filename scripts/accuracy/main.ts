@@ -8,7 +8,8 @@
  * --no-peers         leave out GNU patch and wiggle
  * --library <path>   measure another build of the library
  *
- * The sets are those of corpus.ts; the default is `held-out`. Exits with 1 if any result is wrong with exit 0.
+ * The sets are those of corpus.ts; the default is `held-out`. Exits with 1 if any result is wrong with exit 0, or if
+ * fewer than 97% of the misfits are right.
  */
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -111,6 +112,7 @@ async function main(cwd: string): Promise<void> {
   if (!("cases" in kinds)) throw new Error("no cases were found");
   console.table(Object.fromEntries(Object.entries(kinds).sort()));
   console.table(Object.fromEntries(table));
+  if ((table.get("misfits right")?.["git tsapply"] ?? 0) < kinds.misfits * 0.97) process.exitCode = 1;
   console.log("A misfit is a case that git apply refuses although the true merge is clean.");
 }
 

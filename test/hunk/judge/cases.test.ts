@@ -1,4 +1,4 @@
-/** Each folder of cases/ has a tree, a patch, and mostly the tree that the commands below must leave. */
+/** Each folder of cases/ has a tree, a patch, and the tree that the commands below must leave, if they change it. */
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
@@ -30,6 +30,22 @@ const STEPS: Record<string, Step[]> = {
     ["--merge --skip-applied", 0, /already there/],
     ["--merge", 0, /already there/],
   ],
+  "same-line-out-and-in": [
+    ["--status", 0, /^unapplied/],
+    ["--merge --check", 0, /^$/],
+    ["--repair --merge", 0, /^/, /already|lost that change/],
+    ["--skip-applied", 0, /^$/],
+  ],
+  "setting-added-twice": [
+    ["--skip-applied --check", 0, /^warning: hunk #1 of tea\.ini adds lines that the file already has at line 4/],
+    ["--merge --skip-applied", 0, /^warning: hunk #1 of tea\.ini [^\n]*\n$/],
+  ],
+  "taken-then-edited": [
+    ["", 1, /probably applied[^]*23: "\\tif \(k->has_filter\) \{"[^]*--drop/],
+    ["--merge --skip-applied --check --json", 1, /"probably-applied"/],
+  ],
+  "taken-with-other-spacing": [["--merge --check", 1, /probably applied[^]*24: "\\t\\tremove_filter\(k\);"/]],
+  "whitespace-hint-hides-invented-line": [["--repair", 1, /remove the leaves/, /Only whitespace/]],
   "taken-upstream-and-fits-again": [
     ["--status", 0, /^applied/],
     ["--merge", 0, /already there/],
@@ -65,8 +81,9 @@ describe("verdicts", () => {
         assert.doesNotMatch(output, never);
       }
       const files = Object.entries(contents(box)).filter(([file]) => !file.endsWith(".rej") && !file.endsWith("/"));
+      const after = path.join(top, name, "after");
       if (name !== "wrong-twin")
-        return assert.deepEqual(Object.fromEntries(files), readTree(path.join(top, name, "after")));
+        return assert.deepEqual(Object.fromEntries(files), fs.existsSync(after) ? readTree(after) : before);
       const firstBlock = (text: string) => text.split("\n").slice(0, 7);
       assert.deepEqual(firstBlock(box.read("form")), firstBlock(before.form));
     });

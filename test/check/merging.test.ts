@@ -1,0 +1,108 @@
+/** What the command does when a merge fails its check, or is passed over on thin evidence. */
+import assert from "node:assert/strict";
+import { cases, run } from "../support/damage-run";
+import { repository, sandbox } from "../support/sandbox";
+import { edit, lines, numbered } from "../support/text";
+
+const context = (...texts: string[]) => texts.map((text) => ` ${text}`);
+
+describe("a function that upstream has elsewhere", () => {
+  const helper = ["int helper(int x)", "{", "\treturn twice(x);", "}"];
+  const adding = ["@@ -2,6 +2,10 @@", ...context("line 2", "line 3", "line 4"), ...helper.map((text) => `+${text}`), ...context("line 5", "line 6", "line 7")];
+  const change = (line: number) => [`@@ -${line - 1},3 +${line + 3},3 @@`, ` line ${line - 1}`, `-line ${line}`, `+new ${line}`, ` line ${line + 1}`];
+
+  for (const others of [0, 150]) {
+    const patch = edit("f", ...adding, ...Array.from({ length: others }, (_, at) => change(at * 5 + 20)).flat());
+    for (const option of ["--merge", "--skip-applied"]) {
+      it(`is warned of under ${option}, where it fits, beside ${others} other hunks`, async () => {
+        const { status, stderr } = await run(sandbox().write({ f: numbered(900) + lines(...helper) }), patch, [option]);
+        assert.match(stderr, /^warning: hunk #1 of f adds lines that the file already has at line 901/);
+        assert.equal(status, 0);
+      });
+    }
+  }
+
+  it("is warned of in the middle of a queue", async () => {
+    const box = sandbox().write({ f: numbered(30) + lines(...helper), "../1": edit("f", ...adding), "../2": edit("f", ...change(20)) });
+    assert.match((await run(box, "", ["--skip-applied", "../1", "../2"])).stderr, /^warning: hunk #1 of f adds lines/);
+  });
+
+  for (const hasBase of [false, true]) {
+    it(`is refused where it needs a merge, ${hasBase ? "with" : "without"} the base, and the other hunks go in`, async () => {
+      const box = repository({ f: numbered(30) });
+      const diff = box.makePatch({ f: numbered(30, { 4: ["line 4", ...helper].join("\n"), 20: "new 20" }) });
+      box.write({ f: numbered(30, { 2: "mine" }) + lines(...helper) });
+      const { status, stderr } = await run(box, hasBase ? diff : diff.replace(/^index .*\n/m, ""), ["--merge"]);
+      assert.match(stderr, /hunk #1 adds lines that the file already has at line 31/);
+      assert.deepEqual([status, box.read("f")], [1, numbered(30, { 2: "mine", 20: "new 20" }) + lines(...helper)]);
+    });
+  }
+});
+
+describe("a patch that only looks applied", () => {
+  const record = (name: string, timeout: number) => ["  {", `    "name": "${name}",`, '    "cache": true,', `    "timeout": ${timeout},`, '    "retries": 3', "  },"];
+  const records = (...each: string[][]) => lines("[", ...each.flat(), "]");
+  const [old, fresh] = [record("alpha", 30), record("alpha", 60)];
+  const patch = edit("f", "@@ -2,7 +2,7 @@", ...context(...old.slice(0, 3)), `-${old[3]}`, `+${fresh[3]}`, ...context(...old.slice(4), "  {"));
+  const bare = edit("f", "@@ -2 +1,0 @@", "-debug_level = 1");
+  const inSrc = lines("--- src/Makefile", "+++ src/Makefile", "@@ -1 +1 @@", "-CC = cc", "+CC = gcc");
+
+  cases(
+    {
+      "in a sibling of a record that has changed": {
+        before: { f: records(record("beta", 60), record("alpha", 45)) },
+        args: ["--skip-applied"],
+        status: 1,
+        says: /patch failed/,
+      },
+      "in a sibling of a record that is gone": {
+        before: { f: records(record("beta", 60), ["  {", "  }"]) },
+        says: /^warning: hunk #1 of f is taken for applied, but line 3 is like/,
+      },
+      "since the line that it removes, without context, was edited": {
+        before: { f: lines("name = tea", "debug_level = 2", "cups = 2") },
+        patch: bare,
+        args: ["--skip-applied", "--unidiff-zero"],
+        says: /^warning: hunk #1 of f is taken for applied, but line 2 is like/,
+      },
+      "(which is no doubt once that line is gone)": {
+        before: { f: lines("name = tea", "cups = 2") },
+        patch: bare,
+        args: ["--skip-applied", "--unidiff-zero"],
+        says: /^$/,
+      },
+      "in a namesake that a wrong -p finds": {
+        before: { Makefile: "CC = gcc\n", "src/Makefile": "CC = cc\n" },
+        patch: inSrc,
+        says: /^warning: the change to Makefile may be meant for src\/Makefile/,
+      },
+      "since such a namesake vouches for a deletion": {
+        before: { Makefile: "CC = gcc\n", "src/Makefile": "CC = cc\n", "src/old": "old\n" },
+        patch: inSrc + lines("--- src/old", "+++ /dev/null", "@@ -1 +0,0 @@", "-old"),
+        args: ["--skip-applied"],
+        status: 1,
+        says: /^error/,
+      },
+    },
+    { patch, args: ["--merge"] },
+  );
+
+  it("by ids that were left when a hunk was added to it", async () => {
+    const box = repository({ f: numbered(40) });
+    const added = lines("@@ -29,3 +29,3 @@", " line 29", "-line 30", "+second", " line 31");
+    const input = box.write({ f: numbered(40, { 5: "first" }) }).git("diff") + added;
+    assert.match((await run(box, input, ["--status"])).stdout, /^partial/);
+    assert.equal((await run(box, input, ["--merge"])).status, 0);
+    assert.equal(box.read("f"), numbered(40, { 5: "first", 30: "second" }));
+  });
+
+  for (const index of ["--no-sparse-index", "--sparse-index"]) {
+    it(`since the file that it deletes is outside the sparse checkout, with ${index}`, async () => {
+      const box = repository({ "app/f": "tea\n", "docs/notes": "old\n" });
+      const input = box.makePatch({ "docs/notes": null });
+      box.git("sparse-checkout", "set", index, "app");
+      assert.match((await run(box, input, ["--status"])).stdout, /^conflict/);
+      assert.equal((await run(box, input, ["--merge", "--check"])).status, 1);
+    });
+  }
+});
