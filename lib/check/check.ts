@@ -37,7 +37,10 @@ function findStray(before: Text, after: Text, edits: readonly Edit[]): number | 
     const isMade = added.some((id) => before.linesWith(id).length === 0 && after.linesWith(id).length > 0);
     const allow = (id: number, growth: number): void => {
       const { least, most } = allowed.get(id) ?? { least: 0, most: 0 };
-      allowed.set(id, { least: least + (isMade || growth < 0 ? growth : 0), most: most + (isMade || growth > 0 ? growth : 0) });
+      allowed.set(id, {
+        least: least + (isMade || growth < 0 ? growth : 0),
+        most: most + (isMade || growth > 0 ? growth : 0),
+      });
     };
     for (const id of added) allow(id, 1);
     for (const id of removed) allow(id, -1);
@@ -96,9 +99,10 @@ export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, 
   const faults: Fault[] = stray === undefined ? [] : [{ kind: "stray", line: stray + 1 }];
 
   let drift = 0;
+  const taken = new Set<number>();
   const faultOf = (edit: Edit): Fault | undefined => {
     const { hunk, stated, added, removed } = edit;
-    const { spot, rival } = locate(after, edit, stated + drift);
+    const { spot, rival } = locate(after, edit, stated + drift, taken);
     if (!spot) return { kind: "missing", hunk };
     const wasMade = [...added, ...removed].some((id) => before.linesWith(id).length !== after.linesWith(id).length);
     if (rival !== undefined) {
@@ -106,6 +110,7 @@ export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, 
       return { kind: "misplaced", hunk, line: rival + 1 - growth, at: spot.start + 1 };
     }
     drift = spot.start - stated;
+    taken.add(spot.start).add(spot.end);
     const line = wasMade ? findRepeat(before, after, spot) : findLookalike(after, edit, spot);
     return line === undefined ? undefined : { kind: wasMade ? "repeated" : "unproven", hunk, line: line + 1 };
   };

@@ -70,7 +70,8 @@ export function editsOf(hunk: Hunk, { isStrict, noAdd }: Reading): Edit[] {
       if (isAdded) line++;
       else oldLine++;
     }
-    if ((isAdded || (marker !== PLUS && marker !== MINUS)) && opensFunction(bytes[start])) heading = headingIdOf(bytes, start, end);
+    if ((isAdded || (marker !== PLUS && marker !== MINUS)) && opensFunction(bytes[start]))
+      heading = headingIdOf(bytes, start, end);
   }
   edits.forEach((edit, at) => {
     const { stated, added, removed } = edit;

@@ -91,6 +91,23 @@ function holds(text: Text, { above, below }: Edit, side: number[], { start }: Sp
   );
 }
 
+/** The word before a line's first bracket, which in most languages is what the line defines or calls. */
+function nameIn(line: string): string | undefined {
+  return /([\w$]+) ?\(/.exec(line.slice(0, 200))?.[1];
+}
+
+/** Whether the line that opens the spot's block has another name than the line of context that stands for it. */
+function isInSibling(text: Text, { above, hunk }: Edit, { start, isWhole }: Spot): boolean {
+  const parent = isWhole ? -1 : text.parentOf(start);
+  const opener = parent < 0 ? undefined : above.find(({ gap }) => start - gap - 1 === parent);
+  if (!opener || text.hasBetween(parent - SLACK, start, opener.id)) return false;
+  const [own, found] = [hunk.lines.string(opener.index), text.lines.string(parent)];
+  const [name, other] = [nameIn(own), nameIn(found)];
+  // One first word, such as "def" or "int", shows that both lines are definitions.
+  const isSameKind = /\w+ /.exec(own)?.[0] === /\w+ /.exec(found)?.[0];
+  return name !== undefined && other !== undefined && name !== other && isSameKind;
+}
+
 /**
  * The line that opens the edit's own function, if the file has it and the spot is in another. A function that the own
  * one calls doesn't count as another, since that is where its code has been moved to.
@@ -99,15 +116,21 @@ function namedElsewhere(text: Text, { heading }: Edit, { start }: Spot): number 
   if (heading === undefined || isUnder(text, start, heading)) return undefined;
   const named = text.headingLines(heading);
   const body = named.length === 1 ? text.bodyOf(named[0]) : undefined;
-  const other = /[\w$]{1,200}\b(?= ?\()/.exec(text.lines.string(text.headingsAbove(start, 1).at(0) ?? 0).slice(0, 200));
-  return !body?.length || (other && body.includes(`${other[0]}(`, 0, "latin1")) ? undefined : named[0];
+  const other = nameIn(text.lines.string(text.headingsAbove(start, 1).at(0) ?? 0));
+  return !body?.length || (other && body.includes(`${other}(`, 0, "latin1")) ? undefined : named[0];
 }
 
 /**
  * The spot that has the edit's new lines, if one has; and the line, from 0, of a `rival` with a better claim to be its
- * place. `expected` is where the edit would be if it had moved as far as the one before it.
+ * place. `expected` is where the edit would be if it had moved as far as the one before it. `taken` has the ends of
+ * other edits' spots, which this one can't touch, since the patch has lines between any two.
  */
-export function locate(text: Text, edit: Edit, expected: number): { spot?: Spot; rival?: number } {
+export function locate(
+  text: Text,
+  edit: Edit,
+  expected: number,
+  taken: ReadonlySet<number>,
+): { spot?: Spot; rival?: number } {
   const distance = ({ start }: Spot): number => Math.abs(start - expected);
   const likeliest = (one: Spot, other: Spot): number =>
     other.votes - one.votes || Number(other.isWhole) - Number(one.isWhole) || distance(one) - distance(other);
@@ -117,10 +140,12 @@ export function locate(text: Text, edit: Edit, expected: number): { spot?: Spot;
   if (isAsStated) return { spot: asStated };
 
   const [above, below] = [edit.above, edit.below].map((lines) => lines.map((line) => ({ ...line, gap: line.oldGap })));
-  const fresh = spotsFor(text, edit, edit.added, expected);
+  const fresh = spotsFor(text, edit, edit.added, expected).filter(
+    ({ start, end }) => !taken.has(start) && !taken.has(end),
+  );
   const old = spotsFor(text, { ...edit, above, below }, edit.removed, expected);
   const spot = fresh
-    .filter((each) => holds(text, edit, edit.added, each))
+    .filter((each) => holds(text, edit, edit.added, each) && !isInSibling(text, edit, each))
     .sort(likeliest)
     .at(0);
   if (!spot) return {};

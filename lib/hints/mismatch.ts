@@ -1,14 +1,14 @@
 /** Why the hunks of a file don't fit: every one that fails, with the lines that it expects and those that are there. */
 import { b, type ByteString, fromText, isAscii, isUtf8 } from "../base/bytes";
 import { visible } from "../base/visible";
-import { LONGEST_HUNK } from "../hunk/judge/judge";
+import { LONGEST_HUNK } from "../hunk/judge/verdict";
 import type { DifferingLine, Mismatch } from "../hunk/judge/mismatch";
 import { type HunkResult, isRejected, type RejectedHunk } from "../hunk/result";
 import { hunkNumber, sourceOf } from "../patch/model";
 import type { FileResult } from "../plan/result";
 import type { Hint } from "./hint";
 
-export type Difference = "line-ends" | "whitespace" | "bom" | "encoding" | "text";
+type Difference = "line-ends" | "whitespace" | "bom" | "encoding" | "text";
 
 /** Why one file doesn't fit. */
 export interface Cause {
@@ -28,7 +28,7 @@ const SUMMARIES: Record<Exclude<Difference, "text">, ByteString> = {
   encoding: b`The patch is in another encoding than the file. Convert one of them, with iconv for example.`,
 };
 
-export function differenceOf({ expected, found }: DifferingLine): Difference {
+function differenceOf({ expected, found }: DifferingLine): Difference {
   if (!expected || !found) return "text";
   const [one, other] = [expected.toString("latin1"), found.toString("latin1")];
   const alike = (ignored: RegExp): boolean => one.replace(ignored, "") === other.replace(ignored, "");
@@ -58,7 +58,7 @@ function describeLine({ line, expected, found }: DifferingLine): ByteString {
 }
 
 /** Says where a hunk almost fits, and how the file differs there. */
-export function describeMismatch(label: ByteString, hunk: RejectedHunk, mismatch: Mismatch | undefined): Hint {
+function describeMismatch(label: ByteString, hunk: RejectedHunk, mismatch: Mismatch | undefined): Hint {
   const { anchor, verdict } = hunk;
   if ("tooLong" in hunk.judge()) {
     const text = b`${label} has more than ${LONGEST_HUNK} lines, which is the limit for a hunk that doesn't fit.`;

@@ -52,7 +52,7 @@ function mayBeThere(result: HunkResult | undefined): boolean {
 function likestLines(found: number[][]): number[] {
   const [centre] = found.reduce((rarest, lines) => (lines.length < rarest.length ? lines : rarest));
   const nearest = found.map((lines) => {
-    const next = Math.min(countBelow(lines as unknown as Int32Array, centre), lines.length - 1);
+    const next = Math.min(countBelow(lines, centre), lines.length - 1);
     return next > 0 && centre - lines[next - 1] < lines[next] - centre ? lines[next - 1] : lines[next];
   });
   const byDistance = [...new Set(nearest)].sort((one, other) => Math.abs(one - centre) - Math.abs(other - centre));

@@ -1,5 +1,5 @@
 import type { Hunk } from "../patch/model";
-import type { Verdict } from "./judge/judge";
+import type { Verdict } from "./judge/verdict";
 import type { Mismatch } from "./judge/mismatch";
 
 interface HunkOutcome {

@@ -65,8 +65,7 @@ async function* carry(queue: string, from: string, to: string): AsyncGenerator<S
     const result = await apply(patch, { cwd, strip: 1, merge: true, whitespace: "nowarn" });
     if (result.ok) for (const path of paths) current.set(path, read(join(cwd, path)));
     rmSync(cwd, { recursive: true });
-    if (result.exitCode === 1)
-      yield { queue, name, result, wasDropped: !isKept(name, patch) };
+    if (result.exitCode === 1) yield { queue, name, result, wasDropped: !isKept(name, patch) };
   }
 }
 

@@ -17,7 +17,11 @@ describe("the check of a merge", () => {
   const around = (line: number, ...change: string[]) => {
     const count = (marker: string) => change.filter((text) => !text.startsWith(marker)).length;
     const context = (from: number) => [0, 1, 2].map((step) => ` line ${from + step}`);
-    return { old: count("+") + 6, fresh: count("-") + 6, body: [...context(line - 3), ...change, ...context(line + count("+"))] };
+    return {
+      old: count("+") + 6,
+      fresh: count("-") + 6,
+      body: [...context(line - 3), ...change, ...context(line + count("+"))],
+    };
   };
   const changes = [
     (line: number) => around(line, `-line ${line}`, `+changed ${line}`),
@@ -39,11 +43,18 @@ describe("the check of a merge", () => {
 
   for (const how of CORRUPTIONS) {
     it(how === "none" ? "passes right results" : `catches each ${how}`, () => {
-      for (const [count, shift] of [[4, ""], [4, "moved\n".repeat(5)], [300, ""]] as const) {
+      for (const [count, shift] of [
+        [4, ""],
+        [4, "moved\n".repeat(5)],
+        [300, ""],
+      ] as const) {
         const [old, hunks] = [Buffer.from(shift + numbered(count * 20 + 20)), hunksOf(patchOf(count))];
         const caught = [4, 3, 2, 1].map((back) => isCaught(old, hunks, count - back, how));
         // A hunk that only removes lines can't be doubled.
-        assert.deepEqual(caught, [0, 1, 2, 3].map((at) => (how === "hunk doubled" && at === 2 ? undefined : how !== "none")));
+        assert.deepEqual(
+          caught,
+          [0, 1, 2, 3].map((at) => (how === "hunk doubled" && at === 2 ? undefined : how !== "none")),
+        );
       }
     });
   }

@@ -8,8 +8,19 @@ const context = (...texts: string[]) => texts.map((text) => ` ${text}`);
 
 describe("a function that upstream has elsewhere", () => {
   const helper = ["int helper(int x)", "{", "\treturn twice(x);", "}"];
-  const adding = ["@@ -2,6 +2,10 @@", ...context("line 2", "line 3", "line 4"), ...helper.map((text) => `+${text}`), ...context("line 5", "line 6", "line 7")];
-  const change = (line: number) => [`@@ -${line - 1},3 +${line + 3},3 @@`, ` line ${line - 1}`, `-line ${line}`, `+new ${line}`, ` line ${line + 1}`];
+  const adding = [
+    "@@ -2,6 +2,10 @@",
+    ...context("line 2", "line 3", "line 4"),
+    ...helper.map((text) => `+${text}`),
+    ...context("line 5", "line 6", "line 7"),
+  ];
+  const change = (line: number) => [
+    `@@ -${line - 1},3 +${line + 3},3 @@`,
+    ` line ${line - 1}`,
+    `-line ${line}`,
+    `+new ${line}`,
+    ` line ${line + 1}`,
+  ];
 
   for (const others of [0, 150]) {
     const patch = edit("f", ...adding, ...Array.from({ length: others }, (_, at) => change(at * 5 + 20)).flat());
@@ -23,7 +34,11 @@ describe("a function that upstream has elsewhere", () => {
   }
 
   it("is warned of in the middle of a queue", async () => {
-    const box = sandbox().write({ f: numbered(30) + lines(...helper), "../1": edit("f", ...adding), "../2": edit("f", ...change(20)) });
+    const box = sandbox().write({
+      f: numbered(30) + lines(...helper),
+      "../1": edit("f", ...adding),
+      "../2": edit("f", ...change(20)),
+    });
     assert.match((await run(box, "", ["--skip-applied", "../1", "../2"])).stderr, /^warning: hunk #1 of f adds lines/);
   });
 
@@ -40,10 +55,24 @@ describe("a function that upstream has elsewhere", () => {
 });
 
 describe("a patch that only looks applied", () => {
-  const record = (name: string, timeout: number) => ["  {", `    "name": "${name}",`, '    "cache": true,', `    "timeout": ${timeout},`, '    "retries": 3', "  },"];
+  const record = (name: string, timeout: number) => [
+    "  {",
+    `    "name": "${name}",`,
+    '    "cache": true,',
+    `    "timeout": ${timeout},`,
+    '    "retries": 3',
+    "  },",
+  ];
   const records = (...each: string[][]) => lines("[", ...each.flat(), "]");
   const [old, fresh] = [record("alpha", 30), record("alpha", 60)];
-  const patch = edit("f", "@@ -2,7 +2,7 @@", ...context(...old.slice(0, 3)), `-${old[3]}`, `+${fresh[3]}`, ...context(...old.slice(4), "  {"));
+  const patch = edit(
+    "f",
+    "@@ -2,7 +2,7 @@",
+    ...context(...old.slice(0, 3)),
+    `-${old[3]}`,
+    `+${fresh[3]}`,
+    ...context(...old.slice(4), "  {"),
+  );
   const bare = edit("f", "@@ -2 +1,0 @@", "-debug_level = 1");
   const inSrc = lines("--- src/Makefile", "+++ src/Makefile", "@@ -1 +1 @@", "-CC = cc", "+CC = gcc");
 

@@ -42,7 +42,15 @@ describe("a stop", () => {
 describe('"probably applied"', () => {
   const guard = ["if (length > limit)", "\treturn too_long(length);"];
   const comment = ["/* A length that is over the limit would let the copy run past the end", " * of the buffer. */"];
-  const patch = edit("f", "@@ -4,4 +4,8 @@", " line 4", " line 5", ...[...comment, ...guard].map((text) => `+${text}`), " line 6", " line 7");
+  const patch = edit(
+    "f",
+    "@@ -4,4 +4,8 @@",
+    " line 4",
+    " line 5",
+    ...[...comment, ...guard].map((text) => `+${text}`),
+    " line 6",
+    " line 7",
+  );
   const having = (...texts: string[]) => sandbox().write({ f: numbered(9, { 5: ["line 5", ...texts].join("\n") }) });
 
   it("is said where the file has the change without its comment", async () => {

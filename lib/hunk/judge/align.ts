@@ -1,33 +1,33 @@
-/**
+/*
  * Lines up one side of a hunk with the file, and scores the result. Scores are in bits: a place that scores 1 more is
- * taken to be twice as likely. A line that is there earns its weight, which is greater the longer and rarer it is. A
- * line that is not there costs a little, and so does each break in the run.
+ * taken to be twice as likely. A line that is there earns its weight, a line that is not costs a little, and so does each
+ * break in the run. The constants were tuned on the `tuning` set of scripts/accuracy.
  */
 import type { ByteString } from "../../base/bytes";
-import type { HunkChange, SideName } from "./change";
 import { countBelow } from "../line-index";
-import { END, hashText, START, type Target } from "./target";
+import type { HunkChange, SideName } from "./change";
+import { hashText, hasWords, type Target } from "./target";
 
 const BREAK_COST = 2;
 const EXTRA_LINE_COST = 0.2;
-/** As shares of a line's weight. */
+/** As a share of the line's weight. */
 const MISSING_COST = 0.3;
-const RESPACED_COST = 0.3;
 /** Code is copied in blocks, so many changed lines prove little more than a few. */
 const MOST_CHANGED_WEIGHT = 14;
+/** But each long one that the file has nowhere else earns a bit, up to so many. */
 const MOST_UNIQUE_LINES = 10;
 /** What an edited line counts for. Less if the hunk adds it, since new code tends to be like the code beside it. */
 const EDITED_LINE = 0.7;
 const EDITED_ADDITION = 0.3;
-const FAINTEST_SHARE = 0.25;
-const END_WEIGHT = 3;
-const FEW_COPIES = 3;
 /** Lines that share less of their words than this are unrelated. */
 export const ALIKE = 0.5;
+/** A stretch with less of a side's weight than this is no place for it. */
+const FAINTEST_SHARE = 0.3;
 
-/** The work for one side is bounded: so many of its rarest lines, each at so many places either way, and so on. */
+/** Not tuned: these bound the work for one side. So many of its rarest lines point to so many copies either way... */
 const CLUES = 8;
 const COPIES = 4;
+/** ...around which so many windows are searched, each for so many places. */
 const WINDOWS = 6;
 const PLACES_PER_WINDOW = 4;
 const LONG_SIDE = 300;
@@ -40,17 +40,14 @@ export interface Alignment {
   at: Int32Array;
   /** How much of each line is there, from 0 to 1: an edited line counts for a part. */
   kept: number[];
-  /** Whether the file has few enough copies of each line for it to mark a place. */
-  isRare: boolean[];
-  /** The hashes of its context lines that the file has here and nowhere else. */
-  landmarks: number[];
+  /** How many copies the file has of each line. */
+  copies: number[];
   /** The lines of the file that the side stands for, allowing for those missing at its ends. */
   from: number;
   to: number;
   score: number;
-  /** How much of the side's weight is there, from 0 to 1; and the same for its context alone. */
+  /** How much of the side's weight is there, from 0 to 1. */
   share: number;
-  contextShare: number;
 }
 
 /** A line of the side paired with one of the file, and the best way to get there. */
@@ -61,20 +58,18 @@ interface Pair {
   previous: Pair | undefined;
 }
 
-export function hasWords(text: ByteString): boolean {
-  return /[\w\x80-\xff]/.test(text);
+/** A long line is less likely to be there by chance than a short one, or than a bracket or a blank line. */
+function weightOf(text: ByteString): number {
+  const { length } = text.trim();
+  return hasWords(text) ? Math.min(6, 2.5 + length / 6) : length > 0 ? 1 : 0.5;
 }
 
-function weightOf(text: ByteString, copies: number): number {
-  if (text === START.text || text === END.text) return END_WEIGHT;
-  if (!hasWords(text)) return /[^ \t\r\n]/.test(text) ? 1 : 0.5;
-  const length = text.replace(/[ \t\r\n]+/g, "").length;
-  return Math.max(1.2, Math.min(6, 2.5 + length / 6) / (1 + Math.log2(Math.max(1, copies)) * 0.4));
-}
+const sum = (numbers: number[]): number => numbers.reduce((total, each) => total + each, 0);
 
 export class Aligner {
   private readonly texts: ByteString[];
   private readonly hashes: number[];
+  private readonly indexesOf = new Map<number, number[]>();
   private readonly copies: number[];
   private readonly weights: number[];
   private readonly isChanged: boolean[];
@@ -82,7 +77,6 @@ export class Aligner {
   private readonly slack: number;
   /** Pairs that an earlier alignment has used, so that the next one is another place and not a variant. */
   private readonly used: number[][];
-  private readonly indexesOf = new Map<number, number[]>();
 
   constructor(
     private readonly target: Target,
@@ -90,14 +84,12 @@ export class Aligner {
     private readonly side: SideName,
   ) {
     const texts = (this.texts = change[side]);
-    this.hashes = texts.map((text) => [START, END].find((end) => end.text === text)?.hash ?? hashText(text));
+    this.hashes = texts.map(hashText);
     this.hashes.forEach((hash, index) => this.indexesOf.get(hash)?.push(index) ?? this.indexesOf.set(hash, [index]));
     this.copies = this.hashes.map((hash) => target.copiesOf(hash));
-    this.isChanged = texts.map(() => false);
-    for (const block of change.blocks) this.isChanged.fill(true, block[side].from, block[side].to);
-    const weights = texts.map((text, index) => weightOf(text, this.copies[index]));
-    const changed = weights.reduce((total, weight, index) => total + (this.isChanged[index] ? weight : 0), 0);
-    const scale = Math.min(1, MOST_CHANGED_WEIGHT / changed);
+    this.isChanged = change.changedLines(side);
+    const weights = texts.map(weightOf);
+    const scale = Math.min(1, MOST_CHANGED_WEIGHT / sum(weights.filter((_, index) => this.isChanged[index])));
     this.weights = weights.map((weight, index) => (this.isChanged[index] ? weight * scale : weight));
     this.slack = Math.min(40 + texts.length, 160);
     this.used = texts.map(() => []);
@@ -105,32 +97,16 @@ export class Aligner {
 
   /** The places that resemble the side: around the line `near`, and wherever its rarest lines point. */
   find(near: number): Alignment[] {
-    if (this.texts.length === 0) {
-      const from = Math.max(0, Math.min(near, this.target.count));
-      return [
-        {
-          at: new Int32Array(0),
-          kept: [],
-          isRare: [],
-          landmarks: [],
-          from,
-          to: from,
-          score: 0,
-          share: 1,
-          contextShare: 1,
-        },
-      ];
-    }
     const found: Alignment[] = [];
     const searched: number[] = [];
+    const isLong = this.texts.length > LONG_SIDE;
     for (const start of this.likelyStarts(near)) {
       if (searched.some((other) => Math.abs(other - start) < this.slack / 2)) continue;
-      if (searched.push(start) > WINDOWS) break;
-      for (let left = this.texts.length > LONG_SIDE ? 1 : PLACES_PER_WINDOW; left > 0; left--) {
+      if (searched.push(start) > (isLong ? 2 : WINDOWS)) break;
+      for (let left = isLong ? 1 : PLACES_PER_WINDOW; left > 0; left--) {
         const last = this.bestAround(start, near);
-        if (!last) break;
-        const alignment = this.alignmentOf(last);
-        if (alignment.share < FAINTEST_SHARE) break;
+        const alignment = last && this.alignmentOf(last);
+        if (!alignment || alignment.share < FAINTEST_SHARE) break;
         found.push(alignment);
       }
     }
@@ -139,24 +115,16 @@ export class Aligner {
 
   /** Where the side would start if one of its rarest lines is in its place, the most promising first. */
   private likelyStarts(near: number): number[] {
-    const { target, hashes, copies, weights, texts } = this;
+    const { target, hashes, copies, weights } = this;
     const clues = [...hashes.keys()].filter((index) => copies[index] > 0).sort((a, b) => copies[a] - copies[b]);
-    // Context gets clues of its own, since the changed lines may all point to a block that they were copied from.
-    const context = clues.filter((index) => !this.isChanged[index]);
     const starts = new Set<number>();
-    for (const index of new Set([...clues.slice(0, CLUES), ...context.slice(0, CLUES / 2)]))
+    for (const index of clues.slice(0, CLUES))
       for (const line of target.nearestCopies(hashes[index], near + index, COPIES)) starts.add(line - index);
-    if (texts[0] === START.text) starts.add(-1);
-    if (texts.at(-1) === END.text) starts.add(target.count + 1 - texts.length);
     const promise = (start: number): number =>
-      target
-        .hashes(start, start + hashes.length)
-        .reduce((total, hash, index) => total + (hash === hashes[index] ? weights[index] : 0), 0) -
+      hashes.reduce((total, hash, index) => total + (hash === target.hash(start + index) ? weights[index] : 0), 0) -
       Math.log2(1 + Math.abs(start - near)) / 2;
-    const ranked = [...starts]
-      .map((start) => ({ start, promise: promise(start) }))
-      .sort((a, b) => b.promise - a.promise);
-    return [...ranked.slice(0, 1).map(({ start }) => start), near, ...ranked.slice(1).map(({ start }) => start)];
+    const ranked = [...starts].map((start) => [start, promise(start)]).sort((a, b) => b[1] - a[1]);
+    return ranked.map(([start]) => start).toSpliced(1, 0, near);
   }
 
   /** The best chain of pairs in which the side starts at about `start`. It is given by its last pair. */
@@ -167,17 +135,14 @@ export class Aligner {
       pair ? pair.score - EXTRA_LINE_COST * (line - pair.line - 1) : -Infinity;
     /** For each line of the side, its last pair; and a Fenwick tree of the best pair to resume from, up to each. */
     const [latest, tree] = [new Array<Pair | undefined>(count), new Array<Pair | undefined>(count + 1)];
-    let [best, bestScore]: [Pair | undefined, number] = [undefined, -Infinity];
-    const hashes = this.target.hashes(start - slack, start + count + slack);
+    let best: Pair | undefined;
+    let bestScore = -Infinity;
     for (let line = start - slack; line < start + count + slack; line++) {
-      const indexes = this.indexesOf.get(hashes[line - start + slack]);
+      const indexes = this.indexesOf.get(this.target.hash(line));
       if (!indexes) continue;
-      for (
-        let at = countBelow(indexes as unknown as Int32Array, line - start + slack + 1) - 1;
-        indexes[at] >= line - start - slack;
-        at--
-      ) {
+      for (let at = countBelow(indexes, line - start + slack + 1) - 1; at >= 0; at--) {
         const index = indexes[at];
+        if (index < line - start - slack) break;
         if (used[index].includes(line)) continue;
         // Of equal places the nearest comes first.
         let score = (index > 0 ? -BREAK_COST : 0) - Math.abs(line - index - near) * 1e-9;
@@ -189,8 +154,13 @@ export class Aligner {
         const above = index > 0 ? latest[index - 1] : undefined;
         if (above?.line === line - 1 && above.score >= score) [score, previous] = [above.score, above];
         const pair = (latest[index] = { index, line, score: score + weights[index] * (1 + MISSING_COST), previous });
-        for (let node = index + 1; node <= count; node += node & -node)
-          if (carried(pair, line) > carried(tree[node], line)) tree[node] = pair;
+        // A pair that doesn't beat a node can't beat the wider nodes above it.
+        for (
+          let node = index + 1;
+          node <= count && carried(pair, line) > carried(tree[node], line);
+          node += node & -node
+        )
+          tree[node] = pair;
         const ended = pair.score - (index < count - 1 ? BREAK_COST : 0);
         if (ended > bestScore) [best, bestScore] = [pair, ended];
       }
@@ -199,60 +169,42 @@ export class Aligner {
   }
 
   private alignmentOf(last: Pair): Alignment {
-    const { target, texts, weights } = this;
+    const { target, texts, weights, copies, isChanged } = this;
     const at = new Int32Array(texts.length).fill(MISSING);
     const kept = texts.map(() => 0);
     let cost = 0;
+    /** The side's lines `from` up to `to` have no pair, but the file's lines in their place may be edits of them. */
     const gap = (from: number, to: number, firstLine: number, endLine: number): void => {
       cost += BREAK_COST;
       for (let index = from; index < Math.min(to, from + LONGEST_GAP_COMPARED); index++) {
+        const worth = isChanged[index] && this.side === "new" ? EDITED_ADDITION : EDITED_LINE;
         for (let line = firstLine; line < Math.min(endLine, firstLine + LONGEST_GAP_COMPARED); line++) {
-          const alike = line < 0 || line >= target.count ? 0 : target.likeness(texts[index], target.text(line));
-          if (alike >= ALIKE)
-            kept[index] = Math.max(
-              kept[index],
-              alike * (this.isChanged[index] && this.side === "new" ? EDITED_ADDITION : EDITED_LINE),
-            );
+          const alike = target.likeness(texts[index], target.text(line));
+          if (alike >= ALIKE) kept[index] = Math.max(kept[index], alike * worth);
         }
       }
     };
     const below = texts.length - last.index - 1;
     if (below > 0) gap(last.index + 1, texts.length, last.line + 1, last.line + below + 2);
-    let pair = last;
-    for (; ; pair = pair.previous) {
-      const { index, line, previous } = pair;
-      at[index] = line;
+    let first = last;
+    for (let pair: Pair | undefined = last; pair; pair = pair.previous) {
+      const { index, line, previous } = (first = pair);
+      [at[index], kept[index]] = [line, 1];
       this.used[index].push(line);
-      kept[index] = target.text(line) === texts[index] ? 1 : 1 - RESPACED_COST;
-      if (!pair.previous || !previous) break;
+      if (!previous) continue;
       cost += EXTRA_LINE_COST * (line - previous.line - 1);
       if (index - previous.index > 1 || line - previous.line > 1)
         gap(previous.index + 1, index, previous.line + 1, line);
     }
-    if (pair.index > 0) gap(0, pair.index, pair.line - pair.index - 1, pair.line);
+    if (first.index > 0) gap(0, first.index, first.line - first.index - 1, first.line);
 
-    const sum = (part: (index: number) => number): number =>
-      weights.reduce((total, weight, index) => total + weight * part(index), 0);
-    const [total, there] = [sum(() => 1), sum((index) => kept[index])];
-    // The weights of a long block are scaled down, but each line of it that the file has only here still tells.
+    const [total, there] = [sum(weights), sum(weights.map((weight, index) => weight * kept[index]))];
     const unique = texts.filter(
-      (text, index) => this.isChanged[index] && kept[index] === 1 && this.copies[index] === 1 && text.length > 16,
+      (text, index) => isChanged[index] && kept[index] === 1 && copies[index] === 1 && text.length > 16,
     ).length;
-    const onlyPunctuation = texts.some(hasWords) && !texts.some((text, index) => kept[index] > 0 && hasWords(text));
-    const context = sum((index) => (this.isChanged[index] ? 0 : 1));
-    return {
-      at,
-      kept,
-      landmarks: this.hashes.filter(
-        (_, index) =>
-          at[index] !== MISSING && this.copies[index] === 1 && !this.isChanged[index] && hasWords(texts[index]),
-      ),
-      isRare: this.copies.map((copies) => copies <= FEW_COPIES),
-      from: pair.line - pair.index,
-      to: last.line + 1 + below,
-      score: there - (total - there) * MISSING_COST - cost + Math.min(MOST_UNIQUE_LINES, unique),
-      share: onlyPunctuation ? 0 : there / total,
-      contextShare: context === 0 ? 1 : sum((index) => (this.isChanged[index] ? 0 : kept[index])) / context,
-    };
+    const score = there - (total - there) * MISSING_COST - cost + Math.min(MOST_UNIQUE_LINES, unique);
+    const isOnlyPunctuation = texts.some(hasWords) && !texts.some((text, index) => kept[index] > 0 && hasWords(text));
+    const share = isOnlyPunctuation ? 0 : there / total;
+    return { at, kept, copies, from: first.line - first.index, to: last.line + 1 + below, score, share };
   }
 }

@@ -3,9 +3,10 @@ import { type ByteString, toBuffer } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { type MergeOptions, mergeText } from "../../merge/merge";
 import type { HunkChange } from "./change";
-import type { Judge, Verdict } from "./judge";
-import type { Edit, Place } from "./places";
-import { BOM, END, START, type Target } from "./target";
+import type { Judge } from "./judge";
+import type { Place } from "./places";
+import { BOM, type Edit, END, START, type Target } from "./target";
+import type { Verdict } from "./verdict";
 
 export interface Carried {
   content: Buffer;
@@ -23,7 +24,7 @@ function mark(
   let [from, to] = [Math.max(0, place.from), Math.min(target.count, place.to)];
   const found = Array.from({ length: Math.max(0, to - from) }, (_, index) => target.text(from + index));
   const joined = (texts: ByteString[]): Buffer =>
-    toBuffer(texts.filter((text) => text !== START.text && text !== END.text).join(""));
+    toBuffer(texts.filter((text) => text !== START && text !== END).join(""));
   const { content, conflicts } = mergeText(joined(change.old), joined(found), joined(change.new), options);
   if (conflicts === 0) return undefined;
   const merged = Lines.of(content);
@@ -33,9 +34,25 @@ function mark(
   return { edits: [{ from, to, lines: [merged.slice(first, end).toString("latin1")] }], conflicts };
 }
 
+/** The lines `from` up to `to`, with each conflict among them taken whole and settled for "theirs". */
+function asTheirs(target: Target, from: number, to: number): ByteString[] {
+  const conflicts = new Map(target.conflictsIn(from, to));
+  const [first, last] = [
+    Math.min(from, [...conflicts.keys()].at(0) ?? from),
+    Math.max(to, [...conflicts.values()].at(-1) ?? to),
+  ];
+  const texts: ByteString[] = [];
+  for (let line = first, isOurs = false; line < last; line++) {
+    isOurs ||= conflicts.has(line);
+    if (!isOurs) texts.push(target.text(line));
+    isOurs &&= !/^={3,}\r?\n/.test(target.text(line));
+  }
+  return texts;
+}
+
 /** Whether markers that are there already offer this hunk's change. Those of another patch would hide it. */
 function showsChange(target: Target, change: HunkChange, { from, to }: Place): boolean {
-  const offered = new Set(target.normalised(target.asTheirs(from - change.new.length, to + change.new.length)));
+  const offered = new Set(target.normalised(asTheirs(target, from - change.new.length, to + change.new.length)));
   const [added, removed] = (["new", "old"] as const).map((side) =>
     target.normalised(change.blocks.flatMap((block) => change.linesOf(block, side))),
   );
@@ -43,23 +60,9 @@ function showsChange(target: Target, change: HunkChange, { from, to }: Place): b
 }
 
 function edited(target: Target, edits: readonly Edit[], { bom, open }: Target["edges"]): Buffer {
-  const { lines, count, edges, newline } = target;
-  const chunks: Buffer[] = bom ? [toBuffer(BOM)] : [];
-  const keep = (from: number, to: number): void => {
-    if (from >= to) return;
-    chunks.push(lines.slice(from, to).subarray(from === 0 && edges.bom ? BOM.length : 0));
-    if (to === count && edges.open) chunks.push(toBuffer(newline));
-  };
-  let line = 0;
-  for (const edit of edits) {
-    keep(line, edit.from);
-    chunks.push(toBuffer(edit.lines.join("")));
-    line = edit.to;
-  }
-  keep(line, count);
-  const content = Buffer.concat(chunks);
+  const content = bom ? Buffer.concat([toBuffer(BOM), target.edited(edits)]) : target.edited(edits);
   const ending = open ? /(>+ theirs)?\r?\n$/.exec(content.toString("latin1", Math.max(0, content.length - 12))) : null;
-  return ending && !ending[1] ? content.subarray(0, -Math.min(ending[0].length, newline.length)) : content;
+  return ending && !ending[1] ? content.subarray(0, -Math.min(ending[0].length, target.newline.length)) : content;
 }
 
 /** `verdicts` may be stricter than the judge's own. Without `options`, a conflict is left out. */

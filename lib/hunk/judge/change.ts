@@ -1,4 +1,4 @@
-import type { ByteString } from "../../base/bytes";
+import { type ByteString, trimEnd } from "../../base/bytes";
 import type { Lines } from "../../base/lines";
 import { type Change, diffNumbered } from "../../merge/diff";
 import type { Hunk } from "../../patch/model";
@@ -28,21 +28,21 @@ export class HunkChange {
   readonly edges: Partial<Edges> = {};
   /** Where the patch has the first of `old`, and of `new`. */
   readonly stated: Record<SideName, number>;
+  /** The function name after `@@`; empty if there is none. */
+  readonly heading: ByteString;
+  private kept: Set<ByteString> | undefined;
   private diffed: Block[] | undefined;
 
-  constructor(
-    readonly sides: Sides,
-    { newline, count }: Target,
-    unidiffZero = false,
-  ) {
+  constructor(sides: Sides, { newline, count }: Target, unidiffZero = false) {
     const { hunk, preimage, postimage } = sides;
     this.hunk = hunk;
+    this.heading = trimEnd(/^@@ [^@]*@@[ \t]+(.*)/s.exec(hunk.lines.string(0))?.[1] ?? "", " \t\r\n");
     const anchors = anchorsOf(hunk, unidiffZero);
     // A hunk without context says nothing of the file's ends, unless it may be the whole file.
     const isBare = hunk.leading + hunk.trailing === 0 && hunk.oldCount === hunk.removed;
     const isWhole = anchors.start && anchors.end && count <= Math.max(preimage.count, postimage.count);
     const isTied = !isBare || isWhole || (hunk.oldStart === 0 && !unidiffZero);
-    const [start, end] = [anchors.start && isTied ? [START.text] : [], anchors.end && isTied ? [END.text] : []];
+    const [start, end] = [anchors.start && isTied ? [START] : [], anchors.end && isTied ? [END] : []];
 
     const adopts =
       newline === "\r\n" && ![preimage, postimage].some((side) => side.slice(0, side.count).includes("\r\n"));
@@ -67,6 +67,22 @@ export class HunkChange {
       old: { from: change.oldStart, to: change.oldStart + change.oldCount },
       new: { from: change.newStart, to: change.newStart + change.newCount },
     })));
+  }
+
+  get changesNothing(): boolean {
+    const isSame = this.old.length === this.new.length && this.old.every((text, index) => text === this.new[index]);
+    return isSame && Object.keys(this.edges).length === 0;
+  }
+
+  /** For each line of a side, whether it lies in a block. */
+  changedLines(side: SideName): boolean[] {
+    const isChanged = this[side].map(() => false);
+    for (const block of this.blocks) isChanged.fill(true, block[side].from, block[side].to);
+    return isChanged;
+  }
+
+  isOnlyOld(text: ByteString): boolean {
+    return !(this.kept ??= new Set(this.new)).has(text);
   }
 
   linesOf(block: Block, side: SideName): ByteString[] {

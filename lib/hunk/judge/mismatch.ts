@@ -18,8 +18,6 @@ export interface Mismatch extends DifferingLine {
   further: DifferingLine[];
 }
 
-/** A place that has less of the hunk's old side than this is no near miss. */
-const NEAR_SHARE = 0.3;
 /** So short a hunk is worth showing beside the file even if they have no line in common. */
 const FEW_LINES = 3;
 const MOST_DIFFERENCES = 4;
@@ -29,11 +27,11 @@ const withoutSpace = (texts: ByteString[]): ByteString[] => texts.map((text) => 
 
 /** Differences in white space are given only if there are no others. With none at all, the lines are left out. */
 export function findMismatch(file: Lines, preimage: Lines, { nearest }: Judgement): Mismatch | undefined {
-  const isClose = nearest !== undefined && nearest.share >= NEAR_SHARE;
+  const isClose = nearest !== undefined;
   // A file no longer than the hunk has only one place for it.
   if (!isClose && file.count > preimage.count) return undefined;
-  const from = isClose ? Math.max(0, Math.min(nearest.from, file.count)) : 0;
-  const to = isClose ? Math.max(from, Math.min(nearest.to, file.count)) : file.count;
+  const from = isClose ? Math.max(0, Math.min(nearest.within.from, file.count)) : 0;
+  const to = isClose ? Math.max(from, Math.min(nearest.within.to, file.count)) : file.count;
   const [expected, found] = [textsOf(preimage), textsOf(file.range(from, to))];
   const inWords = diffTexts(withoutSpace(expected), withoutSpace(found));
   if (!isClose && preimage.count > FEW_LINES && inWords.at(0)?.oldCount === preimage.count) return undefined;

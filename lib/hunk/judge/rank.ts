@@ -1,15 +1,23 @@
-/**
- * Ranks each hunk's places in the light of the other hunks. The hunks of a file tend to keep their order, and to move
- * by the same number of lines. A place's rank is the score of the best choice of places
- * for the whole file that includes it.
+/*
+ * Ranks each hunk's places in the light of the other hunks, and takes the verdict from the best. The hunks of a file
+ * tend to keep their order, and to move by the same number of lines. So a place's rank is the score of the best choice
+ * of places for the whole file that includes it. The constants were tuned on the `tuning` set of scripts/accuracy.
  */
 import type { Hunk } from "../../patch/model";
 import type { Place } from "./places";
+import type { Target } from "./target";
+import type { Verdict } from "./verdict";
 
-/** In bits. Each doubling of a move costs one more. */
-const MOVE_COST = 2;
-const BULLSEYE_BONUS = 2.5;
+/** In bits: for a hunk that has moved at all, and for one that lies above the hunk before it. */
+const MOVE_COST = 4;
 const DISORDER_COST = 6;
+/** By how many bits the best place must beat one that would give another result. */
+const MARGIN = 3;
+/** And by how many more if that one has the function name, or a line of context, that the best lacks. */
+const MARKED_MARGIN = 14;
+/** How much of a side must be at a place for it to be believed, and what the place must score if it is to exit 0. */
+export const LEAST_SHARE = 0.4;
+const LEAST_SCORE = 8;
 
 export interface Candidates {
   hunk: Hunk;
@@ -18,12 +26,13 @@ export interface Candidates {
   places: Place[];
 }
 
-export interface Ranked {
+interface Ranked {
   place: Place;
   /** How much worse than the hunk's best place. */
   behind: number;
 }
 
+/** Each doubling of a move costs one more bit. */
 export function moveCost(lines: number): number {
   return lines === 0 ? 0 : MOVE_COST + Math.log2(Math.abs(lines));
 }
@@ -32,8 +41,7 @@ export function moveCost(lines: number): number {
 function stepCost(last: Candidates | undefined, before: Place | undefined, next: Candidates, place: Place): number {
   const drift = last && before ? before.to - last.stated.to : 0;
   const distance = place.from - next.stated.from - drift;
-  const moved =
-    next.hunk.header === "unnumbered" ? 0 : distance === 0 && place.isExact ? -BULLSEYE_BONUS : moveCost(distance);
+  const moved = next.hunk.header === "unnumbered" ? 0 : moveCost(distance);
   if (!last || !before) return moved;
   const isOutOfOrder = place.from + next.hunk.leading < before.to - last.hunk.trailing;
   return moved + (isOutOfOrder ? DISORDER_COST : 0);
@@ -73,4 +81,42 @@ export function rankPlaces(all: readonly Candidates[]): Ranked[][] {
     const best = Math.max(...totals);
     return places.map((place, index) => ({ place, behind: best - totals[index] })).sort((a, b) => a.behind - b.behind);
   });
+}
+
+const overlap = (one: Place, other: Place): boolean => one.from <= other.to && other.from <= one.to;
+
+/** Whether two places come to the same file. In repeated lines, different edits can. */
+function agree(target: Target, one: Place, other: Place): boolean {
+  const isSameKind = one.verdict.kind === other.verdict.kind;
+  if (one.edits.length === 0 || other.edits.length === 0)
+    return isSameKind && (one.verdict.kind !== "conflict" || overlap(one, other));
+  const [from, to] = [Math.min(one.from, other.from), Math.max(one.to, other.to)];
+  return overlap(one, other) && target.edited(one.edits, from, to).equals(target.edited(other.edits, from, to));
+}
+
+/** By how much the best place must beat a rival. A twin can have anything but what marks the true place. */
+function marginOver(rival: Place, best: Place): number {
+  // A hunk without context may have an empty side, which is found anywhere and so outweighs nothing that tells.
+  if (best.from === best.to && (rival.side === "old" || rival.score >= LEAST_SCORE)) return Infinity;
+  if (overlap(rival, best) && (best.isUnderHeading || !rival.isUnderHeading)) return MARGIN;
+  const hasOwnMark =
+    rival.isUnderHeading === best.isUnderHeading
+      ? rival.share >= 0.5 && [...rival.landmarks].some((text) => !best.landmarks.has(text))
+      : rival.isUnderHeading;
+  return MARGIN + (hasOwnMark ? MARKED_MARGIN : 0);
+}
+
+export function decide(target: Target, ranked: Ranked[]): Verdict {
+  const place = ranked.at(0)?.place;
+  if (!place || place.share < LEAST_SHARE) return { kind: "unplaced" };
+  const { kind, line } = place.verdict;
+  if (!place.isExact && kind !== "conflict" && place.score < LEAST_SCORE) return { kind: "conflict", line };
+  const rival = ranked
+    .slice(1)
+    .find((each) => each.behind < marginOver(each.place, place) && !agree(target, place, each.place))?.place;
+  if (rival && !overlap(place, rival))
+    return { kind: "ambiguous", places: [line, rival.verdict.line].sort((a, b) => a - b) };
+  if (rival && kind !== "conflict") return { kind: "ambiguous", places: [line] };
+  const isMarked = !place.isExact && target.conflictsIn(place.from + 1, place.to - 1).length > 0;
+  return isMarked ? { kind: "conflict", line, marked: true } : place.verdict;
 }

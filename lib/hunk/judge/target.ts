@@ -1,13 +1,12 @@
-import { b, type ByteString } from "../../base/bytes";
+import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { LF, type Lines } from "../../base/lines";
 import type { Image } from "../image";
 import { countBelow } from "../line-index";
 import type { Leniency } from "../match";
-import { isUnder } from "./heading";
 
 /** Stand-ins for the two ends of a file, so that a hunk that is tied to an end has it as one more line of context. */
-export const START = { text: b`\0start`, hash: 0x51a27 };
-export const END = { text: b`\0end`, hash: 0xe2d };
+export const START = b`\0start`;
+export const END = b`\0end`;
 
 export const BOM = b`\xef\xbb\xbf`;
 
@@ -30,7 +29,7 @@ export function bareLine(lines: Lines, index: number, newline: ByteString): Byte
 
 /** The same hash as the line index has: it ignores white space. */
 export function hashText(text: ByteString): number {
-  let hash = 0;
+  let hash = text === START || text === END ? 1 : 0;
   for (let at = 0; at < text.length; at++) {
     const byte = text.charCodeAt(at);
     if (byte > 0x20) hash = Math.imul(hash ^ byte, 0x01000193);
@@ -38,8 +37,25 @@ export function hashText(text: ByteString): number {
   return hash;
 }
 
+export function hasWords(text: ByteString): boolean {
+  return /[\w\x80-\xff]/.test(text);
+}
+
+/** Lines of the file, from 0, and what takes their place. */
+export interface Edit {
+  from: number;
+  to: number;
+  lines: ByteString[];
+}
+
+/** diff's default for a line that names a function. */
+const HEADING = /^[A-Za-z_$]/;
+/** `diff -p` cuts a function name to so many bytes, and git to more. */
+const SHORTEST_CUT = 40;
+/** How many lines above a hunk its function's first line is looked for. */
+const LONGEST_FUNCTION = 1000;
 /** Beyond this many, the exact number of a line's copies makes no difference. */
-const MANY_COPIES = 64;
+const MANY_COPIES = 32;
 
 /** The file that hunks are judged against. Lines are numbered from 0; line -1 is `START`, and line `count` is `END`. */
 export class Target {
@@ -50,7 +66,8 @@ export class Target {
   readonly newline: ByteString;
   private readonly texts: (ByteString | undefined)[];
   private readonly words = new Map<ByteString, { set: Set<string>; length: number }>();
-  private marked: [from: number, to: number][] | undefined;
+  private headings: Set<string> | undefined;
+  private marked: { starts: number[]; ends: number[] } | undefined;
 
   constructor(
     readonly image: Image,
@@ -66,19 +83,12 @@ export class Target {
 
   text(line: number): ByteString {
     if (line >= 0 && line < this.count) return (this.texts[line] ??= bareLine(this.lines, line, this.newline));
-    return line === -1 ? START.text : line === this.count ? END.text : "";
+    return line === -1 ? START : line === this.count ? END : "";
   }
 
-  /** The hashes of the lines `from` up to `to`. A line beyond the ends gets one that no text has in practice. */
-  hashes(from: number, to: number): Int32Array {
-    const result = new Int32Array(to - from).fill(-1);
-    const first = Math.max(0, from);
-    if (to > first && first < this.count) result.set(this.image.index.hashes.subarray(first, to), first - from);
-    // A typed array ignores a write outside it.
-    if (this.edges.bom) result[-from] = hashText(this.text(0));
-    result[-1 - from] = START.hash;
-    result[this.count - from] = END.hash;
-    return result;
+  hash(line: number): number {
+    const isIndexed = line > 0 && line < this.count;
+    return isIndexed ? this.image.index.hashes[line] : line < -1 || line > this.count ? -1 : hashText(this.text(line));
   }
 
   /** Whether the file has these lines from `line` on, as strictly as the options ask. */
@@ -111,57 +121,79 @@ export class Target {
     return words;
   }
 
+  /** The lines with this hash; of very many, only those around `near`. */
+  private copies(hash: number, near: number): number[] {
+    const positions = this.image.index.withHash(hash);
+    const middle = countBelow(positions, near);
+    const found: number[] = [];
+    for (let at = Math.max(0, middle - MANY_COPIES); at < Math.min(positions.length, middle + MANY_COPIES); at++)
+      if (this.image.index.hashes[positions[at]] === hash) found.push(positions[at]);
+    return found;
+  }
+
   copiesOf(hash: number): number {
-    const { index } = this.image;
-    const positions = index.withHash(hash);
-    if (positions.length > MANY_COPIES) return positions.length;
-    return positions.reduce((total, line) => total + (index.hashes[line] === hash ? 1 : 0), 0);
+    return this.copies(hash, 0).length;
   }
 
   /** Up to `most` lines with this hash on each side of `near`. */
   nearestCopies(hash: number, near: number, most: number): number[] {
-    const { index } = this.image;
-    const positions = index.withHash(hash);
-    const middle = countBelow(positions, near);
-    const around = positions.subarray(Math.max(0, middle - MANY_COPIES), middle + MANY_COPIES);
-    const copies = [...around].filter((line) => index.hashes[line] === hash);
-    return [
-      ...copies.filter((line) => line < near).slice(-most),
-      ...copies.filter((line) => line >= near).slice(0, most),
-    ];
+    const copies = this.copies(hash, near);
+    const middle = countBelow(copies, near);
+    return copies.slice(Math.max(0, middle - most), middle + most);
   }
 
+  /** Undefined if that can't be told. A language's own diff driver may have taken the heading from an indented line. */
   isUnder(heading: ByteString, line: number): boolean | undefined {
-    return isUnder(heading, this.lines.bytes, this.lines.starts[Math.max(0, Math.min(line, this.count))]);
-  }
-
-  /** Whether any of the lines `from` up to `to` belongs to a conflict that nobody has resolved. */
-  isInConflict(from: number, to: number): boolean {
-    this.marked ??= this.findConflicts();
-    return this.marked.some(([start, end]) => start < to && from < end);
-  }
-
-  /** The lines `from` up to `to`, with each conflict among them taken whole and settled for "theirs". */
-  asTheirs(from: number, to: number): ByteString[] {
-    const conflicts = (this.marked ??= this.findConflicts()).filter(([start, end]) => start < to && from < end);
-    const [first, last] = [Math.min(from, conflicts.at(0)?.[0] ?? from), Math.max(to, conflicts.at(-1)?.[1] ?? to)];
-    const texts: ByteString[] = [];
-    for (let line = first, isOurs = false; line < last; line++) {
-      isOurs ||= conflicts.some(([start]) => start === line);
-      if (!isOurs) texts.push(this.text(line));
-      isOurs &&= !/^={3,}\r?\n/.test(this.text(line));
+    if (heading === "") return undefined;
+    for (let above = Math.min(line, this.count) - 1; above >= Math.max(0, line - LONGEST_FUNCTION); above--) {
+      const text = this.text(above);
+      if (text.trimStart().startsWith(heading)) return true;
+      if (HEADING.test(text)) return false;
     }
-    return texts;
+    return undefined;
   }
 
-  private findConflicts(): [number, number][] {
-    const found: [number, number][] = [];
+  hasHeading(heading: ByteString): boolean {
+    const cut = (text: string): string => text.trimStart().slice(0, SHORTEST_CUT).trimEnd();
+    this.headings ??= new Set(Array.from({ length: this.count }, (_, line) => cut(this.text(line))));
+    return this.headings.has(cut(heading));
+  }
+
+  /** The lines `from` up to `to` with the edits made, without a BOM and with a last newline. */
+  edited(edits: readonly Edit[], from = 0, to = this.count): Buffer {
+    const { lines, count, edges } = this;
+    const chunks: Buffer[] = [];
+    const keep = (first: number, end: number): void => {
+      if (first >= end) return;
+      chunks.push(lines.slice(first, end).subarray(first === 0 && edges.bom ? BOM.length : 0));
+      if (end === count && edges.open) chunks.push(toBuffer(this.newline));
+    };
+    let line = Math.max(0, from);
+    for (const edit of edits) {
+      keep(line, edit.from);
+      chunks.push(toBuffer(edit.lines.join("")));
+      line = edit.to;
+    }
+    keep(line, Math.min(to, count));
+    return Buffer.concat(chunks);
+  }
+
+  /** The conflicts that nobody has resolved, and that reach into the lines `from` up to `to`. */
+  conflictsIn(from: number, to: number): [start: number, end: number][] {
+    const { starts, ends } = (this.marked ??= this.findConflicts());
+    const first = countBelow(ends, from + 1);
+    return starts.slice(first, countBelow(starts, to)).map((start, at) => [start, ends[first + at]]);
+  }
+
+  private findConflicts(): { starts: number[]; ends: number[] } {
+    const found = { starts: [] as number[], ends: [] as number[] };
     if (!this.lines.bytes.includes("<<< ")) return found;
     for (let line = 0, start = -1; line < this.count; line++) {
       const text = this.text(line);
       if (/^(?:<{3,} ours\r?\n|<{7} )/.test(text) && start < 0) start = line;
       if (!/^(?:>{3,} theirs\r?\n|>{7} )/.test(text) || start < 0) continue;
-      found.push([start, line + 1]);
+      found.starts.push(start);
+      found.ends.push(line + 1);
       start = -1;
     }
     return found;

@@ -2,7 +2,7 @@
 import { b, type ByteString } from "../../base/bytes";
 import { hasId, type HashName } from "../../base/object-id";
 import { checkMerge, type Fault } from "../../check/check";
-import type { Verdict } from "../../hunk/judge/judge";
+import type { Verdict } from "../../hunk/judge/verdict";
 import type { HunkOptions } from "../../hunk/options";
 import type { HunkResult } from "../../hunk/result";
 import { type Hunk, hunkNumber, pathOf } from "../../patch/model";

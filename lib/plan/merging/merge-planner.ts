@@ -1,11 +1,14 @@
 import { b, looksBinary } from "../../base/bytes";
 import { CR, LF } from "../../base/lines";
 import { EXECUTABLE, isRegular, REGULAR, typeOf } from "../../base/mode";
-import { hasId } from "../../base/object-id";
+import { blobId, isAbbreviatedId } from "../../base/object-id";
 import { applyHunks } from "../../hunk/apply-hunks";
-import type { Verdict } from "../../hunk/judge/judge";
+import type { Verdict } from "../../hunk/judge/verdict";
+import { Image } from "../../hunk/image";
+import { Matcher } from "../../hunk/match";
 import { mergeHunks, type MergedHunks } from "../../hunk/merge-hunks";
 import { type Applied, type HunkResult, isRejected } from "../../hunk/result";
+import { Searcher } from "../../hunk/search";
 import { Sides } from "../../hunk/sides";
 import { withoutEdges } from "../../merge/edges";
 import { hasConflictMarkers } from "../../merge/markers";
@@ -74,7 +77,7 @@ export class MergePlanner extends ContentPlanner {
 
   private async attempt(current: Buffer, refused: ReadonlyMap<Hunk, Verdict>): Promise<Attempt> {
     const { file } = this.result;
-    const options = { ...this.hunkOptions, sideById: () => this.sideById(current) };
+    const options = { ...this.hunkOptions, sideById: this.sideById(current) };
     const judged = await mergeHunks(current, file.hunks, options, () => this.textDriver(), refused);
     const { results, fitsAsIs, isAsStated, unmarked } = judged;
     const state = combinedState(results.flatMap(statesOf));
@@ -101,7 +104,8 @@ export class MergePlanner extends ContentPlanner {
 
   private sideById(content: Buffer): "old" | "new" | undefined {
     const { oldId, newId } = this.result.file;
-    const [isOld, isNew] = [oldId, newId].map((id) => hasId(content, id, this.repo.settings.hash));
+    const id = isAbbreviatedId(oldId) || isAbbreviatedId(newId) ? blobId(content, this.repo.settings.hash) : "";
+    const [isOld, isNew] = [oldId, newId].map((each) => isAbbreviatedId(each) && id.startsWith(each.toLowerCase()));
     return isOld === isNew ? undefined : isOld ? "old" : "new";
   }
 
@@ -161,10 +165,12 @@ export class MergePlanner extends ContentPlanner {
     const found = looksBinary(ours) ? undefined : await this.patchedBase(ours);
     if (!found) return false;
     const { base, theirs } = found;
+    const image = new Image(base);
+    const searcher = new Searcher(image);
     const hasTwin = (hunk: Hunk): boolean => {
-      const { preimage } = new Sides(hunk, {});
-      const text = preimage.slice(0, preimage.count);
-      return base.indexOf(text) !== base.lastIndexOf(text);
+      const matcher = new Matcher(image, new Sides(hunk, {}).preimage, {}, false);
+      const first = searcher.nearest(matcher, 0);
+      return first !== undefined && searcher.nearest(matcher, first, first) !== undefined;
     };
     if (!this.result.file.hunks.some(hasTwin)) return false;
     return !mergeText(base, ours, theirs.content, await this.textDriver()).content.equals(fitted);

@@ -23,7 +23,7 @@ describe("the judge, where only a twin is left", () => {
   it("gives one place to one hunk", async () => {
     const box = sandbox().write({ f: numbered(40) + unfixed });
     const said = await exits(box, 1, ["--merge"], { input: edit("f", ...hunk(4, "a"), ...hunk(55, "b", 1)) });
-    assert.match(said, /Hunk #1 of f matches at line 44, but another hunk belongs there/);
+    assert.match(said, /Hunk #2 of f matches at line 44, but another hunk belongs there/);
     assert.equal(box.read("f"), numbered(40) + fixed);
   });
 
