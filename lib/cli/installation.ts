@@ -1,5 +1,6 @@
-/** The flags that concern the installed package itself. */
+/** What concerns the installed package itself: its folders, its dependencies and its addon. */
 import { spawnSync } from "node:child_process";
+import { createRequire } from "node:module";
 import { delimiter } from "node:path";
 import { b, fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
@@ -14,6 +15,12 @@ export function shimFolder(): string {
       "fatal",
     );
   return folder;
+}
+
+/** Loads a dependency that is an ES module, wherever the package manager keeps it. */
+export function importDependency(name: string): Promise<unknown> {
+  const load = createRequire(__filename)(`${packageRoot()}/bin/import.js`) as (name: string) => Promise<unknown>;
+  return load(name);
 }
 
 /** Runs the builder of the addon, which reports for itself, and returns its exit status. */
