@@ -99,6 +99,20 @@ describe("on a simulated macOS", () => {
         );
       });
 
+      it("are one file to --sync, from run to run", () => {
+        for (const files of [{}, { [one]: "old\n" }]) {
+          const isThere = one in files;
+          const newToNewer = edit(other, "@@ -1 +1 @@", "-new", "+newer");
+          const box = withSeries(files, isThere ? oldToNew(one) : creation(one), newToNewer);
+          exits(0, box, [...SERIES, "--sync"]);
+          assert.equal(box.read(one), "newer\n");
+          exits(0, box.write({ "../home/series": "0\n" }), [...SERIES, "--sync"]);
+          assert.equal(box.read(one), "new\n");
+          exits(0, box, [...SERIES, "--sync", "-R"]);
+          assertFiles(box, files);
+        }
+      });
+
       it("stay two files on a disk that tells them apart", () => {
         const box = withSeries({}, creation(one, "first"), creation(other, "old"), oldToNew(other));
         box.git("tsapply", ...SERIES);
@@ -116,6 +130,14 @@ describe("on a simulated macOS", () => {
       exits(1, box, [...SERIES, "--merge"]);
       assert.equal(box.read("Readme"), "new\n");
       exits(0, box, ["--abort"]);
+      assertFiles(box, { README: "old\n", g: "mine\n" });
+    });
+
+    it("has its old name again after --sync -R", () => {
+      const box = renaming("new");
+      exits(0, box, [...SERIES, "--sync"]);
+      assert.equal(box.read("Readme"), "new\n");
+      exits(0, box, [...SERIES, "--sync", "-R"]);
       assertFiles(box, { README: "old\n", g: "mine\n" });
     });
 

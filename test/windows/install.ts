@@ -9,7 +9,8 @@ it("the tarball installs with npm, and a postinstall script patches a package", 
   const name = "node_modules/is-number/index.js";
   const folder = new Folder({
     "package.json": JSON.stringify({
-      scripts: { postinstall: "git-tsapply --series patches/series --skip-applied" },
+      // Wine's cmd.exe gives up in the middle of the batch file that npm writes for any command.
+      scripts: { postinstall: "node node_modules/git-tsapply/bin/git-tsapply --series patches/series --sync" },
       dependencies: { "git-tsapply": `file:${TEST_TARBALL}`, "is-number": "7.0.0" },
     }),
     "patches/series": "loose.patch\r\n",
@@ -29,6 +30,7 @@ it("the tarball installs with npm, and a postinstall script patches a package", 
     return stdout;
   };
   assert.match(npm("install"), /^> node scripts\/postinstall\.mjs/m);
+  assert.match(folder.read("node_modules/.bin/git-tsapply.cmd"), /bin\\git-tsapply" %\*/);
   assert.match(folder.read(name), /^\/\/ patched$/m);
   assert.match(folder.run(process.execPath, ["node_modules/git-tsapply/bin/git-tsapply", "-h"]).stdout, /--3way/);
 });

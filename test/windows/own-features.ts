@@ -73,6 +73,65 @@ describe("a series", () => {
   });
 });
 
+describe("--sync", () => {
+  const SYNC = ["--series", "patches\\series", "--sync"];
+  const name = "node_modules/tea/index.js";
+  const withPatches = (file: string, ends = (text: string) => text) =>
+    new Folder({
+      [file]: ends(numbered(20)),
+      "patches/series": crlf(lines("a.patch", "b.patch")),
+      "patches/a.patch": setLine(file, 5, "five") + creation("run.sh", "new", "100755"),
+      "patches/b.patch": setLine(file, 15, "fifteen"),
+    });
+
+  it("follows the series in a plain tree with no git, through an edit, a new file and a reinstall", () => {
+    const folder = withPatches(name);
+    folder.exits(0, SYNC, NO_GIT);
+    assert.equal(folder.exits(0, SYNC, NO_GIT), "");
+    folder.write({ "patches/series": "b.patch\r\n", "node_modules/tea/log": "" });
+    folder.write({ [name]: folder.read(name).replace("line 10", "mine") }).exits(0, SYNC, NO_GIT);
+    assert.equal(folder.read(name), numbered(20, { 10: "mine", 15: "fifteen" }));
+    assert.ok(!("run.sh" in folder.files()));
+    folder.write({ node_modules: null, [name]: numbered(20) }).exits(0, SYNC, NO_GIT);
+    assert.equal(folder.read(name), numbered(20, { 15: "fifteen" }));
+    folder.exits(0, [...SYNC, "-R"], NO_GIT);
+    assert.equal(folder.read(name), numbered(20));
+  });
+
+  it("and --save work on tracked files under core.autocrlf", () => {
+    const folder = withPatches("f", crlf).init({ "core.autocrlf": "true" });
+    folder.git("add", "f");
+    folder.git("commit", "-m", "Base");
+    folder.exits(0, SYNC);
+    const edited = crlf(numbered(20, { 5: "five", 10: "mine", 15: "fifteen" }));
+    folder.write({ f: edited }).exits(0, ["--series", folder.path("patches/series"), "--save", "patches\\c.patch"]);
+    assert.equal(folder.read("patches/series"), crlf(lines("a.patch", "b.patch", "c.patch")));
+    assert.match(folder.read("patches/c.patch"), /^-line 10\n\+mine\n/m);
+    assert.doesNotMatch(folder.read("patches/c.patch"), /run\.sh/);
+    folder.exits(0, [...SYNC, "-R"]);
+    assert.equal(folder.read("f"), crlf(numbered(20)));
+    folder.exits(0, SYNC);
+    assert.equal(folder.read("f"), edited);
+  });
+
+  it("is recovered after a kill, and takes over the dead run's lock", () => {
+    const folder = withPatches(name);
+    const before = folder.files();
+    assert.notEqual(folder.tsapply(SYNC, beforeRename(folder, 3, KILL)).status, 0);
+    folder.exits(0, ["--recover"]);
+    folder.exits(0, [...SYNC, "--check"]);
+    assert.equal(folder.read(name), before[name]);
+    folder.exits(0, SYNC);
+    assert.equal(folder.read(name), numbered(20, { 5: "five", 15: "fifteen" }));
+    assert.deepEqual(
+      Object.keys(folder.files())
+        .filter((each) => !(each in before))
+        .sort(),
+      [".tsapply-sync", "run.sh"],
+    );
+  });
+});
+
 describe("the transaction", () => {
   const before = { a: numbered(9), b: numbered(9), "d/gone": "old\n" };
   const input = setLine("a", 5, "five") + setLine("b", 5, "five") + deletion("d/gone") + creation("e/new");
