@@ -1,3 +1,5 @@
+import type Yargs from "yargs";
+import { importDependency } from "./installation";
 import { OPTION_GROUPS, type OptionSpec, USAGE } from "./option-table";
 
 const WIDTH = 88;
@@ -13,7 +15,7 @@ export function synopsis({ short, long, argument }: OptionSpec): string {
 
 /** The text of `-h`. All of yargs is loaded for this, and for nothing else. */
 export async function helpText(): Promise<string> {
-  const { default: yargs } = await import("yargs");
+  const { default: yargs } = (await importDependency("yargs")) as { default: typeof Yargs };
   const parser = yargs([]).locale("en").scriptName("").help(false).version(false).wrap(WIDTH).usage(`usage: ${USAGE}`);
   for (const { title, options } of OPTION_GROUPS) {
     for (const option of options) {
