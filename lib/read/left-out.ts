@@ -53,12 +53,12 @@ export interface LeftOut {
 }
 
 /** Whether a diff behind a margin only repeats one that the input also has without, as a reply repeats a patch. */
-function isRepeat(lines: Lines, { at }: LeftOut, to: number): boolean {
+function isRepeat(lines: Lines, at: number, known: Set<ByteString>): boolean {
   const margin = prefixOfDiff(lines, at) ?? "";
-  for (let line = at; line < to && lines.startsWith(line, margin); line++) {
+  for (let line = at; line < at + LONGEST_HEADER && lines.startsWith(line, margin); line++) {
     const text = lines.string(line).slice(margin.length);
     if (!/^[+-]/.test(text) || text.startsWith("--- ")) continue;
-    if (!lines.bytes.includes(`\n${text}`, 0, "latin1")) return false;
+    if (!known.has(text)) return false;
     if (!text.startsWith("+++ ")) return true;
   }
   return false;
@@ -71,8 +71,7 @@ class Gap {
   /** A description comes before the diff that it describes, and may show examples. A message is one with a header. */
   private within: "description" | "message" | "diff" | "version-diff";
   private open: PartKind | undefined;
-  /** The diffs behind a margin in the current description. */
-  private examples: LeftOut[] = [];
+  private partsBeforeMessage = 0;
 
   constructor(
     { lines }: Parsed,
@@ -91,11 +90,18 @@ class Gap {
     if (stray !== undefined) this.name("past-count", stray);
     for (let at = this.from; at < this.to; at++) {
       const messageEnd = messageEnds.get(at);
-      if (messageEnd !== undefined) [at, this.within] = [messageEnd - 1, "diff"];
-      else this.look(at, kindOf(this.lines, at));
+      if (messageEnd === undefined) this.look(at, kindOf(this.lines, at));
+      else at = this.endMessage(messageEnd) - 1;
     }
-    if (this.within !== "message" || !this.after) this.endDescription();
-    return this.parts.sort((one, other) => one.at - other.at);
+    if (this.within === "message" && this.after) this.endMessage(this.to);
+    return this.parts;
+  }
+
+  /** A diff behind a margin is an example, if a diffstat or a file's patch comes at the end of its message. */
+  private endMessage(end: number): number {
+    for (const part of this.parts.splice(this.partsBeforeMessage)) if (part.kind !== "described") this.parts.push(part);
+    [this.within, this.open] = ["diff", undefined];
+    return end;
   }
 
   private pastCount(): number | undefined {
@@ -107,18 +113,13 @@ class Gap {
     return hunk && firstChange(lines, from, Math.min(this.to, endOfRun(lines, from)));
   }
 
-  private endDescription(): void {
-    for (const example of this.examples.splice(0))
-      if (!isRepeat(this.lines, example, this.to)) this.parts.push(example);
-  }
-
   private name(kind: PartKind, at: number): void {
-    (kind === "described" ? this.examples : this.parts).push({ kind, at });
+    this.parts.push({ kind, at });
     this.open = ONE_LINE.includes(kind) ? undefined : kind;
   }
 
   private look(at: number, kind: LineKind): void {
-    if (kind === "message-start") this.endDescription();
+    if (kind === "message-start") this.partsBeforeMessage = this.parts.length;
     if (kind === "message-start" || kind === "version-diff")
       [this.within, this.open] = [kind === "message-start" ? "message" : kind, undefined];
     if (this.within === "version-diff") return;
@@ -190,9 +191,13 @@ export function leftOutOf(parsed: Parsed): LeftOut[] {
   for (let index = 0; index <= files.length; index++) {
     const [before, after] = [index > 0 ? files[index - 1] : undefined, files.at(index)];
     const [from, to] = [before?.lastLine ?? 0, after ? after.inputLine - 1 : lines.count];
-    if (from < to) for (const part of new Gap(parsed, from, to, before, after).account(messageEnds)) parts.push(part);
+    // `diff -r` puts one line above each file.
+    if (from === to || (after && from + 1 === to && kindOf(lines, from) === "preamble")) continue;
+    for (const part of new Gap(parsed, from, to, before, after).account(messageEnds)) parts.push(part);
   }
-  return parts;
+  if (!parts.some(({ kind }) => kind === "described")) return parts;
+  const known = new Set(Array.from({ length: lines.count }, (_each, at) => lines.string(at)));
+  return parts.filter(({ kind, at }) => kind !== "described" || !isRepeat(lines, at, known));
 }
 
 /** A warning for each part that is left out of the input called `name`. */

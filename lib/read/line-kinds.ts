@@ -57,7 +57,7 @@ function kindOfText(text: ByteString): LineKind {
   return PATTERNS.find(([, pattern]) => pattern.test(text))?.[0] ?? "prose";
 }
 
-/** Makes no string for a hunk's line or a `diff --git` line, which are nearly all of a patch. */
+/** Makes no string for a hunk's line or a `diff` line, which are nearly all of a patch. */
 export function kindOf(lines: Lines, at: number): LineKind {
   const first = lines.first(at);
   if (first === SPACE) return "context";
@@ -66,7 +66,9 @@ export function kindOf(lines: Lines, at: number): LineKind {
   if (first === MINUS) return isFileNames(lines, at) ? "file-names" : isSignature(lines, at) ? "signature" : "removed";
   if (isEmptyLine(lines, at)) return "empty";
   if (at >= lines.count) return "end";
-  return lines.startsWith(at, GIT_HEADER) ? "git-header" : kindOfText(windowAt(lines, at));
+  if (lines.startsWith(at, GIT_HEADER)) return "git-header";
+  const isDiffCommand = lines.startsWith(at, "diff ") && !lines.startsWith(at, "diff --c");
+  return isDiffCommand ? "preamble" : kindOfText(windowAt(lines, at));
 }
 
 export function isForeign(kind: string): kind is ForeignKind {

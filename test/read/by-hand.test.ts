@@ -1,6 +1,7 @@
 /** Diffs as people and language models write them. */
 import { cases } from "../support/damage-run";
 import { first, firstBody, header, original, patch, patched, second } from "../support/damage-sample";
+import { formatted, mail } from "../support/mailers";
 import { lines, numbered } from "../support/text";
 import { diffOf, withoutIds } from "./repair/diffs";
 
@@ -162,6 +163,10 @@ describe("a part that is left out", () => {
         says: /^warning: <stdin>:17: a file that is only named/m,
       },
       "but not an example in a message": { patch: `Subject: Fix\n\nAs in:\n\n${indented}\n${patch}`, says: /^$/ },
+      "nor a subject that quotes a header": {
+        patch: mail(formatted(patch)).replace("[PATCH]", "[PATCH] Read diff --git a/x b/x"),
+        says: /^$/,
+      },
       "nor an interdiff": { patch: `${patch}\nInterdiff against v1:\n${indented}-- \n2.55.0\n`, says: /^$/ },
       "nor a sentence that starts like diff's": { patch: `Only in Debian: we need this\n\n${patch}`, says: /^$/ },
     },
