@@ -1,5 +1,5 @@
 /** The parts of docs/ that the manual page repeats. They are read from there, so that each has one source. */
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 
 /** A row of a Markdown table. Of its markup, only backquotes are left. */
 type Row = string[];
@@ -17,10 +17,11 @@ function tablesOf(text: string): Row[][] {
   return (text.match(/^(\|.*\n)+/gm) ?? []).map((table) => table.split("\n").slice(2, -1).map(cellsOf));
 }
 
-/** The first table of docs/compatibility.md: a case, what git does, and what we do. */
-export function differences(): Row[] {
-  const [table] = tablesOf(read("compatibility.md"));
-  if (table?.[0].length !== 3) throw new Error("docs/compatibility.md must start with a table of three columns");
+/** The first table under a heading, whose rows must have so many cells. */
+export function tableUnder(page: string, heading: string, columns: number): Row[] {
+  const [table] = tablesOf(read(page).split(`# ${heading}\n`)[1] ?? "");
+  if (table?.[0].length !== columns)
+    throw new Error(`docs/${page} needs a table of ${columns} columns under "${heading}"`);
   return table;
 }
 
@@ -43,12 +44,9 @@ function outlineOf(object: object, indent: string): string[] {
   return [...lines, `${line.slice(0, -1)} }`];
 }
 
-/** The outline of the docs' fullest example of the JSON, and the two tables after it: its fields, and a patch's outcomes. */
-export function jsonReference(): { page: string; outline: string[]; fields: Row[]; outcomes: Row[] } {
-  for (const page of readdirSync("docs").filter((name) => name.endsWith(".md"))) {
-    const [, example, rest] = /^```json\n(\{\n[^`]*"exitCode"[^`]*"hunks"[^`]*)^```$([^]*)/m.exec(read(page)) ?? [];
-    const [fields, outcomes] = example ? tablesOf(rest) : [];
-    if (outcomes) return { page, outline: outlineOf(JSON.parse(example) as object, ""), fields, outcomes };
-  }
-  throw new Error("no page in docs/ has an example of the JSON with two tables after it");
+/** The outline of the example of the JSON. */
+export function jsonOutline(): string[] {
+  const example = /^```json\n([^`]*)^```$/m.exec(read("library.md"));
+  if (!example) throw new Error("docs/library.md needs an example of the JSON");
+  return outlineOf(JSON.parse(example[1]) as object, "");
 }
