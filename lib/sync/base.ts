@@ -23,7 +23,7 @@ import { isRegular } from "../base/mode";
 import { ancestorsOf } from "../base/paths";
 import type { Workspace } from "../repo/workspace";
 import { Committed } from "./committed";
-import { type History, keepsChanges, rebase, takeOff, versionAfter } from "./history";
+import { acrossRename, type Histories, type History, keepsChanges, rebase, takeOff, versionAfter } from "./history";
 import { isReinstalled } from "./installation";
 import type { SyncedFile, SyncedFiles } from "./stored-files";
 import { isSame, mergeVersions, type Version, versionAt } from "./version";
@@ -84,7 +84,7 @@ export async function lookAt(
   return known;
 }
 
-export function baseOf(known: Known): Base {
+function baseOf(known: Known): Base {
   const { now, clean, source, recorded } = known;
   const withEdit = (to: Version): Base => ({
     ...known,
@@ -92,7 +92,7 @@ export function baseOf(known: Known): Base {
     edit: isSame(to, clean) ? undefined : { from: clean, to },
   });
   if (!recorded || isSame(now, recorded.before) || isSame(now, clean)) return withEdit(now);
-  if (!now) return withEdit(source === "HEAD" ? clean : recorded.before);
+  if (!now) return withEdit(mergeVersions(recorded.clean, recorded.before, clean) ?? recorded.before);
 
   const history = (source === "HEAD" && rebase(recorded, clean)) || recorded;
   const { rest, present, clashing } = takeOff(history, now);
@@ -104,13 +104,51 @@ export function baseOf(known: Known): Base {
   return isReplaced ? { now, clean: now, source: "disk", start: now } : withEdit(rest);
 }
 
+/** An edit of a file that a patch has renamed belongs to its old path, and goes wherever that is renamed next. */
+export function basesOf(known: ReadonlyMap<ByteString, Known>): Map<ByteString, Base> {
+  const bases = new Map([...known].map(([path, each]) => [path, baseOf(each)]));
+  for (const [path, { now, clean, source, recorded }] of known) {
+    const origin = bases.get(recorded?.renamedFrom ?? "");
+    if (!recorded?.renamedFrom || !origin?.recorded || !now || clean || isSame(now, versionAfter(recorded))) continue;
+    const history = { ...acrossRename(origin.recorded, recorded), clean: origin.recorded.before };
+    const { start, edit, clash } = baseOf({ now, clean: history.clean, source: "HEAD", recorded: history });
+    if (clash !== undefined || (edit && edit.from !== start) || (origin.edit && origin.edit.from !== origin.start))
+      continue;
+    const to = mergeVersions(start, edit ? edit.to : start, origin.edit ? origin.edit.to : origin.start);
+    if (!to) continue;
+    bases.set(path, { now, clean, source, recorded, start: clean });
+    bases.set(recorded.renamedFrom, { ...origin, edit: { from: origin.start, to } });
+  }
+  return bases;
+}
+
 /** The base with the user's edit made first, for a series that fits only so. Undefined if there is no such edit. */
 export function editedFirst(base: Base | undefined): Base | undefined {
   return base?.edit && base.edit.from === base.start ? { ...base, start: base.edit.to, edit: undefined } : undefined;
 }
 
-/** What a file is to hold: the result of the series, with the user's edit. Undefined if those clash. */
-export function withUsersEdit({ edit }: Base, history: History): Version | undefined {
+/** What each file is to hold: the result of the series, with the user's edit. Undefined where those clash. */
+export function withUsersEdits(
+  bases: ReadonlyMap<ByteString, Base>,
+  histories: Histories,
+): Map<ByteString, Version | undefined> {
+  const results = new Map<ByteString, Version | undefined>();
+  for (const [path, history] of histories) {
+    const base = bases.get(path);
+    results.set(path, base?.clash === undefined ? withUsersEdit(base, history) : undefined);
+  }
+  for (const [path, history] of histories) {
+    const { renamedFrom = "" } = history;
+    const [origin, source, own] = [bases.get(renamedFrom), histories.get(renamedFrom), bases.get(path)];
+    if (!origin?.edit?.to || !source || own?.edit || own?.clash !== undefined) continue;
+    const moved = withUsersEdit(origin, acrossRename(source, history));
+    if (moved !== undefined) results.set(path, moved).set(renamedFrom, null);
+  }
+  return results;
+}
+
+export function withUsersEdit(base: Base | undefined, history: History): Version | undefined {
+  const edit = base?.edit;
   const result = versionAfter(history);
   if (!edit) return result;
   const merged = mergeVersions(edit.from, edit.to, result);

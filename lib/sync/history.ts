@@ -1,7 +1,7 @@
 /* What the patches of a series did to one path, and how that is taken out of a file that has changed since. */
 import type { ByteString } from "../base/bytes";
 import { Lines } from "../base/lines";
-import { diffLines } from "../merge/diff";
+import { type Change, diffLines } from "../merge/diff";
 import { isSame, isText, mergeVersions, type Version } from "./version";
 
 /** `patch` is a place in the series, from 0. */
@@ -13,6 +13,8 @@ export interface Step {
 export interface History {
   before: Version;
   steps: Step[];
+  /** For a file that the series made by renaming another, that one's path. */
+  renamedFrom?: ByteString;
 }
 
 export type Histories = Map<ByteString, History>;
@@ -27,23 +29,57 @@ export function versionsAfter(histories: Histories, count = Infinity): Map<ByteS
   return new Map([...histories].map(([path, history]) => [path, versionAfter(history, count)]));
 }
 
+/** A renamed file's history from its old path on, as if it had never moved. */
+export function acrossRename(source: History, target: History): History {
+  const moved = target.steps[0].patch;
+  return { before: source.before, steps: [...source.steps.filter(({ patch }) => patch < moved), ...target.steps] };
+}
+
+/** Each list of patches is last first. */
 export interface TakenOff {
   rest: Version;
-  /** The patches whose changes were in the file, and those whose lines have been edited. Each list is last first. */
+  /** Those that were in the file, in whole or in part. */
   present: number[];
+  /** Those whose lines have been edited, or that were only partly there. */
   clashing: number[];
 }
 
-/** Merges each step out of `version`, last first. A step that isn't there changes nothing, and one that clashes stays. */
+/** Merges each step out of `version`, last first. A step that isn't there changes nothing, and one that conflicts stays. */
 export function takeOff(history: History, version: Version): TakenOff {
   const result: TakenOff = { rest: version, present: [], clashing: [] };
   for (const { patch, after } of history.steps.toReversed()) {
-    const merged = mergeVersions(after, result.rest, versionAfter(history, patch));
+    const [{ rest }, before] = [result, versionAfter(history, patch)];
+    const merged = mergeVersions(after, rest, before);
     if (merged === undefined) result.clashing.push(patch);
-    else if (!isSame(merged, result.rest)) result.present.push(patch);
-    if (merged !== undefined) result.rest = merged;
+    if (merged === undefined || isSame(merged, rest)) continue;
+    const again = mergeVersions(before, merged, after);
+    if (again && rest && !again.content.equals(rest.content)) result.clashing.push(patch);
+    result.present.push(patch);
+    result.rest = merged;
   }
   return result;
+}
+
+/**
+ * For a step that clashes with `edited`: whether it seems never to have been applied. That is so if the file has none
+ * of its changes, and still has the old lines of one. An edit next to a change clashes either way.
+ */
+export function seemsUnapplied(history: History, patch: number, edited: Version): boolean {
+  const [before, after] = [versionAfter(history, patch), versionAfter(history, patch + 1)];
+  if (!isText(before) || !isText(after) || !isText(edited)) return false;
+  const [old, patched, now] = [before, after, edited].map(({ content }) => Lines.of(content));
+  const edits = diffLines(old, now);
+  const found = diffLines(old, patched).map(({ oldStart, oldCount, newStart, newCount }) => {
+    const isThere = (edit: Change): boolean =>
+      oldCount > 0
+        ? edit.oldStart < oldStart + oldCount && oldStart < edit.oldStart + edit.oldCount
+        : edit.oldStart <= oldStart && oldStart <= edit.oldStart + edit.oldCount && edit.newCount > edit.oldCount;
+    const edit = edits.find(isThere);
+    if (!edit) return "old lines";
+    const written = patched.slice(newStart, newStart + newCount);
+    return now.slice(edit.newStart, edit.newStart + edit.newCount).includes(written) ? "change" : "edit";
+  });
+  return found.includes("old lines") && !found.includes("change");
 }
 
 /** The same steps on a newer base, less whatever that has of them. Undefined if their result clashes with it. */

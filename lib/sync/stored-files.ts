@@ -65,6 +65,7 @@ export function storeFiles(files: SyncedFiles): { path: ByteString; installation
     clean: isSame(file.before, file.clean) ? undefined : storeVersion(file.clean, file.before),
     steps: file.steps.map(({ patch, after }) => ({ patch, after: storeVersion(after, versionAfter(file, patch)) })),
     id: idOf(versionAfter(file)),
+    renamedFrom: file.renamedFrom,
     installation: file.installation,
   }));
 }
@@ -115,11 +116,12 @@ export function loadFiles({ files, patches }: SyncedQueue, settings: Settings): 
 
   const loadFile = (stored: unknown): [ByteString, SyncedFile] => {
     check(isObject(stored) && isBytes(stored.path) && Array.isArray(stored.steps));
-    const { path, installation } = stored;
+    const { path, renamedFrom, installation } = stored;
+    check(renamedFrom === undefined || (isBytes(renamedFrom) && stored.steps.length > 0));
     check(installation === undefined || isInstallation(installation));
     const before = loadVersion(stored.before, null);
     const clean = stored.clean === undefined ? before : loadVersion(stored.clean, before);
-    const file: SyncedFile = { before, clean, steps: [], installation };
+    const file: SyncedFile = { before, clean, steps: [], renamedFrom, installation };
     for (const step of stored.steps as unknown[]) {
       check(isObject(step) && isCount(step.patch) && step.patch < patches.length);
       check(step.patch > (file.steps.at(-1)?.patch ?? -1));

@@ -9,6 +9,7 @@ import { type Known, lookAt } from "./base";
 import type { CleanCopy } from "./clean-copy";
 import { changedFiles, Committed } from "./committed";
 import type { SyncedFiles } from "./stored-files";
+import { isSame } from "./version";
 import { filesBelow, isWithin } from "./walk";
 
 export interface Search {
@@ -66,14 +67,15 @@ export async function findUnsaved(search: Search, workspace: Workspace): Promise
   const [staged, unignored] = [new Set(tracked), new Set(untracked)];
   for (const [path, { now, source, recorded }] of known) {
     if (source === "HEAD" && (now || recorded || !copy?.files.has(path))) continue;
-    if (recorded?.steps.length) continue;
     // Among tracked files, a new one is as likely a log or a secret as a part of the change. It has to be asked for.
     const isAmongTracked = committed.hasFolder(parentOf(path)) && !copy?.files.has(path);
     const isAskedFor =
       unignored.has(path) && (copy?.covers(parentOf(path)) || named.some((each) => isWithin(path, each)));
     let clean = isAmongTracked ? undefined : copy?.versionAt(path);
     if (clean && now && !settings.fileMode) clean = { ...clean, mode: now.mode };
-    if (clean !== undefined) known.set(path, { now, clean, source: "record" });
+    // A copy that was made after patching is no cleaner than the record.
+    if (recorded?.steps.some(({ after }) => clean === undefined || isSame(after, clean))) continue;
+    if (clean !== undefined) known.set(path, { now, clean, source: "record", recorded });
     else if (staged.has(path) || (isAmongTracked && isAskedFor)) known.set(path, { now, clean: null, source: "HEAD" });
   }
   return {

@@ -86,6 +86,18 @@ for (const [kind, make] of Object.entries(TREES)) {
       await saves(box, save("a", F));
     });
 
+    it("doesn't take a patch for applied because an edit is next to its line, or on one of them", async () => {
+      const box = await synced(make(), { a: change(F, { 5: "five", 20: "twenty" }) });
+      for (const line of [5, 6])
+        for (const name of ["a", "c"])
+          await refuses(box.write({ [F]: text({ [line]: "mine" }) }), save(name), /lacks the changes of a/);
+    });
+
+    it("takes a hunk out of a patch, and adds to a file that it creates", async () => {
+      const box = await synced(make(), { a: change(F, both) + creation("pkg/n") });
+      await saves(box.write({ [F]: text({ 20: "twenty" }), "pkg/n": "new\nmore\n" }), save("a"));
+    });
+
     it("makes no patch without an edit, and changes none", async () => {
       const box = await synced(make());
       await refuses(box, save("c"), /no edits to save/);
@@ -217,7 +229,22 @@ for (const kind of ["ignored", "plain"] as const) {
 
     it("amends a patch that --sync only found", async () => {
       const box = await synced(TREES[kind]({ ...BASE, [F]: text(both) }));
-      await saves(box.write({ [F]: text({ ...both, 5: "FIVE" }) }), save("a"));
+      await saves(box.write({ [F]: text({ ...both, 9: "mine" }) }), save("a"));
+      await saves(box.write({ [F]: text({ ...both, 9: "again" }) }), save("a"));
+      assert.match(await exits(setSeries(box, {}), 0, SYNC), /a stays in the tree/);
+      assert.match(box.read(F), /five/);
+    });
+
+    it("saves an edit that was made before the first --sync", async () => {
+      const box = await synced(TREES[kind]({ ...base, [F]: text({ 28: "mine" }) }).write(copyOf("pkg/")));
+      await saves(box, save("c", "--base", "../home/clean"), base);
+    });
+
+    it("still knows an edit after the series has been off", async () => {
+      const box = (await synced(TREES[kind]())).write({ [F]: text({ ...both, 28: "mine" }) });
+      await exits(box, 0, [...SYNC, "-R"]);
+      await exits(box, 0, SYNC);
+      await saves(box, save("c"));
     });
   });
 }

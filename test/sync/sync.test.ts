@@ -103,6 +103,27 @@ for (const [kind, make] of Object.entries(TREES)) {
       await refuses(setSeries(box, { a: five, c: inG }), SYNC, /error: pkg\/f: your edit clashes with b\n/);
     });
 
+    it("stops at an edit that undoes one hunk of a patch", async () => {
+      const box = make();
+      await synced(box, { a: change(F, { 5: "five", 20: "twenty" }) });
+      await refuses(box.write({ [F]: text({ 20: "twenty" }) }), SYNC, /your edit clashes with a\n.*--save a/);
+    });
+
+    it("carries edits along as patches rename their file", async () => {
+      const box = make();
+      await synced(box, { a: five });
+      box.write({ [F]: text({ 5: "five", 28: "before" }) });
+      await synced(box, { a: five, b: move("rename", F, "pkg/one") });
+      assert.equal(box.read("pkg/one"), text({ 5: "five", 28: "before" }));
+      const mine = { 12: "after", 28: "before" };
+      assert.equal(await exits(box.write({ "pkg/one": text({ 5: "five", ...mine }) }), 0, SYNC), "");
+      if (kind === "tracked") box.git("checkout", "-f");
+      await synced(box, { b: move("rename", F, "pkg/two") });
+      assert.deepEqual(filesOf(box), filesOf(TREES.plain({ [G]: text(), "pkg/two": text(mine) })));
+      await synced(box, {});
+      assert.deepEqual(filesOf(box), filesOf(TREES.plain({ ...BASE, [F]: text(mine) })));
+    });
+
     it("stops at an edit of a line that a new patch changes", async () => {
       const box = make();
       await synced(box, { a: five });
@@ -201,6 +222,24 @@ describe("--sync on tracked files", () => {
     await synced(box, { a: change(F, { 5: "newer" }, { 5: "new" }) });
     await synced(box, {});
     assert.equal(box.read(F), text({ 5: "new" }));
+  });
+
+  it("brings back an uncommitted file that a patch deleted", async () => {
+    const box = TREES.tracked().write({ [F]: "old\n" });
+    await synced(box, { a: deletion(F) });
+    await synced(box, {});
+    assert.equal(box.read(F), "old\n");
+  });
+
+  it("names the conflict markers that git checkout -m leaves", async () => {
+    const box = TREES.tracked().commit({ [F]: text({ 5: "upstream" }) });
+    box.git("checkout", "-q", "HEAD~");
+    await synced(box, { a: five });
+    box.git("checkout", "-qm", "main");
+    setSeries(box, { a: change(F, { 5: "newer" }, { 5: "upstream" }) });
+    await refuses(box, SYNC, /^error: pkg\/f has conflict markers\nhint: .*git checkout HEAD/);
+    box.git("checkout", "HEAD", F);
+    await exits(box, 0, SYNC);
   });
 
   it("doesn't take a patch for applied where an edit has undone HEAD's copy of it", async () => {

@@ -3,7 +3,7 @@ import { b, type ByteString } from "../../base/bytes";
 import type { Input } from "../../queue/inputs";
 import { amend } from "../../sync/amend";
 import type { Known } from "../../sync/base";
-import { type Histories, rebase, takeOff, versionAfter, versionsAfter } from "../../sync/history";
+import { type Histories, rebase, seemsUnapplied, takeOff, versionAfter, versionsAfter } from "../../sync/history";
 import type { Search } from "../../sync/unsaved";
 import { isSame, type Version } from "../../sync/version";
 import type { Run } from "../run";
@@ -29,8 +29,8 @@ export interface Edits {
   histories: Histories;
   /** How many patches the tree has: all, unless `--sync --to` has left out the last ones. */
   top: number;
-  /** The target is in HEAD already. */
-  isCommitted: boolean;
+  /** If the target was found in the clean files, the paths of it and of the patches that share files with it. */
+  found: ByteString[];
 }
 
 async function replayOrRefuse(run: Run, inputs: Input[], start: Map<ByteString, Version>): Promise<Replay> {
@@ -47,12 +47,12 @@ function reversed({ seriesEntry, ...input }: Input): Input {
  * The series on the clean files. If those have the target already, there is no tree from before it to compare with. So
  * it is first taken off in memory, along with the later patches that were found in the same files.
  */
-async function planSeries(saving: Saving): Promise<Pick<Edits, "histories" | "isCommitted">> {
+async function planSeries(saving: Saving): Promise<Pick<Edits, "histories" | "found">> {
   const { run, inputs, target, byPatch, known } = saving;
   const clean = new Map([...known].map(([path, each]) => [path, each.clean]));
   const { records, histories } = await replayOrRefuse(run, inputs, clean);
   const paths = records[target].state === "applied" ? [...byPatch[target]] : [];
-  if (paths.length === 0) return { histories, isCommitted: false };
+  if (paths.length === 0) return { histories, found: [] };
   const backward: Input[] = [];
   for (const [index, { input, state }] of records.entries()) {
     if (index < target || state !== "applied" || !byPatch[index].some((path) => paths.includes(path))) continue;
@@ -60,8 +60,9 @@ async function planSeries(saving: Saving): Promise<Pick<Edits, "histories" | "is
     backward.unshift(reversed(input));
   }
   const below = versionsAfter((await replayOrRefuse(run, backward, clean)).histories);
-  const isCommitted = paths.some((path) => known.get(path)?.source === "HEAD" && clean.get(path));
-  return { histories: (await replayOrRefuse(run, inputs, below)).histories, isCommitted };
+  const found = new Set(paths);
+  for (const path of found) for (const each of byPatch.filter((named) => named.includes(path)).flat()) found.add(each);
+  return { histories: (await replayOrRefuse(run, inputs, below)).histories, found: [...found] };
 }
 
 /** A patch that has left the series, but not the tree, would be saved as if it were an edit. */
@@ -83,9 +84,11 @@ function countApplied({ inputs, target, known, scope }: Saving, histories: Histo
   const missing: { path: ByteString; patch: number }[] = [];
   let top = target + 1;
   for (const [path, history] of histories) {
-    const { present, clashing } = takeOff(history, known.get(path)?.now ?? null);
+    const now = known.get(path)?.now ?? null;
+    const { present, clashing } = takeOff(history, now);
     for (const { patch } of history.steps) {
-      if (present.includes(patch) || clashing.includes(patch)) top = Math.max(top, patch + 1);
+      const isEdited = clashing.includes(patch) && !seemsUnapplied(history, patch, now);
+      if (present.includes(patch) || isEdited) top = Math.max(top, patch + 1);
       else missing.push({ path, patch });
     }
   }
@@ -97,7 +100,7 @@ function countApplied({ inputs, target, known, scope }: Saving, histories: Histo
 
 export async function findEdits(saving: Saving): Promise<Edits> {
   const { inputs, target, known, scope } = saving;
-  const { histories, isCommitted } = await planSeries(saving);
+  const { histories, found } = await planSeries(saving);
   checkNothingLeftOver(saving, histories);
   const top = countApplied(saving, histories);
   const paths: ByteString[] = [];
@@ -109,5 +112,5 @@ export async function findEdits(saving: Saving): Promise<Edits> {
     histories.set(path, amended);
     paths.push(path);
   }
-  return { paths: paths.sort(), histories, top, isCommitted };
+  return { paths: paths.sort(), histories, top, found };
 }

@@ -1,6 +1,7 @@
 /* The reasons for which `--save` stops, each with the way on. */
 import { b, type ByteString } from "../../base/bytes";
 import type { Hint } from "../../hints/hint";
+import type { Run } from "../run";
 import type { Replay } from "../sync/replay";
 
 /** Ends the run with nothing written. Its message completes "cannot save: ...". */
@@ -17,13 +18,12 @@ export class Refusal extends Error {
   }
 }
 
-export const NEEDS_BASE: Hint = {
-  code: "needs-base",
-  text: [
-    b`A file that git doesn't track needs a clean copy to compare with: name its folder with --base.`,
-    b`For a new file among tracked ones, name it after the options, or run 'git add -N' on it.`,
-  ].join("\n"),
-};
+export function needsBase({ workspace }: Run): Hint {
+  const lines = [b`A file that git doesn't track needs a clean copy to compare with: name its folder with --base.`];
+  if (workspace.repository.git)
+    lines.push(b`For a new file among tracked ones, name it after the options, or run 'git add -N' on it.`);
+  return { code: "needs-base", text: lines.join("\n") };
+}
 
 const SYNC_FIRST = b`Run --sync first. It keeps your edits.`;
 

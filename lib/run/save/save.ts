@@ -22,7 +22,7 @@ import { pathsOfSeries, replay } from "../sync/replay";
 import { UNCHANGED } from "../sync/report";
 import { findTarget, scopeOf } from "./arguments";
 import { type Edits, findEdits, type Saving } from "./edits";
-import { listOf, NEEDS_BASE, Refusal } from "./refusal";
+import { listOf, needsBase, Refusal } from "./refusal";
 import { rewriteSeries } from "./rewrite";
 
 /** A path that the user named must be there, or have been, and must have something to be compared with. */
@@ -32,14 +32,14 @@ function checkNamed({ run, scope, known }: Saving, uncompared: ByteString[]): vo
     if (!wasThere && !run.workspace.disk.probe(path).mode) throw new Fatal(b`'${path}' matches no file`);
   }
   if (uncompared.some((path) => scope.named.includes(path)))
-    throw new Refusal(b`there is nothing to compare ${listOf(uncompared)} with`, NEEDS_BASE);
+    throw new Refusal(b`there is nothing to compare ${listOf(uncompared)} with`, needsBase(run));
 }
 
 function tellOfUncompared({ run, scope, known }: Saving, uncompared: ByteString[]): void {
   const hasUntracked = [...known].some(([path, { source }]) => source !== "HEAD" && scope.includes(path));
   if (uncompared.length > 0) {
     run.warn(b`not saved, with nothing to compare with: ${listOf(uncompared)}`);
-    run.hint([NEEDS_BASE]);
+    run.hint([needsBase(run)]);
   } else if (hasUntracked && run.options.given.base === undefined) {
     run.transcript.note(
       b`of untracked files, only those that --sync has patched were compared; --base compares the rest`,
@@ -47,9 +47,15 @@ function tellOfUncompared({ run, scope, known }: Saving, uncompared: ByteString[
   }
 }
 
-/** What `--sync` would have recorded, had it applied these patches. */
-async function appliedOf({ run, known }: Saving, { histories }: Edits, inputs: Input[]): Promise<Applied> {
+/** What `--sync` would have recorded. A patch that was found in the tree is not ours to take off, amended or not. */
+async function appliedOf(
+  { run, known }: Saving,
+  { paths: edited, histories, found, top }: Edits,
+  inputs: Input[],
+): Promise<Applied> {
   const start = versionsAfter(histories, 0);
+  for (const [path, version] of versionsAfter(histories, top))
+    if (found.includes(path) || (found.length > 0 && edited.includes(path))) start.set(path, version);
   const bases = new Map([...known].map(([path, each]) => [path, { ...each, clean: start.get(path) ?? null }]));
   return appliedBy(run, await replay(run, inputs, start), (await pathsOfSeries(run, inputs)).byPatch, bases);
 }
@@ -86,7 +92,7 @@ async function saveEdits(run: Run, typed: string[], records: PatchRecord[]): Pro
   const edits = await findEdits(saving);
   if (edits.paths.length === 0 && (isNew || uncompared.length > 0)) {
     const rest = uncompared.length > 0 ? b`, and nothing to compare ${listOf(uncompared)} with` : "";
-    throw new Refusal(b`there are no edits to save${rest}`, scope.copy ? undefined : NEEDS_BASE);
+    throw new Refusal(b`there are no edits to save${rest}`, scope.copy ? undefined : needsBase(run));
   }
   records.push(...(await rewriteSeries(saving, edits)).records);
   for (const [index, record] of records.entries())
@@ -101,8 +107,7 @@ async function saveEdits(run: Run, typed: string[], records: PatchRecord[]): Pro
     const longer = appendToSeries(series.content ?? Buffer.alloc(0), inputs[target].name);
     if (isNew) files.push({ path: joinPath(workspace.repository.root, series.series), content: longer });
     const inTree = records.slice(0, edits.top).map(({ input }) => input);
-    // A patch that HEAD has is not ours to take off, amended or not.
-    if (!edits.isCommitted) files.push(recordMaker(run, series, await appliedOf(saving, edits, inTree), others)());
+    files.push(recordMaker(run, series, await appliedOf(saving, edits, inTree), others)());
     transcript.progress(b`Saved ${listOf(edits.paths)} into ${inputs[target].name}.`, true);
     for (const { input } of changed.slice(1)) transcript.progress(b`Refreshed ${input.name}.`, true);
     await writeInFolder(run, containingFolder(pathOf(inputs[target])), files);

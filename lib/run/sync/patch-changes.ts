@@ -7,13 +7,18 @@ import type { SyncPlan } from "./plan";
 import type { Applied } from "./recorded";
 
 /** The places in the series of the patches that the tree lacks, in whole or in part, until the plan is written. */
-export function missingPatches({ bases, wanted, replayed }: SyncPlan): Set<number> {
+export function missingPatches({ bases, wanted, replayed, applied }: SyncPlan, earlier?: Applied): Set<number> {
+  const ids = new Set(earlier?.patches.map(({ id }) => id));
+  const wasApplied = (patch: number): boolean => ids.has(applied.patches[patch].id);
   const missing = new Set<number>();
   for (const [path, history] of replayed.histories) {
     const now = bases.get(path)?.now ?? null;
     if (!wanted.has(path) || isSame(now, wanted.get(path) ?? null)) continue;
-    const present = isSame(now, history.before) ? [] : takeOff(history, now).present;
-    for (const { patch } of history.steps) if (!present.includes(patch)) missing.add(patch);
+    const found = isSame(now, history.before) ? undefined : takeOff(history, now);
+    for (const { patch } of history.steps) {
+      const isThere = found?.present.includes(patch) || (found?.clashing.includes(patch) && wasApplied(patch));
+      if (!isThere) missing.add(patch);
+    }
   }
   return missing;
 }

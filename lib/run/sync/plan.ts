@@ -1,7 +1,7 @@
 /* What `--sync` is to make of the tree: the series on each file's base, with the user's own edits. It writes nothing. */
 import type { ByteString } from "../../base/bytes";
 import type { Input } from "../../queue/inputs";
-import { type Base, baseOf, editedFirst, type Known, lookAt, withUsersEdit } from "../../sync/base";
+import { type Base, basesOf, editedFirst, type Known, lookAt, withUsersEdit, withUsersEdits } from "../../sync/base";
 import { type History, takeOff } from "../../sync/history";
 import { installationOf } from "../../sync/installation";
 import type { SyncedFile } from "../../sync/stored-files";
@@ -30,14 +30,18 @@ export function appliedBy(
   { workspace: { repository } }: Run,
   { records, histories }: Pick<Replay, "records" | "histories">,
   byPatch: ByteString[][],
-  known: ReadonlyMap<ByteString, Known>,
+  known: ReadonlyMap<ByteString, Known & Pick<Base, "edit">>,
 ): Applied {
   const named = new Set(byPatch.flat());
   const fileOf = (path: ByteString, history: History): SyncedFile => {
     const { clean = history.before, source = "disk" } = known.get(path) ?? {};
     return { ...history, clean, installation: source === "HEAD" ? undefined : installationOf(repository.root, path) };
   };
-  const kept = [...histories].filter(([path, { steps }]) => steps.length > 0 || named.has(path));
+  // Only the record can tell `--save` of an edit to an untracked file, so that file stays on it without a patch.
+  const hasEdit = (base?: Pick<Base, "source" | "edit">): boolean => base?.source === "record" && !!base.edit;
+  const kept = [...histories].filter(
+    ([path, { steps }]) => steps.length > 0 || named.has(path) || hasEdit(known.get(path)),
+  );
   return {
     patches: records.map(({ input, state }, index) => ({
       name: input.name,
@@ -69,7 +73,7 @@ export async function planSync(
   const { byPatch, created } = await pathsOfSeries(run, inputs);
   const files = earlier?.files ?? new Map<ByteString, SyncedFile>();
   const known = await lookAt([...new Set([...files.keys(), ...byPatch.flat()])], created, files, run.workspace);
-  const bases = new Map([...known].map(([path, each]) => [path, baseOf(each)]));
+  const bases = basesOf(known);
   const earlierName = (patch = -1): ByteString => earlier?.patches[patch]?.name ?? "";
 
   for (let earlierClashes: Clash[] = []; ;) {
@@ -77,11 +81,12 @@ export async function planSync(
     const replayed = await replay(run, inputs, start, goesOn);
     const wanted = new Map<ByteString, Version>();
     const clashes: Clash[] = [];
+    const results = withUsersEdits(bases, replayed.histories);
     for (const [path, history] of replayed.histories) {
       const { before } = history;
       const base = bases.get(path) ?? { now: before, clean: before, start: before, source: "disk" };
       bases.set(path, base);
-      const result = base.clash === undefined ? withUsersEdit(base, history) : undefined;
+      const result = results.get(path);
       if (result !== undefined) wanted.set(path, result);
       else if (replayed.status === 0 || goesOn || base.clash !== undefined) {
         const recorded = base.clash ?? (base.recorded && takeOff(base.recorded, base.now).clashing.at(0));

@@ -80,7 +80,7 @@ export function recordMaker(
   const stored = storeFiles(files);
   return (idle) => {
     for (const file of stored) file.installation &&= installationOf(repository.root, file.path);
-    const own = patches.length > 0 ? [{ series, target, patches, files: stored, idle }] : [];
+    const own = patches.length + files.size > 0 ? [{ series, target, patches, files: stored, idle }] : [];
     return { path: syncRecordPath(repository), content: formatSyncRecord([...others, ...own]) };
   };
 }

@@ -99,6 +99,11 @@ export async function replay(
     if (laid.some((path) => baseName(path) === ATTRIBUTES_FILE)) workspace.readAttributesFrom(run.writer.tree);
     const records = inputs.map((input) => new PatchRecord(input));
     const status = await takePatches(run, { records, beyond: [] });
+    for (const [path, origin] of run.writer.tree.origins) {
+      const [target, source] = [histories.get(path), histories.get(origin)];
+      const isRenamed = target && !target.before && versionAfter(target) && source?.before && !versionAfter(source);
+      if (isRenamed) target.renamedFrom = origin;
+    }
     for (const { hints } of records) hints.push(...hints.splice(0).filter(holdsForSeries));
     const tell = (): void => {
       transcript.flush();

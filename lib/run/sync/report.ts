@@ -2,8 +2,10 @@
 import { b, type ByteString, fromText, plural } from "../../base/bytes";
 import { quotePath } from "../../base/quote";
 import { asWord, type Hint } from "../../hints/hint";
+import { hasConflictMarkers } from "../../merge/markers";
 import type { PatchRecord } from "../../queue/patch-record";
 import { syncRecordPath } from "../../sync/record";
+import type { Version } from "../../sync/version";
 import type { Run } from "../run";
 import type { Clash, SyncPlan } from "./plan";
 import type { Recorded, Series } from "./recorded";
@@ -19,15 +21,28 @@ export function reportClashes(run: Run, clashes: Clash[], { replayed, bases }: S
     if (record) record.state = "conflict";
     else run.notices.warnings.push(message);
   }
-  const kept = clashes.find(({ patch }) => replayed.records.some(({ input }) => input.name === patch));
-  const ways = [
-    kept
-      ? b`Undo the edit, or put it into the patch with --save ${asWord(kept.patch)}.`
-      : b`Undo the edit, or bring the patch back.`,
-  ];
+  const inSeries = clashes.filter(({ patch }) => replayed.records.some(({ input }) => input.name === patch));
+  const saveable = inSeries.find(({ path }) => bases.get(path)?.clash !== undefined);
+  const ways = [b`Undo the edit, or bring the patch back.`];
+  if (saveable) ways[0] = b`Undo the edit, or put it into the patch with --save ${asWord(saveable.patch)}.`;
+  else if (inSeries.length > 0)
+    ways[0] = b`Put the edit aside, run --sync, and make it again. It may be an older version of the patch, with no record.`;
   if (clashes.some(({ path }) => bases.get(path)?.source === "record"))
     ways.push(b`If the file is from a new release instead, delete ${syncRecordPath(run.workspace.repository)}.`);
   run.hint([{ code: "edit-clashes", text: ways.join("\n") }]);
+}
+
+/** `git checkout -m` and `git stash pop` leave markers in a patched file. Any other error would only follow from those. */
+export function reportMarkers(run: Run, { bases }: SyncPlan): boolean {
+  const hasMarkers = (version: Version): boolean => version !== null && hasConflictMarkers(version.content);
+  const marked = [...bases].filter(([, { now, clean }]) => hasMarkers(now) && !hasMarkers(clean));
+  for (const [path] of marked) {
+    run.transcript.error(b`${path} has conflict markers`);
+    run.notices.warnings.push(b`${path} has conflict markers`);
+  }
+  const text = b`Resolve them, or run 'git checkout HEAD' on a file that has no edit of yours. Then run --sync again.`;
+  if (marked.length > 0) run.hint([{ code: "unresolved", text }, UNCHANGED]);
+  return marked.length > 0;
 }
 
 /** What can't be known is said once, when the queue first gets its record. */

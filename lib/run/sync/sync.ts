@@ -24,6 +24,7 @@ import {
   noteFirstRun,
   printStates,
   reportClashes,
+  reportMarkers,
   sayWhatChanged,
   UNCHANGED,
   warnOfStaying,
@@ -101,7 +102,7 @@ export async function sync(run: Run, records: PatchRecord[]): Promise<number> {
   const { replayed, clashes, bases, wanted } = plan;
   const status = Math.max(replayed.status, clashes.length > 0 ? 1 : 0);
   const changed = [...wanted].filter(([path, version]) => !isSame(version, bases.get(path)?.now ?? null));
-  const missing = missingPatches(plan);
+  const missing = missingPatches(plan, earlier);
   const { takenOff, staying } = leavingPatches(plan, earlier);
 
   records.push(...replayed.records);
@@ -112,6 +113,7 @@ export async function sync(run: Run, records: PatchRecord[]): Promise<number> {
   }
   const known = new Set(earlier?.patches.map(({ id }) => id));
   const hasNews = changed.length > 0 || plan.applied.patches.some(({ id }) => !known.has(id));
+  if (status === 1 && !given.status && reportMarkers(run, plan)) return status;
   if (replayed.status !== 0 ? clashes.length === 0 || given.status : hasNews && status === 0) replayed.tell();
   if (clashes.length > 0) reportClashes(run, clashes, plan);
   const hasCure = records.some(({ hints }) => hints.some(({ option }) => option));
