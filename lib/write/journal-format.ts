@@ -2,7 +2,7 @@ import { OWN_FILE_PREFIX } from "../plan/safe-path";
 import { b, type ByteString, fromText, isAscii, toEscapedText } from "../base/bytes";
 import { joinPath, parentOf } from "../base/paths";
 
-/** The format is described in docs/safety.md. A version, once released, must always stay readable. */
+/** The format is described in docs/formats.md. A version, once released, must always stay readable. */
 const VERSION = 1;
 const SIGNATURE = "git-tsapply";
 

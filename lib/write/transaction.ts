@@ -13,7 +13,7 @@
  *                    the .old files, the lock and the journal go         finishes that
  *
  * Without an index to write, the line "committed" takes the place of "placed". steps/ moves the files, index-*.ts
- * make the draft, and recover.ts reads a dead run's journal, whose format is in docs/safety.md.
+ * make the draft, and recover.ts reads a dead run's journal, whose format is in docs/formats.md.
  */
 import { b } from "../base/bytes";
 import type { Overlay } from "../plan/overlay";
