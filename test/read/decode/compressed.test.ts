@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { resolve } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { applyFilePatch, parsePatch } from "../../../lib";
 import { decompress } from "../../../lib/read/decode/formats/compressed";
@@ -67,6 +68,23 @@ for (const format of ["gzip", "bzip2", "xz"] as const) {
       if (format === "gzip") return assert.match(String(gunzipSync(bytes(box.read("../p")))), /@@ -4,3 \+4,3 @@/);
       assert.match(stderr, new RegExp(`compressed with ${format}, which is only read`));
       assert.deepEqual([status === 0, box.read("../p")], [false, saved]);
+    });
+
+    it("is read many times over in one synchronous loop, under a cap on memory", () => {
+      const script = `const data = require("node:fs").readFileSync("p");
+        for (let n = 0; n < 300; n++) require(process.argv[1]).parsePatch(Buffer.from(data))[0].path;`;
+      const command = [
+        'ulimit -d 1000000 && exec "$@"',
+        "sh",
+        process.execPath,
+        "-e",
+        script,
+        resolve(__dirname, "../../.."),
+      ];
+      const { status, stderr } = sandbox()
+        .write({ p: packed(fix) })
+        .run("sh", ["-c", ...command]);
+      assert.deepEqual([status, stderr], [0, ""]);
     });
 
     it("is held to the limit, to the byte", () => {

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { b } from "../../../lib/base/bytes";
 import { decodings } from "../../../lib/read/decode/decodings";
+import { decompress } from "../../../lib/read/decode/formats/compressed";
 import { mutant } from "../../../scripts/fuzz/mutate";
 import { Random } from "../../../scripts/fuzz/random";
 import { wrappedMutant } from "../../../scripts/fuzz/wrappers";
@@ -27,12 +28,12 @@ describe("fuzzed decoders", () => {
     it(`never take damaged ${format} data for another text`, () => {
       const text = numbered(300);
       const packed = compressed(format, text);
-      // Each reading of xz starts a thread.
-      for (let run = 0; run < (format === "xz" ? numRuns / 10 : numRuns); run++) {
+      for (let run = 0; run < numRuns; run++) {
         const [{ bytes, error, notes }] = decodings(mutant([packed], new Random(`${seed} ${run}`)), b`input`);
         if (error) assert.match(error.message, new RegExp(`^corrupt ${format} data: (?!Cannot)`), `run ${run}`);
         // One mutation joins two files, and a few spoil the first bytes, so that nothing is unpacked.
         else if (notes?.length) assert.match(bytes.toString().replaceAll(text, "T"), /^T+$/, `run ${run}`);
+        assert.equal(String(decompress(Buffer.from(packed, "latin1"))), text, `sound data after run ${run}`);
       }
     }).timeout(timeout);
   }
