@@ -24,7 +24,9 @@ export function externalDiff({ trial: { parsed }, call }: Failure): Hint[] {
 }
 
 /** For hunks that show other text than git stores. Merging them would put that text among the stored bytes. */
-export const convertedText: Adviser = async ({ failedFiles, trial, setup: { tree, repo, plan } }) => {
+export const convertedText: Adviser = async (failure) => {
+  const { failedFiles, trial } = failure;
+  const { tree, repo, plan } = failure.setup;
   const { file, hunks } = failedFiles.at(0) ?? {};
   if (!file || !hunks?.some(isRejected)) return undefined;
   const path = sourceOf(file);
@@ -36,7 +38,9 @@ export const convertedText: Adviser = async ({ failedFiles, trial, setup: { tree
     const text = b`The patch fits ${path} as you see it, but git patches the form that its filter or attributes store.`;
     return [{ code: "textconv", text: b`${text}\n${AGAIN}` }];
   }
-  if (!hasId(stored, file.oldId, repo.settings.hash)) return undefined;
+  // Another encoding, or other white space, has been named as the cause already.
+  const [{ difference = "text" }] = await failure.causes();
+  if (difference !== "text" || !hasId(stored, file.oldId, repo.settings.hash)) return undefined;
   const text = b`${path} is the very file that the patch was made from, so the patch was edited, or shows what a textconv driver prints.`;
   return [{ code: "textconv", text: b`${text}\n${AGAIN}` }];
 };

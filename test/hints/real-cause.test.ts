@@ -126,6 +126,14 @@ describe("the hint for", () => {
     }
   });
 
+  it("a patch in another encoding doesn't blame textconv", async () => {
+    const box = repository({ f: utf8("café\nold\n") });
+    const input = box.makePatch({ f: utf8("café\nnew\n") }).replace(utf8("é"), "\xe8");
+    const hints = hintsIn(await run(box, input)).join("\n");
+    assert.match(hints, /another encoding/);
+    assert.doesNotMatch(hints, /textconv/);
+  });
+
   for (const date of ["Mon Mar 04 10:11:12 2024 +0100", "4 Mar 2024 10:11:12 -0000   1.2", "2024/03/04 10:11:12"]) {
     describe(`${date} after spaces`, () => {
       const made = lines(
