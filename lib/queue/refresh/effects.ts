@@ -22,8 +22,11 @@ export interface Effect {
   isMixed?: boolean;
 }
 
-export function pathsOf({ selected }: Trial): ByteString[] {
-  const paths = selected.flatMap(({ file, skipped }) => (skipped ? [] : [file.oldPath, file.newPath]));
+/** The paths that a patch names; once it is planned, in the tree's own spelling. */
+export function pathsOf({ selected, plan }: Trial): ByteString[] {
+  const planned = plan && !plan.aborted ? plan.files.map(({ declared }) => declared) : undefined;
+  const files = planned ?? selected.flatMap(({ file, skipped }) => (skipped ? [] : file));
+  const paths = files.flatMap(({ oldPath, newPath }) => [oldPath, newPath]);
   return [...new Set(paths)].filter((path) => path !== undefined);
 }
 

@@ -42,9 +42,7 @@ function safeOnes({ options, workspace }: Run, paths: ByteString[]): ByteString[
 /** To be called before the trial's plan is laid over the tree. */
 export async function filesBefore(run: Run, trial: Trial): Promise<PatchFiles> {
   const paths = safeOnes(run, [...pathsOf(trial), ...rejectsOf(trial)]);
-  const { tree, updatesIndex } = run.writer;
-  const spelt = paths.map((path) => (updatesIndex || tree.probe(path).code ? path : tree.spelling(path)));
-  return { trial, before: await statesOf(spelt, tree, updatesIndex), rejects: [] };
+  return { trial, before: await statesOf(paths, run.writer.tree, run.writer.updatesIndex), rejects: [] };
 }
 
 /** The tree as it was before the patch whose files these are. */
