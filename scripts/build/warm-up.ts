@@ -40,7 +40,8 @@ const gitHeader = (ids: string): string => `diff --git a/d/f b/d/f\nindex ${ids}
 const NEW_FILE = "diff --git a/g b/g\nnew file mode 100644\n--- /dev/null\n+++ b/g\n@@ -0,0 +1 @@\n+new\n";
 const RENAME = "diff --git a/d/e b/d/h\nsimilarity index 100%\nrename from d/e\nrename to d/h\n";
 const MAIL_HEADER =
-  "From: A <a@example.invalid>\nDate: Wed, 1 Jan 2020 00:00:00 +0000\nSubject: Add\n a line\n\nWhy.\n---\n";
+  "From: A <a@example.invalid>\nDate: Wed, 1 Jan 2020 00:00:00 +0000\nSubject: Add\n a line\n\nWhy.\n---\n d/f | 1 +\n 1 file changed\n\n";
+const SIGNATURE = "-- \n2.55.0\n\n";
 const QUILT_HEADER =
   "Description: Why\n\nIndex: p/d/f\n=====\n--- p.orig/d/f\t2020-01-01 00:00:00.0 +0000\n+++ p/d/f\n";
 
@@ -48,7 +49,7 @@ function inputs(id: string): Record<string, string> {
   return {
     "other.patch": gitHeader(`${id}..7654321`) + hunk(45, 0, true),
     "edit.patch": gitHeader(`${id}..1234567`) + hunk(5, 0, true),
-    "mail.patch": MAIL_HEADER + gitHeader("1234567..89abcde") + hunk(15, 2) + RENAME + NEW_FILE,
+    "mail.patch": MAIL_HEADER + gitHeader("1234567..89abcde") + hunk(15, 2) + RENAME + NEW_FILE + SIGNATURE,
     "quilt.patch": QUILT_HEADER + hunk(25, -3, true) + hunk(35, 4),
     series: "# A comment\nedit.patch\nmail.patch\nquilt.patch -p1\n",
   };
