@@ -6,7 +6,7 @@
  */
 import { spawnSync } from "node:child_process";
 import { realpathSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { buildSync } from "esbuild";
 import { npm } from "../packages";
 import { inScratchFolder, output, runScript } from "../process";
@@ -33,6 +33,7 @@ runScript(() =>
       TEST_REGISTRY: npm(".", "config", "get", "registry").trim(),
     };
     const args = ["node", "--test-reporter=spec", `--test-name-pattern=${pattern}`, onWindows(outfile)];
-    process.exitCode = spawnSync(join(wine, "run"), args, { cwd: scratch, env, stdio: "inherit" }).status ?? 1;
+    // With addresses at random, Wine now and then finds one that it needs taken, and fails to start a program.
+    process.exitCode = spawnSync("setarch", ["-R", resolve(wine, "run"), ...args], { cwd: scratch, env, stdio: "inherit" }).status ?? 1;
   }),
 );
