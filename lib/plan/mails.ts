@@ -19,15 +19,15 @@ export function byMail<Item extends { file: FilePatch }>(items: readonly Item[])
 
 /** The changes of one diff whose file a later change of it deletes. git would write them after all its deletions. */
 export function deletedLater(results: readonly FileResult[]): Set<FileResult> {
-  const doomed = new Set<FileResult>();
+  const deletedAgain = new Set<FileResult>();
   const deleted = new Set<ByteString | undefined>();
   for (const result of results.toReversed()) {
     const { file, failure } = result;
     if (failure) continue;
     if (file.newPath === undefined) deleted.add(file.oldPath);
-    else if (deleted.has(file.newPath)) doomed.add(result);
+    else if (deleted.has(file.newPath)) deletedAgain.add(result);
   }
-  return doomed;
+  return deletedAgain;
 }
 
 /** A three-way conflict of an earlier mail stays in the index, although a later change to its file goes in cleanly. */

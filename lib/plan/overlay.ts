@@ -16,7 +16,7 @@ import {
   submoduleText,
   type RepoServices,
 } from "./snapshot";
-import { Twins } from "./twins";
+import { SpellingIndex } from "./spellings";
 
 /** A file to be on disk, in its work-tree form. A submodule is an empty folder. */
 export interface PlannedFile {
@@ -46,7 +46,7 @@ export class Overlay implements Snapshot {
   readonly origins = new Map<ByteString, ByteString>();
   private readonly folders = new Set<ByteString>();
   /** The paths of the files and folders that plans have changed. */
-  private readonly twins = new Twins(this);
+  private readonly changedPaths = new SpellingIndex(this);
 
   constructor(
     private readonly below: Snapshot,
@@ -57,8 +57,8 @@ export class Overlay implements Snapshot {
   private asPlanned(path: ByteString): ByteString {
     const isThere = (each: ByteString): boolean => Boolean(this.files.get(each)) || this.folders.has(each);
     if (this.files.size === 0 || isThere(path)) return path;
-    const twins = this.twins.of(path);
-    return twins.find(isThere) ?? twins[0] ?? path;
+    const others = this.changedPaths.otherSpellingsOf(path);
+    return others.find(isThere) ?? others[0] ?? path;
   }
 
   spelling(path: ByteString): ByteString {
@@ -129,7 +129,7 @@ export class Overlay implements Snapshot {
    * the paths that the patch has marked under `-N` so far.
    */
   private async layDiff(changing: FileResult[], options: PlanOptions, added: Set<ByteString>): Promise<void> {
-    const doomed = deletedLater(changing);
+    const deletedAgain = deletedLater(changing);
     this.trackOrigins(changing);
     /** Under `-N`, the mark of a file that an earlier mail made goes where the file goes. */
     const marked = new Set<FilePatch>();
@@ -140,7 +140,7 @@ export class Overlay implements Snapshot {
       if (options.index) this.entries.set(file.oldPath, null);
       if (!options.workTree) continue;
       this.files.set(file.oldPath, null);
-      if (file.oldPath !== file.newPath) this.twins.add(file.oldPath);
+      if (file.oldPath !== file.newPath) this.changedPaths.add(file.oldPath);
       if (file.deletes || file.move) this.vacated.add(file.oldPath);
     }
     for (const result of changing) {
@@ -153,7 +153,7 @@ export class Overlay implements Snapshot {
           stages: [{ content: restore.content }],
         });
       }
-      if (!result.failure && file.newPath !== undefined && !doomed.has(result)) {
+      if (!result.failure && file.newPath !== undefined && !deletedAgain.has(result)) {
         if (options.workTree) await this.put(file.newPath, file.newMode, result.content);
         const isMarked = !options.index && options.intentToAdd && (file.creates === true || marked.has(file));
         if (options.index || isMarked) this.stage(result, isMarked);
@@ -187,10 +187,10 @@ export class Overlay implements Snapshot {
 
   setFile(path: ByteString, file: PlannedFile): void {
     this.files.set(path, file);
-    this.twins.add(path);
+    this.changedPaths.add(path);
     for (let folder = folderOf(path); folder && !this.folders.has(folder); folder = parentOf(folder)) {
       this.folders.add(folder);
-      this.twins.add(folder);
+      this.changedPaths.add(folder);
     }
   }
 

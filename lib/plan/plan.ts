@@ -17,7 +17,7 @@ import { isOwnFile, isSafePath } from "./safe-path";
 import { hasWhitespaceErrors, inOrder, type Selected } from "./select";
 import type { Awaitable, Snapshot, RepoServices } from "./snapshot";
 import { type SourceFile, TreeView, vacatedBy } from "./tree-view";
-import { respelled } from "./twins";
+import { respelled } from "./spellings";
 import { UnsavedBlobs } from "./unsaved-blobs";
 
 /** Runs every check on the files of one patch, in the order in which git reports them. */

@@ -1,9 +1,11 @@
 import { b, type ByteString, lowerAscii } from "../base/bytes";
-import { IS_WINDOWS, isAbsolute, isPossiblePath } from "../base/platform";
+import { foldedPath, IS_WINDOWS, isAbsolute, isPossiblePath } from "../base/platform";
 import type { Settings } from "./snapshot";
 
 /** Every file that a run keeps for itself has this in its name, and so no patch may. */
 export const OWN_FILE_PREFIX = ".tsapply-";
+/** What Windows knows the first few such files in a folder as, besides. */
+const OWN_SHORT_NAME = /\/tsappl~\d/;
 
 /** Code points that HFS+ leaves out when it compares names, as UTF-8. */
 const HFS_IGNORED = /\xe2\x80[\x8c-\x8f\xaa-\xae]|\xe2\x81[\xaa-\xaf]|\xef\xbb\xbf/g;
@@ -33,13 +35,14 @@ function isForbidden(name: ByteString, isLink: boolean, { protectHfs, protectNtf
   return protectNtfs && name.split("\\").some((part) => NTFS_GIT.test(part) || (isLink && isNtfsGitmodules(part)));
 }
 
-export function isOwnFile(path: ByteString): boolean {
-  return lowerAscii(b`/${path}`.replace(HFS_IGNORED, "")).includes(`/${OWN_FILE_PREFIX}`);
+export function isOwnFile(path: ByteString, windows = IS_WINDOWS): boolean {
+  const folded = foldedPath(b`/${path}`.replace(HFS_IGNORED, ""));
+  return folded.includes(`/${OWN_FILE_PREFIX}`) || (windows && OWN_SHORT_NAME.test(folded));
 }
 
 /** Whether a path stays inside the tree and out of the repository, on any file system. */
 export function isSafePath(path: ByteString, isLink: boolean, protections: Protections, windows = IS_WINDOWS): boolean {
   if (windows && (isAbsolute(path, true) || (protections.protectNtfs && !isPossiblePath(path, true)))) return false;
   if (ORDINARY.test(path) && !ODD_COMPONENT.test(path)) return true;
-  return !isOwnFile(path) && !path.split("/").some((name) => isForbidden(name, isLink, protections));
+  return !isOwnFile(path, windows) && !path.split("/").some((name) => isForbidden(name, isLink, protections));
 }

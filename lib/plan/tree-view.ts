@@ -70,10 +70,10 @@ export class TreeView {
   /** Makes what a mail leaves the tree that the next one starts from. */
   endMail(results: readonly FileResult[]): void {
     const done = results.filter(({ failure }) => !failure);
-    const doomed = deletedLater(results);
+    const deletedAgain = deletedLater(results);
     for (const path of done.map(({ file }) => vacatedBy(file))) if (path !== undefined) this.mailed.set(path, "gone");
     for (const each of done)
-      if (each.file.newPath !== undefined && !doomed.has(each)) this.mailed.set(each.file.newPath, each);
+      if (each.file.newPath !== undefined && !deletedAgain.has(each)) this.mailed.set(each.file.newPath, each);
     this.earlier.clear();
     this.links.clear();
   }

@@ -36,6 +36,9 @@ export function temporaryFolders(env: NodeJS.ProcessEnv): string[] {
 /** The shell that git runs commands with. On Unix it is this one whatever PATH says. */
 export const SHELL = IS_WINDOWS ? "sh" : "/bin/sh";
 
+/** Git for Windows puts its own tools first on PATH for the commands that it runs. This does so in a script. */
+export const SHELL_PRELUDE = IS_WINDOWS ? 'PATH="/mingw64/bin:/usr/bin:$PATH"; ' : "";
+
 function searchPath(name: string, env: NodeJS.ProcessEnv): string | undefined {
   const folders = (lookUp(env, "PATH") ?? "").split(delimiter).filter(Boolean);
   if (!IS_WINDOWS) return folders.map((folder) => `${folder}/${name}`).find(existsSync);

@@ -164,6 +164,12 @@ describe("on a simulated macOS", () => {
     assertFiles(box, { "../outside": "empty folder" });
   });
 
+  it("nor through one that the same patch puts in the place of a folder", () => {
+    const box = withSeries({ "../outside/": "", "L/a": "old\n" });
+    exits(128, box, [], { input: deletion("L/a") + creation("L", "../outside", "120000") + creation("l/d/x") });
+    assertFiles(box, { "../outside": "empty folder", "L/a": "old\n" });
+  });
+
   it("core.precomposeUnicode joins the accents of the current folder and of arguments", () => {
     const box = withSeries({ [`${APART}/${APART}`]: "old\n" }).init();
     const run = { input: oldToNew(`${JOINED}/${JOINED}`), cwd: "cafe\u0301" };

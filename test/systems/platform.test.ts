@@ -22,8 +22,9 @@ describe("paths on Windows", () => {
       assert.ok(isSafe(path, true), path);
   });
 
-  it("the repository's short name and what is not UTF-8 are refused", () => {
-    for (const path of ["GIT~1/x", "caf\udce9"]) assert.ok(!isSafe(path, true), path);
+  it("other spellings of the repository and of a run's own files, and what is not UTF-8 are refused", () => {
+    for (const path of ["GIT~1/x", "TSAPPL~1", "d/.t\u017fapply-sync", "caf\udce9"])
+      assert.ok(!isSafe(path, true), path);
   });
 
   it("without core.protectNTFS, a drive is still outside the tree", () => {

@@ -8,7 +8,7 @@ import type { Diagnostics } from "../diagnostics";
 import type { Config } from "../discovery/config";
 import type { Repository } from "../discovery/repository";
 import { shellCommand } from "../process/command-line";
-import { runAloud } from "../process/user-program";
+import { runWithUsersStreams } from "../process/user-program";
 import { readIfPresent, systemPath } from "../system-path";
 import type { AttributeValue } from "./attribute-file";
 import type { AttributeMap } from "./attributes";
@@ -59,7 +59,7 @@ async function runDriver(
     for (const version of [base, ours, theirs]) writeVersion(root, version, names);
     const [O, A, B] = names;
     const filled = shellCommand(command, { ...words, O, A, B, S: b`base`, X: b`ours`, Y: b`theirs` });
-    const status = await runAloud(filled, launch, diagnostics);
+    const status = await runWithUsersStreams(filled, launch, diagnostics);
     launch.signal?.throwIfAborted();
     const content = status > 128 ? undefined : readIfPresent(joinPath(root, A));
     return content && { content, conflicts: status === 0 ? 0 : 1 };

@@ -2,7 +2,7 @@ import { b, type ByteString, fromText, isUtf8, toEscapedText, toText } from "../
 import { codeOf, describeError, Fatal } from "../../base/errors";
 import { IS_WINDOWS } from "../../base/platform";
 import { octalEscape, shellQuote } from "../../base/quote";
-import { findProgram, SHELL } from "../system";
+import { findProgram, SHELL, SHELL_PRELUDE } from "../system";
 import { readIfPresent } from "../system-path";
 
 const LOST_BYTE = "\ufffd";
@@ -54,5 +54,5 @@ export function shellCommand(template: ByteString, words: Record<string, ByteStr
     return "fPSXY".includes(key) ? shellQuote(words[key]) : words[key];
   };
   const command = toEscapedText(Object.keys(words).length > 0 ? template.replace(/%([%A-Za-z])/g, fill) : template);
-  return ["-c", command];
+  return ["-c", SHELL_PRELUDE + command];
 }

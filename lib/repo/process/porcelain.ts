@@ -5,7 +5,7 @@ import { configuredHooks, needsExpanding } from "../discovery/config";
 import type { Repository } from "../discovery/repository";
 import { statIfPresent } from "../system-path";
 import { runSync } from "./process";
-import { runGitAloud } from "./user-program";
+import { runGitWithUsersStreams } from "./user-program";
 
 /* What git does around a change of the index, done by git. None of it can fail a run. */
 
@@ -25,7 +25,8 @@ function withoutComplaints(diagnostics: Diagnostics): Diagnostics {
 /** Records new conflicts, and replays resolutions that were recorded before. */
 export function rerere({ git, config, launch }: Repository, diagnostics: Diagnostics): void {
   const enabled = git && config.flag("rerere.enabled", statIfPresent(b`${git.commonDir}/rr-cache`) !== undefined);
-  if (enabled) runGitAloud(["rerere"], launch, diagnostics.isQuiet?.() ? withoutComplaints(diagnostics) : diagnostics);
+  if (enabled)
+    runGitWithUsersStreams(["rerere"], launch, diagnostics.isQuiet?.() ? withoutComplaints(diagnostics) : diagnostics);
 }
 
 /** Nearly no repository has this hook, and a look at its files and settings says so without a process. */
@@ -38,5 +39,5 @@ function mayHaveIndexHook({ git, config, root }: Repository): boolean {
 
 export function announceIndexChange(repository: Repository, diagnostics: Diagnostics): void {
   const args = ["hook", "run", "--ignore-missing", "post-index-change", "--", "0", "0"];
-  if (mayHaveIndexHook(repository)) runGitAloud(args, repository.launch, diagnostics);
+  if (mayHaveIndexHook(repository)) runGitWithUsersStreams(args, repository.launch, diagnostics);
 }

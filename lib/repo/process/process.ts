@@ -1,6 +1,7 @@
 /*
  * process/ starts other programs. This file is for git and other tools of our own choosing, whose output is an answer.
- * user-program.ts is for filters, merge drivers and hooks, which must find all that git would give them.
+ * user-program.ts is for filters, merge drivers and hooks, which must find all that git would give them:
+ * real pipes (pipes.ts), the command's descriptors (inherited.ts) and every byte of their arguments (command-line.ts).
  */
 import { type ChildProcess, spawn, spawnSync, type StdioOptions } from "node:child_process";
 import { b, type ByteString, trimEnd } from "../../base/bytes";

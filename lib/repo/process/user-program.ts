@@ -31,7 +31,7 @@ function streamsFor(
 }
 
 /** Runs a command of `shellCommand`'s, and returns its status. */
-export async function runAloud(args: string[], launch: Launch, diagnostics: Diagnostics): Promise<number> {
+export async function runWithUsersStreams(args: string[], launch: Launch, diagnostics: Diagnostics): Promise<number> {
   const { stdio, relay } = streamsFor(launch, diagnostics, false);
   try {
     return await start(SHELL, args, launch, stdio).exited;
@@ -41,7 +41,7 @@ export async function runAloud(args: string[], launch: Launch, diagnostics: Diag
 }
 
 /** Runs git after a write, and to its end: it may hold locks that only it would clear away. */
-export function runGitAloud(args: string[], launch: Launch, diagnostics: Diagnostics): void {
+export function runGitWithUsersStreams(args: string[], launch: Launch, diagnostics: Diagnostics): void {
   if (!isInstalled("git", launch.env)) return diagnostics.warning(cannotRun("git", { code: "ENOENT" }).message);
   const { stdio, relay } = streamsFor(launch, diagnostics, true);
   spawnSync(...exactCommand("git", args, launch.env), { cwd: launch.cwd, env: launch.env, stdio });

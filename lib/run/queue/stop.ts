@@ -6,7 +6,7 @@ import { Overlay } from "../../plan/overlay";
 import { isOwnFile, isSafePath } from "../../plan/safe-path";
 import type { Trial } from "../../plan/trial";
 import type { PatchRecord } from "../../queue/patch-record";
-import { Twins } from "../../plan/twins";
+import { SpellingIndex } from "../../plan/spellings";
 import { digestOf, type PathStates, putBack, stateOf, statesOf } from "../../queue/path-state";
 import { pathsOf } from "../../queue/refresh/effects";
 import { commentOut } from "../../queue/series";
@@ -97,10 +97,10 @@ async function withPaths({ writer, workspace }: Run, done: Progress, others: Ite
   const { tree, updatesIndex } = writer;
   const paths = new Map(done.paths);
   // A file is recorded once, under its first spelling. The index keeps spellings apart.
-  const recorded = new Twins(updatesIndex ? {} : tree);
+  const recorded = new SpellingIndex(updatesIndex ? {} : tree);
   for (const path of paths.keys()) recorded.add(path);
   for (const spelt of new Set([...tree.files.keys(), ...tree.entries.keys(), ...others])) {
-    const [path = spelt] = recorded.of(spelt);
+    const [path = spelt] = recorded.otherSpellingsOf(spelt);
     recorded.add(path);
     const { first = await stateOf(path, workspace.disk, updatesIndex), edited = false } = paths.get(path) ?? {};
     const { file, entry } = await stateOf(path, tree, updatesIndex);

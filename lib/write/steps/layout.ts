@@ -3,7 +3,7 @@
  * them, keeping all that they displace; and settle.ts either lets go of that or puts it back.
  */
 import type { Overlay, PlannedFile } from "../../plan/overlay";
-import { twinsAmong } from "../../plan/twins";
+import { groupSpellings } from "../../plan/spellings";
 import { b, type ByteString } from "../../base/bytes";
 import { describeCode, describeError, Fatal } from "../../base/errors";
 import { PATH_LIMIT } from "../../base/limits";
@@ -142,7 +142,7 @@ class LayoutBuilder {
  */
 function chooseSpellings(overlay: Overlay, tree: Tree): Map<ByteString, { oldName?: ByteString } | undefined> {
   const chosen = new Map<ByteString, { oldName?: ByteString } | undefined>();
-  for (const spellings of twinsAmong([...overlay.files.keys()], overlay)) {
+  for (const spellings of groupSpellings([...overlay.files.keys()], overlay)) {
     const [path = spellings[0], other] = spellings.filter((each) => overlay.files.get(each));
     if (other !== undefined) throw new Fatal(b`'${path}' and '${other}' are one file on this disk`);
     for (const each of spellings) chosen.set(each, undefined);

@@ -1,3 +1,8 @@
+/*
+ * The two ways in which a run ends: `finish` removes the old files that it kept, and `undo` puts them back. Both go by
+ * what they find on disk and not by what they remember, so they serve a failing run and `--recover` alike, and can be
+ * cut short and started again.
+ */
 import { readFileSync, type Stats } from "node:fs";
 import { b, type ByteString } from "../../base/bytes";
 import { codeOf, describeError } from "../../base/errors";
@@ -9,11 +14,7 @@ import { backupPath, type Layout, stagedPath, type State, type Step, witnessPath
 import { pidOf } from "../run-id";
 import type { Tree } from "../tree";
 
-/*
- * The two ways in which a run ends. Both go by what they find on disk and not by what they remember, so they serve
- * a failing run and `--recover` alike, and can be cut short and started again.
- */
-
+/** With the suffix of a kept copy, a name this long is still within the 255 bytes that file systems allow. */
 const LONGEST_STEM = 200;
 
 /** A file that someone changed after the run had replaced it. `keptAs` is where its old content now is. */
@@ -34,7 +35,7 @@ export interface Leftovers {
   stuck: ByteString[];
 }
 
-class Undoing implements Leftovers {
+class Rollback implements Leftovers {
   readonly edited: Edited[] = [];
   readonly stuck: ByteString[] = [];
 
@@ -43,6 +44,13 @@ class Undoing implements Leftovers {
     private readonly id: ByteString,
   ) {}
 
+  /**
+   * Takes one step back, however far it had got:
+   *
+   *   the old file was not moved yet, or is back     nothing to do
+   *   the path has the run's new content, or none    the old file returns, or the new one goes
+   *   the path has anything else                     the user has edited it: it stays, with the old file beside it
+   */
   step(step: Step, number: number): void {
     const { tree } = this;
     const { path } = step;
@@ -50,7 +58,7 @@ class Undoing implements Leftovers {
     if (!tree.isReachable(backup)) return;
     const kept = step.old && tree.stat(backup);
     const swapped = step.new !== undefined && !tree.stat(stagedPath(this.id, step, number));
-    if (step.old && !kept) return this.recallKept(step, number);
+    if (step.old && !kept) return this.reportKeptCopy(step, number);
     if (!step.old && !swapped) return;
     // Anyone could write a journal that claims to have made a file, but not put a witness beside it.
     if (!step.old && step.side && !tree.stat(witnessPath(this.id, step, number))) return;
@@ -104,7 +112,7 @@ class Undoing implements Leftovers {
   }
 
   /** A recovery that was killed may have kept both versions without living to say so. */
-  private recallKept(step: Step, number: number): void {
+  private reportKeptCopy(step: Step, number: number): void {
     const keptAs = this.keptName(step, number);
     if (this.tree.stat(keptAs)) this.edited.push({ path: step.path, keptAs });
   }
@@ -112,18 +120,18 @@ class Undoing implements Leftovers {
 
 /** Brings back the old state, last step first. */
 export function undo(tree: Tree, id: ByteString, { steps, folders }: Layout, state: State): Leftovers {
-  const undoing = new Undoing(tree, id);
+  const rollback = new Rollback(tree, id);
   if (state !== "begun") {
     const lastFirst = [...steps.entries()].reverse();
-    for (const [number, step] of lastFirst) if (step.new) undoing.step(step, number);
+    for (const [number, step] of lastFirst) if (step.new) rollback.step(step, number);
     for (const folder of folders.toReversed()) tree.removeFolder(folder);
-    for (const [number, step] of lastFirst) if (!step.new) undoing.step(step, number);
+    for (const [number, step] of lastFirst) if (!step.new) rollback.step(step, number);
   }
   for (const [number, step] of steps.entries()) {
-    if (step.side && !step.old) undoing.discard(witnessPath(id, step, number));
-    if (step.new) undoing.discard(stagedPath(id, step, number));
+    if (step.side && !step.old) rollback.discard(witnessPath(id, step, number));
+    if (step.new) rollback.discard(stagedPath(id, step, number));
   }
-  return undoing;
+  return rollback;
 }
 
 /** Lets go of the old state. */

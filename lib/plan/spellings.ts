@@ -1,3 +1,10 @@
+/*
+ * Planning on a disk that takes `Makefile` and `makefile` for one file. repo/spellings.ts asks the disk.
+ *
+ *   respelled        a queue's patches get the tree's spelling, so that its plans have one path for each file
+ *   SpellingIndex    an overlay finds what it has planned under another spelling
+ *   groupSpellings   the writer's last check, that no two planned files are one
+ */
 import type { FilePatch } from "../patch/model";
 import type { ByteString } from "../base/bytes";
 import { baseName, joinPath, parentOf } from "../base/paths";
@@ -5,11 +12,8 @@ import { foldedPath } from "../base/platform";
 import type { PlanOptions } from "./options";
 import type { RepoServices, Snapshot } from "./snapshot";
 
-/**
- * Finds a path's twins among those added: other spellings that the disk takes for the same file. The disk is asked only
- * about paths that differ in no more than case or Unicode normalisation, which hardly any run has.
- */
-export class Twins {
+/** A set of paths. The disk is asked only about those that differ in no more than case or Unicode normalisation. */
+export class SpellingIndex {
   private readonly byFolded = new Map<string, ByteString[]>();
   /** Most runs add all their paths and never ask. */
   private readonly unsorted: ByteString[] = [];
@@ -20,7 +24,7 @@ export class Twins {
     this.unsorted.push(path);
   }
 
-  of(path: ByteString): ByteString[] {
+  otherSpellingsOf(path: ByteString): ByteString[] {
     for (let added; (added = this.unsorted.pop()) !== undefined;) {
       const folded = foldedPath(added);
       const alike = this.byFolded.get(folded);
@@ -33,13 +37,13 @@ export class Twins {
 }
 
 /** The groups of two or more `paths` that are one file, each in the order given. */
-export function twinsAmong(paths: ByteString[], disk: Pick<Snapshot, "areOneFile">): ByteString[][] {
+export function groupSpellings(paths: ByteString[], disk: Pick<Snapshot, "areOneFile">): ByteString[][] {
   if (new Set(paths.map(foldedPath)).size === paths.length) return [];
-  const earlier = new Twins(disk);
+  const earlier = new SpellingIndex(disk);
   const groups = new Map<ByteString, ByteString[]>();
   for (const path of paths) {
-    const twins = earlier.of(path);
-    if (twins.length > 0) groups.set(twins[0], [...twins, path]);
+    const others = earlier.otherSpellingsOf(path);
+    if (others.length > 0) groups.set(others[0], [...others, path]);
     earlier.add(path);
   }
   return [...groups.values()];
