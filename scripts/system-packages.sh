@@ -12,8 +12,10 @@ done
 
 if [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
 	echo "Installing$missing"
+	export DEBIAN_FRONTEND=noninteractive
+	# Another install, such as an unattended upgrade, is waited for.
 	# shellcheck disable=SC2086
-	apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $missing >/dev/null && exit 0
+	apt-get update -qq && apt-get install -qq -o DPkg::Lock::Timeout=300 --no-install-recommends $missing >/dev/null && exit 0
 fi
 echo "Some system packages are missing. On Debian or Ubuntu, run:" >&2
 echo "  sudo apt-get install$missing" >&2
