@@ -17,7 +17,7 @@ if [ ! -e bin/node.exe ]; then
 fi
 
 if [ ! -e bin/git.exe ]; then
-	"$packages" x86_64-w64-mingw32-gcc:gcc-mingw-w64-x86-64-win32 /usr/x86_64-w64-mingw32/lib/zlib1.dll:libz-mingw-w64-dev xz:xz-utils
+	"$packages" x86_64-w64-mingw32-gcc:gcc-mingw-w64-x86-64-win32 /usr/x86_64-w64-mingw32/include/zlib.h:libz-mingw-w64-dev xz:xz-utils
 	mkdir -p build/sources build/lists/partial build/cache && cd build
 	awk 'BEGIN { RS = ""; ORS = "\n\n" } /bookworm-updates/' /etc/apt/sources.list.d/*.sources |
 		sed 's/^Suites:.*/Suites: sid/; s/^Types:.*/Types: deb-src/' >sources/sid.sources
