@@ -6,8 +6,9 @@ import { type BigIntStats, closeSync, constants, existsSync, openSync } from "no
 import { delimiter } from "node:path";
 import type { ByteString } from "../base/bytes";
 import { codeOf } from "../base/errors";
+import { containingFolder } from "../base/paths";
 import { IS_WINDOWS, withSlashes } from "../base/platform";
-import { systemPath } from "./system-path";
+import { exactStat, realPath, systemPath } from "./system-path";
 
 export const IS_LINUX = process.platform === "linux";
 export const IS_MACOS = process.platform === "darwin";
@@ -64,6 +65,23 @@ export function findProgram(name: string, env: NodeJS.ProcessEnv): string | unde
 /** The fields that git on this system puts in an index entry. On Windows its ctime is when the file was made. */
 export function statAsGit(stats: BigIntStats): Pick<BigIntStats, "ctimeNs" | "dev" | "ino"> {
   return IS_WINDOWS ? { ctimeNs: stats.birthtimeNs, dev: 0n, ino: 0n } : stats;
+}
+
+/**
+ * When a folder was made, or undefined on a system that doesn't keep that. Wine, and Linux without statx, give the time
+ * of the last change in its place. A new folder has the same three times on any system, so those above it settle it:
+ *
+ *   node_modules/tea   made 12:00, changed 12:00   says nothing
+ *   node_modules       made 11:58, changed 12:00   birth times are kept, and tea's is 12:00
+ */
+export function birthTimeOf(folder: ByteString): bigint | undefined {
+  const own = exactStat(folder);
+  for (let path = realPath(folder); ; path = containingFolder(path)) {
+    const { dev, birthtimeNs, ctimeNs, mtimeNs } = exactStat(path);
+    if (dev !== own.dev) return undefined;
+    if (birthtimeNs !== ctimeNs && birthtimeNs !== mtimeNs) return own.birthtimeNs;
+    if (path === containingFolder(path)) return undefined;
+  }
 }
 
 export function sleep(milliseconds: number): void {
