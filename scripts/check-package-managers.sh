@@ -1,9 +1,11 @@
 #!/bin/sh
 # Usage: check-package-managers.sh [npx] [pnpm] [yarn1] [yarn4] [bun]
 # Packs the built checkout, and has each package manager install it into a project whose postinstall script patches a
-# file. The managers themselves come from npm, into the cache. Yarn 4 runs with Plug'n'Play, and without our scripts.
+# file. Each dependency is then put to use. The managers themselves come from npm, into the cache. Yarn 4 runs with
+# Plug'n'Play, and without our scripts.
 set -eu
 source=$(cd "$(dirname "$0")/.." && pwd)
+"$source/scripts/system-packages.sh" xz:xz-utils bzip2:bzip2
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/git-tsapply/package-managers
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -26,6 +28,20 @@ use() {
 	PATH=$tools/$manager/node_modules/.bin:$PATH
 }
 
+# Each of these is read by a package that is loaded only for it.
+check_formats() {
+	xz <patches/new.patch >new.xz
+	bzip2 <patches/new.patch >new.bz2
+	printf '%s\n' 'From: A <a@example.com>' 'Subject: =?UTF-8?Q?caf=C3=A9?=' 'MIME-Version: 1.0' \
+		'Content-Type: multipart/mixed; boundary=b' '' --b 'Content-Type: text/x-patch' \
+		'Content-Transfer-Encoding: base64' '' "$(base64 <patches/new.patch)" --b-- >new.eml
+	for patch in new.xz new.bz2 new.eml; do
+		echo old >file
+		quietly $run git-tsapply $patch
+		[ "$(cat file)" = new ] || fail "$patch was not applied"
+	done
+}
+
 check() (
 	mkdir -p "$scratch/$manager/patches" && cd "$scratch/$manager"
 	sync='git-tsapply --series patches/series --sync'
@@ -45,6 +61,7 @@ check() (
 	*) fail "no such package manager" ;;
 	esac
 	[ "$(cat file)" = new ] || fail "the file was not patched"
+	check_formats
 	$run git-tsapply -h | grep -q -e --3way || fail "no summary of options"
 	$run git-tsapply --version | grep -q '^git-tsapply [0-9]' || fail "no version"
 	shim=$($run git-tsapply --shim) || fail "no shim"
