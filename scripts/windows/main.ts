@@ -34,6 +34,7 @@ runScript(() =>
     };
     const args = ["node", "--test-reporter=spec", `--test-name-pattern=${pattern}`, onWindows(outfile)];
     // With addresses at random, Wine now and then finds one that it needs taken, and fails to start a program.
-    process.exitCode = spawnSync("setarch", ["-R", resolve(wine, "run"), ...args], { cwd: scratch, env, stdio: "inherit" }).status ?? 1;
+    process.exitCode =
+      spawnSync("setarch", ["-R", resolve(wine, "run"), ...args], { cwd: scratch, env, stdio: "inherit" }).status ?? 1;
   }),
 );
