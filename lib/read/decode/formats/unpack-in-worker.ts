@@ -7,7 +7,7 @@ import type * as Threads from "node:worker_threads";
 import type * as Zlib from "node:zlib";
 import { b } from "../../../base/bytes";
 import { DecodeError } from "../traced";
-import { loadPackage, packagePath } from "./load-package";
+import { loadPackage, packageSource } from "./load-package";
 
 /** How much some data unpacks to, counted only until it reaches the limit, and the bytes if there was room for them. */
 export interface Unpacked {
@@ -20,7 +20,6 @@ interface Task {
   packed: Uint8Array;
   room: number;
   limit: number;
-  xzPackage: string;
 }
 
 /** One thread's end of the connection. */
@@ -30,20 +29,24 @@ interface Link {
   signals: Int32Array;
 }
 
+type WorkerData = Link & { xzSource: string };
+
 /** A worker that dies can't tell a thread that waits. One that has given no chunk for this long is taken for dead. */
 const PATIENCE_MS = 60_000;
 
 /** All that the worker runs. It is sent as source text, so it can use no other name in this file. */
 async function serve(load: (name: string) => unknown): Promise<void> {
-  const { port, signals } = (load("node:worker_threads") as typeof Threads).workerData as Link;
+  const { port, signals, xzSource } = (load("node:worker_threads") as typeof Threads).workerData as WorkerData;
+  const vm = load("node:vm") as typeof import("node:vm");
+  const xz = { exports: {} as { XzReadableStream: new (source: ReadableStream) => AsyncIterable<Uint8Array> } };
+  vm.compileFunction(xzSource, ["module", "exports", "require"]).call(undefined, xz, xz.exports, load);
   const { on } = load("node:events") as typeof import("node:events");
-  for await (const [{ format, packed, room, limit, xzPackage }] of on(port, "message") as AsyncIterable<[Task]>) {
+  for await (const [{ format, packed, room, limit }] of on(port, "message") as AsyncIterable<[Task]>) {
     try {
       let chunks: AsyncIterable<Uint8Array>;
       if (format === "xz") {
-        const xz = load(xzPackage) as { XzReadableStream: new (source: ReadableStream) => typeof chunks };
         const { Readable } = load("node:stream") as typeof import("node:stream");
-        chunks = new xz.XzReadableStream(Readable.toWeb(Readable.from([packed])));
+        chunks = new xz.exports.XzReadableStream(Readable.toWeb(Readable.from([packed])));
       } else chunks = (load("node:zlib") as typeof Zlib).createGunzip({ chunkSize: 1 << 18 }).end(packed);
       const all = new Uint8Array(room);
       let size = 0;
@@ -69,7 +72,7 @@ function startWorker({ MessageChannel, Worker }: typeof Threads): Link {
   const signals = new Int32Array(new SharedArrayBuffer(8));
   const worker = new Worker(`(${serve.toString()})(require)`, {
     eval: true,
-    workerData: { port: port2, signals } satisfies Link,
+    workerData: { port: port2, signals, xzSource: packageSource("xz-decompress") } satisfies WorkerData,
     transferList: [port2],
     // The caller's `--require` and NODE_OPTIONS are not meant for it.
     execArgv: [],
@@ -87,7 +90,7 @@ export function unpackInWorker(format: Task["format"], data: Buffer, room: numbe
   const { port, signals } = (running ??= startWorker(threads));
   // One copy, which is handed over. To pass the buffer itself would make two.
   const packed = new Uint8Array(data);
-  const task: Task = { format, packed, room, limit, xzPackage: packagePath("xz-decompress") };
+  const task: Task = { format, packed, room, limit };
   Atomics.store(signals, 0, 0);
   port.postMessage(task, [packed.buffer]);
   // The worker may be late with the call that wakes this thread, which then comes during the next task.
