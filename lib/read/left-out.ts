@@ -144,7 +144,7 @@ class Gap {
     const prefix = prefixOfDiff(lines, at);
     if (prefix?.includes("\x1b")) return "coloured";
     if (prefix) return !inDiff ? "described" : /^[ \t]*$/.test(prefix) ? "indented" : "prefixed";
-    if (kind === "prose") return inDiff && this.isWithinRecursiveDiff(at) ? "notice" : undefined;
+    if (kind === "prose") return this.isRemarkOfDiff(at) ? "notice" : undefined;
     if (kind === "removed" && isNamePair(lines, at)) return hasMarker(lines, at + 2) ? "headless" : "preamble";
     if (!inDiff || (kind !== "added" && kind !== "removed") || isListItem(text) || text.startsWith("+++ "))
       return undefined;
@@ -168,11 +168,23 @@ class Gap {
     return /^(?:old|new)/.test(text) || (/^\w+ from /.test(text) && kindOf(this.lines, at + 1) === "git-field");
   }
 
-  /** Between the files of `diff -r` there is only what diff says of other files, in whatever language. */
-  private isWithinRecursiveDiff(at: number): boolean {
-    const { lines, from, to, after } = this;
-    if (!after || !/^diff (?:\S+ ){0,9}-\w*r/.test(lines.string(to - 1))) return false;
-    return at === from && this.endsWith(at, ["prose", "preamble", "only-in"]) && !lines.startsWith(at, "#");
+  /**
+   * Whether a line is what `diff -r` says of another file, in whatever language. Between its files there is nothing else.
+   * Above the first and below the last, such a line is known by naming one of the two folders that were compared:
+   *
+   *     Nur in tea-1.1/docs: READ ME
+   *     diff -ru tea-1.0/pot.c tea-1.1/pot.c
+   */
+  private isRemarkOfDiff(at: number): boolean {
+    const { lines, from, before, after } = this;
+    const names = (after ?? before)?.inputLine ?? 0;
+    if (!/^diff (?:\S+ ){0,9}(?:-\w*r|--recursive)/.test(lines.string(names - 2))) return false;
+    const text = lines.string(at);
+    if (text.startsWith("#") || this.within === "message") return false;
+    if (before && after && at === from && this.endsWith(at, ["prose", "preamble", "only-in"])) return true;
+    const folders = [names - 1, names].flatMap((line) => /^... "?([^/\t]+)\//.exec(lines.string(line))?.[1] ?? []);
+    const place = /^[^ :]+ [^ :]+ [^:]+: /.exec(text)?.[0].replace(/ ?: $/, "/") ?? "";
+    return folders.some((folder) => place.includes(` ${folder}/`));
   }
 
   /** Whether the gap has only a few more lines from here on, all of these kinds. */

@@ -59,6 +59,21 @@ describe("the parts of an input", () => {
     );
   });
 
+  describe("that diff -r only mentions are named, whatever the language and the names", () => {
+    const between = (above: string, below: string) =>
+      `${above}\n${lines('diff -ru "my old/f" "my new/f"', '--- "my old/f"\t', '+++ "my new/f"\t', "@@ -1 +1 @@", "-old", "+new", below)}`;
+    const both = /^warning: <stdin>:1: .* left out.*\nwarning: <stdin>:8: .* left out.*\n$/;
+    cases(
+      {
+        English: { patch: between("Only in my old: Makefile", "Only in my new: READ ME"), says: both },
+        German: { patch: between("Nur in my old/docs: a", "Nur in my new: z."), says: both },
+        French: { patch: between("Seulement dans my old : a", "Seulement dans my new/docs : z"), says: both },
+        "but not prose": { patch: between("Only in rare cases: it boils over", "Tested on Linux: fine"), says: /^$/ },
+      },
+      { before: { f: "old\n" }, after: { f: "new\n" } },
+    );
+  });
+
   it("have their conflicts named at the path that a later mail gives them", async () => {
     const box = repository({ f: "mine\n" });
     const input = [change("f"), renaming].map((diff) => mail(formatted(diff))).join("");
