@@ -4,7 +4,7 @@ import { Fatal } from "../base/errors";
 import { pathOf } from "../patch/model";
 import { failureCount, type Trial, type TrialSetup, vary } from "../plan/trial";
 import { tryReadings } from "../read/readings";
-import { droppedFolders, lacksPrefixes } from "../read/repair/headers/prefixes";
+import { droppedFolders, lacksPrefixes } from "../read/repair/headers/strip";
 import type { Hint } from "./hint";
 
 /** Whether the patch applies under `other` too, and puts some file in another place. */

@@ -1,21 +1,20 @@
 /* Reasons to think that a patch which fits doesn't mean what was made of it. Where git applies it, the result stays git's. */
 import { isAscii, isUtf8 } from "node:buffer";
-import { b, type ByteString } from "../base/bytes";
+import { b, type ByteString, toBuffer } from "../base/bytes";
 import { GITLINK } from "../base/mode";
 import { HASHES, hasId, isAbbreviatedId } from "../base/object-id";
-import { addedMarker, type Hunk, hunkNumber, pathOf, sourceOf } from "../patch/model";
+import { hunkNumber, pathOf, sourceOf } from "../patch/model";
 import { EMPTY } from "../plan/content";
 import type { FileResult } from "../plan/result";
 import type { Selected } from "../plan/select";
 import { fileFailureCount, resultsByLine, type Trial } from "../plan/trial";
-import { addsStrayCr, countLineEnds, hasCrlfHeader } from "./decode/carriage-returns";
+import { countLineEnds, hasCrlfHeader } from "./decode/carriage-returns";
 import { leftOutWarnings } from "./left-out";
 import { agreesWithIds, contentBefore, disprovedFile } from "./proof";
 import { endsInLabel } from "./repair/headers/labels";
 import { getsBackslashes } from "./repair/headers/paths";
+import { linesOf } from "./repair/whitespace/line";
 import { hasWrappedEnd } from "./repair/wrapped";
-
-export { disprovedFile as garbledFile };
 
 /** Looks at one file that fits, and returns undefined if there is nothing to warn of. `name` is the input's. */
 type Check = (result: FileResult, trial: Trial, name: ByteString) => ByteString | undefined;
@@ -78,37 +77,23 @@ const submodule: Check = ({ file }, { usesIndex }) => {
   return usesIndex ? undefined : b`the new commit of the submodule ${path} is left out; --index records it`;
 };
 
-function addsOtherEncoding(hunk: Hunk): boolean {
-  const { lines } = hunk;
-  for (let at = 1; at < lines.count; at++)
-    if (lines.first(at) === addedMarker(hunk) && !isUtf8(lines.line(at))) return true;
-  return false;
-}
-
 /** A file in plain ASCII could be in any encoding. */
 const otherEncoding: Check = (result, _trial, name) => {
-  const suspects = result.file.hunks.filter(({ lines }) => !isUtf8(lines.slice(1, lines.count)));
-  const before = fileFailureCount(result) === 0 && suspects.some(addsOtherEncoding) ? contentBefore(result) : EMPTY;
+  const suspects = result.file.hunks.filter(({ lines }) => !isUtf8(lines.slice(1, lines.count))).flatMap(linesOf);
+  const addsOther = suspects.some(({ role, text }) => role === "added" && !isUtf8(toBuffer(text)));
+  const before = fileFailureCount(result) === 0 && addsOther ? contentBefore(result) : EMPTY;
   if (isAscii(before) || !isUtf8(before)) return undefined;
   return b`${pathOf(result.file)} is in UTF-8, and ${name} adds lines in another encoding; convert it with iconv`;
 };
 
-const CHECKS: Check[] = [
-  strayInsertion,
-  wrappedLastLine,
-  backslashInName,
-  dateInName,
-  undeclaredMove,
-  lostHunks,
-  submodule,
-];
+const CHECKS = [strayInsertion, wrappedLastLine, backslashInName, dateInName, undeclaredMove, lostHunks, submodule];
 
 /** For a file that gets CRs although nothing shows that they were meant, or that the ids show to be garbled. */
 export function damageWarning(trial: Trial, name: ByteString): ByteString | undefined {
   const getsCrs = ({ file, skipped, whitespace }: Selected): boolean =>
     !skipped &&
     hasCrlfHeader(file, trial.parsed.lines) &&
-    (addsStrayCr(file) || (!whitespace.expectsCrlf && countLineEnds(file).addedCrlf > 0));
+    countLineEnds(file)[whitespace.expectsCrlf ? "strayCr" : "addedCrlf"] > 0;
   const suspects = trial.selected.filter(getsCrs);
   const results = suspects.length > 0 ? resultsByLine(trial) : undefined;
   const givenCrs = suspects.find(({ file }) => {

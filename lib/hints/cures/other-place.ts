@@ -1,7 +1,7 @@
 import { b, type ByteString } from "../../base/bytes";
 import { sourceOf } from "../../patch/model";
 import { chooseReading } from "../../read/readings";
-import { otherStrips } from "../../read/repair/headers/other-strips";
+import { otherStrips } from "../../read/repair/headers/strip";
 import { searchTree } from "../../read/search";
 import type { Adviser } from "../failure";
 import { asWord, type Hint } from "../hint";

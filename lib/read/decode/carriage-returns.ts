@@ -1,5 +1,5 @@
 import { b, type ByteString } from "../../base/bytes";
-import { Lines } from "../../base/lines";
+import type { Lines } from "../../base/lines";
 import { type PatchText, rewrite } from "./decode";
 import { addedMarker, type FilePatch } from "../../patch/model";
 
@@ -28,35 +28,11 @@ export function convertDoubledCrs(bytes: Buffer): PatchText | undefined {
   return converted && rewrite(converted.bytes, converted.repairs[0], restore);
 }
 
-/** The lines with the CRs that may be their files' own. That leaves out those of a line with no newline in its file. */
-export function linesWithCrs(bytes: Buffer): Lines {
-  const trimmed = rewrite(bytes, "", (text) => text.replace(/\r\n(?=\\ )/g, "\n"));
-  return Lines.of(trimmed?.bytes ?? bytes);
-}
-
-/** Whether a hunk adds a last line that has no newline, and was given a CR all the same. */
-export function addsStrayCr({ hunks }: FilePatch): boolean {
-  const hunk = hunks.at(-1);
-  if (!hunk) return false;
-  const { lines } = hunk;
-  for (let index = 2; index < lines.count; index++) {
-    const isRemark = lines.startsWith(index, "\\");
-    if (isRemark && lines.first(index - 1) === addedMarker(hunk) && lines.endsInCrlf(index - 1)) return true;
-  }
-  return false;
-}
-
 /** The same lines, each with one CR fewer. */
 export function dropCrs(bytes: Buffer): PatchText | undefined {
   return bytes.includes("\r\n")
     ? rewrite(bytes, b`has CRLF line ends`, (text) => text.replaceAll("\r\n", "\n"))
     : undefined;
-}
-
-/** A file's patch with its hunks taken from `lines` instead, which must be numbered alike. */
-export function withHunksFrom(file: FilePatch, lines: Lines): FilePatch {
-  const from = (line: number, count: number): Lines => lines.range(line - 1, line - 1 + count);
-  return { ...file, hunks: file.hunks.map((hunk) => ({ ...hunk, lines: from(hunk.inputLine, hunk.lines.count) })) };
 }
 
 export function hasCrlfHeader(file: FilePatch, lines: Lines): boolean {
@@ -66,16 +42,18 @@ export function hasCrlfHeader(file: FilePatch, lines: Lines): boolean {
   return file.hunks.some((hunk) => lines.endsInCrlf(hunk.inputLine - 1));
 }
 
-/** How many of a file's hunk lines end in CRLF and in LF, and how many of the former are added lines. */
-export function countLineEnds(file: FilePatch): { crlf: number; lf: number; addedCrlf: number } {
-  const counts = { crlf: 0, lf: 0, addedCrlf: 0 };
+/** How many of a file's hunk lines end in CRLF and in LF, and how many added lines end in CRLF, or in a CR and no newline. */
+export function countLineEnds(file: FilePatch): { crlf: number; lf: number; addedCrlf: number; strayCr: number } {
+  const counts = { crlf: 0, lf: 0, addedCrlf: 0, strayCr: 0 };
   for (const hunk of file.hunks) {
     const { lines } = hunk;
-    for (let index = 1; index < lines.count; index++) {
+    for (let at = 1; at < lines.count; at++) {
+      const [isCrlf, lacksNewline] = [lines.endsInCrlf(at), lines.startsWith(at + 1, "\\")];
       // The newline of a line that has none in the file, and of the remark that says so, belongs to the patch.
-      if (!lines.endsInCrlf(index) && (lines.startsWith(index, "\\") || lines.startsWith(index + 1, "\\"))) continue;
-      counts[lines.endsInCrlf(index) ? "crlf" : "lf"]++;
-      if (lines.endsInCrlf(index) && lines.first(index) === addedMarker(hunk)) counts.addedCrlf++;
+      if (isCrlf || !(lacksNewline || lines.startsWith(at, "\\"))) counts[isCrlf ? "crlf" : "lf"]++;
+      if (!isCrlf || lines.first(at) !== addedMarker(hunk)) continue;
+      counts.addedCrlf++;
+      if (lacksNewline) counts.strayCr++;
     }
   }
   return counts;

@@ -1,8 +1,9 @@
-import { countLineEnds, dropCrs, hasCrlfHeader, linesWithCrs, withHunksFrom } from "./carriage-returns";
+import { countLineEnds, dropCrs, hasCrlfHeader } from "./carriage-returns";
+import type { Hunk } from "../../patch/model";
 import type { Parsed } from "../../patch/parse";
 import type { FileResult } from "../../plan/result";
 import type { Search } from "../search";
-import type { PatchText } from "./decode";
+import { type PatchText, rewrite } from "./decode";
 import { Lines } from "../../base/lines";
 import { HASHES, hasId, isAbbreviatedId } from "../../base/object-id";
 import { fileFailureCount, isReadable, resultsByLine } from "../../plan/trial";
@@ -34,6 +35,11 @@ function dropsCrs({ kept, dropped, ownHeader, anyHeader }: Choice): boolean {
   return ends.crlf === ends.addedCrlf && (ownHeader || isMixed);
 }
 
+/** A hunk with its text taken from other lines, which must be numbered alike. */
+function readFrom(lines: Lines, hunk: Hunk): Hunk {
+  return { ...hunk, lines: lines.range(hunk.inputLine - 1, hunk.inputLine - 1 + hunk.lines.count) };
+}
+
 /**
  * Reads a patch that may have CRLF line ends, deciding for each file whether its CRs are its own. `read` parses text
  * without changing the number of its lines.
@@ -50,8 +56,10 @@ export function* chooseLineEnds({ bytes, repairs }: PatchText, read: (bytes: Buf
   const withoutCrs = { parsed, repairs: [...repairs, ...stripped.repairs] };
   if (!isReadable(parsed)) return yield anyHeader ? withoutCrs : { parsed: read(bytes), repairs };
 
-  const withCrs = anyHeader ? linesWithCrs(bytes) : lines;
-  const verbatim = parsed.files.map((file) => withHunksFrom(file, withCrs));
+  // The CR of a line that has no newline in its file is not the file's own, if anything added CRs.
+  const trimmed = anyHeader && rewrite(bytes, "", (text) => text.replace(/\r\n(?=\\ )/g, "\n"));
+  const withCrs = trimmed ? Lines.of(trimmed.bytes) : lines;
+  const verbatim = parsed.files.map((file) => ({ ...file, hunks: file.hunks.map((hunk) => readFrom(withCrs, hunk)) }));
   const keeping = yield { parsed: { ...parsed, files: verbatim }, repairs: anyHeader ? withoutCrs.repairs : repairs };
   const dropping = yield withoutCrs;
   const [kept, dropped] = [resultsByLine(keeping), resultsByLine(dropping)];

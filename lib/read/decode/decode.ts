@@ -12,6 +12,10 @@ export interface PatchText {
   ownLine?: (line: number) => number;
   /** Why the input could not be decoded. There are no bytes then. */
   error?: PatchError;
+  /** Why the text has another reading as well. Only ids can then confirm this one. */
+  doubt?: ByteString;
+  /** Little speaks for this text. Unless the files or ids confirm it, it is dropped and casts no doubt on others. */
+  isLongShot?: boolean;
 }
 
 /** Undoes one kind of damage. Returns undefined if the text shows no sign of it. */
@@ -19,7 +23,8 @@ export type Mend = (bytes: Buffer) => PatchText | undefined;
 
 export function mend(previous: PatchText, step: Mend): PatchText {
   const next = step(previous.bytes);
-  return next ? { ...previous, bytes: next.bytes, repairs: [...previous.repairs, ...next.repairs] } : previous;
+  if (!next) return previous;
+  return { ...previous, ...next, repairs: [...previous.repairs, ...next.repairs], doubt: previous.doubt ?? next.doubt };
 }
 
 /** V8 can't hold a longer string. A larger patch is only ever read as git reads it. */

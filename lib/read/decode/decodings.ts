@@ -15,8 +15,8 @@ import { completeCheckedLine } from "./last-line";
 import { mend, MENDABLE_SIZE, type PatchText, rewrite } from "./decode";
 import { unifyContextDiffs } from "./formats/context-diff";
 import { compressionOf, decompress } from "./formats/compressed";
-import { decodeMails, type Trust } from "./mail/mime";
-import { readText } from "./read-text";
+import { MailDecoder } from "./mail/mime";
+import { type ParsedText, readText } from "./read-text";
 import { bytesOf, DecodeError, type Traced } from "./traced";
 import { decodeUtf16 } from "./utf16";
 
@@ -45,8 +45,8 @@ export function unpacked(input: Buffer, name: ByteString): PatchText[] {
 }
 
 /** How a text reads by itself, with or without `a/` and `b/` before its paths. */
-export function skim(bytes: Buffer, onWrapper?: () => void): Parsed {
-  const read = (strip: number): Parsed => readText(bytes, { name: "", strip, listOnly: true }, onWrapper);
+export function skim(bytes: Buffer): ParsedText {
+  const read = (strip: number): ParsedText => readText(bytes, { name: "", strip, listOnly: true });
   const prefixed = read(1);
   const bare = prefixed.error && read(0);
   return bare && (!bare.error || bare.files.length > prefixed.files.length) ? bare : prefixed;
@@ -72,16 +72,16 @@ function withLines(bytes: Buffer): PatchText | undefined {
   return rewrite(bytes, b`has CR line ends`, (text) => text.replace(/\r(?!\n)/g, "\n"));
 }
 
-function unwrapped(text: PatchText, trust: Trust, onDoubt?: () => void): PatchText {
+function unwrapped(text: PatchText, decoder: MailDecoder): PatchText {
   const plain = [dropBoms, withLines].reduce(mend, text);
   const own: Traced = { lines: Lines.of(plain.bytes), origin: (at) => at + 1 };
-  const mails = decodeMails(own, trust, onDoubt);
-  const unified = unify(mails.text);
-  const decoded = unified ?? mails.text;
+  const mails = decoder.mailbox(own);
+  const unified = unify(mails);
+  const decoded = unified ?? mails;
   if (decoded === own) return text;
   return {
     bytes: bytesOf(decoded),
-    repairs: [...plain.repairs, ...mails.repairs],
+    repairs: [...plain.repairs, ...new Set(decoder.repairs)],
     notes: [...(text.notes ?? []), ...(unified ? [b`is a context diff: read as a unified one`] : [])],
     ownLine: (line) => decoded.origin(line - 1),
   };
@@ -94,18 +94,21 @@ function isPromising(text: PatchText): boolean {
 
 /** A mail has several readings only where its text leaves in doubt whether its headers are true. */
 function unwrappings(text: PatchText, name: ByteString): PatchText[] {
-  const doubts = { found: false };
-  const read = (trust: Trust): PatchText => {
+  const read = (decoder: MailDecoder): PatchText => {
     try {
-      if (text.bytes.length > MENDABLE_SIZE) return refuseIfWrapped(text);
-      return unwrapped(text, trust, () => (doubts.found = true));
+      if (text.bytes.length <= MENDABLE_SIZE) return unwrapped(text, decoder);
+      // To go on as git does would write the escapes into the files.
+      if (skim(text.bytes).isWrapped) throw new DecodeError(b`patch too large to decode`);
+      return text;
     } catch (error) {
       return undecodable(error, name);
     }
   };
-  const declared = read("as declared");
-  if (!doubts.found) return [declared];
-  const others = [read("without joining"), read("as it is")].filter(({ bytes }) => !bytes.equals(declared.bytes));
+  const decoder = new MailDecoder("as declared");
+  const declared = read(decoder);
+  if (!decoder.hasDoubt) return [declared];
+  const doubting = [read(new MailDecoder("without joining")), read(new MailDecoder("as it is"))];
+  const others = doubting.filter(({ bytes }) => !bytes.equals(declared.bytes));
   const promising = [declared, ...others].filter(isPromising);
   // It may be damaged in a way that `--repair` undoes.
   return promising.includes(declared) ? promising : [...promising, declared];
@@ -120,14 +123,6 @@ export function convertContextDiffs(bytes: Buffer): PatchText | undefined {
     if (error instanceof DecodeError) return undefined;
     throw error;
   }
-}
-
-/** To go on as git does would write the escapes into the files. */
-function refuseIfWrapped(text: PatchText): PatchText {
-  skim(text.bytes, () => {
-    throw new DecodeError(b`patch too large to decode`);
-  });
-  return text;
 }
 
 /** The texts that some bytes may stand for, likeliest first. `name` is what an error calls the input. */

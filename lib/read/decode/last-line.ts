@@ -2,7 +2,8 @@ import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { CR } from "../../base/lines";
 import type { PatchText } from "./decode";
 
-export const MAY_BE_CUT = b`lacks its last newline, and may be cut short`;
+const NO_NEWLINE = b`lacks its last newline`;
+export const MAY_BE_CUT = b`${NO_NEWLINE}, and may be cut short`;
 
 function completeLastLine(bytes: Buffer, lastLine: RegExp, repairs: ByteString): PatchText | undefined {
   if (bytes.length === 0 || bytes.toString("latin1", bytes.length - 1) === "\n") return undefined;
@@ -18,11 +19,8 @@ export function completeCheckedLine(bytes: Buffer): PatchText | undefined {
   const text = bytes.toString("latin1", Math.max(0, bytes.lastIndexOf("diff --git ")));
   const moved = /\n(?:rename|copy) to ([^\n\r"]*)\r?$/.exec(text)?.[1];
   const agrees = moved !== undefined && text.split(/\r?\n/, 1)[0].endsWith(`/${moved}`);
-  return completeLastLine(
-    bytes,
-    agrees ? /^/ : /^[ -]|^(new|new file|deleted file) mode \d{6}\r?$/,
-    b`lacks its last newline`,
-  );
+  const lastLine = agrees ? /^/ : /^[ -]|^(new|new file|deleted file) mode \d{6}\r?$/;
+  return completeLastLine(bytes, lastLine, NO_NEWLINE);
 }
 
 /** Nothing can show that an added line, or a new name, is whole. */
@@ -35,8 +33,5 @@ export function completeBinaryData(bytes: Buffer): PatchText | undefined {
   const text = bytes.toString("latin1", Math.max(0, bytes.lastIndexOf("GIT binary patch")));
   if (!text.startsWith("GIT binary patch") || /\n\r?\n$/.test(text) || !/\n[A-Za-z][!-~]{5,65}\r?\n?$/.test(text))
     return undefined;
-  return {
-    bytes: Buffer.concat([bytes, toBuffer(text.endsWith("\n") ? b`\n` : b`\n\n`)]),
-    repairs: [b`lacks its last newline`],
-  };
+  return { bytes: Buffer.concat([bytes, toBuffer(text.endsWith("\n") ? b`\n` : b`\n\n`)]), repairs: [NO_NEWLINE] };
 }

@@ -14,6 +14,7 @@ const COMMIT = /^(?:commit [0-9a-f]{40,64}(?: \(.*\))?|# HG changeset patch)\r?\
 
 /** Looks only at the lines between the files' patches, of which a bare diff has none. */
 class AsTheyArrive implements Dialect {
+  isWrapped = false;
   private readonly finder: MailFinder;
   private mails = 0;
   private readonly starts: { at: number; headers: Headers }[] = [];
@@ -21,7 +22,6 @@ class AsTheyArrive implements Dialect {
   constructor(
     private readonly parsed: Parsed,
     private readonly name: ByteString,
-    private readonly onWrapper?: () => void,
   ) {
     this.finder = new MailFinder(parsed.lines);
   }
@@ -29,12 +29,11 @@ class AsTheyArrive implements Dialect {
   passOver(at: number): number {
     const { lines, messages, notes } = this.parsed;
     const headers = this.finder.mailAt(at);
-    if (headers && isEncoded(headers)) this.onWrapper?.();
-    if (opensContextDiff(lines, at)) this.onWrapper?.();
+    if ((headers && isEncoded(headers)) || opensContextDiff(lines, at)) this.isWrapped = true;
     const letterEnd = this.mails > 0 && !headers ? pastInterdiff(lines, at) : undefined;
     if (letterEnd !== undefined) {
       messages.push({ start: at, end: letterEnd });
-      notes.push(leftAlone(lines, at, letterEnd, "cover letter"));
+      notes.push(leftAlone(lines, at, letterEnd, b`cover letter`));
       this.finder.endMessage();
       return letterEnd - 1;
     }
@@ -48,7 +47,7 @@ class AsTheyArrive implements Dialect {
     if (!message) return at;
     messages.push({ start: headers.end, end: message.end });
     if (message.hasDiff && holdsChange(lines, headers.end, message.end))
-      notes.push(leftAlone(lines, headers.end, message.end, "commit message"));
+      notes.push(leftAlone(lines, headers.end, message.end, b`commit message`));
     return message.end - 1;
   }
 
@@ -81,13 +80,13 @@ class AsTheyArrive implements Dialect {
   }
 }
 
-/**
- * Parses a text as git does, but that it tells mails and their messages apart, and knows other tools' labels.
- * `onWrapper` is called at each sign of an encoded mail or a context diff, which this reading would get wrong.
- */
-export function readText(bytes: Buffer, options: ParseOptions, onWrapper?: () => void): Parsed {
+/** `isWrapped` is set at any sign of an encoded mail or a context diff, which this reading gets wrong. */
+export type ParsedText = Parsed & { isWrapped?: boolean };
+
+/** Parses a text as git does, but that it tells mails and their messages apart, and knows other tools' labels. */
+export function readText(bytes: Buffer, options: ParseOptions): ParsedText {
   let dialect: AsTheyArrive | undefined;
-  const parsed = parse(bytes, options, (begun) => (dialect = new AsTheyArrive(begun, options.name, onWrapper)));
+  const parsed = parse(bytes, options, (begun) => (dialect = new AsTheyArrive(begun, options.name)));
   dialect?.checkSeries();
-  return parsed;
+  return { ...parsed, isWrapped: dialect?.isWrapped };
 }

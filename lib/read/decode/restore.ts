@@ -1,12 +1,12 @@
 /* Undoes the damage that has only one reading. A new kind is a `Mend` in one of the two lists. */
-import { BOM, type Parsed, type ParseOptions } from "../../patch/parse";
+import { BOM, type ParseOptions } from "../../patch/parse";
 import { failureCount, fileFailureCount, isReadable, type Reading, type Trial } from "../../plan/trial";
 import type { FileResult } from "../../plan/result";
 import { bestOf, type Search } from "../search";
 import { convertDoubledCrs, convertLoneCrs, hasCrlfHeader } from "./carriage-returns";
 import { chooseLineEnds } from "./choose-line-ends";
 import { dropColour } from "./colour";
-import { readText } from "./read-text";
+import { type ParsedText, readText } from "./read-text";
 import { dropBoms } from "./boms";
 import { type Mend, mend, MENDABLE_SIZE, type PatchText } from "./decode";
 import { decodings, unpacked } from "./decodings";
@@ -17,25 +17,25 @@ const CLUTTER: Mend[] = [dropBoms, dropColour];
 const LOST_ENDS: Mend[] = [completeCheckedLine, completeBinaryData];
 
 /** Parses `bytes`, which are `text` or a mended form of it. */
-function readAs(text: PatchText, bytes: Buffer, options: ParseOptions, onWrapper?: () => void): Parsed {
-  const parsed = readText(bytes, { ...options, ownLine: text.ownLine }, onWrapper);
+function readAs(text: PatchText, bytes: Buffer, options: ParseOptions): ParsedText {
+  const parsed = readText(bytes, { ...options, ownLine: text.ownLine });
   return { ...parsed, error: text.error ?? parsed.error, notes: [...(text.notes ?? []), ...parsed.notes] };
 }
 
 /** As git reads it, but for a BOM, behind which git would silently lose a header. */
-function readAsGit(text: PatchText, options: ParseOptions, onWrapper?: () => void): Reading {
-  const parsed = readAs(text, text.bytes, options, onWrapper);
+function readAsGit(text: PatchText, options: ParseOptions): Reading & { parsed: ParsedText } {
+  const parsed = readAs(text, text.bytes, options);
   if (!parsed.hasBom) return { parsed, repairs: text.repairs };
   const { bytes, repairs } = mend(text, dropBoms);
-  return { parsed: readAs(text, bytes, options, onWrapper), repairs };
+  return { parsed: readAs(text, bytes, options), repairs };
 }
 
 /** The first of the `decodings`, as git reads it. They are worked out only if the text shows a sign of needing it. */
 export function firstReading(bytes: Buffer, options: ParseOptions): Reading {
   const [text] = unpacked(bytes, options.name);
-  const signs = { ofWrapper: text.bytes.toString("latin1", 0, BOM.length) === BOM };
-  const reading = readAsGit(text, options, () => (signs.ofWrapper = true));
-  if (!signs.ofWrapper && isReadable(reading.parsed)) return reading;
+  const reading = readAsGit(text, options);
+  const startsWithBom = text.bytes.toString("latin1", 0, BOM.length) === BOM;
+  if (!startsWithBom && !reading.parsed.isWrapped && isReadable(reading.parsed)) return reading;
   const [first] = decodings(bytes, options.name);
   return first.bytes === text.bytes ? reading : readAsGit(first, options);
 }
@@ -49,7 +49,7 @@ export function plainTexts(text: PatchText): PatchText[] {
 }
 
 /** git's result stands, unless the patch had to be decoded: then there is no result of git's to keep. */
-export function isFinal(trial: Trial): boolean {
+function isFinal(trial: Trial): boolean {
   const fits = failureCount(trial) === 0 && trial.repairs.length === 0;
   return fits || trial.parsed.lines.bytes.length > MENDABLE_SIZE || trial.plan?.aborted === true;
 }

@@ -1,11 +1,11 @@
 /* Hunks that only the file can complete. */
-import { b, toBuffer } from "../../base/bytes";
+import { b } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { hasId } from "../../base/object-id";
 import type { Hunk } from "../../patch/model";
 import { hunkHeader, hunkLine } from "../../patch/write-hunk";
 import type { Edit, Refit } from "./refit";
-import { linesOf, squeezed } from "./whitespace/line";
+import { joined, linesOf, rewrittenHunk, squeezed } from "./whitespace/line";
 
 /** `git diff -D` leaves out the lines of a file that it deletes. The first id shows that this is the file. */
 export const fillDeletions: Refit = ({ plan }, { repo }) => {
@@ -22,20 +22,18 @@ export const fillDeletions: Refit = ({ plan }, { repo }) => {
 
 /** The hunk without the blank context at its end, if the rest of its old side is what ends the file. */
 function withoutBlankTail(hunk: Hunk, content: Buffer): Edit | [] {
-  const { lines, inputLine, trailing, header, reversed } = hunk;
+  const { lines, inputLine, trailing, header, oldStart, oldCount, newStart, newCount } = hunk;
   let end = lines.count;
   while (lines.count - end < trailing && lines.isBlank(end - 1)) end--;
   const blanks = lines.count - end;
   if (blanks === 0) return [];
-  const kept = linesOf({ ...hunk, lines: lines.range(0, end) }).filter(({ role }) => role !== "added");
-  const old = kept.map(({ text, end }) => b`${text}${end}`).join("");
+  const kept = linesOf({ ...hunk, lines: lines.range(0, end) });
+  const old = joined(kept.filter(({ role }) => role !== "added"));
   const tail = content.toString("latin1", Math.max(0, content.length - 4 * old.length - 100));
   const endsFile = squeezed(tail).endsWith(squeezed(old)) && !tail.endsWith("\n".repeat(blanks + 1));
   // Where the counts are wrong anyway, such a line may only set the hunk off from what follows it.
   if (squeezed(old) === "" || !(endsFile || (header && content.includes(`\n${old}`, 0, "latin1")))) return [];
-  const sides = [b`${hunk.oldStart},${hunk.oldCount - blanks}`, b`${hunk.newStart},${hunk.newCount - blanks}`];
-  const [before, after] = reversed ? sides.reverse() : sides;
-  const text = Buffer.concat([toBuffer(b`@@ -${before} +${after} @@\n`), lines.slice(1, end)]);
+  const text = rewrittenHunk(hunk, [oldStart, oldCount - blanks], [newStart, newCount - blanks], kept);
   return { line: inputLine, count: lines.count, text, keepsMark: true };
 }
 

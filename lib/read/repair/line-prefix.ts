@@ -4,10 +4,10 @@ import { Lines } from "../../base/lines";
 import { parseHunkHeader } from "../../patch/text-hunk";
 import { visible } from "../../base/visible";
 import { dropColour } from "../decode/colour";
-import { mend } from "../decode/decode";
-import { type RepairedText, withoutMargins } from "./repaired-text";
+import { mend, type PatchText } from "../decode/decode";
 import { endByCounts, firstChange } from "../hunk-end";
 import { hasMarker, kindOf } from "../line-kinds";
+import { withoutMargins } from "./unwrap";
 
 const OPENING =
   /^([^\n]{1,200}?)(?:\x1b\[[\d;]*m){0,4}(?:diff --git |--- (?=.*\r?\n.{1,200}\+\+\+ .*\r?\n.{1,200}@@))/m;
@@ -24,7 +24,7 @@ function patternOf(prefix: ByteString): RegExp {
 }
 
 /** The log goes on after a hunk, with lines that may look like more of it. A program made the counts, so they hold. */
-function withoutLog(lines: Lines): Pick<RepairedText, "bytes" | "doubt"> {
+function withoutLog(lines: Lines): Pick<PatchText, "bytes" | "doubt"> {
   const kept: Buffer[] = [];
   let doubt: ByteString | undefined;
   for (let at = 0; at < lines.count;) {
@@ -41,7 +41,7 @@ function withoutLog(lines: Lines): Pick<RepairedText, "bytes" | "doubt"> {
   return { bytes: Buffer.concat(kept), doubt };
 }
 
-export function dropLinePrefix(bytes: Buffer): RepairedText | undefined {
+export function dropLinePrefix(bytes: Buffer): PatchText | undefined {
   const text = bytes.toString("latin1");
   const prefix = FLUSH_OPENING.test(text) ? undefined : OPENING.exec(text)?.[1];
   if (prefix === undefined || /^[-+ ]*$/.test(prefix)) return undefined;

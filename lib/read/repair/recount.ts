@@ -3,16 +3,16 @@ import { b, type ByteString, toBuffer } from "../../base/bytes";
 import { Lines, SPACE } from "../../base/lines";
 import { type Hunk, MINUS } from "../../patch/model";
 import { parseHunkHeader } from "../../patch/text-hunk";
+import type { PatchText } from "../decode/decode";
 import { apparentEnd, type Counts, endBeforeList, endBeforePlusList, endByCounts, endOfRun } from "../hunk-end";
 import { firstChange, holdsChanges, nextBoundary, tally } from "../hunk-end";
 import { hasMarker, hasWordMarks, isBoundary, isChange, isEmptyLine, isHunkHeader, kindOf } from "../line-kinds";
-import type { RepairedText } from "./repaired-text";
 
 export const IDLE_HUNK = b`has a hunk that changes nothing`;
 const UNMARKED_CONTEXT = b`has context lines without their leading space`;
 const FOLLOWED_BY_LIST = b`is followed by a list`;
 
-export interface Recounted extends RepairedText {
+export interface Recounted extends PatchText {
   /** The text before it was recounted, in which `idleHunks` and `shortHunks` count their lines. */
   source: Buffer;
   /** What the parser can't know of a hunk, by the number of its `@@` line in `bytes`. */
@@ -25,8 +25,6 @@ export interface Recounted extends RepairedText {
   unadded?: ByteString;
   /** The hunks that were dropped for changing nothing. */
   idleHunks: { line: number; body: ByteString[] }[];
-  /** Whether a file's only hunk changes nothing. It stays, since a header needs a hunk after it. */
-  keepsIdleHunk: boolean;
   /** The hunks whose counts suggest that they have lost a change. One that `isCut` stops after a removed line. */
   shortHunks: { line: number; isCut: boolean }[];
 }
@@ -64,17 +62,10 @@ class Recounter {
   private hunks = 0;
 
   constructor(
-    text: RepairedText,
+    text: PatchText,
     private readonly rule: CountingRule,
   ) {
-    const none = {
-      marks: new Map(),
-      unmarked: [],
-      wordMarked: [],
-      idleHunks: [],
-      shortHunks: [],
-      keepsIdleHunk: false,
-    };
+    const none = { marks: new Map(), unmarked: [], wordMarked: [], idleHunks: [], shortHunks: [] };
     this.found = { ...text, ...none, source: text.bytes };
     this.repairs = new Set(text.repairs);
     this.lines = Lines.of(text.bytes);
@@ -122,9 +113,8 @@ class Recounter {
     // A new file has no old lines, so counts that say otherwise can only come out even by chance.
     const next = this.endOf(at, createsFile && stated?.oldCount ? undefined : stated);
     const end = this.withoutPlusList(at + 1, next, stated, createsFile);
-    const body = Array.from({ length: end - at - 1 }, (_each, index) =>
-      this.withMarker(at + 1 + index, at, createsFile),
-    );
+    const body: ByteString[] = [];
+    for (let line = at + 1; line < end; line++) body.push(this.withMarker(line, at, createsFile));
     const counts = { oldCount: 0, newCount: 0 };
     for (const line of body) tally(counts, line.charCodeAt(0));
     const isEven = stated?.oldCount === counts.oldCount && stated.newCount === counts.newCount;
@@ -140,8 +130,8 @@ class Recounter {
       // With nothing before it either, the hunk was cut off, and stays corrupt.
       if (isOnly && !isEven && end === lines.count) return (kept.push(heading, ...body), next);
       this.repairs.add(IDLE_HUNK);
+      // A file's only hunk stays, since a header needs a hunk after it.
       if (!isOnly || !isWhole) return (found.idleHunks.push({ line: at + 1, body }), next);
-      found.keepsIdleHunk = true;
     }
     const [text, header] = isEven ? [heading] : headerFor(heading, counts);
     found.marks.set(kept.push(text), { header, number });
@@ -197,6 +187,6 @@ class Recounter {
   }
 }
 
-export function recountHunks(text: RepairedText, rule: CountingRule): Recounted {
+export function recountHunks(text: PatchText, rule: CountingRule): Recounted {
   return new Recounter(text, rule).run();
 }

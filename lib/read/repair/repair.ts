@@ -9,7 +9,7 @@
  */
 import { b } from "../../base/bytes";
 import { failureCount, type Trial, type TrialSetup, vary } from "../../plan/trial";
-import { MENDABLE_SIZE, type PatchText } from "../decode/decode";
+import { mend, MENDABLE_SIZE, type PatchText } from "../decode/decode";
 import { convertContextDiffs, decodings } from "../decode/decodings";
 import { completeBinaryData, completeCheckedLine, completeUncheckedLine } from "../decode/last-line";
 import { withoutMessages } from "../decode/mail/message";
@@ -20,19 +20,20 @@ import { dropDoubleSpacing } from "./double-spacing";
 import { restoreLabelTabs } from "./headers/labels";
 import { declareNewFile, useOldName } from "./headers/missing-file";
 import { addHunkHeaders, addNames, addPrefixes, declareNewAndDeleted } from "./headers/missing-headers";
-import { otherStrips } from "./headers/other-strips";
 import { dropDots, stoppedAtDot, turnBackslashes } from "./headers/paths";
-import { droppedFolders, lacksPrefixes } from "./headers/prefixes";
+import { droppedFolders, lacksPrefixes, otherStrips } from "./headers/strip";
 import { joinHeaders } from "./headers/wrapped-headers";
 import { dropBlankTails, fillDeletions } from "./hunk-refits";
 import { dropLinePrefix } from "./line-prefix";
-import { type Recounted, recountHunks } from "./recount";
+import { IDLE_HUNK, type Recounted, recountHunks } from "./recount";
 import type { Refit } from "./refit";
-import { followedBy, type RepairedText, type Step } from "./repaired-text";
 import { bestText } from "./try-texts";
 import { restoreAllSpaces, restoreSpaceMarkers, unwrap } from "./unwrap";
 import { mayHaveLostTabs, restoreWhitespace } from "./whitespace/whitespace";
 import { rejoined } from "./wrapped";
+
+/** Undoes one kind of damage. Returns undefined if the text shows no sign of it. */
+type Step = (bytes: Buffer, setup: TrialSetup) => PatchText | undefined;
 
 const STEPS: Step[] = [
   dropDoubleSpacing,
@@ -58,10 +59,9 @@ const REFITS: Refit[] = [useOldName, declareNewFile, fillDeletions, dropBlankTai
 /** The ways of repairing the text, the least daring first. Each is worked out only if those before it don't fit. */
 function* repairedTexts(decoded: PatchText, steps: Step[], setup: TrialSetup): Generator<Recounted> {
   for (const plain of plainTexts(decoded)) {
-    const marked = steps.reduce<RepairedText>((text, step) => followedBy(text, step(text.bytes, setup)), plain);
-    for (const text of new Set([marked, followedBy(marked, restoreAllSpaces(marked.bytes))])) {
-      for (const joined of rejoined(text.bytes, setup.plan.reverse))
-        yield recountHunks(followedBy(text, joined), "trusting");
+    const marked = steps.reduce((text, step) => mend(text, (bytes) => step(bytes, setup)), plain);
+    for (const text of new Set([marked, mend(marked, restoreAllSpaces)])) {
+      for (const joined of rejoined(text, setup.plan.reverse)) yield recountHunks(joined, "trusting");
       const trusting = recountHunks(text, "trusting");
       yield trusting;
       const byLooks = recountHunks(text, "by looks");
@@ -72,8 +72,8 @@ function* repairedTexts(decoded: PatchText, steps: Step[], setup: TrialSetup): G
 }
 
 function* repairText(decoded: PatchText, unrepaired: Trial, setup: TrialSetup): Search {
-  const isIntact = ({ bytes, keepsIdleHunk }: Recounted): boolean =>
-    !keepsIdleHunk &&
+  const isIntact = ({ bytes, repairs }: Recounted): boolean =>
+    !repairs.includes(IDLE_HUNK) &&
     bytes.equals(unrepaired.parsed.lines.bytes) &&
     !decoded.bytes.includes("\r\n") &&
     bytes.equals(decoded.bytes);

@@ -10,9 +10,9 @@ import { readText } from "../decode/read-text";
 import { hasWordMarks } from "../line-kinds";
 import { disprovedFile, isProved } from "../proof";
 import type { Search } from "../search";
-import type { Recounted } from "./recount";
+import { IDLE_HUNK, type Recounted } from "./recount";
 import { type Refit, refit } from "./refit";
-import { traceLines } from "./repaired-text";
+import { traceLines } from "./trace-lines";
 import { squeezed } from "./whitespace/line";
 import { DAMAGE } from "./whitespace/restore-file";
 
@@ -51,9 +51,10 @@ function doubtsOf({ idleHunks, shortHunks, source }: Recounted, trial: Trial): D
 /** A `refusal` on the result means that the text fits, or would, but is in doubt. `known` is its trial, if it has had one. */
 function* tryText(text: Recounted, own: Buffer, refits: Refit[], setup: TrialSetup, known: Trial | undefined): Search {
   const { bytes, repairs, marks, shortHunks } = text;
+  const idleHunks = repairs.includes(IDLE_HUNK);
   const ownLineIn = (each: Buffer): Parsed["ownLine"] => traceLines(each, own, setup.parse.ownLine);
   const read = (each: Buffer): Parsed =>
-    readText(each, { ...setup.parse, recount: false, idleHunks: text.keepsIdleHunk, ownLine: ownLineIn(each) });
+    readText(each, { ...setup.parse, recount: false, idleHunks, ownLine: ownLineIn(each) });
   const readMarked = (each: Buffer): Parsed => {
     const parsed = read(each);
     for (const file of parsed.files) for (const hunk of file.hunks) Object.assign(hunk, marks.get(hunk.inputLine));

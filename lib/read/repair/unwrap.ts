@@ -2,10 +2,9 @@ import { b, type ByteString, toBuffer, trimEnd } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { parseHunkHeader } from "../../patch/text-hunk";
 import { type PatchText, rewrite } from "../decode/decode";
-import { FENCE, isHunkHeader, kindOf, MARGIN, opensDiff } from "../line-kinds";
-import { withoutMargins } from "./repaired-text";
+import { FENCE, isForeign, isHunkHeader, kindOf, MARGIN, opensDiff, prefixOfDiff, WINDOW } from "../line-kinds";
 
-export const QUOTED = b`is quoted with '>'`;
+const EVERY_MARGIN = new RegExp(`(?<=^|\n)${MARGIN.source.slice(1)}`, "g");
 
 /** The start of a file's patch, or of a fenced block that goes on with its hunks. */
 interface Opening {
@@ -23,9 +22,7 @@ function marginOf(line: ByteString): ByteString {
 
 /** The openings that are meant, by their line. A mail may quote an older patch, and a commit message show one. */
 function findOpenings(lines: Lines): Map<number, Opening> {
-  const bare = Lines.of(
-    toBuffer(lines.bytes.toString("latin1").replace(new RegExp(`(?<=^|\n)${MARGIN.source.slice(1)}`, "g"), "")),
-  );
+  const bare = Lines.of(toBuffer(lines.bytes.toString("latin1").replace(EVERY_MARGIN, "")));
   const all = new Map<number, Opening>();
   let current: Opening | undefined;
   let followsDiff = false;
@@ -66,6 +63,21 @@ function withoutMargin(line: ByteString, margin: ByteString): ByteString | undef
   return /^[ +\\@-]/.test(line) ? b`#${line}` : line;
 }
 
+/**
+ * Takes a margin off each line. `strip` returns undefined for a line that lacks it, such as a reply's own. That is
+ * dropped, unless it begins another change: it then stays, with enough of its lines to be named in a warning.
+ */
+export function withoutMargins(lines: Lines, strip: (line: ByteString, at: number) => ByteString | undefined): Buffer {
+  let keepsUpTo = 0;
+  const kept = Array.from({ length: lines.count }, (_each, at) => {
+    const stripped = strip(lines.string(at), at);
+    if (stripped !== undefined) return stripped;
+    if (isForeign(kindOf(lines, at)) || prefixOfDiff(lines, at)) keepsUpTo = at + WINDOW;
+    return at < keepsUpTo ? lines.string(at) : "";
+  });
+  return toBuffer(kept.join(""));
+}
+
 /** Takes a patch out of a mail reply or of indented blocks. A reply's own lines may come between the patch's. */
 export function unwrap(bytes: Buffer): PatchText | undefined {
   const lines = Lines.of(bytes);
@@ -74,7 +86,7 @@ export function unwrap(bytes: Buffer): PatchText | undefined {
   if (!wrapped) return undefined;
   let [{ margin }] = openings.values();
   const bare = withoutMargins(lines, (line, at) => withoutMargin(line, (margin = openings.get(at)?.margin ?? margin)));
-  return { bytes: bare, repairs: [wrapped.depth > 0 ? QUOTED : b`is indented`] };
+  return { bytes: bare, repairs: [wrapped.depth > 0 ? b`is quoted with '>'` : b`is indented`] };
 }
 
 /** A web page shows a context line's leading space as a no-break space, in UTF-8 or in Latin-1. */

@@ -8,9 +8,10 @@ import { Lines, SPACE } from "../../base/lines";
 import { visible } from "../../base/visible";
 import { addedMarker, type FilePatch, MINUS, PLUS } from "../../patch/model";
 import { parseHunkHeader } from "../../patch/text-hunk";
+import { mend, type PatchText } from "../decode/decode";
 import { type Counts, tally } from "../hunk-end";
 import { hasMarker, isBoundary, isEmptyLine, kindOf } from "../line-kinds";
-import type { RepairedText } from "./repaired-text";
+import { columnsOf } from "./whitespace/tabs";
 
 /** Nothing wraps lines that are narrower, and no mailer lets wider ones through. */
 const NARROWEST = 60;
@@ -26,18 +27,13 @@ function textOf(lines: Lines, at: number): ByteString {
   return lines.string(at).replace(/\r?\n$/, "");
 }
 
-/** In characters. Some mailers count a tab as eight, or count bytes. */
-function lengthOf(text: ByteString): number {
-  return text.replace(/[\x80-\xbf]/g, "").length;
-}
-
 /** The longest line of a hunk that had a place to be broken at. */
 function widthOf(lines: Lines): number {
   let width = 0;
   for (let at = 0; at < lines.count; at++) {
     if (lines.length(at) <= width || !hasMarker(lines, at) || /^(?:---|\+\+\+) /.test(lines.string(at))) continue;
     const text = trimEnd(textOf(lines, at), " ");
-    if (/[^ \t] /.test(text.slice(1))) width = Math.max(width, lengthOf(text));
+    if (/[^ \t] /.test(text.slice(1))) width = Math.max(width, columnsOf(text));
   }
   return width;
 }
@@ -68,7 +64,6 @@ const SHORTEST_HALF = 30;
 class Joiner {
   /** The lines that go on the line before them. */
   private readonly joints = new Set<number>();
-  private readonly width: number;
   private doubt: ByteString | undefined;
   /** The added lines that were joined. */
   private readonly unchecked: number[] = [];
@@ -78,13 +73,12 @@ class Joiner {
 
   constructor(
     private readonly lines: Lines,
+    private readonly width: number,
     private readonly style: Style,
     private readonly added: number,
     private readonly takesTails: boolean,
     private readonly isAtAnyWidth: boolean,
-  ) {
-    this.width = widthOf(lines);
-  }
+  ) {}
 
   private isLikely(at: number): boolean {
     const { lines, width } = this;
@@ -93,7 +87,7 @@ class Joiner {
   }
 
   private isFull(at: number): boolean {
-    return lengthOf(textOf(this.lines, at)) === this.width;
+    return columnsOf(textOf(this.lines, at)) === this.width;
   }
 
   private doubtAt(at: number): void {
@@ -165,7 +159,7 @@ class Joiner {
     }
   }
 
-  run(): RepairedText | undefined {
+  run(): PatchText | undefined {
     const { lines, joints } = this;
     for (let header = 0; header < lines.count; header++) {
       const stated = lines.startsWith(header, "@@ -") ? parseHunkHeader(lines.string(header)) : undefined;
@@ -195,16 +189,16 @@ class Joiner {
 }
 
 /** The ways to join a text's wrapped lines, likeliest first. */
-export function* rejoined(bytes: Buffer, reverse: boolean): Generator<RepairedText> {
-  const lines = Lines.of(bytes);
-  const seen = [bytes];
-  for (const isAtAnyWidth of bytes.includes("\nindex ") ? [false, true] : [false]) {
+export function* rejoined(text: PatchText, reverse: boolean): Generator<PatchText> {
+  const lines = Lines.of(text.bytes);
+  const [width, seen] = [widthOf(lines), [text.bytes]];
+  for (const isAtAnyWidth of text.bytes.includes("\nindex ") ? [false, true] : [false]) {
     for (const style of ["words", "columns"] as const) {
       for (const takesTails of [true, false]) {
-        const joined = new Joiner(lines, style, reverse ? MINUS : PLUS, takesTails, isAtAnyWidth).run();
+        const joined = new Joiner(lines, width, style, reverse ? MINUS : PLUS, takesTails, isAtAnyWidth).run();
         if (!joined || seen.some((each) => each.equals(joined.bytes))) continue;
         seen.push(joined.bytes);
-        yield joined;
+        yield mend(text, () => joined);
       }
     }
   }

@@ -4,11 +4,10 @@
  */
 import { b, type ByteString } from "../../../base/bytes";
 import { Lines } from "../../../base/lines";
-import { Cursor } from "../../../patch/cursor";
 import { GIT_HEADER } from "../../../patch/git-header";
-import { PatchError } from "../../../patch/model";
 import { commonName, isDevNull, traditionalPath } from "../../../patch/names";
-import { readHunk } from "../../../patch/text-hunk";
+import { parseHunkHeader } from "../../../patch/text-hunk";
+import { endByCounts } from "../../hunk-end";
 import { isNamePair, kindOf, opensDiff } from "../../line-kinds";
 import type { PatchText } from "../decode";
 import { isSeparator, MailFinder } from "./headers";
@@ -27,34 +26,22 @@ function isDashes(lines: Lines, at: number): boolean {
   return lines.startsWith(at, "---") && lines.length(at) <= 5 && /^---\r?\n/.test(lines.string(at));
 }
 
-function isSubject(lines: Lines, at: number): boolean {
-  return (lines.first(at) | 0x20) === 0x73 && /^subject:/i.test(lines.string(at));
-}
-
 function endsDiffstat(lines: Lines, at: number): boolean {
   return /^ \d+ files? changed/.test(lines.string(at)) && /^ [^ ].* \| /.test(lines.string(at - 1));
 }
 
-/** The line after the hunk at `at`. An example is often cut short, and then only its `@@` line is passed. */
+/** The line after the hunk at `at`, or else the next. An example is often cut short, and then only its `@@` line is passed. */
 function pastHunk(lines: Lines, at: number): number {
-  const cursor = new Cursor(lines, "");
-  cursor.at = at;
-  try {
-    readHunk(cursor, []);
-    return cursor.at;
-  } catch (error) {
-    if (error instanceof PatchError) return at + 1;
-    throw error;
-  }
+  const stated = parseHunkHeader(lines.string(at));
+  return (stated && endByCounts(lines, at + 1, stated)) ?? at + 1;
 }
 
-/** The first line of the mail, from `from` on, that passes a test. */
-function findLine(lines: Lines, from: number, test: (lines: Lines, at: number) => boolean): number | undefined {
-  for (let at = from; at < lines.count; at++) {
-    if (isSeparator(lines, at) || isSubject(lines, at)) break;
-    if (test(lines, at)) return at;
-  }
-  return undefined;
+/** Whether a line of the mail, from `from` on, passes a test. */
+function hasLine(lines: Lines, from: number, test: (lines: Lines, at: number) => boolean): boolean {
+  const isSubject = (at: number): boolean => (lines.first(at) | 0x20) === 0x73 && /^subject:/i.test(lines.string(at));
+  for (let at = from; at < lines.count && !isSeparator(lines, at) && !isSubject(at); at++)
+    if (test(lines, at)) return true;
+  return false;
 }
 
 /** Whether the message has plainly ended just above this line. */
@@ -74,17 +61,17 @@ function isFormatted(lines: Lines, body: number): boolean {
 
 /** The message that goes on past the diff at `diff`, if a `---` line, a diffstat and another diff come after that. */
 function messageAround(lines: Lines, body: number, diff: number): Message | undefined {
-  if (findLine(lines, diff, isDashes) === undefined) return undefined;
+  if (!hasLine(lines, diff, isDashes)) return undefined;
   // Where the message seems to end above the diff, only a line of dashes that closes the example shows otherwise.
   let isOpen = followsMessage(lines, body, diff);
   let dashes: number | undefined;
-  for (let at = diff; at < lines.count; at = lines.startsWith(at, "@@ -") ? pastHunk(lines, at) : at + 1) {
+  for (let at = diff; at < lines.count; at = pastHunk(lines, at)) {
     if (isSeparator(lines, at) || OTHER_PATCH.test(lines.string(at))) break;
     if (isDashes(lines, at) && isOpen) isOpen = false;
     else if (isDashes(lines, at)) dashes ??= at;
     else if (opensDiff(lines, at)) dashes = undefined;
     else if (dashes !== undefined && endsDiffstat(lines, at))
-      return findLine(lines, at, opensDiff) === undefined ? undefined : { dashes, end: at + 1, hasDiff: true };
+      return hasLine(lines, at, opensDiff) ? { dashes, end: at + 1, hasDiff: true } : undefined;
   }
   return undefined;
 }
@@ -115,12 +102,7 @@ export function holdsChange(lines: Lines, start: number, end: number): boolean {
 }
 
 /** The note on the diffs in the lines from `start` up to `end`. */
-export function leftAlone(
-  lines: Lines,
-  start: number,
-  end: number,
-  where: "commit message" | "cover letter",
-): ByteString {
+export function leftAlone(lines: Lines, start: number, end: number, where: ByteString): ByteString {
   const paths = new Set<ByteString>();
   for (let at = start; at < end; at++) paths.add(pathAt(lines, at) ?? "");
   paths.delete("");

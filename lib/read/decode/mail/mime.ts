@@ -39,13 +39,8 @@ interface MailStart {
 function nextMail(finder: MailFinder, lines: Lines, from: number): MailStart | undefined {
   for (let at = from; at < lines.count; at++) {
     const headers = finder.mailAt(at);
-    if (headers)
-      return {
-        at,
-        headers,
-        isSeparated: isSeparator(lines, at),
-        node: isEncoded(headers) ? nodeOf(headers) : undefined,
-      };
+    const node = headers && isEncoded(headers) ? nodeOf(headers) : undefined;
+    if (headers) return { at, headers, isSeparated: isSeparator(lines, at), node };
   }
   return undefined;
 }
@@ -83,20 +78,20 @@ function isBinary({ lines }: Traced): boolean {
   return lines.slice(0, firstDiff(lines) ?? lines.count).includes(0);
 }
 
-class MailDecoder {
+export class MailDecoder {
   /** What had to be undone in a diff. Each completes "the patch ...". */
   readonly repairs: ByteString[] = [];
   /** How much more the attachments may unpack to. */
   private room = MENDABLE_SIZE;
   /** Once a mail has lacked its last boundary, the rest of the input is not searched for another's. */
   private looksAhead = true;
+  /** Whether another `trust` may give another text. */
+  hasDoubt = false;
 
-  constructor(
-    private readonly trust: Trust,
-    private readonly onDoubt?: () => void,
-  ) {}
+  constructor(private readonly trust: Trust) {}
 
-  mailbox(text: Traced, depth: number): Traced {
+  /** The text with its mails decoded. It is `text` itself if no diff needed that. */
+  mailbox(text: Traced, depth = 0): Traced {
     if (depth > DEEPEST) throw new DecodeError(b`mail nested too deeply`, text.origin(0));
     const { lines } = text;
     const finder = new MailFinder(lines);
@@ -180,7 +175,7 @@ class MailDecoder {
       text = decodeFlowed(flowed, this.trust === "as declared", node.delSp);
       if (!diffsOf(text).equals(diffsOf(flowed))) {
         this.repairs.push(b`is a mail in format=flowed`);
-        this.onDoubt?.();
+        this.hasDoubt = true;
       }
     }
     // A part may be a mail itself: one that was forwarded, or one of a digest.
@@ -190,7 +185,7 @@ class MailDecoder {
   private withoutTransferEncoding({ node, body }: Part): Traced {
     if (node.encoding === "base64") return decodeBase64(body);
     const answer = node.encoding === "quoted-printable" ? isQuotedPrintable(body) : "no";
-    if (answer === "perhaps") this.onDoubt?.();
+    if (answer === "perhaps") this.hasDoubt = true;
     return answer === "no" || (answer === "perhaps" && this.trust === "as it is") ? body : decodeQuotedPrintable(body);
   }
 
@@ -202,13 +197,4 @@ class MailDecoder {
     const plain = decodeUtf16(bytes)?.bytes ?? bytes;
     return plain === packed ? text : { lines: Lines.of(plain), origin: () => text.origin(0) };
   }
-}
-
-/**
- * The text with its mails decoded, and what that undid. It is `text` itself if no diff needed it. `onDoubt` is called if
- * another `trust` may give another text.
- */
-export function decodeMails(text: Traced, trust: Trust, onDoubt?: () => void): { text: Traced; repairs: ByteString[] } {
-  const decoder = new MailDecoder(trust, onDoubt);
-  return { text: decoder.mailbox(text, 0), repairs: [...new Set(decoder.repairs)] };
 }

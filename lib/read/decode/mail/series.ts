@@ -2,7 +2,7 @@
  * Whether the subjects of a mailbox make a whole series, once. A mailbox that was saved from a thread often has both
  * "[PATCH 2/3]" and "[PATCH v2 2/3]", or lacks a part, and may apply all the same.
  */
-import { b, type ByteString, fromText, toText } from "../../../base/bytes";
+import { b, type ByteString, toText } from "../../../base/bytes";
 import { loadPackage } from "../formats/load-package";
 import type { Headers } from "./headers";
 
@@ -67,14 +67,10 @@ function missingParts(mails: Numbered[]): SeriesFault[] {
     if (parts.size < 2) return [];
     const missing = Array.from({ length: total }, (_each, at) => at + 1).filter((part) => !parts.has(part));
     if (missing.length === 0) return [];
-    const named = fromText(
-      missing
-        .slice(0, PARTS_NAMED)
-        .map((part) => `${part}/${total}`)
-        .join(", "),
-    );
+    const named = missing.slice(0, PARTS_NAMED).map((part) => b`${part}/${total}`);
     const more = missing.length > PARTS_NAMED ? b` and ${missing.length - PARTS_NAMED} more` : "";
-    return { mail, text: b`the mailbox lacks ${missing.length > 1 ? "parts" : "part"} ${named}${more} of this series` };
+    const noun = missing.length > 1 ? "parts" : "part";
+    return { mail, text: b`the mailbox lacks ${noun} ${named.join(", ")}${more} of this series` };
   });
 }
 

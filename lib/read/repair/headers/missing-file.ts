@@ -7,7 +7,7 @@ import { pathOf } from "../../../patch/model";
 import { traditionalPath } from "../../../patch/names";
 import type { Snapshot } from "../../../plan/snapshot";
 import type { Edit, Refit } from "../refit";
-import { DEEPEST_STRIP } from "./other-strips";
+import { DEEPEST_STRIP } from "./strip";
 
 /** Patching a backup would leave the file that was meant as it is. */
 const BACKUP = /(?:\.(?:orig|old|bak)|~)$/;

@@ -59,42 +59,31 @@ function placesIn(lines: HunkLine[], { from, to }: Gap): number[] {
   return from > 0 && lines[from - 1].role === "removed" ? places.reverse() : places;
 }
 
-interface OuterBlanks {
-  head: Gap | undefined;
-  before: number;
-  tail: Gap | undefined;
-  after: number;
-}
+/** A lost blank line, which is known to go at one end of its gap. */
+type Outer = [gap: Gap | undefined, end: "from" | "to"];
 
 /**
  * A hunk that starts at its stated line, and can be given three lines of context at each end, had them. That says how
  * many of the blank lines beside its first and last change were outside the change.
  */
-function outerBlanks(
-  lines: HunkLine[],
-  gaps: Gap[],
-  range: [number, number],
-  hunk: Hunk,
-  file: Original,
-): OuterBlanks | undefined {
+function outerBlanks(hunk: Hunk, lines: HunkLine[], file: Original, gaps: Gap[], [start, end]: number[]): Outer[] {
   const first = lines.findIndex(({ role }) => role !== "context");
   const last = lines.findLastIndex(({ role }) => role !== "context");
   const missingIn = (some: Gap[]): number => some.reduce((sum, { missing }) => sum + missing, 0);
   const head = gaps.find(({ from, to }) => from <= first && first <= to);
   const tail = gaps.findLast(({ from, to }) => from <= last + 1 && last + 1 <= to);
-  if (hunk.header === "unnumbered" || !isBlankRun(file, statedStart(hunk), range[0])) return undefined;
-  if (statedStart(hunk) > range[0] || statedStart(hunk) === 0) return undefined;
-  const leading = range[0] - statedStart(hunk) + first + missingIn(gaps.filter(({ to }) => to < first));
-  const before = USUAL_CONTEXT - leading;
-  if (before < 0 || before > (head?.missing ?? 0)) return undefined;
+  const stated = statedStart(hunk);
+  if (hunk.header === "unnumbered" || stated === 0 || stated > start || !isBlankRun(file, stated, start)) return [];
+  const before = USUAL_CONTEXT - (start - stated + first + missingIn(gaps.filter(({ to }) => to < first)));
+  if (before < 0 || before > (head?.missing ?? 0)) return [];
   const trailing = lines.length - 1 - last + missingIn(gaps.filter(({ from }) => from > last + 1));
   const room = (tail?.missing ?? 0) - (head === tail ? before : 0);
-  const afters = [0, 1, 2, 3].filter((after) => {
-    const beyond = USUAL_CONTEXT - trailing - after;
-    return after <= room && beyond >= 0 && isBlankRun(file, range[1], range[1] + beyond);
+  const after = [0, 1, 2, 3].find((count) => {
+    const beyond = USUAL_CONTEXT - trailing - count;
+    return count <= room && beyond >= 0 && isBlankRun(file, end, end + beyond);
   });
-  if (afters.length === 0) return undefined;
-  return { head, before, tail, after: afters[0] };
+  if (after === undefined) return [];
+  return [...Array<Outer>(before).fill([head, "from"]), ...Array<Outer>(after).fill([tail, "to"])];
 }
 
 /** Lays the hunk over the file, with its first line of text at `place` among the file's. */
@@ -115,15 +104,12 @@ function alignAt(hunk: Hunk, lines: HunkLine[], file: Original, place: number, h
   if (gaps.some(({ missing }) => missing < 0 || (missing > 0 && !mayLack))) return undefined;
   const pairs = solid.map((at, index) => ({ patch: lines[at].text, file: file.lines[file.solid[place + index]].text }));
 
-  const outer = outerBlanks(lines, gaps, [start, end], hunk, file);
+  const outer = outerBlanks(hunk, lines, file, gaps, [start, end]);
   const dropped: Choice<number>[] = [];
   let isOpen = false;
   for (const gap of gaps.filter(({ missing }) => missing > 0)) {
     const places = placesIn(lines, gap);
-    const known = [
-      ...Array<number>(gap === outer?.head ? outer.before : 0).fill(gap.from),
-      ...Array<number>(gap === outer?.tail ? outer.after : 0).fill(gap.to),
-    ];
+    const known = outer.flatMap(([within, side]) => (within === gap ? gap[side] : []));
     const isRewrite =
       places.length === 2 && places[0] === gap.from + 1 && isRewriteOf(lines[gap.from], lines[gap.from - 1]);
     for (let count = 0; count < gap.missing; count++) {

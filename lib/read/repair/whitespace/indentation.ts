@@ -6,7 +6,7 @@
 import { b, type ByteString } from "../../../base/bytes";
 import { type HunkLine, indentOf, middleOf, type Pair, tailOf, trimmed } from "./line";
 import type { Habits } from "./original";
-import { expand, explains, InnerGaps, RARE_RULES, type TabRule, USUAL_RULES } from "./tabs";
+import { expand, InnerGaps, type TabRule } from "./tabs";
 
 /** Indentation of width w in the patch has the width `w * scale + shift` in the file. */
 export interface Respacing {
@@ -33,20 +33,12 @@ function widthOf(text: ByteString, rule: TabRule): number {
   return expand(indentOf(text), rule).length;
 }
 
-export function tabRulesFor(pairs: Pair[]): TabRule[] {
-  const fitting = (rules: TabRule[]): TabRule[] => rules.filter((rule) => pairs.every((pair) => explains(rule, pair)));
-  const usual = fitting(USUAL_RULES);
-  return usual.length > 0 ? usual : fitting(RARE_RULES);
-}
-
 /** The smallest step between the levels of a hunk. A step of one is a comment's star, or alignment. */
 function stepOf(lines: HunkLine[]): number | undefined {
   const widths = lines.flatMap(({ text, key }) => (key === "" ? [] : indentOf(text).length));
   const steps = widths.slice(1).map((width, index) => Math.abs(width - widths[index]));
-  return steps
-    .filter((step) => step > 1)
-    .sort((one, other) => one - other)
-    .at(0);
+  const smallest = steps.reduce((least, step) => (step > 1 && step < least ? step : least), Infinity);
+  return smallest < Infinity ? smallest : undefined;
 }
 
 /** The ways in which a hunk may have been moved to another indentation. */
@@ -136,12 +128,8 @@ class Indenter {
     });
     if (!this.habits.indentsWithTabs) return guess(spaces, false);
     if (near.length > 0) return guess(near.includes(aligned) ? aligned : near[0], near.length > 1);
-    if (counted.length > 0)
-      return guess(
-        counted[0][0],
-        !this.fillsWithTabs || counted[0][0] !== forms[0] || (others > 0 && counted[0][1] < others * DOMINANCE),
-      );
-    return guess(forms[0], !this.fillsWithTabs);
+    const [commonest, count] = counted.at(0) ?? [forms[0], 0];
+    return guess(commonest, !this.fillsWithTabs || commonest !== forms[0] || count < others * DOMINANCE);
   }
 }
 
@@ -177,12 +165,8 @@ function undo(respacing: Respacing, lines: HunkLine[], pairs: Pair[], habits: Ha
     let indent = indenter.guess(width, above);
     // A line that still has its tabs shows which part of its indentation is spaces.
     const spaces = own.length - own.lastIndexOf("\t") - 1;
-    if (
-      own.includes("\t") &&
-      habits.indentsWithTabs &&
-      width >= spaces &&
-      (!isMoved || (width - spaces) % tabs.size === 0)
-    ) {
+    const fitsTabs = width >= spaces && (!isMoved || (width - spaces) % tabs.size === 0);
+    if (own.includes("\t") && habits.indentsWithTabs && fitsTabs) {
       const kept = isMoved ? b`${b`\t`.repeat((width - spaces) / tabs.size)}${b` `.repeat(spaces)}` : own;
       indent = { ways: [kept, ...indent.ways], isOpen: false };
     }

@@ -1,5 +1,7 @@
-import { b, type ByteString, trimEnd } from "../../../base/bytes";
+import { b, type ByteString, toBuffer, trimEnd } from "../../../base/bytes";
 import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../../../patch/model";
+
+const NO_NEWLINE = b`\n\\ No newline at end of file\n`;
 
 export interface Line {
   text: ByteString;
@@ -9,12 +11,12 @@ export interface Line {
   key: ByteString;
 }
 
-/** In the direction that the hunk is applied. */
-export type Role = "context" | "removed" | "added";
-
 export interface HunkLine extends Line {
-  role: Role;
+  /** In the direction that the hunk is applied. */
+  role: "context" | "removed" | "added";
 }
+
+export type Written = Omit<HunkLine, "key">;
 
 /** A hunk's context or removed line, and the file's line that it stands for. */
 export interface Pair {
@@ -39,6 +41,19 @@ export function linesOf(hunk: Hunk): HunkLine[] {
     found.push({ ...lineOf(lines.first(at + 1) === BACKSLASH ? whole.slice(0, -1) : whole), role });
   }
   return found;
+}
+
+export function joined(lines: Omit<Line, "key">[]): ByteString {
+  return lines.map(({ text, end }) => b`${text}${end}`).join("");
+}
+
+/** The text of a hunk with other lines. Each range is a start and a count, in the direction that it is applied. */
+export function rewrittenHunk(hunk: Hunk, oldRange: number[], newRange: number[], lines: Written[]): Buffer {
+  const [before, after] = hunk.reversed ? [newRange, oldRange] : [oldRange, newRange];
+  const heading = hunk.lines.string(0).replace(/^@@[^@]*@@|\r?\n$/g, "");
+  const markers = { context: b` `, removed: hunk.reversed ? b`+` : b`-`, added: hunk.reversed ? b`-` : b`+` };
+  const body = lines.map(({ role, text, end }) => b`${markers[role]}${text}${end || NO_NEWLINE}`);
+  return toBuffer(b`@@ -${before[0]},${before[1]} +${after[0]},${after[1]} @@${heading}\n${body.join("")}`);
 }
 
 export function indentOf(text: ByteString): ByteString {

@@ -5,20 +5,11 @@ import { countLines, pathOf } from "../../../patch/model";
 import { notAsNamed } from "../../proof";
 import { Choice, pickById } from "./choice";
 import { Draft, resultOf } from "./draft";
-import {
-  byNeighbours,
-  type Guess,
-  longShots,
-  respaced,
-  type Respacing,
-  scalingsFor,
-  shiftsFor,
-  tabRulesFor,
-} from "./indentation";
-import { differs, type HunkLine, indentOf, tailOf } from "./line";
+import { byNeighbours, type Guess, longShots, respaced, type Respacing, scalingsFor, shiftsFor } from "./indentation";
+import { differs, type HunkLine, indentOf, tailOf, type Written } from "./line";
 import type { Habits } from "./original";
 import type { Found, Survey } from "./survey";
-import { type TabRule, USUAL_RULES } from "./tabs";
+import { type TabRule, tabRulesFor, USUAL_RULES } from "./tabs";
 
 /** Each completes "the patch ...". */
 export const DAMAGE = {
@@ -34,7 +25,7 @@ export const DAMAGE = {
 /** Each added line has dozens of readings, all of which are held at once. */
 const MOST_ADDED = 5000;
 
-export type Restored =
+type Restored =
   { drafts: Draft[]; damage: ByteString[]; content: Buffer | undefined; refusal?: undefined } | { refusal: ByteString };
 
 /** What happened to a hunk's indentation, if anything, and what each of its added lines was. */
@@ -75,7 +66,7 @@ function explain({ lines, alignment: { pairs } }: Found, common: Respacing[], ha
 }
 
 /** Whether a run of changed lines adds just what it removes. Its change was then in white space. */
-function hasIdleChange(lines: Pick<HunkLine, "role" | "text" | "end">[]): boolean {
+function hasIdleChange(lines: Written[]): boolean {
   let sides = { removed: "", added: "" };
   for (const { role, text, end } of [...lines, { role: "context", text: "", end: "" } as const]) {
     if (role !== "context") sides[role] += text + end;
@@ -86,11 +77,8 @@ function hasIdleChange(lines: Pick<HunkLine, "role" | "text" | "end">[]): boolea
 }
 
 /** Why a hunk has more than one reading, if it has. */
-function doubtOf(
-  { lines, alignment, hasRival }: Found,
-  { guesses, damage }: Explained,
-  draft: Draft,
-): ByteString | undefined {
+function doubtOf(draft: Draft, { guesses, damage }: Explained): ByteString | undefined {
+  const { lines, alignment, hasRival } = draft.found;
   const isPadded = alignment.pairs.some(({ patch, file }) => tailOf(patch) !== "" && tailOf(file) === "");
   if (hasRival) return b`fits one place as it is, and another with other white space`;
   if (alignment.isOpen) return b`has lost a blank line, which may go before or after an added line`;
@@ -115,7 +103,8 @@ function lacksExample({ file: { habits }, found }: Survey, lostTabs: TabRule[]):
 }
 
 /** What a hunk turns out to have suffered, now that its readings are picked. */
-function damageOf({ lines, alignment }: Found, { damage }: Explained, draft: Draft): ByteString[] {
+function damageOf(draft: Draft, { damage }: Explained): ByteString[] {
+  const { lines, alignment } = draft.found;
   const { pairs, dropped, edges } = alignment;
   const added = lines.filter(({ role }) => role === "added");
   const altered = [...pairs, ...added.map(({ text }, at) => ({ patch: text, file: draft.added[at].value }))];
@@ -149,35 +138,28 @@ export function restoreFile(
       ? undefined
       : { refusal: b`its white space is damaged, and it adds too many lines to ${name} to restore` };
   const common = commonTo(seen, lostTabs ?? (id === undefined ? undefined : USUAL_RULES));
-  const hunks = found.map((each) => {
-    const { hunk, lines, alignment } = each;
-    const explained = explain(each, common, file.habits);
-    const others = id === undefined ? [] : longShots(explained.guesses, lines, alignment.pairs, file.habits);
-    const added = explained.guesses.map(({ ways }, index) => new Choice([...ways, ...(others.at(index) ?? [])]));
-    return { each, explained, draft: new Draft(hunk, lines, alignment, added, file) };
+  const explained = found.map((each) => explain(each, common, file.habits));
+  const drafts = found.map((each, at) => {
+    const { guesses } = explained[at];
+    const others = id === undefined ? [] : longShots(guesses, each.lines, each.alignment.pairs, file.habits);
+    const added = guesses.map(({ ways }, index) => new Choice([...ways, ...(others.at(index) ?? [])]));
+    return new Draft(each, added, file);
   });
-  const drafts = hunks.map(({ draft }) => draft);
+  const choices = drafts.flatMap(({ found, added }) => [...found.alignment.dropped, ...added]);
   const content = resultOf(drafts, file);
   if (!content || (onlyIfProved && id === undefined)) return undefined;
 
   if (id === undefined) {
-    for (const { each, explained, draft } of hunks) {
-      const doubt = doubtOf(each, explained, draft);
-      if (doubt) return { refusal: b`hunk #${each.number} of ${name} ${doubt}` };
+    for (const [at, draft] of drafts.entries()) {
+      const doubt = doubtOf(draft, explained[at]);
+      if (doubt) return { refusal: b`hunk #${draft.found.number} of ${name} ${doubt}` };
     }
     if (lostTabs && lacksExample(seen, lostTabs))
       return { refusal: b`it ${DAMAGE.tabs}, and nothing shows which of them ${name} is to be indented with` };
-  } else if (
-    !pickById(
-      drafts.flatMap(({ choices }) => choices),
-      content,
-      id,
-      hash,
-    )
-  ) {
+  } else if (!pickById(choices, content, id, hash)) {
     return onlyIfProved ? undefined : { refusal: b`its white space is damaged, and ${notAsNamed(result.file)}` };
   }
-  const damage = [...new Set(hunks.flatMap(({ each, explained, draft }) => damageOf(each, explained, draft)))];
+  const damage = [...new Set(drafts.flatMap((draft, at) => damageOf(draft, explained[at])))];
   if (damage.length === 0) return undefined;
   const isGuess = id === undefined && drafts.some(({ added }) => added.length > 0);
   return { drafts, damage: isGuess ? [...damage, DAMAGE.unproved] : damage, content: isWhole ? content() : undefined };

@@ -4,10 +4,9 @@ import { type Hunk, hunkNumber } from "../../../patch/model";
 import type { FileResult } from "../../../plan/result";
 import { wantedId } from "../../proof";
 import { type Alignment, alignments, isAsStated, statedStart } from "./align";
-import { tabRulesFor } from "./indentation";
 import { differs, type HunkLine, linesOf } from "./line";
 import { Original } from "./original";
-import type { TabRule } from "./tabs";
+import { type TabRule, tabRulesFor } from "./tabs";
 
 /** Away from its stated line, a hunk needs this many lines with words in them to be known by. */
 const TELLING_LINES = 2;
@@ -67,13 +66,8 @@ function findHunks({ file: { hunks }, hunks: results }: FileResult, file: Origin
     const alignment = stated ?? only ?? (exact?.length === 1 ? exact[0] : undefined);
     if (!alignment || (!hasIds && !applied && mayBeApplied(lines, file, alignment, stated !== undefined))) continue;
     if (!stated) offset = alignment.start - statedStart(hunk);
-    found.push({
-      hunk,
-      number: hunkNumber(hunk, index),
-      lines,
-      alignment,
-      hasRival: exact?.includes(alignment) === false,
-    });
+    const hasRival = exact?.includes(alignment) === false;
+    found.push({ hunk, number: hunkNumber(hunk, index), lines, alignment, hasRival });
   }
   return found;
 }

@@ -12,7 +12,7 @@ export interface TabRule {
 /** What terminals, pagers and editors do. */
 export const USUAL_RULES: TabRule[] = [8, 4, 2].flatMap((size) => [{ size, margin: 1 }, { size, margin: 0 }, { size }]);
 /** A patch that was quoted or indented first, and odd sizes. */
-export const RARE_RULES: TabRule[] = [
+const RARE_RULES: TabRule[] = [
   { size: 1 },
   ...[2, 3, 4, 5, 6, 7].map((margin) => ({ size: 8, margin })),
   ...[2, 3].map((margin) => ({ size: 4, margin })),
@@ -20,7 +20,7 @@ export const RARE_RULES: TabRule[] = [
 ];
 
 /** The bytes that go on a character of UTF-8 take no column. */
-function columnsOf(text: ByteString): number {
+export function columnsOf(text: ByteString): number {
   return text.replace(/[\x80-\xbf]/g, "").length;
 }
 
@@ -33,8 +33,12 @@ export function expand(text: ByteString, { size, margin }: TabRule): ByteString 
   });
 }
 
-export function explains(rule: TabRule, { patch, file }: Pair): boolean {
-  return patch === file || trimmed(expand(patch, rule)) === trimmed(expand(file, rule));
+/** The rules under which the patch's lines are the file's. The rare ones count only if no usual one does. */
+export function tabRulesFor(pairs: Pair[]): TabRule[] {
+  const explainsAll = (rule: TabRule): boolean =>
+    pairs.every(({ patch, file }) => patch === file || trimmed(expand(patch, rule)) === trimmed(expand(file, rule)));
+  const usual = USUAL_RULES.filter(explainsAll);
+  return usual.length > 0 ? usual : RARE_RULES.filter(explainsAll);
 }
 
 /** A run of spaces with as many tabs as fit into it. It starts at `column` of the text. */
@@ -105,10 +109,7 @@ export class InnerGaps {
       const { innerTabs, innerSpaces } = this.habits;
       return known ?? this.seen.get("wide")?.has(true) ?? innerTabs > innerSpaces;
     });
-    return {
-      likely,
-      tabbed: rewritten((length, end, after) => length > 1 || this.isTab(length, end, after) === true),
-      isOpen,
-    };
+    const tabbed = rewritten((length, end, after) => length > 1 || this.isTab(length, end, after) === true);
+    return { likely, tabbed, isOpen };
   }
 }

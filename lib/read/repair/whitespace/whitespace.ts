@@ -9,7 +9,7 @@
  * Say a hunk has 7 spaces before "if (n) {", where the file has a tab. Tab stops every 8 columns explain that, with the
  * marker in the first column. An added line with 15 spaces then had two tabs, if the file has no other way to write them.
  */
-import { b, type ByteString, looksBinary, toBuffer } from "../../../base/bytes";
+import { b, type ByteString, looksBinary } from "../../../base/bytes";
 import { TAB } from "../../../base/lines";
 import { countLines, type Hunk, pathOf } from "../../../patch/model";
 import { appliesPartly } from "../../../plan/options";
@@ -54,10 +54,10 @@ function lostTabsOf(surveys: Survey[], { parsed }: Trial): TabRule[] | undefined
 function editsOf(drafts: Draft[]): Edit[] {
   let growth = 0;
   return drafts.map((draft) => {
-    const { inputLine, lines } = draft.hunk;
-    const written = draft.text(growth);
-    growth = written.growth;
-    return { line: inputLine, count: lines.count, text: toBuffer(written.text) };
+    const { inputLine, lines, added, removed } = draft.found.hunk;
+    const text = draft.text(growth);
+    growth += added - removed;
+    return { line: inputLine, count: lines.count, text };
   });
 }
 
