@@ -12,7 +12,7 @@ import { CACHE, debianSource, SUITES } from "../packages";
 import { git, output, reportFailure } from "../process";
 
 /** Their queues are mostly upstream's commits, as `git format-patch` wrote them. */
-const WITH_MAILS = "grub2 imagemagick curl util-linux openssh krb5 libarchive expat xorg-server libsoup2.4 exim4 unzip";
+const WITH_MAILS = "grub2 imagemagick util-linux krb5 expat xorg-server libsoup2.4 unzip";
 /** git gives these too. */
 const GITS_OWN = /whitespace errors?|has type \d+, expected/;
 
@@ -51,7 +51,8 @@ async function checkQueue(name: string, suite: string, commits: Set<string>): Pr
 
 async function main(): Promise<void> {
   const commits = new Set<string>();
-  for (const name of CORPORA.tuning?.debian ?? []) for (const suite of SUITES) await checkQueue(name, suite, commits);
+  for (const name of Object.values(CORPORA).flatMap((corpus) => corpus?.queues ?? []))
+    for (const suite of SUITES) await checkQueue(name, suite, commits);
   for (const name of WITH_MAILS.split(" ")) await checkQueue(name, "bookworm", commits);
   console.log(`${commits.size} of Debian's patches are distinct commits as format-patch mail`);
   for (const repository of process.argv.slice(2)) {
