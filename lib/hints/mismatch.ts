@@ -1,14 +1,15 @@
 /** Why the hunks of a file don't fit: every one that fails, with the lines that it expects and those that are there. */
-import { b, type ByteString, fromText, isAscii, isUtf8 } from "../base/bytes";
+import { b, type ByteString, fromText, isAscii, isUtf8, toBuffer } from "../base/bytes";
 import { visible } from "../base/visible";
 import { LONGEST_HUNK } from "../hunk/judge/verdict";
 import type { DifferingLine, Mismatch } from "../hunk/judge/mismatch";
 import { type HunkResult, isRejected, type RejectedHunk } from "../hunk/result";
-import { hunkNumber, sourceOf } from "../patch/model";
+import { type Hunk, hunkNumber, sourceOf } from "../patch/model";
 import type { FileResult } from "../plan/result";
+import { linesOf, middleOf } from "../read/repair/whitespace/line";
 import type { Hint } from "./hint";
 
-type Difference = "line-ends" | "whitespace" | "bom" | "encoding" | "text";
+type Difference = "line-ends" | "whitespace" | "bom" | "encoding" | "web-page" | "elision" | "text";
 
 /** Why one file doesn't fit. */
 export interface Cause {
@@ -20,21 +21,31 @@ export interface Cause {
 /** So many hunks of a file are explained. The others that fail are listed by number. */
 const HUNKS_EXPLAINED = 10;
 const HUNKS_LOOKED_AT = 100;
+const LINES_SOUGHT = 20;
 
-const SUMMARIES: Record<Exclude<Difference, "text">, ByteString> = {
+const SUMMARIES: Record<Exclude<Difference, "elision" | "text">, ByteString> = {
   "line-ends": b`Only the line ends differ there.`,
   whitespace: b`Only whitespace differs there.`,
   bom: b`Only a byte-order mark differs there.`,
   encoding: b`The patch is in another encoding than the file. Convert one of them, with iconv for example.`,
+  "web-page": b`The patch has HTML entities or curly quotes for the file's own characters. Get it raw, or as a file.`,
 };
 
-function differenceOf({ expected, found }: DifferingLine): Difference {
+/** What a web page or a word processor makes of the characters in `MARKED_UP`. */
+const MARKUP = /&(?:lt|gt|amp|quot|apos|nbsp|#\d+|#x[0-9a-f]+);|\xe2\x80[\x98\x99\x9c\x9d]/gi;
+const MARKED_UP = /[<>&"' \t]/g;
+/** As in `...` or `// ... rest unchanged`. */
+const ELISION = /^(?:(?:#|\/[/*]|<!--|--) ?)?[[(]?(?:\.\.\.|\xe2\x80\xa6)(?![\w.])/;
+
+function differenceOf({ expected, found }: DifferingLine): Exclude<Difference, "elision"> {
   if (!expected || !found) return "text";
   const [one, other] = [expected.toString("latin1"), found.toString("latin1")];
   const alike = (ignored: RegExp): boolean => one.replace(ignored, "") === other.replace(ignored, "");
   if (alike(/\r(?=\n$)/)) return "line-ends";
   if (alike(/[ \t\r]+/g)) return "whitespace";
   if (alike(/^\xef\xbb\xbf/)) return "bom";
+  const bare = (text: ByteString): ByteString => text.replace(MARKUP, "").replace(MARKED_UP, "");
+  if (one.search(MARKUP) >= 0 && other.search(MARKUP) < 0 && bare(one) === bare(other)) return "web-page";
   if (isAscii(one + other) || !alike(/[\x80-\xff]+/g)) return "text";
   const encodedTwice = fromText(one) === other || fromText(other) === one;
   return isUtf8(one) !== isUtf8(other) || encodedTwice ? "encoding" : "text";
@@ -82,7 +93,13 @@ function describeMismatch(label: ByteString, hunk: RejectedHunk, mismatch: Misma
   };
 }
 
-function describeHunk({ file }: FileResult, hunk: HunkResult, number: number): Cause {
+/** The first of a hunk's old lines that passes a test, and that is nowhere in the file. */
+function lackedLine(hunk: Hunk, content: Buffer | undefined, wanted: RegExp): ByteString | undefined {
+  const old = linesOf(hunk).filter(({ role, key }) => role !== "added" && wanted.test(key));
+  return old.slice(0, LINES_SOUGHT).find(({ text }) => content?.includes(toBuffer(middleOf(text))) === false)?.text;
+}
+
+function describeHunk({ file }: FileResult, content: Buffer | undefined, hunk: HunkResult, number: number): Cause {
   const label = b`Hunk #${number} of ${sourceOf(file)}`;
   if (!isRejected(hunk))
     return { hints: [{ code: "conflict", text: b`${label} has a conflict at line ${hunk.line}.` }] };
@@ -98,10 +115,17 @@ function describeHunk({ file }: FileResult, hunk: HunkResult, number: number): C
   if (file.deletes && isAllThere)
     return { hints: [{ code: "near-miss", text: b`${sourceOf(file)} has more lines than the patch deletes.` }] };
   const hints = [describeMismatch(label, hunk, mismatch)];
+  const elision = lackedLine(hunk.hunk, content, ELISION);
+  if (elision) {
+    const text = b`${visible(b`${elision}\n`)} seems to stand for lines that are left out. Write them out, or start a new hunk there.`;
+    return { hints: [...hints, { code: "elision", text }], difference: "elision" };
+  }
+  const lacked = !mismatch && lackedLine(hunk.hunk, content, /\w/);
+  if (lacked) hints[0].text = b`${hints[0].text}\n  the file has no line ${visible(b`${lacked}\n`)}`;
   if (!mismatch || isAllThere) return { hints, difference: mismatch && "none" };
   const difference = differenceOf(mismatch);
   const isOnly = mismatch.further.every((each) => differenceOf(each) !== "text");
-  if (difference !== "text" && (isOnly || difference === "encoding"))
+  if (difference !== "text" && (isOnly || difference === "encoding" || difference === "web-page"))
     hints.push({ code: difference, text: SUMMARIES[difference] });
   return { hints, difference };
 }
@@ -122,7 +146,8 @@ export function listHunks(result: FileResult, failed = failedHunks(result)): Hin
   return numbers.length > 0 ? [{ code: "more-hunks", text }] : [];
 }
 
-export function describeHunks(result: FileResult): Cause {
+/** `content` is what the hunks were tried on. */
+export function describeHunks(result: FileResult, content?: Buffer): Cause {
   const failed = failedHunks(result);
   // Those that are there already are the first to go without an explanation.
   const isThere = ({ hunk }: { hunk: HunkResult }): boolean => isRejected(hunk) && hunk.judge().kind === "present";
@@ -130,7 +155,7 @@ export function describeHunks(result: FileResult): Cause {
   const explained = new Set(byNeed.slice(0, HUNKS_EXPLAINED));
   const causes = failed
     .filter((each) => explained.has(each))
-    .map(({ hunk, number }) => describeHunk(result, hunk, number));
+    .map(({ hunk, number }) => describeHunk(result, content, hunk, number));
   const rest = listHunks(
     result,
     failed.filter((each) => !explained.has(each)),
