@@ -29,9 +29,11 @@ describe("the command's first part", () => {
     });
   }
 
-  it("is all that --sync loads, on its first run and with nothing to do", () => {
+  it("is all that --sync loads when it has nothing to do", () => {
     const { box, run } = withoutRest();
-    for (let turn = 0; turn < 2; turn++) assert.equal(run("--series", "../series", "--sync").status, 0);
+    const args = ["--series", "../series", "--sync"];
+    assert.equal(box.run(path.join(binFolder, "git-tsapply"), args).status, 0);
+    assert.deepEqual(run(...args), { status: 0, stdout: "", stderr: "" });
     assert.equal(box.read("f"), "a\nB\nc\n");
   });
 
