@@ -59,6 +59,15 @@ export function codeOf(error: unknown): string | undefined {
   return (error as { code?: string } | undefined)?.code;
 }
 
+/** The result of `action`, or undefined if it throws: for a look at the system where any failure means "no answer". */
+export function unlessFailing<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
 export function describeCode(code: string): ByteString {
   return fromText(SYSTEM_ERRORS[code] ?? code);
 }

@@ -38,14 +38,19 @@ function leftBy({ file, content }: FileResult): SourceFile {
  * The tree as one patch sees it. Renames and copies read the tree as it was, in any order; other changes read what
  * earlier changes of the same patch left. A path that the patch vacates anywhere is free to be taken.
  * Where the patch is several mails, that holds within each, and "as it was" is as the mails before it leave it.
+ *
+ *   rename a -> b   reads the old a; b is free, since it is renamed away below
+ *   rename b -> a   reads the old b, not what the line above puts there
+ *   edit a          reads what the second rename left
  */
 export class TreeView {
-  private readonly earlier = new Map<ByteString, FileResult | "gone" | "going">();
+  /** What this diff's changes so far leave at each path. A path that a later change of it vacates is "going". */
+  private readonly inThisDiff = new Map<ByteString, FileResult | "gone" | "going">();
   /** What the mails before this one leave at each path that they change. */
-  private readonly mailed = new Map<ByteString, FileResult | "gone">();
+  private readonly afterMails = new Map<ByteString, FileResult | "gone">();
   /** Paths that the patch makes a symbolic link (true), or at which it removes one (false). */
   private readonly links = new Map<ByteString, boolean>();
-  private readonly folders = new Map<ByteString, boolean>();
+  private readonly linksOnDisk = new Map<ByteString, boolean>();
 
   constructor(
     private readonly snapshot: Snapshot,
@@ -61,7 +66,7 @@ export class TreeView {
       const path = vacatedBy(file);
       if (path === undefined) continue;
       // Such a deletion takes away what the patch has put there. A file that is there now was never matched, and stays.
-      if (file.move || !created.has(path)) this.earlier.set(path, "going");
+      if (file.move || !created.has(path)) this.inThisDiff.set(path, "going");
       if (file.oldMode === SYMLINK) this.links.set(path, false);
     }
     for (const { newPath, newMode } of files) if (newPath && newMode === SYMLINK) this.links.set(newPath, true);
@@ -71,30 +76,31 @@ export class TreeView {
   endMail(results: readonly FileResult[]): void {
     const done = results.filter(({ failure }) => !failure);
     const deletedAgain = deletedLater(results);
-    for (const path of done.map(({ file }) => vacatedBy(file))) if (path !== undefined) this.mailed.set(path, "gone");
+    for (const path of done.map(({ file }) => vacatedBy(file)))
+      if (path !== undefined) this.afterMails.set(path, "gone");
     for (const each of done)
-      if (each.file.newPath !== undefined && !deletedAgain.has(each)) this.mailed.set(each.file.newPath, each);
-    this.earlier.clear();
+      if (each.file.newPath !== undefined && !deletedAgain.has(each)) this.afterMails.set(each.file.newPath, each);
+    this.inThisDiff.clear();
     this.links.clear();
   }
 
   record(result: FileResult): void {
     const { file } = result;
-    if (file.newPath !== undefined) this.earlier.set(file.newPath, result);
+    if (file.newPath !== undefined) this.inThisDiff.set(file.newPath, result);
     const vacated = vacatedBy(file);
-    if (vacated !== undefined) this.earlier.set(vacated, "gone");
+    if (vacated !== undefined) this.inThisDiff.set(vacated, "gone");
   }
 
   /** The change of an earlier mail that put a file at `path`. */
   mailedResult(path: ByteString): FileResult | undefined {
-    const left = this.mailed.get(path);
+    const left = this.afterMails.get(path);
     return left === "gone" ? undefined : left;
   }
 
   /** Undefined if there is no such file and the patch allows for that. */
   source(file: FilePatch, path: ByteString): Awaitable<SourceFile | undefined> {
-    const own = file.move ? undefined : this.earlier.get(path);
-    const earlier = own === undefined || own === "going" ? this.mailed.get(path) : own;
+    const own = file.move ? undefined : this.inThisDiff.get(path);
+    const earlier = own === undefined || own === "going" ? this.afterMails.get(path) : own;
     if (earlier === "gone" && own !== "gone" && file.creates === undefined) return undefined;
     if (earlier === "gone") throw new Refusal("missing", b`path ${path} has been renamed/deleted`);
     if (earlier) return leftBy(earlier);
@@ -109,7 +115,8 @@ export class TreeView {
 
   /** Whether the disk has a folder where the file would be, or a file where its folder would be. */
   isDisplaced(path: ByteString, { oldMode, newPath }: FilePatch): boolean {
-    if (!this.options.workTree || typeof this.earlier.get(path) === "object" || this.mailedResult(path)) return false;
+    if (!this.options.workTree || typeof this.inThisDiff.get(path) === "object" || this.mailedResult(path))
+      return false;
     const { mode, code } = this.snapshot.probe(path);
     // A submodule is a folder, and a pure rename doesn't say whether it moves one.
     const wasFile = oldMode === 0 ? newPath?.startsWith(`${path}/`) === true : oldMode !== GITLINK;
@@ -176,9 +183,9 @@ export class TreeView {
   }
 
   /** Why a new file can't be put at `path`. A folder is no obstacle yet: the patch may empty it. */
-  obstacle(path: ByteString, isFree = typeof this.earlier.get(path) === "string"): Refusal | undefined {
+  obstacle(path: ByteString, isFree = typeof this.inThisDiff.get(path) === "string"): Refusal | undefined {
     const { snapshot, options } = this;
-    if (this.mailed.has(path)) {
+    if (this.afterMails.has(path)) {
       const where = options.index ? "index" : "working directory";
       return isFree || !this.mailedResult(path)
         ? undefined
@@ -220,7 +227,7 @@ export class TreeView {
   }
 
   private isLink(folder: ByteString): boolean {
-    if (this.mailed.has(folder)) return this.mailedResult(folder)?.file.newMode === SYMLINK;
+    if (this.afterMails.has(folder)) return this.mailedResult(folder)?.file.newMode === SYMLINK;
     return this.options.index ? this.snapshot.hasLinkEntry(folder) : this.isLinkOnDisk(folder);
   }
 
@@ -230,8 +237,8 @@ export class TreeView {
   }
 
   private isLinkOnDisk(folder: ByteString): boolean {
-    let isLink = this.folders.get(folder);
-    if (isLink === undefined) this.folders.set(folder, (isLink = this.snapshot.probe(folder).mode === SYMLINK));
+    let isLink = this.linksOnDisk.get(folder);
+    if (isLink === undefined) this.linksOnDisk.set(folder, (isLink = this.snapshot.probe(folder).mode === SYMLINK));
     return isLink;
   }
 }

@@ -4,6 +4,7 @@
  */
 import { mkdirSync, rmdirSync } from "node:fs";
 import { b, type ByteString, fromText, isAscii } from "../base/bytes";
+import { unlessFailing } from "../base/errors";
 import { baseName, folderOf, joinPath, parentOf } from "../base/paths";
 import { foldedPath, isAbsolute, precomposed } from "../base/platform";
 import { OWN_FILE_PREFIX } from "../plan/safe-path";
@@ -15,11 +16,11 @@ function swapCase(name: ByteString): ByteString {
 
 /** How the disk below `root` spells paths. It remembers what it has seen, and so is not to outlast a write. */
 export class Spellings {
-  private readonly spelt = new Map<ByteString, ByteString>([["", ""]]);
+  private readonly known = new Map<ByteString, ByteString>([["", ""]]);
   private readonly listings = new Map<ByteString, Set<ByteString>>();
   /** Folders in which case is known to count. They need not be listed for a name in ASCII. */
-  private readonly exact = new Set<ByteString>();
-  private readonly tried = new Map<ByteString, boolean>();
+  private readonly caseSensitive = new Set<ByteString>();
+  private readonly triedPairs = new Map<ByteString, boolean>();
 
   constructor(
     private readonly root: ByteString,
@@ -28,12 +29,12 @@ export class Spellings {
 
   /** `path`, with each name that the disk has as the disk spells it. */
   of(path: ByteString): ByteString {
-    let spelt = this.spelt.get(path);
+    let spelt = this.known.get(path);
     if (spelt !== undefined) return spelt;
     // Such a path is about to be refused, or is the user's business under --unsafe-paths.
     if (isAbsolute(path) || folderOf(path) !== parentOf(path) || /(?:^|\/)\.{0,2}(?:\/|$)/.test(path)) return path;
     const folder = this.of(parentOf(path));
-    this.spelt.set(path, (spelt = joinPath(folder, this.nameIn(folder, baseName(path)))));
+    this.known.set(path, (spelt = joinPath(folder, this.nameIn(folder, baseName(path)))));
     return spelt;
   }
 
@@ -44,25 +45,22 @@ export class Spellings {
     if (baseName(one) === baseName(other)) return true;
     if (this.inodeOf(one) !== undefined || this.inodeOf(other) !== undefined) return this.of(one) === this.of(other);
     const key = b`${one}\0${other}`;
-    if (!this.tried.has(key)) this.tried.set(key, this.tryNames(parentOf(one), baseName(one), baseName(other)));
-    return this.tried.get(key) === true;
+    if (!this.triedPairs.has(key))
+      this.triedPairs.set(key, this.tryNames(parentOf(one), baseName(one), baseName(other)));
+    return this.triedPairs.get(key) === true;
   }
 
   private inodeOf(path: ByteString): bigint | undefined {
-    try {
-      return exactStatIfPresent(joinPath(this.root, path))?.ino;
-    } catch {
-      return undefined;
-    }
+    return unlessFailing(() => exactStatIfPresent(joinPath(this.root, path))?.ino);
   }
 
   private nameIn(folder: ByteString, name: ByteString): ByteString {
     // Windows knows `longer-name.text` as LONGER~1.TEX too.
     const isPlain = isAscii(name) && !name.includes("~");
-    const inode = isPlain && this.exact.has(folder) ? undefined : this.inodeOf(joinPath(folder, name));
+    const inode = isPlain && this.caseSensitive.has(folder) ? undefined : this.inodeOf(joinPath(folder, name));
     if (inode === undefined) return name;
     if (isPlain && this.inodeOf(joinPath(folder, swapCase(name))) === undefined) {
-      this.exact.add(folder);
+      this.caseSensitive.add(folder);
       return name;
     }
     const names = this.list(folder);
@@ -84,7 +82,7 @@ export class Spellings {
     return names;
   }
 
-  /** Of two names that are both new, the disk says nothing until one is made. So it is, in a folder of our own. */
+  /** Whether two new names are one. Only making one tells, so that is done in a folder of our own, and undone. */
   private tryNames(folder: ByteString, name: ByteString, otherName: ByteString): boolean {
     const own = joinPath(folder, b`${OWN_FILE_PREFIX}${fromText(Math.random().toString(36).slice(2))}`);
     const made: (string | Buffer)[] = [];

@@ -1,3 +1,4 @@
+/* Node's file functions, for paths that are byte strings. */
 import {
   type BigIntStats,
   lstatSync,
@@ -9,7 +10,7 @@ import {
   statSync,
 } from "node:fs";
 import { type ByteString, isAscii, toBuffer } from "../base/bytes";
-import { codeOf } from "../base/errors";
+import { codeOf, unlessFailing } from "../base/errors";
 import { baseName, containingFolder, joinPath } from "../base/paths";
 import { IS_WINDOWS, withSlashes } from "../base/platform";
 
@@ -42,11 +43,7 @@ export function namesIn(folder: ByteString): ByteString[] {
 
 /** Empty for a folder that can't be read. */
 export function readableNamesIn(folder: ByteString): ByteString[] {
-  try {
-    return namesIn(folder);
-  } catch {
-    return [];
-  }
+  return unlessFailing(() => namesIn(folder)) ?? [];
 }
 
 /** The result of `action`, or undefined if it fails because a file is not there. */
@@ -65,11 +62,7 @@ export function statIfPresent(path: ByteString): Stats | undefined {
 
 /** False too for a path that can't be looked at. */
 export function isPipe(path: ByteString): boolean {
-  try {
-    return statSync(systemPath(path)).isFIFO();
-  } catch {
-    return false;
-  }
+  return unlessFailing(() => statSync(systemPath(path)).isFIFO()) ?? false;
 }
 
 export function exactStat(path: ByteString): BigIntStats {

@@ -2,16 +2,24 @@
  * What differs between Linux, macOS and Windows in files and programs. The rules for paths are in base/platform.ts.
  * /proc is used where there is one, since it is quick and exact, but nothing depends on it.
  */
-import { type BigIntStats, closeSync, constants, existsSync, openSync } from "node:fs";
+import { type BigIntStats, closeSync, constants, existsSync, openSync, unlinkSync } from "node:fs";
 import { delimiter } from "node:path";
-import type { ByteString } from "../base/bytes";
-import { codeOf } from "../base/errors";
+import { type ByteString, fromText, toText } from "../base/bytes";
+import { codeOf, unlessFailing } from "../base/errors";
 import { containingFolder } from "../base/paths";
 import { IS_WINDOWS, withSlashes } from "../base/platform";
 import { exactStat, realPath, systemPath } from "./system-path";
 
 export const IS_LINUX = process.platform === "linux";
-export const IS_MACOS = process.platform === "darwin";
+
+/** Whether core.precomposeUnicode counts. git heeds it on macOS only. */
+export const MAY_PRECOMPOSE = process.platform === "darwin";
+
+/** Whether a child can be given descriptors beyond its three standard streams. */
+export const PASSES_DESCRIPTORS = !IS_WINDOWS;
+
+/** The recipe for the addon is for Unix compilers. */
+export const CAN_BUILD_NODEGIT = !IS_WINDOWS;
 
 /** What git assumes where nothing is configured. */
 export const SYSTEM_DEFAULTS = {
@@ -32,6 +40,27 @@ function lookUp(env: NodeJS.ProcessEnv, name: string): string | undefined {
 export function temporaryFolders(env: NodeJS.ProcessEnv): string[] {
   const folders = IS_WINDOWS ? [lookUp(env, "TEMP"), lookUp(env, "TMP")] : [env.TMPDIR, "/tmp", "/dev/shm"];
   return folders.filter((folder): folder is string => Boolean(folder));
+}
+
+/** Linux's O_TMPFILE, which Node has no name for: a file that never appears in its folder. */
+const NAMELESS = 0o20000000 | constants.O_DIRECTORY;
+/** Windows can't shorten a file that is open for appending. */
+const APPENDING = constants.O_RDWR | (IS_WINDOWS ? 0 : constants.O_APPEND);
+
+/** Opens a new file in `folder` that has no name there, and so goes when it is closed. */
+export function openNameless(folder: string): number {
+  // Not every file system has O_TMPFILE.
+  const nameless = IS_LINUX ? unlessFailing(() => openSync(folder, APPENDING | NAMELESS, 0o600)) : undefined;
+  if (nameless !== undefined) return nameless;
+  const path = `${folder}/tsapply-${process.pid}-${Math.random().toString(36).slice(2)}`;
+  const descriptor = openSync(path, APPENDING | constants.O_CREAT | constants.O_EXCL, 0o600);
+  unlinkSync(path);
+  return descriptor;
+}
+
+/** A folder's path in a form that `/..` can be added to. Windows takes that off as written, even after a link. */
+export function climbable(folder: string): string {
+  return IS_WINDOWS ? toText(realPath(fromText(folder))) : folder;
 }
 
 /** The shell that git runs commands with. On Unix it is this one whatever PATH says. */

@@ -11,7 +11,7 @@
  *   convert/          attributes, filters, line ends, merge drivers
  *   process/          child processes
  *
- * commits.ts makes the commits of `--commit`. Files and the index are changed by write/, never from here.
+ * commits.ts and head.ts serve `--commit`. Files and the index are changed by write/, never from here.
  */
 import type { Awaitable, MergeDriver, Settings, Snapshot, StoredBlob, RepoServices } from "../plan/snapshot";
 import { b, type ByteString, toBuffer } from "../base/bytes";

@@ -1,4 +1,5 @@
 import { b, type ByteString, toBuffer } from "../../base/bytes";
+import { unlessFailing } from "../../base/errors";
 import { folderOf, parentOf } from "../../base/paths";
 import { isAbsolute } from "../../base/platform";
 import type { Repository } from "../discovery/repository";
@@ -24,11 +25,7 @@ function folderFor(path: ByteString): ByteString {
 }
 
 function readOptional(path: ByteString): Buffer | undefined {
-  try {
-    return readIfPresent(path);
-  } catch {
-    return undefined;
-  }
+  return unlessFailing(() => readIfPresent(path));
 }
 
 /**

@@ -23,10 +23,10 @@ export class Filters {
   /** A filter that is missing or fails passes the content through, unless it is `required`. */
   async apply(name: ByteString, direction: Direction, path: ByteString, content: Buffer): Promise<Buffer> {
     const { config } = this.repository;
-    const lasting = config.get(b`filter.${name}.process`);
-    const command = lasting === undefined ? config.get(b`filter.${name}.${direction}`) : undefined;
+    const longRunning = config.get(b`filter.${name}.process`);
+    const command = longRunning === undefined ? config.get(b`filter.${name}.${direction}`) : undefined;
     let result: Buffer | undefined;
-    if (lasting) result = await this.askProcess(lasting, direction, path, content);
+    if (longRunning) result = await this.askProcess(longRunning, direction, path, content);
     else if (command) result = await this.runOnce(command, path, content);
     if (result || !config.flag(b`filter.${name}.required`)) return result ?? content;
     throw new Fatal(b`${path}: ${direction} filter ${direction === "clean" ? b`'${name}'` : name} failed`, "fatal");

@@ -5,8 +5,8 @@ const KEYWORD = "$Id";
 const [DOLLAR, COLON, SPACE] = Buffer.from("$: ");
 
 /**
- * Replaces each `$Id$` or `$Id:<value>$` on one line that `accepts`, which is shown the colon and the value. It works on the bytes, since a file may be longer
- * than Node's longest string.
+ * Replaces each `$Id$` or `$Id:<value>$` that is on one line, if `accepts` passes its colon and value. It works on the
+ * bytes, since a file may be longer than Node's longest string.
  */
 function replaceIdents(content: Buffer, accepts: (value: Buffer) => boolean, replacement: () => string): Buffer {
   const parts: Buffer[] = [];

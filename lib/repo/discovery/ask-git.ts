@@ -1,11 +1,11 @@
 import { spawnSync, type StdioOptions } from "node:child_process";
 import { b, type ByteString, fromText } from "../../base/bytes";
 import { joinPath } from "../../base/paths";
-import { IS_WINDOWS, withSlashes } from "../../base/platform";
+import { withSlashes } from "../../base/platform";
 import { Config } from "./config";
 import { exactCommand } from "../process/command-line";
 import { type Launch, outputOf, runSync } from "../process/process";
-import { isInstalled, SHELL } from "../system";
+import { isInstalled, PASSES_DESCRIPTORS, SHELL } from "../system";
 import type { Location } from "./location";
 
 /** rev-parse echoes an option that it doesn't know, which divides answers that may hold newlines. */
@@ -74,8 +74,9 @@ function askAtOnce(questions: string[], { cwd, env }: Launch): Answers | undefin
  */
 export function discoverFromGit({ cwd, env }: Launch): Location | undefined {
   const questions = QUESTIONS.flatMap((question) => [...question, DIVIDER]);
+  const ask = PASSES_DESCRIPTORS ? askAtOnce : askOneByOne;
   // GIT_CONFIG redirects `git config` alone; every other command ignores it.
-  const found = (IS_WINDOWS ? askOneByOne : askAtOnce)(questions, { cwd, env: { ...env, GIT_CONFIG: undefined } });
+  const found = ask(questions, { cwd, env: { ...env, GIT_CONFIG: undefined } });
   if (!found) return undefined;
   const answers = found.places.toString("latin1");
   const config = parseConfigList(found.settings.toString("latin1"));

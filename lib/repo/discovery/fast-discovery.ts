@@ -1,5 +1,10 @@
+/*
+ * Starting a first child process costs a small run a third of its time. So the most ordinary set-up is recognised
+ * from its files alone. At the least doubt this returns undefined, and git is asked.
+ */
 import { lstatSync, type Stats } from "node:fs";
 import { b, type ByteString, fromText } from "../../base/bytes";
+import { unlessFailing } from "../../base/errors";
 import { joinPath, parentOf } from "../../base/paths";
 import { IS_WINDOWS } from "../../base/platform";
 import { HOME_VARIABLES } from "../system";
@@ -8,11 +13,6 @@ import { readConfigFile } from "./config-file";
 import type { Launch } from "../process/process";
 import type { Location } from "./location";
 import { readIfPresent, realPath, systemPath } from "../system-path";
-
-/*
- * Starting a first child process costs a small run a third of its time. So the most ordinary set-up is recognised
- * from its files alone. At the least doubt this returns undefined, and git is asked.
- */
 
 /** The variables of git's that have no say in where the repository or its configuration is, or are handled here. */
 const HARMLESS =
@@ -89,9 +89,5 @@ export function discoverFromFiles(launch: Launch, hasNoGit = false): Location | 
   const isUnusual = (name: string): boolean => name.startsWith("GIT_") && !HARMLESS.test(name);
   const shared = sharedConfigFiles(launch.env, hasNoGit);
   if (IS_WINDOWS || !shared || Object.keys(launch.env).some(isUnusual)) return undefined;
-  try {
-    return search(launch, shared.map(fromText));
-  } catch {
-    return undefined;
-  }
+  return unlessFailing(() => search(launch, shared.map(fromText)));
 }

@@ -7,13 +7,13 @@ import type { Settings } from "../../plan/snapshot";
 import { b, type ByteString, fromText, isUtf8, toEscapedText, toText } from "../../base/bytes";
 import type { HashName } from "../../base/object-id";
 import { joinPath, relativePath } from "../../base/paths";
-import { IS_WINDOWS, precomposed } from "../../base/platform";
+import { precomposed } from "../../base/platform";
 import { discoverFromGit } from "./ask-git";
 import type { Config } from "./config";
 import { discoverFromFiles } from "./fast-discovery";
 import type { GitFolders } from "./location";
 import type { Launch } from "../process/process";
-import { IS_MACOS, SYSTEM_DEFAULTS } from "../system";
+import { climbable, MAY_PRECOMPOSE, SYSTEM_DEFAULTS } from "../system";
 import { realFolderPath, realPath } from "../system-path";
 import { discoverWithoutGit } from "./without-git";
 
@@ -41,7 +41,7 @@ function readSettings(config: Config, hash: HashName): Settings {
     protectHfs: config.flag("core.protecthfs", true),
     protectNtfs: config.flag("core.protectntfs", true),
     ignoreCase: config.flag("core.ignorecase"),
-    precomposeUnicode: IS_MACOS && config.flag("core.precomposeunicode"),
+    precomposeUnicode: MAY_PRECOMPOSE && config.flag("core.precomposeunicode"),
   };
 }
 
@@ -52,8 +52,7 @@ export function pathForChild(root: ByteString, path: ByteString): string {
 }
 
 export function discover(given: Launch): Repository {
-  // Windows takes `..` off a path as it is written, which is wrong if the current folder was reached through a link.
-  const launch = IS_WINDOWS ? { ...given, cwd: toText(realPath(fromText(given.cwd))) } : given;
+  const launch = { ...given, cwd: climbable(given.cwd) };
   const location = discoverFromFiles(launch) ?? discoverFromGit(launch) ?? discoverWithoutGit(launch);
   const { git, config, systemAttributes } = location;
   const settings = readSettings(config, location.hash);

@@ -1,8 +1,9 @@
 import { delimiter } from "node:path";
 import { b, type ByteString, fromText } from "../../base/bytes";
+import { unlessFailing } from "../../base/errors";
 import { containingFolder, joinPath } from "../../base/paths";
 import { withSlashes } from "../../base/platform";
-import { cannotRun } from "../process/command-line";
+import { notInstalled } from "../process/command-line";
 import type { Launch } from "../process/process";
 import { readIfPresent, realPath, statIfPresent } from "../system-path";
 import { Config } from "./config";
@@ -23,11 +24,8 @@ function isInRepository({ cwd, env }: Launch): boolean {
 }
 
 function settingsIn(file: string): [ByteString, ByteString][] {
-  try {
-    return readConfigFile(readIfPresent(fromText(file))?.toString("latin1") ?? "") ?? [];
-  } catch {
-    return [];
-  }
+  const content = unlessFailing(() => readIfPresent(fromText(file)));
+  return readConfigFile(content?.toString("latin1") ?? "") ?? [];
 }
 
 /**
@@ -38,6 +36,6 @@ export function discoverWithoutGit(launch: Launch): Location {
   if (!isInRepository(launch))
     return { config: new Config(userConfigFiles(launch.env).flatMap(settingsIn)), folder: "", hash: "sha1" };
   const found = discoverFromFiles(launch, true);
-  if (!found?.git) throw cannotRun("git", { code: "ENOENT" });
+  if (!found?.git) throw notInstalled("git");
   return found;
 }

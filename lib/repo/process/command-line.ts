@@ -21,15 +21,18 @@ export function variable(env: NodeJS.ProcessEnv, name: string): ByteString | und
 }
 
 /** One word for a shell, in text that is UTF-8 even if the word is not. */
-function spell(word: ByteString): string {
+function shellWord(word: ByteString): string {
   if (isUtf8(word)) return toText(shellQuote(word));
   return shellQuote(word).replace(/[\x80-\xff]/g, (byte) => b`'"$(printf '${octalEscape(byte)}')"'`);
 }
 
+export function notInstalled(program: string): Fatal {
+  return new Fatal(b`cannot run ${fromText(program)}: it is not on PATH, and this run needs it`, "fatal");
+}
+
 export function cannotRun(program: string, error: unknown): Fatal {
-  const isGitMissing = program === "git" && codeOf(error) === "ENOENT";
-  const reason = isGitMissing ? b`it is not on PATH, and this run needs it` : describeError(error);
-  return new Fatal(b`cannot run ${fromText(program)}: ${reason}`, "fatal");
+  if (program === "git" && codeOf(error) === "ENOENT") return notInstalled(program);
+  return new Fatal(b`cannot run ${fromText(program)}: ${describeError(error)}`, "fatal");
 }
 
 /**
@@ -38,12 +41,12 @@ export function cannotRun(program: string, error: unknown): Fatal {
  */
 export function exactCommand(name: string, args: string[], env: NodeJS.ProcessEnv): [string, string[]] {
   const program = findProgram(name, env);
-  if (program === undefined) throw cannotRun(name, { code: "ENOENT" });
+  if (program === undefined) throw notInstalled(name);
   const names = Object.keys(env).filter((name) => NOT_UTF8.test(env[name] ?? "") && /^[A-Za-z_]\w*$/.test(name));
   const isText = names.length === 0 && args.every((word) => isUtf8(fromText(word)));
   if (isText || IS_WINDOWS) return [program, args];
-  const exports = names.map((name) => `export ${name}=${spell(variable(env, name) ?? "")}; `);
-  return [SHELL, ["-c", `${exports.join("")}exec ${[program, ...args].map(fromText).map(spell).join(" ")}`]];
+  const exports = names.map((name) => `export ${name}=${shellWord(variable(env, name) ?? "")}; `);
+  return [SHELL, ["-c", `${exports.join("")}exec ${[program, ...args].map(fromText).map(shellWord).join(" ")}`]];
 }
 
 /** The arguments for `SHELL` that run a configured command, each `%x` in `words` filled in as one word of plain text. */

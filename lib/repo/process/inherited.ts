@@ -6,7 +6,8 @@
  * Node closes them in every child, and doesn't say which they are. So they are told from Node's own by their kind.
  */
 import { constants, fstatSync, lstatSync, readdirSync } from "node:fs";
-import { IS_WINDOWS } from "../../base/platform";
+import { unlessFailing } from "../../base/errors";
+import { PASSES_DESCRIPTORS } from "../system";
 
 const FIRST = 3;
 /** Where /dev/fd lists none, the numbers below this are tried. bash counts down from 63 for `<(...)`. */
@@ -18,22 +19,14 @@ export const ownDescriptors = new Set<number>();
 /** A program that uses the library keeps its descriptors to itself. */
 let inherited: number[] | undefined = [];
 
-function orUndefined<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch {
-    return undefined;
-  }
-}
-
 function findInherited(): number[] {
-  const listed = orUndefined(() => readdirSync("/dev/fd").map(Number)) ?? [];
+  const listed = unlessFailing(() => readdirSync("/dev/fd").map(Number)) ?? [];
   const open = (listed.length > FIRST ? listed : [...Array(TRIED).keys()]).flatMap((descriptor) => {
     const stats =
-      descriptor >= FIRST && !ownDescriptors.has(descriptor) ? orUndefined(() => fstatSync(descriptor)) : undefined;
+      descriptor >= FIRST && !ownDescriptors.has(descriptor) ? unlessFailing(() => fstatSync(descriptor)) : undefined;
     // Node's event queues are of no type of file.
     if (!stats || (stats.mode & constants.S_IFMT) === 0) return [];
-    const end = stats.isFIFO() ? orUndefined(() => lstatSync(`/dev/fd/${descriptor}`).mode) : undefined;
+    const end = stats.isFIFO() ? unlessFailing(() => lstatSync(`/dev/fd/${descriptor}`).mode) : undefined;
     return { descriptor, inode: stats.ino, end };
   });
   // Of the pipes by which Node wakes itself, it holds both ends.
@@ -44,7 +37,7 @@ function findInherited(): number[] {
 
 /** For the command, which owns its process. They are looked for only if a child is started. */
 export function passOnDescriptors(): void {
-  if (!IS_WINDOWS) inherited = undefined;
+  if (PASSES_DESCRIPTORS) inherited = undefined;
 }
 
 /** To be called before anything is opened for a child. */

@@ -1,3 +1,4 @@
+/* What git does around a change of the index, done by git. None of it can fail a run. */
 import { b, toBuffer } from "../../base/bytes";
 import { joinPath } from "../../base/paths";
 import type { Diagnostics } from "../diagnostics";
@@ -6,8 +7,6 @@ import type { Repository } from "../discovery/repository";
 import { statIfPresent } from "../system-path";
 import { runSync } from "./process";
 import { runGitWithUsersStreams } from "./user-program";
-
-/* What git does around a change of the index, done by git. None of it can fail a run. */
 
 export const REFRESH = ["update-index", "-q", "--unmerged", "--ignore-submodules", "--refresh"];
 

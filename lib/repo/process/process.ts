@@ -8,7 +8,7 @@ import { b, type ByteString, trimEnd } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { isInstalled } from "../system";
 import { Capture } from "./capture";
-import { cannotRun, exactCommand } from "./command-line";
+import { cannotRun, exactCommand, notInstalled } from "./command-line";
 import { noteInheritedDescriptors } from "./inherited";
 import type { StopSignal } from "./interrupt";
 
@@ -40,7 +40,7 @@ export function runSync(program: string, args: string[], { cwd, env }: Launch, i
   return { status: ended.status ?? KILLED, stdout: ended.stdout, stderr };
 }
 
-export interface Started {
+interface Started {
   child: ChildProcess;
   /** Its status, as soon as it exits: a background process may keep its streams open for much longer. */
   exited: Promise<number>;
@@ -64,8 +64,7 @@ export function start(program: string, args: string[], { cwd, env, signal }: Lau
   // A caller may be busy with its output, and see it end, before it asks why.
   exited.catch(() => {});
   // A caller that reads git's answers would take silence for a "no".
-  if (child.pid === undefined && program === "git" && !isInstalled(program, env))
-    throw cannotRun(program, { code: "ENOENT" });
+  if (child.pid === undefined && program === "git" && !isInstalled(program, env)) throw notInstalled(program);
   return { child, exited };
 }
 

@@ -4,7 +4,7 @@ import type { Readable, Writable } from "node:stream";
 import type { Diagnostics } from "../diagnostics";
 import { isInstalled, SHELL } from "../system";
 import { Capture } from "./capture";
-import { cannotRun, exactCommand } from "./command-line";
+import { exactCommand, notInstalled } from "./command-line";
 import { inheritedStdio } from "./inherited";
 import type { Pipes } from "./pipes";
 import { type Launch, start } from "./process";
@@ -42,7 +42,7 @@ export async function runWithUsersStreams(args: string[], launch: Launch, diagno
 
 /** Runs git after a write, and to its end: it may hold locks that only it would clear away. */
 export function runGitWithUsersStreams(args: string[], launch: Launch, diagnostics: Diagnostics): void {
-  if (!isInstalled("git", launch.env)) return diagnostics.warning(cannotRun("git", { code: "ENOENT" }).message);
+  if (!isInstalled("git", launch.env)) return diagnostics.warning(notInstalled("git").message);
   const { stdio, relay } = streamsFor(launch, diagnostics, true);
   spawnSync(...exactCommand("git", args, launch.env), { cwd: launch.cwd, env: launch.env, stdio });
   relay();
