@@ -40,6 +40,7 @@ test: build
 	npm test --silent
 
 test-windows: build
+	@scripts/system-packages.sh xz:xz-utils bzip2:bzip2
 	@scripts/windows/set-up.sh "$(WINDOWS)"
 	npx tsx scripts/windows/main.ts "$(WINDOWS)" $(ARGS)
 

@@ -5,9 +5,10 @@
  * tsx has no binary for Windows here.
  */
 import { spawnSync } from "node:child_process";
-import { realpathSync } from "node:fs";
+import { realpathSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { buildSync } from "esbuild";
+import { creation } from "../../test/support/text";
 import { npm } from "../packages";
 import { inScratchFolder, output, runScript } from "../process";
 
@@ -23,6 +24,9 @@ runScript(() =>
     const cache = join(scratch, "cache");
     const packages = [`./${tarball}`, "is-number@7.0.0"];
     npm(scratch, "install", `--prefix=${scratch}`, `--cache=${cache}`, "--ignore-scripts", "--no-audit", ...packages);
+    // Windows has no such programs, so the patches for test/windows/install.ts are packed here.
+    for (const program of ["xz", "bzip2"])
+      writeFileSync(join(scratch, `new.${program}`), output(".", [program], Buffer.from(creation(program))));
     const env = {
       ...process.env,
       TEST_PACKAGE: onWindows("."),

@@ -1,9 +1,15 @@
 import assert from "node:assert/strict";
+import { resolve } from "node:path";
 import { it } from "node:test";
-import { edit } from "../support/text";
+import { creation, edit, lines } from "../support/text";
 import { Folder } from "./folder";
 
 const { TEST_NPM = "", TEST_TARBALL, TEST_REGISTRY, TEST_NPM_CACHE } = process.env;
+
+const MAIL = lines(
+  ...["From: A <a@example.com>", "Subject: =?UTF-8?Q?caf=C3=A9?=", "Content-Type: multipart/mixed; boundary=b", ""],
+  ...["--b", "Content-Type: text/x-patch", "Content-Transfer-Encoding: base64", "", btoa(creation("mail")), "--b--"],
+);
 
 it("the tarball installs with npm, and a postinstall script patches a package", () => {
   const name = "node_modules/is-number/index.js";
@@ -32,5 +38,13 @@ it("the tarball installs with npm, and a postinstall script patches a package", 
   assert.match(npm("install"), /^> node scripts\/postinstall\.mjs/m);
   assert.match(folder.read("node_modules/.bin/git-tsapply.cmd"), /bin\\git-tsapply" %\*/);
   assert.match(folder.read(name), /^\/\/ patched$/m);
-  assert.match(folder.run(process.execPath, ["node_modules/git-tsapply/bin/git-tsapply", "-h"]).stdout, /--3way/);
+
+  // Each of these needs a dependency that is loaded only for it.
+  const installed = (args: string[], input = "") =>
+    folder.run(process.execPath, ["node_modules/git-tsapply/bin/git-tsapply", ...args], { input });
+  assert.match(installed(["-h"]).stdout, /--3way/);
+  assert.match(installed(["--version"]).stdout, /git's plumbing serves instead\n$/);
+  const { status, stderr } = installed([resolve("new.xz"), resolve("new.bzip2"), "-"], MAIL);
+  assert.equal(status, 0, stderr);
+  for (const made of ["xz", "bzip2", "mail"]) assert.equal(folder.read(made), "new\n");
 });
