@@ -4,10 +4,9 @@ import type { Examination } from "../state/examine";
 import type { PatchState } from "../state/patch-state";
 import { fileReports, hintReport, named } from "../report/json";
 import { b, type ByteString, toText } from "../base/bytes";
-import { type Trial, type TrialSetup, isReadable, resultsByLine } from "../plan/trial";
+import { type Trial, resultsByLine } from "../plan/trial";
 import type { Input } from "./inputs";
 import { notesOf } from "../read/notes";
-import { tryReadings } from "../read/readings";
 
 /** What has been said about a patch, or about a whole run. */
 export interface Notices {
@@ -57,21 +56,13 @@ export class PatchRecord implements Notices {
     };
   }
 
-  /** Lists the files of a patch that is passed over, and returns whether it has any. */
-  private async describeUntried(setup: TrialSetup): Promise<boolean> {
-    const trial = await tryReadings(this.input.load(), { ...setup, plans: false });
+  /** For a patch that is passed over, from its reading alone. Its own lines may be gone by now, under later patches. */
+  describeApplied(trial: Trial): void {
     this.describe(trial);
-    return isReadable(trial.parsed);
-  }
-
-  /** For a patch that is passed over. Its own lines may be gone by now, under later patches. */
-  async describeApplied(setup: TrialSetup): Promise<boolean> {
-    const isReadable = await this.describeUntried(setup);
     for (const file of this.details.files.filter(({ outcome }) => outcome !== "skipped")) {
       file.alreadyThere = true;
       for (const hunk of file.hunks) hunk.verdict = "present";
     }
-    return isReadable;
   }
 
   toResult(): PatchResult {

@@ -188,7 +188,7 @@ export async function planPatch(run: Run, record: PatchRecord): Promise<Tried | 
     // Only a repaired reading shows what `--repair` leaves out.
     if (record.examination || !setup.plan.repair)
       for (const warning of leftOutWarnings(parsed, input.name)) run.warn(warning, record);
-    if (run.observer.wantsDetails) await record.describeApplied(setup);
+    if (run.observer.wantsDetails) record.describeApplied(await run.read(input));
     return undefined;
   }
   try {

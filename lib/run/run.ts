@@ -9,7 +9,8 @@ import { foldersWith } from "../repo/find-folder";
 import type { Workspace } from "../repo/workspace";
 import { Narrator } from "../report/narrator";
 import type { Transcript } from "../report/transcript";
-import type { TrialSetup } from "../plan/trial";
+import type { Trial, TrialSetup } from "../plan/trial";
+import { tryReadings } from "../read/readings";
 import type { Input } from "../queue/inputs";
 import type { QueuedPatch } from "../state/queue-states";
 import type { Notices, PatchRecord } from "../queue/patch-record";
@@ -100,6 +101,12 @@ export class Run {
       foldersWith: (path) => foldersWith(joinPath(root, folder), path),
       quietly: (trial) => this.transcript.quietly(trial),
     };
+  }
+
+  /** A patch as it is read, with its files selected and nothing planned. */
+  read(input: Input): Promise<Trial> {
+    const setup = { ...this.setupFor(input), plans: false };
+    return setup.quietly(() => tryReadings(input.load(), setup));
   }
 
   /** Prints hints, and keeps them for the result. */

@@ -26,8 +26,9 @@ async function tryOut(run: Run, record: PatchRecord): Promise<void> {
 /** One line of `--status`. Even a corrupt patch has its line, and doesn't stop the listing. */
 export async function reportState(run: Run, record: PatchRecord): Promise<PatchEnding> {
   const { input } = record;
-  const setup = run.setupFor(input);
-  if (record.state !== "applied" || !(await record.describeApplied(setup))) await tryOut(run, record);
+  const applied = record.state === "applied" ? await run.read(input) : undefined;
+  if (applied && isReadable(applied.parsed)) record.describeApplied(applied);
+  else await tryOut(run, record);
   if (record.error) record.state = "conflict";
   const name = run.options.given.nulTerminated ? b`${input.name}\0` : b`${quotePath(input.name, false)}\n`;
   run.transcript.output(b`${record.state ?? ""}\t${name}`);

@@ -5,7 +5,6 @@ import { NOTHING_CHANGED } from "../hints/standing-hints";
 import type { Input } from "../queue/inputs";
 import type { MailCommits } from "../queue/mail-commits";
 import type { PatchRecord } from "../queue/patch-record";
-import { tryReadings } from "../read/readings";
 import { type Finding, Queue } from "../state/queue-states";
 import { Listings } from "./listings";
 import { applyPatch, planPatch, type Tried } from "./one-patch";
@@ -13,9 +12,9 @@ import { BAD_INPUT, GO_ON, type PatchEnding, type Run } from "./run";
 import { reportState } from "./status";
 
 async function skippedFiles(run: Run, { input }: PatchRecord): Promise<"none" | "some" | "all"> {
-  const setup = run.setupFor(input);
-  if (setup.plan.folder === "" && setup.plan.filters.length === 0) return "none";
-  const { selected } = await tryReadings(input.load(), { ...setup, plans: false });
+  const { folder, filters } = run.options.plan;
+  if (folder === "" && filters.length === 0) return "none";
+  const { selected } = await run.read(input);
   const count = selected.filter(({ skipped }) => skipped).length;
   return count === 0 ? "none" : count < selected.length ? "some" : "all";
 }

@@ -9,7 +9,6 @@ import { rewritePatch } from "../../queue/refresh/rewrite";
 import { type QueueState, type Running, withLineCommentedOut, withPatchFile } from "../../queue/state";
 import type { Fate } from "../../queue/summary";
 import { splitMailbox } from "../../queue/mailbox";
-import { tryReadings } from "../../read/readings";
 import { tryAskGit } from "../../repo/process/process";
 import { readIfPresent } from "../../repo/system-path";
 import type { Run } from "../run";
@@ -73,8 +72,7 @@ export function dropFromSeries({ run }: QueueCall, queue: Running): Running {
 async function isCommitted(run: Run, input: Input): Promise<boolean> {
   const { repository, disk } = run.workspace;
   if (!repository.git) return false;
-  const setup = { ...run.setupFor(input), plans: false };
-  const paths = pathsOf(await setup.quietly(() => tryReadings(input.load(), setup)));
+  const paths = pathsOf(await run.read(input));
   const holds = (command: string[], names: ByteString[]): boolean =>
     tryAskGit([...command, "--", ...names.map((name) => `:(top,literal)${toEscapedText(name)}`)], repository.launch) !==
     undefined;

@@ -14,7 +14,6 @@ import { type Ledger, NOTHING_UNWRITTEN, type QueueState, type Running } from ".
 import { type Progress, type Stop, writeRecord } from "../../queue/stopped/format";
 import { recordPath } from "../../queue/stopped/record-file";
 import { digestsOfChanges } from "../../queue/stopped/resolution";
-import { tryReadings } from "../../read/readings";
 import { readHead } from "../../repo/head";
 import { readPatchFile } from "../../repo/read-input";
 import type { SideFile } from "../../write/side-files";
@@ -80,8 +79,7 @@ export async function withLaterFiles({ run, inputs }: QueueCall, { input }: Patc
   const laterFiles = new Map<ByteString, string>();
   for (const later of run.options.given.refresh ? inputs.slice(inputs.indexOf(input) + 1) : []) {
     try {
-      const setup = { ...run.setupFor(later), plans: false };
-      const paths = pathsOf(await setup.quietly(() => tryReadings(later.load(), setup)));
+      const paths = pathsOf(await run.read(later));
       for (const [path, { file }] of await statesOf(safeOnes(run, paths), run.writer.tree, false))
         laterFiles.set(path, digestOf(file?.content));
     } catch (error) {

@@ -6,7 +6,7 @@ import { Overlay } from "../../plan/overlay";
 import type { Input } from "../../queue/inputs";
 import { PatchRecord } from "../../queue/patch-record";
 import { pathsOf } from "../../queue/refresh/effects";
-import { keepFirstReading, tryReadings } from "../../read/readings";
+import { keepFirstReading } from "../../read/readings";
 import { ATTRIBUTES_FILE } from "../../repo/convert/attributes";
 import { Workspace } from "../../repo/workspace";
 import { Transcript } from "../../report/transcript";
@@ -34,9 +34,8 @@ export async function pathsOfSeries(
   const created = new Set<ByteString>();
   const seen = new Set<ByteString>();
   for (const input of inputs) {
-    const setup = { ...run.setupFor(input), plans: false };
-    keepFirstReading(input.load(), setup.parse);
-    const trial = await setup.quietly(() => tryReadings(input.load(), setup));
+    keepFirstReading(input.load(), run.setupFor(input).parse);
+    const trial = await run.read(input);
     for (const { file } of trial.selected) {
       const isNew = file.creates || file.move || (file.hunks.length === 1 && file.hunks[0].oldStart === 0);
       if (isNew && file.newPath !== undefined && !seen.has(spell(file.newPath))) created.add(spell(file.newPath));
