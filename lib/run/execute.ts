@@ -4,7 +4,7 @@
  * plans. queue/ adds what a queue needs to refresh, stop and go on, sync/ is `--sync`, and save/ is `--save`.
  */
 import { discover, type Repository } from "../repo/discovery/repository";
-import { realPath } from "../repo/system-path";
+import { realPath, statIfPresent } from "../repo/system-path";
 import { Workspace } from "../repo/workspace";
 import type { ApplyResult } from "../report/document";
 import { asJson, hintReport } from "../report/json";
@@ -23,6 +23,8 @@ import { recoverRuns } from "./recovery";
 import { resolveDisplay, resolveOptions } from "./options/resolve";
 import { type Observer, recording, Run } from "./run";
 import { clearDeadLocks, withSyncLock } from "../sync/lock";
+import { syncRecordPath } from "../sync/record";
+import { takeOffSynced } from "./sync/before-refresh";
 import { hasNothingToSync } from "./sync/queue-name";
 import { save } from "./save/save";
 import { sync } from "./sync/sync";
@@ -61,13 +63,24 @@ export function failure(error: unknown, transcript?: Transcript): ApplyResult {
 
 type Ending = Pick<ApplyResult, "exitCode" | "recovered"> & Run["ending"];
 
-/** `--sync` and `--save`, which share a record and so take turns. */
-function followSeries(run: Run, request: Request, records: PatchRecord[]): Promise<number> {
+/** Whether the call refreshes a whole series in a work tree that has a record of `--sync`. */
+function refreshesSynced({ options: { given, plan }, workspace }: Run): boolean {
+  const isWhole = plan.filters.length === 0 && (plan.folder === "" || given.relative === true);
+  const isPlain = !plan.index && !plan.intentToAdd && !plan.reverse;
+  const starts = given.refresh === true && given.series !== undefined && !resumes(given);
+  return starts && isWhole && isPlain && statIfPresent(syncRecordPath(workspace.repository)) !== undefined;
+}
+
+/** The calls that use the record of `--sync`, and so take turns. */
+function withRecord(run: Run, request: Request, records: PatchRecord[]): Promise<number> {
+  const { given } = run.options;
   const paths = request.hasPatches ? request.sources().flatMap((each) => ("path" in each ? each.path : [])) : [];
   run.observer.beforeWriting?.();
-  return withSyncLock(run.workspace.repository, () => {
+  return withSyncLock(run.workspace.repository, async () => {
     run.writer.prepare();
-    return run.options.given.sync ? sync(run, records) : save(run, paths, records);
+    if (given.sync) return sync(run, records);
+    if (given.save !== undefined) return save(run, paths, records);
+    return (await takeOffSynced(run)) ? takePatches(run, await gatherPatches(run, [], records)) : 1;
   });
 }
 
@@ -89,8 +102,8 @@ async function runIn(found: Repository, request: Request, records: PatchRecord[]
   const workspace = new Workspace(repository, index || intentToAdd, recording(transcript, notices), resolved.isQueue);
   const run = new Run(workspace, resolved, transcript, request.observer, notices);
   try {
-    if (options.sync || options.save !== undefined)
-      return { exitCode: await followSeries(run, request, records), ...run.ending };
+    if (options.sync || options.save !== undefined || refreshesSynced(run))
+      return { exitCode: await withRecord(run, request, records), ...run.ending };
     if (stopped && options.abort) await abortQueue(run, stopped);
     const sources = stopped?.sources ?? (options.series === undefined ? request.sources() : []);
     const exitCode = options.abort ? 0 : await takePatches(run, await gatherPatches(run, sources, records, stopped));

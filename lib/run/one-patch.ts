@@ -49,7 +49,7 @@ async function readAndPlan({ writer, options, observer }: Run, input: Input, set
 
 /** To be asked for before the patch's plan is laid over the tree. */
 export async function hintsFor(run: Run, { record, trial, setup }: Tried): Promise<Hint[]> {
-  if (!run.transcript.showsHints && !run.observer.wantsDetails) return [];
+  if (!run.wantsHints) return [];
   const { folder, git, root, config, launch } = run.workspace.repository;
   return advise(record.input.load(), trial, setup, {
     folder,

@@ -69,6 +69,10 @@ export class Run {
   isRefusedForWhitespace = false;
   /** Patches that a queue which has stopped here put in the tree, and which are therefore not upstream's. */
   readonly appliedEarlier = new Set<Input>();
+  /** The record of `--sync` has shown that the run starts with none of the queue's patches applied by us. */
+  startsUnpatched = false;
+  /** Files that are to go with the next write. */
+  readonly sideFiles: SideFile[] = [];
   /** What the result says of a queue as a whole. */
   readonly ending: Pick<ApplyResult, "summary" | "stoppedAt" | "kept" | "synced" | "saved"> = {};
   private readonly moves: Move[];
@@ -85,6 +89,11 @@ export class Run {
     this.moves = parseMoves(options.given.moved ?? [], options.parse);
     this.narrator = new Narrator(transcript, options.plan, this.quotesHighBytes);
     this.writer = new Writer(workspace, options.plan, recording(transcript, notices), () => observer.beforeWriting?.());
+  }
+
+  /** Hints cost trials, so they are looked for only if they will be printed or returned. */
+  get wantsHints(): boolean {
+    return this.transcript.showsHints || this.observer.wantsDetails;
   }
 
   setupFor(input: Input, tree: Snapshot = this.writer.tree): TrialSetup {
@@ -130,7 +139,7 @@ export class Run {
   }
 
   async write(withIndex = true, sideFiles: SideFile[] = []): Promise<void> {
-    await this.writer.write(withIndex, sideFiles);
+    await this.writer.write(withIndex, [...this.sideFiles.splice(0), ...sideFiles]);
     for (const [record, outcome] of this.unwritten) record.outcome = outcome;
     this.unwritten.clear();
     for (const tell of this.whenWritten.splice(0)) tell();

@@ -46,7 +46,9 @@ function stateFinder(
     record.examination = examination;
     // A patch that goes on to be merged gets these warnings from its merge.
     const { merge, status } = run.options.given;
-    if (state === "applied" || status || !merge) for (const warning of warnings) run.warn(warning, record);
+    if (state === "applied" || status || !merge)
+      for (const warning of warnings)
+        run.warn(records.length > 1 ? b`${record.input.name}: ${warning}` : warning, record);
   };
 }
 

@@ -26,7 +26,7 @@ import { Committed } from "./committed";
 import { acrossRename, type Histories, type History, keepsChanges, rebase, takeOff, versionAfter } from "./history";
 import { isReinstalled } from "./installation";
 import type { SyncedFile, SyncedFiles } from "./stored-files";
-import { isSame, mergeVersions, type Version, versionAt } from "./version";
+import { asCheckedOut, isSame, mergeVersions, type Version, versionAt } from "./version";
 
 /** What is known of a path before any patch is planned. */
 export interface Known {
@@ -64,7 +64,7 @@ export async function lookAt(
   const lookAtOne = async (path: ByteString): Promise<Known> => {
     const recorded = files.get(path);
     const left = recorded && versionAfter(recorded);
-    const onDisk = versionAt(path, workspace.disk);
+    const onDisk = await asCheckedOut(path, versionAt(path, workspace.disk), workspace);
     const committedVersion = await committed.versionAt(path, onDisk);
     const now = withModeOf(left, onDisk);
     const head = committedVersion && withModeOf(recorded?.clean, committedVersion);

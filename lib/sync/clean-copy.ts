@@ -5,10 +5,13 @@ import { Fatal } from "../base/errors";
 import { ancestorsOf, joinPath, parentOf } from "../base/paths";
 import type { Snapshot } from "../plan/snapshot";
 import { DiskSnapshot } from "../repo/disk-snapshot";
-import { ifPresent, readIfPresent, systemPath } from "../repo/system-path";
+import { ifPresent, systemPath } from "../repo/system-path";
 import type { Workspace } from "../repo/workspace";
+import type { Known } from "./base";
 import { isSame, type Version, versionAt } from "./version";
 import { filesBelow, isWithin } from "./walk";
+
+const MANIFEST = b`package.json`;
 
 export class CleanCopy {
   private readonly copy: Snapshot;
@@ -21,17 +24,25 @@ export class CleanCopy {
   readonly top: ByteString;
 
   /** `likely` are paths of the tree that it may be a copy of, or of a folder above. */
-  constructor(folder: ByteString, typed: ByteString, likely: ByteString[], workspace: Workspace) {
+  constructor(
+    folder: ByteString,
+    private readonly typed: ByteString,
+    likely: ByteString[],
+    workspace: Workspace,
+  ) {
     if (!ifPresent(() => statSync(systemPath(folder)))?.isDirectory())
       throw new Fatal(b`--base: '${typed}' is not a folder`);
     this.copy = new DiskSnapshot({ ...workspace.repository, root: folder }, workspace);
     const own = filesBelow(folder, "", () => true);
-    const candidates = [...likely, ...packageFolders(folder, likely)].flatMap((path) => [path, ...ancestorsOf(path)]);
+    const candidates = [...likely, ...packageFolders(this.copy, likely)].flatMap((path) => [
+      path,
+      ...ancestorsOf(path),
+    ]);
     const place = this.bestPlace(own, [...new Set<ByteString>(["", ...candidates])], workspace.disk);
-    if (place === undefined)
-      throw new Fatal(
-        b`--base: '${typed}' is no copy of this tree; name the folder that it is a copy of after the options`,
-      );
+    if (place === undefined) {
+      const rule = b`its files must lie as those of the tree do, or of a folder that is named after the options`;
+      throw new Fatal(b`--base: '${typed}' is no copy of this tree: ${rule}`);
+    }
     this.place = place;
     this.files = new Set(own.map((path) => joinPath(place, path)));
     this.folders = new Set([...this.files].flatMap((path) => [...ancestorsOf(path)]));
@@ -61,6 +72,15 @@ export class CleanCopy {
     return this.covers(parentOf(folder));
   }
 
+  /** A copy of another release of a package would put all that upstream has changed into the patch. */
+  checkRelease(known: ReadonlyMap<ByteString, Known>, named: ByteString[]): void {
+    const path = joinPath(this.top, MANIFEST);
+    const { clean, source } = known.get(path) ?? {};
+    const [own, installed] = [this.versionAt(path), clean].map((each) => manifestOf(each?.content).version);
+    if (source !== "HEAD" && own && installed && own !== installed && !named.includes(path))
+      throw new Fatal(b`--base: '${this.typed}' is version ${own}, but ${path} has ${installed}; use a copy of that`);
+  }
+
   /** Undefined for a path of which it says nothing. */
   versionAt(path: ByteString): Version | undefined {
     if (!this.files.has(path)) return this.covers(parentOf(path)) ? null : undefined;
@@ -68,12 +88,18 @@ export class CleanCopy {
   }
 }
 
-/** Where npm would have installed it, if it is a package. */
-function packageFolders(folder: ByteString, likely: ByteString[]): ByteString[] {
+function manifestOf(content: Buffer | undefined): { name?: ByteString; version?: ByteString } {
   try {
-    const { name } = JSON.parse(String(readIfPresent(joinPath(folder, b`package.json`)))) as { name: string };
-    return ["" as const, ...likely].map((path) => joinPath(path, b`node_modules/${fromText(name)}`));
+    const { name, version } = JSON.parse(String(content)) as Record<string, unknown>;
+    const text = (value: unknown): ByteString | undefined => (typeof value === "string" ? fromText(value) : undefined);
+    return { name: text(name), version: text(version) };
   } catch {
-    return [];
+    return {};
   }
+}
+
+/** Where npm would have installed it, if it is a package. */
+function packageFolders(copy: Snapshot, likely: ByteString[]): ByteString[] {
+  const { name } = manifestOf(versionAt(MANIFEST, copy)?.content);
+  return name ? ["" as const, ...likely].map((path) => joinPath(path, b`node_modules/${name}`)) : [];
 }

@@ -32,6 +32,8 @@ export interface SyncedQueue {
   series: ByteString;
   /** What `--directory` and `--relative` put before the paths of its patches. */
   target: ByteString;
+  /** Where its traditional diffs start, so that a call from another folder means the same files. */
+  folder?: ByteString;
   patches: RecordedPatch[];
   files: unknown[];
   /** While these hold, a call with these options has nothing to do. */
@@ -68,7 +70,7 @@ function isPatch(value: unknown): boolean {
 }
 
 function isQueue(value: unknown): boolean {
-  if (!isObject(value) || !isBytes(value.series) || !isBytes(value.target)) return false;
+  if (!isObject(value) || ![value.series, value.target, value.folder ?? ""].every(isBytes)) return false;
   const { idle } = value;
   const isIdle = !idle || (isObject(idle) && isListOf(idle.stamps, (stamp) => isListOf(stamp, isBytes)));
   return isIdle && isListOf(value.patches, isPatch) && Array.isArray(value.files);

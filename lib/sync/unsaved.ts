@@ -7,9 +7,9 @@ import { exactStatIfPresent } from "../repo/system-path";
 import type { Workspace } from "../repo/workspace";
 import { type Known, lookAt } from "./base";
 import type { CleanCopy } from "./clean-copy";
-import { changedFiles, Committed } from "./committed";
+import { Committed } from "./committed";
 import type { SyncedFiles } from "./stored-files";
-import { isSame } from "./version";
+import { asCheckedOut, isSame } from "./version";
 import { filesBelow, isWithin } from "./walk";
 
 export interface Search {
@@ -51,7 +51,7 @@ function touchedSinceSync({ files, enters }: Search, { repository: { root, git }
 export async function findUnsaved(search: Search, workspace: Workspace): Promise<Found> {
   const { named, includes, enters, files, copy } = search;
   const { repository, settings, disk } = workspace;
-  const { tracked, untracked } = changedFiles(workspace);
+  const { tracked, untracked } = new Committed(workspace, [...search.seriesPaths, ...named]).changedFiles();
   const inCopy = copy
     ? [...copy.files, ...filesBelow(repository.root, copy.top, (folder) => enters(folder) && copy.covers(folder))]
     : [];
@@ -64,6 +64,8 @@ export async function findUnsaved(search: Search, workspace: Workspace): Promise
   const committed = new Committed(workspace, paths);
   const known = await lookAt(paths, search.created, files, workspace, committed);
 
+  copy?.checkRelease(known, named);
+
   const [staged, unignored] = [new Set(tracked), new Set(untracked)];
   for (const [path, { now, source, recorded }] of known) {
     if (source === "HEAD" && (now || recorded || !copy?.files.has(path))) continue;
@@ -72,6 +74,7 @@ export async function findUnsaved(search: Search, workspace: Workspace): Promise
     const isAskedFor =
       unignored.has(path) && (copy?.covers(parentOf(path)) || named.some((each) => isWithin(path, each)));
     let clean = isAmongTracked ? undefined : copy?.versionAt(path);
+    clean &&= await asCheckedOut(path, clean, workspace);
     if (clean && now && !settings.fileMode) clean = { ...clean, mode: now.mode };
     // A copy that was made after patching is no cleaner than the record.
     if (recorded?.steps.some(({ after }) => clean === undefined || isSame(after, clean))) continue;

@@ -7,7 +7,7 @@ import { ancestorsOf } from "../base/paths";
 import { type Change, diffLines } from "../merge/diff";
 import { mergeText } from "../merge/merge";
 import type { Overlay, PlannedFile } from "../plan/overlay";
-import type { Snapshot } from "../plan/snapshot";
+import type { RepoServices, Snapshot } from "../plan/snapshot";
 
 /** A file or a link as it is on disk. `null` is nothing, or a folder. */
 export type Version = PlannedFile | null;
@@ -20,6 +20,15 @@ export function versionAt(path: ByteString, tree: Snapshot): Version {
   const content = tree.read(path);
   if (!content) throw new Fatal(b`unable to open or read ${path}`);
   return { mode, content, denied: tree.denied?.(path) };
+}
+
+/**
+ * A file in the form that git would check it out in. Every patch writes that form, so without this an LF file under
+ * core.autocrlf would seem to differ from its patched self in every line.
+ */
+export async function asCheckedOut(path: ByteString, version: Version, repo: RepoServices): Promise<Version> {
+  if (!version || !isRegular(version.mode)) return version;
+  return { ...version, content: await repo.toWorkTree(path, await repo.toRepository(path, version.content, true)) };
 }
 
 export function isSame(one: Version, other: Version): boolean {

@@ -3,6 +3,7 @@ import { b, type ByteString, fromText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { joinPath } from "../../base/paths";
 import { withSlashes } from "../../base/platform";
+import type { Trial } from "../../plan/trial";
 import type { Input } from "../../queue/inputs";
 import type { MailCommits } from "../../queue/mail-commits";
 import { type PathStates, statesOf } from "../../queue/path-state";
@@ -10,7 +11,6 @@ import type { QueueState, Running } from "../../queue/state";
 import type { StoppedQueue } from "../../queue/stopped/format";
 import { type Head, isAtOrAfter, readHead } from "../../repo/head";
 import type { Run } from "../run";
-import type { PatchFiles } from "./stop";
 
 /** What stays the same through one call of a queue that writes. */
 export interface QueueCall {
@@ -22,6 +22,13 @@ export interface QueueCall {
   isResumed: boolean;
   /** A queue that had stopped in this tree, and that this one will replace. */
   older?: StoppedQueue;
+}
+
+/** A patch's trial, its files and `.rej` files as they were before it, and the `.rej` files that are there already. */
+export interface PatchFiles {
+  trial: Trial;
+  before: PathStates;
+  rejects: readonly ByteString[];
 }
 
 /** The patch at which the queue had stopped is settled; or it is to be tried afresh; or it has stopped the queue again. */

@@ -13,11 +13,11 @@ import { type Fate, summaryLines, summaryReport } from "../../queue/summary";
 import type { Patches } from "../gather";
 import type { Run } from "../run";
 import { takeBackAtomic, Turns } from "../turns";
-import type { QueueCall } from "./call";
+import type { PatchFiles, QueueCall } from "./call";
 import { dropIfTaken, refresh, settleSeries } from "./refresh";
 import { fateInOlderQueue, sameStopAgain } from "./rerun";
 import { resume } from "./resume";
-import { filesBefore, type PatchFiles, stopFor, withLaterFiles, writeQueue } from "./stop";
+import { filesBefore, stopFor, withLaterFiles, writeQueue } from "./stop";
 
 /** Under `--commit`, each mail is written and committed before the next is read. */
 async function commit(call: QueueCall, queue: Running, files: PatchFiles | undefined): Promise<Running> {

@@ -12,8 +12,8 @@ import { splitMailbox } from "../../queue/mailbox";
 import { tryAskGit } from "../../repo/process/process";
 import { readIfPresent } from "../../repo/system-path";
 import type { Run } from "../run";
-import type { QueueCall } from "./call";
-import { type PatchFiles, treeBefore } from "./stop";
+import type { PatchFiles, QueueCall } from "./call";
+import { treeBefore } from "./stop";
 
 /** Rewrites the patch in hand, which is in the tree. Throws if it needs that, and the result fails its check. */
 export async function refresh(
@@ -88,6 +88,7 @@ async function isCommitted(run: Run, input: Input): Promise<boolean> {
  *
  *   the first patch is missing                the queue is not applied, and any later patch that is there is upstream's
  *   it is there, and committed in HEAD        it is upstream's, and so is any other
+ *   it is there once --sync's are taken off   the same
  *   it is there, but not committed            the queue may be applied: every patch stays, and `settleSeries` warns
  */
 export async function dropIfTaken(call: QueueCall, queue: Running): Promise<Running> {
@@ -99,7 +100,7 @@ export async function dropIfTaken(call: QueueCall, queue: Running): Promise<Runn
   const first = inputs.find((each) => !isBlank(each.load())) ?? input;
   const isUpstreams =
     first === input
-      ? await isCommitted(run, input)
+      ? run.startsUnpatched || (await isCommitted(run, input))
       : !queue.done.summary.alreadyThere.includes(first.name) || wasCommentedOut(queue, first.name);
   return isUpstreams ? dropFromSeries(call, queue) : queue;
 }

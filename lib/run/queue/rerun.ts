@@ -4,8 +4,7 @@ import type { PatchRecord } from "../../queue/patch-record";
 import { digestOf, isSame, statesOf } from "../../queue/path-state";
 import type { Running } from "../../queue/state";
 import type { Fate } from "../../queue/summary";
-import type { QueueCall } from "./call";
-import type { PatchFiles } from "./stop";
+import type { PatchFiles, QueueCall } from "./call";
 
 /** What became of a patch in the older queue, if it was that queue that put it in the tree. */
 export function fateInOlderQueue({ older }: QueueCall, { input: { name } }: PatchRecord): Fate | undefined {

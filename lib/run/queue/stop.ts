@@ -18,14 +18,7 @@ import { readHead } from "../../repo/head";
 import { readPatchFile } from "../../repo/read-input";
 import type { SideFile } from "../../write/side-files";
 import type { Run } from "../run";
-import { type QueueCall, seriesPath } from "./call";
-
-/** A patch's trial, its files and `.rej` files as they were before it, and the `.rej` files that are there already. */
-export interface PatchFiles {
-  trial: Trial;
-  before: PathStates;
-  rejects: readonly ByteString[];
-}
+import { type PatchFiles, type QueueCall, seriesPath } from "./call";
 
 function rejectsOf({ plan }: Trial): ByteString[] {
   return plan?.files.flatMap(({ rejectFile }) => rejectFile?.path ?? []) ?? [];

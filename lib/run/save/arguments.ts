@@ -1,6 +1,7 @@
 /* What the arguments of `--save` mean: which patch gets the edits, and which paths are looked at. */
 import { b, type ByteString, fromText } from "../../base/bytes";
 import { Fatal, UsageError } from "../../base/errors";
+import { SYMLINK } from "../../base/mode";
 import { containingFolder, joinPath, parentOf } from "../../base/paths";
 import { withSlashes } from "../../base/platform";
 import { isSafePath } from "../../plan/safe-path";
@@ -50,6 +51,8 @@ export function scopeOf(
     const path = pathFromTop(repository, fromText(each));
     if (path !== "" && !isSafePath(path, false, repository.settings))
       throw new Fatal(b`'${fromText(each)}' is outside the tree`);
+    if (run.options.given.base !== undefined && disk.probe(path).mode === SYMLINK)
+      throw new Fatal(b`'${fromText(each)}' is a symbolic link, which no patch can follow; name the folder itself`);
     return disk.spelling(path);
   });
   const { base } = run.options.given;

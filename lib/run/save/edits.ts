@@ -1,7 +1,7 @@
 /* What the files on disk have beyond the series, and each file's history once the target patch makes that too. */
 import { b, type ByteString } from "../../base/bytes";
 import type { Input } from "../../queue/inputs";
-import { amend } from "../../sync/amend";
+import { amendFile } from "../../sync/amend";
 import type { Known } from "../../sync/base";
 import { type Histories, rebase, seemsUnapplied, takeOff, versionAfter, versionsAfter } from "../../sync/history";
 import type { Search } from "../../sync/unsaved";
@@ -80,9 +80,14 @@ function checkNothingLeftOver({ inputs, known, earlier }: Saving, histories: His
 }
 
 /** A file that lacks a patch has more likely been reset than edited, so that is saved only if the user names the file. */
-function countApplied({ inputs, target, known, scope }: Saving, histories: Histories): number {
+function countApplied({ inputs, target, known, scope, earlier }: Saving, histories: Histories): number {
   const missing: { path: ByteString; patch: number }[] = [];
-  let top = target + 1;
+  const recorded = new Set(earlier?.patches.map(({ id }) => id));
+  let top =
+    Math.max(
+      target,
+      inputs.findLastIndex((input) => recorded.has(idOf(input)) && input.load().length > 0),
+    ) + 1;
   for (const [path, history] of histories) {
     const now = known.get(path)?.now ?? null;
     const { present, clashing } = takeOff(history, now);
@@ -107,10 +112,10 @@ export async function findEdits(saving: Saving): Promise<Edits> {
   for (const [path, { now }] of known) {
     const history = histories.get(path);
     if (!history || !scope.includes(path) || isSame(now, versionAfter(history, top))) continue;
-    const amended = amend(history, now, target, top, inputs.length);
+    const amended = amendFile(histories, [path, history], now, target, top, inputs.length);
     if (typeof amended === "number") throw ownedBy(path, inputs[amended].name);
-    histories.set(path, amended);
-    paths.push(path);
+    for (const each of amended) histories.set(...each);
+    paths.push(...amended.keys());
   }
-  return { paths: paths.sort(), histories, top, found };
+  return { paths: [...new Set(paths)].sort(), histories, top, found };
 }

@@ -21,19 +21,19 @@ export class Refusal extends Error {
 export function needsBase({ workspace }: Run): Hint {
   const lines = [b`A file that git doesn't track needs a clean copy to compare with: name its folder with --base.`];
   if (workspace.repository.git)
-    lines.push(b`For a new file among tracked ones, name it after the options, or run 'git add -N' on it.`);
+    lines.push(
+      b`For a file that you have made, run 'git add -N' on it. In a tracked folder, naming it after the options will do.`,
+    );
   return { code: "needs-base", text: lines.join("\n") };
 }
 
-const SYNC_FIRST = b`Run --sync first. It keeps your edits.`;
-
 export function leftOver(path: ByteString, patch: ByteString): Refusal {
-  const hint = { code: "not-synced", text: SYNC_FIRST };
+  const hint = { code: "not-synced", text: b`Run --sync first. It keeps your edits.` };
   return new Refusal(b`${patch} has changed or left the series since it was applied to ${path}`, hint);
 }
 
 export function notApplied(path: ByteString, patch: ByteString): Refusal {
-  const text = b`${SYNC_FIRST}\nIf you have undone those changes on purpose, name the file after the options.`;
+  const text = b`Run --sync first: it puts them back, and keeps your other edits.\nIf you have undone them on purpose, save into ${patch} or a later patch, and name the file after the options.`;
   return new Refusal(b`${path} lacks the changes of ${patch}`, { code: "not-synced", text });
 }
 

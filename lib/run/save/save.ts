@@ -11,13 +11,14 @@ import type { Input } from "../../queue/inputs";
 import type { PatchRecord } from "../../queue/patch-record";
 import { appendToSeries } from "../../queue/series";
 import { systemPath } from "../../repo/system-path";
-import { versionsAfter } from "../../sync/history";
+import { takeOff, versionsAfter } from "../../sync/history";
+import type { SyncedQueue } from "../../sync/record";
 import { findUnsaved } from "../../sync/unsaved";
 import { isWithin } from "../../sync/walk";
 import type { SideFile } from "../../write/side-files";
 import type { Run } from "../run";
 import { appliedBy } from "../sync/plan";
-import { type Applied, readRecorded, readSeries, recordMaker } from "../sync/recorded";
+import { type Applied, filesOfOther, readRecorded, readSeries, recordMaker } from "../sync/recorded";
 import { pathsOfSeries, replay } from "../sync/replay";
 import { UNCHANGED } from "../sync/report";
 import { findTarget, scopeOf } from "./arguments";
@@ -31,8 +32,22 @@ function checkNamed({ run, scope, known }: Saving, uncompared: ByteString[]): vo
     const wasThere = [...known.keys()].some((each) => isWithin(each, path));
     if (!wasThere && !run.workspace.disk.probe(path).mode) throw new Fatal(b`'${path}' matches no file`);
   }
-  if (uncompared.some((path) => scope.named.includes(path)))
-    throw new Refusal(b`there is nothing to compare ${listOf(uncompared)} with`, needsBase(run));
+  const unknown = uncompared.filter((path) => scope.named.includes(path));
+  if (unknown.length > 0) throw new Refusal(b`there is nothing to compare ${listOf(unknown)} with`, needsBase(run));
+}
+
+/** What another series has done to the tree is no edit, so it is taken out of each file before that is compared. */
+function leaveOutOtherQueues({ run, known, scope }: Saving, others: SyncedQueue[]): void {
+  for (const queue of others) {
+    for (const [path, history] of filesOfOther(run, queue)) {
+      const file = known.get(path);
+      if (!file || !scope.includes(path) || takeOff(history, file.clean).present.length > 0) continue;
+      const { rest, clashing } = takeOff(history, file.now);
+      if (clashing.length > 0)
+        throw new Refusal(b`${path}: the edited lines belong to ${queue.patches[clashing[0]].name} of ${queue.series}`);
+      known.set(path, { ...file, now: rest });
+    }
+  }
 }
 
 function tellOfUncompared({ run, scope, known }: Saving, uncompared: ByteString[]): void {
@@ -57,7 +72,7 @@ async function appliedOf(
   for (const [path, version] of versionsAfter(histories, top))
     if (found.includes(path) || (found.length > 0 && edited.includes(path))) start.set(path, version);
   const bases = new Map([...known].map(([path, each]) => [path, { ...each, clean: start.get(path) ?? null }]));
-  return appliedBy(run, await replay(run, inputs, start), (await pathsOfSeries(run, inputs)).byPatch, bases);
+  return appliedBy(run, await replay(run, inputs, start), await pathsOfSeries(run, inputs), bases);
 }
 
 /** The patch folder may be new. It is no part of the transaction, so a killed run can leave it behind, empty. */
@@ -88,11 +103,13 @@ async function saveEdits(run: Run, typed: string[], records: PatchRecord[]): Pro
   const { known, uncompared } = await findUnsaved(search, workspace);
   const saving = { run, inputs, target, byPatch, scope, known, earlier };
   checkNamed(saving, uncompared);
+  leaveOutOtherQueues(saving, others);
 
   const edits = await findEdits(saving);
   if (edits.paths.length === 0 && (isNew || uncompared.length > 0)) {
     const rest = uncompared.length > 0 ? b`, and nothing to compare ${listOf(uncompared)} with` : "";
-    throw new Refusal(b`there are no edits to save${rest}`, scope.copy ? undefined : needsBase(run));
+    const where = scope.copy ? "" : " in the files that git tracks or --sync has patched";
+    throw new Refusal(b`there are no edits to save${where}${rest}`, scope.copy ? undefined : needsBase(run));
   }
   records.push(...(await rewriteSeries(saving, edits)).records);
   for (const [index, record] of records.entries())
@@ -109,6 +126,7 @@ async function saveEdits(run: Run, typed: string[], records: PatchRecord[]): Pro
     const inTree = records.slice(0, edits.top).map(({ input }) => input);
     files.push(recordMaker(run, series, await appliedOf(saving, edits, inTree), others)());
     transcript.progress(b`Saved ${listOf(edits.paths)} into ${inputs[target].name}.`, true);
+    if (!series.content && workspace.repository.folder) transcript.note(b`${series.series} is a new series`);
     for (const { input } of changed.slice(1)) transcript.progress(b`Refreshed ${input.name}.`, true);
     await writeInFolder(run, containingFolder(pathOf(inputs[target])), files);
     for (const record of changed) record.refreshed = true;

@@ -6,10 +6,27 @@ import { isSame, type Version } from "../../sync/version";
 import type { SyncPlan } from "./plan";
 import type { Applied } from "./recorded";
 
-/** The places in the series of the patches that the tree lacks, in whole or in part, until the plan is written. */
-export function missingPatches({ bases, wanted, replayed, applied }: SyncPlan, earlier?: Applied): Set<number> {
+export interface Changes {
+  /** The files to write. */
+  files: [ByteString, Version][];
+  /** The places in the series of the patches that the tree lacks, in whole or in part, until the plan is written. */
+  missing: Set<number>;
+  /** Of the recorded patches that have left the series or changed, those that come off and those that stay in the tree. */
+  takenOff: ByteString[];
+  staying: ByteString[];
+  /** Whether there is a file to write, or a patch that the record doesn't have yet. */
+  isNew: boolean;
+}
+
+export function changesOf(plan: SyncPlan, earlier?: Applied): Changes {
+  const files = [...plan.wanted].filter(([path, version]) => !isSame(version, plan.bases.get(path)?.now ?? null));
   const ids = new Set(earlier?.patches.map(({ id }) => id));
-  const wasApplied = (patch: number): boolean => ids.has(applied.patches[patch].id);
+  const isNew = files.length > 0 || plan.applied.patches.some(({ id }) => !ids.has(id));
+  return { files, missing: missingPatches(plan, ids), ...leavingPatches(plan, earlier), isNew };
+}
+
+function missingPatches({ bases, wanted, replayed, applied }: SyncPlan, earlierIds: Set<string>): Set<number> {
+  const wasApplied = (patch: number): boolean => earlierIds.has(applied.patches[patch].id);
   const missing = new Set<number>();
   for (const [path, history] of replayed.histories) {
     const now = bases.get(path)?.now ?? null;
@@ -23,11 +40,10 @@ export function missingPatches({ bases, wanted, replayed, applied }: SyncPlan, e
   return missing;
 }
 
-/** Of the recorded patches that have left the series or changed, those that come off and those that stay in the tree. */
-export function leavingPatches(
+function leavingPatches(
   { bases, wanted, applied }: SyncPlan,
-  earlier: Applied | undefined,
-): { takenOff: ByteString[]; staying: ByteString[] } {
+  earlier?: Applied,
+): Pick<Changes, "takenOff" | "staying"> {
   const ids = new Set(applied.patches.map(({ id }) => id));
   const names = new Set(applied.patches.map(({ name }) => name));
   const { patches = [], files = new Map<ByteString, SyncedFile>() } = earlier ?? {};

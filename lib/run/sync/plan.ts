@@ -8,7 +8,7 @@ import type { SyncedFile } from "../../sync/stored-files";
 import type { Version } from "../../sync/version";
 import type { Run } from "../run";
 import { type Applied, idOf } from "./recorded";
-import { pathsOfSeries, type Replay, replay } from "./replay";
+import { pathsOfSeries, type Replay, replay, type SeriesPaths } from "./replay";
 
 /** A file in which an edit of the user's and a patch can't both be had. */
 export interface Clash {
@@ -29,7 +29,7 @@ export interface SyncPlan {
 export function appliedBy(
   { workspace: { repository } }: Run,
   { records, histories }: Pick<Replay, "records" | "histories">,
-  byPatch: ByteString[][],
+  { byPatch, folder }: Omit<SeriesPaths, "created">,
   known: ReadonlyMap<ByteString, Known & Pick<Base, "edit">>,
 ): Applied {
   const named = new Set(byPatch.flat());
@@ -43,6 +43,7 @@ export function appliedBy(
     ([path, { steps }]) => steps.length > 0 || named.has(path) || hasEdit(known.get(path)),
   );
   return {
+    folder,
     patches: records.map(({ input, state }, index) => ({
       name: input.name,
       id: idOf(input),
@@ -59,10 +60,52 @@ function patchThatClashes(base: Base, history: History): number {
   return history.steps.find(clashes)?.patch ?? -1;
 }
 
+/** One try: the series on the bases, and then the user's edits. A path that only the replay has found joins `bases`. */
+async function planOn(
+  run: Run,
+  inputs: Input[],
+  bases: Map<ByteString, Base>,
+  earlier: Applied | undefined,
+  goesOn: boolean,
+): Promise<Pick<SyncPlan, "replayed" | "wanted" | "clashes">> {
+  const replayed = await replay(run, inputs, new Map([...bases].map(([path, { start }]) => [path, start])), goesOn);
+  const results = withUsersEdits(bases, replayed.histories);
+  const wanted = new Map<ByteString, Version>();
+  const clashes: Clash[] = [];
+  for (const [path, history] of replayed.histories) {
+    const { before } = history;
+    const base = bases.get(path) ?? { now: before, clean: before, start: before, source: "disk" };
+    bases.set(path, base);
+    const result = results.get(path);
+    if (result !== undefined) wanted.set(path, result);
+    else if (replayed.status === 0 || goesOn || base.clash !== undefined) {
+      const recorded = base.clash ?? (base.recorded && takeOff(base.recorded, base.now).clashing.at(0));
+      const patch = earlier?.patches[recorded ?? -1] ?? inputs[patchThatClashes(base, history)];
+      clashes.push({ path, patch: patch?.name ?? "" });
+    }
+  }
+  return { replayed, wanted, clashes };
+}
+
+/** The files of each patch that fails, or that the bases have and the user's edits take out again. */
+async function pathsInDoubt(
+  run: Run,
+  { replayed, wanted, bases }: Pick<SyncPlan, "replayed" | "wanted" | "bases">,
+  byPatch: ByteString[][],
+): Promise<ByteString[]> {
+  const paths: ByteString[] = [];
+  for (const [index, { input, outcome, state }] of replayed.records.entries()) {
+    const mayBeUndone = state === "applied" && byPatch[index].some((path) => bases.get(path)?.edit);
+    const isUndone = mayBeUndone && (await replay(run, [input], wanted)).records[0].state !== "applied";
+    if (outcome === "failed" || isUndone) paths.push(...byPatch[index]);
+  }
+  return paths;
+}
+
 /**
  * The series is planned without the user's edits, so that one in a hunk's context does no harm. But an "edit" may be a
- * new release that is not committed yet, which the series needs. So where a patch fails, clashes, or is there only
- * without the edit, its edited files get their edit first, and the series is planned again.
+ * new release that is not committed yet, which the series needs. So where a patch clashes or is in doubt, its edited
+ * files get their edit first, and the series is planned again. With `goesOn`, a patch that fails is passed over.
  */
 export async function planSync(
   run: Run,
@@ -70,49 +113,29 @@ export async function planSync(
   earlier: Applied | undefined,
   goesOn: boolean,
 ): Promise<SyncPlan> {
-  const { byPatch, created } = await pathsOfSeries(run, inputs);
+  const paths = await pathsOfSeries(run, inputs);
+  const { byPatch, created } = paths;
   const files = earlier?.files ?? new Map<ByteString, SyncedFile>();
-  const known = await lookAt([...new Set([...files.keys(), ...byPatch.flat()])], created, files, run.workspace);
-  const bases = basesOf(known);
-  const earlierName = (patch = -1): ByteString => earlier?.patches[patch]?.name ?? "";
-
-  for (let earlierClashes: Clash[] = []; ;) {
-    const start = new Map([...bases].map(([path, base]) => [path, base.start]));
-    const replayed = await replay(run, inputs, start, goesOn);
-    const wanted = new Map<ByteString, Version>();
-    const clashes: Clash[] = [];
-    const results = withUsersEdits(bases, replayed.histories);
-    for (const [path, history] of replayed.histories) {
-      const { before } = history;
-      const base = bases.get(path) ?? { now: before, clean: before, start: before, source: "disk" };
-      bases.set(path, base);
-      const result = results.get(path);
-      if (result !== undefined) wanted.set(path, result);
-      else if (replayed.status === 0 || goesOn || base.clash !== undefined) {
-        const recorded = base.clash ?? (base.recorded && takeOff(base.recorded, base.now).clashing.at(0));
-        clashes.push({ path, patch: earlierName(recorded) || (inputs[patchThatClashes(base, history)]?.name ?? "") });
-      }
-    }
-
-    const doubted = clashes.map(({ path }) => path);
-    for (const [index, { input, outcome, state }] of replayed.records.entries()) {
-      const isEdited = byPatch[index].some((path) => bases.get(path)?.edit);
-      const isUndone =
-        state === "applied" && isEdited && (await replay(run, [input], wanted)).records[0].state !== state;
-      if (outcome === "failed" || isUndone) doubted.push(...byPatch[index]);
-    }
-    const retried = [...new Set(doubted)].flatMap((path) => {
+  const bases = basesOf(
+    await lookAt([...new Set([...files.keys(), ...byPatch.flat()])], created, files, run.workspace),
+  );
+  const retriedClashes: Clash[] = [];
+  for (;;) {
+    const plan = { bases, ...(await planOn(run, inputs, bases, earlier, goesOn)) };
+    const { replayed, clashes } = plan;
+    const retried = new Set<ByteString>();
+    for (const path of [...clashes.map(({ path }) => path), ...(await pathsInDoubt(run, plan, byPatch))]) {
       const base = editedFirst(bases.get(path));
-      return base ? [[path, base] as const] : [];
-    });
-    if (retried.length === 0) {
-      const failed = new Set(
-        replayed.records.flatMap(({ outcome, input }) => (outcome === "failed" ? input.name : [])),
-      );
-      clashes.push(...earlierClashes.filter(({ patch }) => failed.has(patch)));
-      return { bases, replayed, clashes, wanted, applied: appliedBy(run, replayed, byPatch, bases) };
+      if (!base) continue;
+      bases.set(path, base);
+      retried.add(path);
     }
-    for (const [path, base] of retried) bases.set(path, base);
-    earlierClashes = [...earlierClashes, ...clashes.filter(({ path }) => retried.some(([each]) => each === path))];
+    retriedClashes.push(...clashes.filter(({ path }) => retried.has(path)));
+    if (retried.size > 0) continue;
+
+    // If the patch fails on the edited file too, the clash was the true cause.
+    const failed = replayed.records.flatMap(({ outcome, input }) => (outcome === "failed" ? input.name : []));
+    clashes.push(...retriedClashes.filter(({ patch }) => failed.includes(patch)));
+    return { ...plan, applied: appliedBy(run, replayed, paths, bases) };
   }
 }

@@ -7,8 +7,7 @@ import { type Input, inputsFromSeries } from "../../queue/inputs";
 import { readPatchFile } from "../../repo/read-input";
 import { statIfPresent } from "../../repo/system-path";
 import { installationOf } from "../../sync/installation";
-import { BadRecord, formatSyncRecord, readSyncRecord, type RecordedPatch } from "../../sync/record";
-import { type SyncedQueue, syncRecordPath } from "../../sync/record";
+import { BadRecord, formatSyncRecord, readSyncRecord, type SyncedQueue, syncRecordPath } from "../../sync/record";
 import { loadFiles, storeFiles, type SyncedFiles } from "../../sync/stored-files";
 import type { SideFile } from "../../write/side-files";
 import type { Run } from "../run";
@@ -21,8 +20,7 @@ export interface Series extends QueueName {
 }
 
 /** What a run did to the tree. */
-export interface Applied {
-  patches: RecordedPatch[];
+export interface Applied extends Pick<SyncedQueue, "folder" | "patches"> {
   files: SyncedFiles;
 }
 
@@ -46,7 +44,7 @@ export function idOf(input: Input): string {
   return blobId(Buffer.concat([toBuffer(b`${strip}${reverse ? "R" : ""}\n`), input.load()]), "sha1");
 }
 
-/** A damaged record is as good as none. */
+/** A damaged record is as good as none. From here on, the run reads traditional diffs from the folder that it has. */
 export function readRecorded(run: Run, series: Series): Recorded {
   const { repository, settings, disk } = run.workspace;
   let queues: SyncedQueue[] = [];
@@ -59,6 +57,7 @@ export function readRecorded(run: Run, series: Series): Recorded {
     const others = queues.filter((queue) => queue !== own);
     if (!own) return { others };
     const files = loadFiles(own, settings);
+    run.options.parse.folder = own.folder ?? run.options.parse.folder;
     const respell = (path: ByteString): ByteString => (files.has(disk.spelling(path)) ? path : disk.spelling(path));
     const applied = { patches: own.patches, files: new Map([...files].map(([path, file]) => [respell(path), file])) };
     return { applied, others };
@@ -70,17 +69,27 @@ export function readRecorded(run: Run, series: Series): Recorded {
   }
 }
 
+/** A queue whose part is damaged gets its warning when it is synced itself. */
+export function filesOfOther({ workspace }: Run, queue: SyncedQueue): SyncedFiles {
+  try {
+    return loadFiles(queue, workspace.settings);
+  } catch (error) {
+    if (error instanceof BadRecord) return new Map();
+    throw error;
+  }
+}
+
 /** Gives the record's bytes for the tree as it is at that moment: once along with the files, and once after them. */
 export function recordMaker(
   { workspace: { repository } }: Run,
   { series, target }: QueueName,
-  { patches, files }: Applied,
+  { folder, patches, files }: Applied,
   others: SyncedQueue[],
 ): (idle?: SyncedQueue["idle"]) => SideFile {
   const stored = storeFiles(files);
   return (idle) => {
     for (const file of stored) file.installation &&= installationOf(repository.root, file.path);
-    const own = patches.length + files.size > 0 ? [{ series, target, patches, files: stored, idle }] : [];
+    const own = patches.length + files.size > 0 ? [{ series, target, folder, patches, files: stored, idle }] : [];
     return { path: syncRecordPath(repository), content: formatSyncRecord([...others, ...own]) };
   };
 }

@@ -24,11 +24,16 @@ export interface Replay {
   tell(): void;
 }
 
-/** The paths of each patch, and those among them that the series expects not to exist. */
-export async function pathsOfSeries(
-  run: Run,
-  inputs: Input[],
-): Promise<{ byPatch: ByteString[][]; created: Set<ByteString> }> {
+export interface SeriesPaths {
+  byPatch: ByteString[][];
+  /** Those that the series expects not to exist. */
+  created: Set<ByteString>;
+  /** Where its traditional diffs start, if it has any. As in git, that is the current folder. */
+  folder?: ByteString;
+}
+
+export async function pathsOfSeries(run: Run, inputs: Input[]): Promise<SeriesPaths> {
+  let folder: ByteString | undefined;
   const spell = (path: ByteString): ByteString => run.workspace.disk.spelling(path);
   const byPatch: ByteString[][] = [];
   const created = new Set<ByteString>();
@@ -37,13 +42,14 @@ export async function pathsOfSeries(
     keepFirstReading(input.load(), run.setupFor(input).parse);
     const trial = await run.read(input);
     for (const { file } of trial.selected) {
+      if (file.format !== "git") folder = run.options.parse.folder;
       const isNew = file.creates || file.move || (file.hunks.length === 1 && file.hunks[0].oldStart === 0);
       if (isNew && file.newPath !== undefined && !seen.has(spell(file.newPath))) created.add(spell(file.newPath));
     }
     byPatch.push(pathsOf(trial).map(spell));
     for (const path of byPatch[byPatch.length - 1]) seen.add(path);
   }
-  return { byPatch, created };
+  return { byPatch, created, folder };
 }
 
 /** The tree on disk, with these versions in place of its own. */

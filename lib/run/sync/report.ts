@@ -3,16 +3,24 @@ import { b, type ByteString, fromText, plural } from "../../base/bytes";
 import { quotePath } from "../../base/quote";
 import { asWord, type Hint } from "../../hints/hint";
 import { hasConflictMarkers } from "../../merge/markers";
+import type { Input } from "../../queue/inputs";
 import type { PatchRecord } from "../../queue/patch-record";
+import { type History, versionAfter } from "../../sync/history";
 import { syncRecordPath } from "../../sync/record";
 import type { Version } from "../../sync/version";
 import type { Run } from "../run";
-import type { Clash, SyncPlan } from "./plan";
+import type { Changes } from "./patch-changes";
+import type { SyncPlan } from "./plan";
 import type { Recorded, Series } from "./recorded";
 
 export const UNCHANGED: Hint = { code: "atomic", text: b`Nothing was changed.` };
 
-export function reportClashes(run: Run, clashes: Clash[], { replayed, bases }: SyncPlan): void {
+const REINSTALL: Hint = {
+  code: "not-synced",
+  text: b`Unless upstream has those changes, reinstall the files, or undo the series with -R in place of --sync. Then --sync again.`,
+};
+
+export function reportClashes(run: Run, { replayed, bases, clashes }: SyncPlan, inputs: Input[]): void {
   for (const { path, patch } of clashes) {
     const message = b`${path}: your edit clashes with ${patch}`;
     run.transcript.error(message);
@@ -21,7 +29,7 @@ export function reportClashes(run: Run, clashes: Clash[], { replayed, bases }: S
     if (record) record.state = "conflict";
     else run.notices.warnings.push(message);
   }
-  const inSeries = clashes.filter(({ patch }) => replayed.records.some(({ input }) => input.name === patch));
+  const inSeries = clashes.filter(({ patch }) => inputs.some(({ name }) => name === patch));
   const saveable = inSeries.find(({ path }) => bases.get(path)?.clash !== undefined);
   const ways = [b`Undo the edit, or bring the patch back.`];
   if (saveable) ways[0] = b`Undo the edit, or put it into the patch with --save ${asWord(saveable.patch)}.`;
@@ -33,9 +41,14 @@ export function reportClashes(run: Run, clashes: Clash[], { replayed, bases }: S
 }
 
 /** `git checkout -m` and `git stash pop` leave markers in a patched file. Any other error would only follow from those. */
-export function reportMarkers(run: Run, { bases }: SyncPlan): boolean {
+export function reportMarkers(run: Run, { bases, replayed }: SyncPlan): boolean {
   const hasMarkers = (version: Version): boolean => version !== null && hasConflictMarkers(version.content);
-  const marked = [...bases].filter(([, { now, clean }]) => hasMarkers(now) && !hasMarkers(clean));
+  const writesMarkers = (history?: History): boolean =>
+    !!history && !hasMarkers(history.before) && hasMarkers(versionAfter(history));
+  const marked = [...bases].filter(
+    ([path, { now, clean, recorded }]) =>
+      hasMarkers(now) && !hasMarkers(clean) && ![recorded, replayed.histories.get(path)].some(writesMarkers),
+  );
   for (const [path] of marked) {
     run.transcript.error(b`${path} has conflict markers`);
     run.notices.warnings.push(b`${path} has conflict markers`);
@@ -51,7 +64,7 @@ export function noteFirstRun(
   series: Series,
   { others, isDamaged }: Recorded,
   plan: SyncPlan,
-  missing: Set<number>,
+  { missing }: Changes,
 ): void {
   const count = plan.replayed.records.filter(
     ({ input }, index) => !missing.has(index) && input.load().length > 0,
@@ -63,13 +76,14 @@ export function noteFirstRun(
     run.transcript.note(
       b`there is no record of an earlier --sync, and the tree has ${plural(count, "patch", "patches")} already${rest}`,
     );
+    if (unowned > 0) run.hint([REINSTALL]);
   }
   for (const other of series.content ? others : [])
     if (other.target === series.target)
       run.transcript.note(b`the patches of ${other.series} stay; --sync -R with that series takes them off`);
 }
 
-export function printStates({ transcript, options }: Run, records: PatchRecord[], takenOff: ByteString[]): void {
+export function printStates({ transcript, options }: Run, records: PatchRecord[], { takenOff }: Changes): void {
   const line = (state: string, name: ByteString): ByteString =>
     b`${fromText(state)}\t${options.given.nulTerminated ? b`${name}\0` : b`${quotePath(name, false)}\n`}`;
   const names = new Set(records.map(({ input }) => input.name));
@@ -77,7 +91,8 @@ export function printStates({ transcript, options }: Run, records: PatchRecord[]
   for (const { state = "conflict", input } of records) transcript.output(line(state, input.name));
 }
 
-export function sayWhatChanged({ transcript }: Run, applied: ByteString[], takenOff: ByteString[]): void {
+export function sayWhatChanged({ transcript, unwritten }: Run, { takenOff }: Changes): void {
+  const applied = [...unwritten.keys()].map(({ input }) => input.name);
   for (const name of takenOff) transcript.detail(b`Took off ${name}.`, true);
   for (const name of applied) transcript.detail(b`Applied ${name}.`, true);
   const count = (names: ByteString[]): ByteString => plural(names.length, "patch", "patches");
@@ -98,7 +113,7 @@ export const MERGES: Hint = {
 
 export const NEEDS_REFRESH: Hint = {
   code: "needs-refresh",
-  text: b`To carry the series to these files, take it off with --sync -R, and apply it with --merge --refresh in place of --sync.`,
+  text: b`To carry the series to these files, give --merge --refresh in place of --sync.`,
 };
 
 export function warnOfStaying(run: Run, name: ByteString): void {
