@@ -1,10 +1,11 @@
 /* Whether an untracked file is still the one that was patched, or has been installed afresh since. */
 import { type ByteString, fromText } from "../base/bytes";
 import { ancestorsOf, joinPath } from "../base/paths";
+import { birthTimeOf } from "../repo/system";
 import { exactStatIfPresent } from "../repo/system-path";
 
 export interface Installation {
-  /** The innermost folder above the file that exists, and its inode and birth time. */
+  /** The innermost folder above the file that exists, and its inode and, where the system keeps one, birth time. */
   folder: ByteString;
   folderId: ByteString;
   /** The file's modification time in nanoseconds, or empty if there is no file. */
@@ -12,8 +13,9 @@ export interface Installation {
 }
 
 function folderIdOf(root: ByteString, folder: ByteString): ByteString {
-  const stats = exactStatIfPresent(joinPath(root, folder));
-  return stats?.isDirectory() ? fromText(`${stats.ino}:${stats.birthtimeNs}`) : "";
+  const path = joinPath(root, folder);
+  const stats = exactStatIfPresent(path);
+  return stats?.isDirectory() ? fromText(`${stats.ino}:${birthTimeOf(path) ?? 0}`) : "";
 }
 
 function modifiedOf(root: ByteString, path: ByteString): ByteString {
