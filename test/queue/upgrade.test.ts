@@ -305,6 +305,12 @@ describe("--moved", () => {
       });
     }
 
+    it("in a whole command where a queue has stopped", async () => {
+      const box = sandbox().write({ "lib/f": text, ...queue(change("src/f")) });
+      assert.match(await exits(box, 1, [...series, "--merge"]), /: +git tsapply --continue --moved src\/f=lib\/f$/m);
+      await exits(box, 0, ["--continue", "--moved", "src/f=lib/f"]);
+    });
+
     it("for a file that needs a merge there, and the release is not blamed", async () => {
       const box = sandbox().write({ "lib/f": numbered(20, { 4: "four" }), g: text, p: change("src/f") + change("g") });
       const said = await exits(box, 1, ["--merge", "p"]);

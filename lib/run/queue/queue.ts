@@ -91,6 +91,9 @@ async function end(call: QueueCall, queue: QueueState): Promise<void> {
   await writeQueue(run, queue.kind === "finished" ? settleSeries(call, queue) : queue);
   if (queue.kind === "stopped") {
     commits?.conclude(queue.todo[0], transcript, queue.todo.length > 1, options.given.refresh === true);
+    const moved = queue.todo[0].hints.find(({ option }) => option?.startsWith("--moved "))?.option;
+    if (moved)
+      run.hint([{ code: "continue", text: b`If it has moved, go on with:          git tsapply --continue ${moved}` }]);
     run.hint(WAYS_ON);
     ending.stoppedAt = toText(queue.stop.name);
   }
