@@ -136,7 +136,7 @@ for (const [kind, make] of Object.entries(TREES)) {
       await synced(box, { a: five });
       const misfit = change(G, { 9: "x" }, { 9: "absent" });
       await refuses(setSeries(box, { b: twenty, c: misfit }), SYNC, /pkg\/g: patch does not apply[^]*stopped at c/);
-      await refuses(box, [...SYNC, "--merge"], /stopped at c\nhint: .*--sync -R.*--merge --refresh/);
+      await refuses(box, [...SYNC, "--merge"], /stopped at c\nhint: .*--merge --refresh in place of --sync/);
       assert.doesNotMatch(await exits(box, 1, SYNC), /--merge applies/);
     });
 

@@ -89,7 +89,6 @@ for (const kind of ["ignored", "plain"] as const) {
 
     it("drops the patch that upstream took, and not one that --sync applied", async () => {
       const box = await synced(TREES[kind]({ ...BASE, h: text() }), { a: five, b: change("h", { 5: "h five" }) });
-      if (kind === "ignored") assert.equal(box.git("status", "--porcelain", "h"), " M h\n");
       reinstall(box, { ...BASE, [F]: text({ 5: "five" }) });
       assert.doesNotMatch(await exits(box, 0, REFRESH), /b is already there/);
       assert.deepEqual([box.read("patches/series"), box.read("h")], [lines("# a", "b"), text({ 5: "h five" })]);

@@ -16,7 +16,7 @@ import type { Recorded, Series } from "./recorded";
 export const UNCHANGED: Hint = { code: "atomic", text: b`Nothing was changed.` };
 
 const REINSTALL: Hint = {
-  code: "not-synced",
+  code: "not-recorded",
   text: b`Unless upstream has those changes, reinstall the files, or undo the series with -R in place of --sync. Then --sync again.`,
 };
 

@@ -36,9 +36,10 @@ function wantedInputs({ options: { given } }: Run, { inputs }: Series): Input[] 
   return inputs.slice(0, given.reverse ? index : index + 1);
 }
 
-/** Without a record, `-R` first finds out which patches of the series are in the tree, and whose they are. */
-async function appliedWithoutRecord(run: Run, { inputs }: Series): Promise<Applied> {
-  const { applied, replayed } = await planSync(run, inputs, undefined, true);
+/** If the record has no patches, `-R` first finds out which of the series are in the tree, and whose they are. */
+async function appliedSoFar(run: Run, { inputs }: Series, recorded?: Applied): Promise<Applied | undefined> {
+  if (!run.options.given.reverse || recorded?.patches.length) return recorded;
+  const { applied, replayed } = await planSync(run, inputs, recorded, true);
   for (const { state, input } of replayed.records)
     if (state === "partial") run.warn(b`${input.name} is partly in the tree, and stays so: there is no record of it`);
   return applied;
@@ -94,7 +95,7 @@ export async function sync(run: Run, records: PatchRecord[]): Promise<number> {
   }
   const series = readSeries(run);
   const recorded = readRecorded(run, series);
-  const earlier = recorded.applied ?? (given.reverse ? await appliedWithoutRecord(run, series) : undefined);
+  const earlier = await appliedSoFar(run, series, recorded.applied);
   const inputs = wantedInputs(run, series);
   const plan = await planSync(run, inputs, earlier, given.status === true);
   const changes = changesOf(plan, earlier);
