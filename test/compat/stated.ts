@@ -1,6 +1,6 @@
 /** Tables of scenarios whose result is written out, because the git on PATH may give another. */
 import assert from "node:assert/strict";
-import { type Outcome, outcomeOf, type Scenario } from "../support/oracle";
+import { type Outcome, outcomeOf, type Scenario, withoutAddition } from "../support/oracle";
 import { gitIsTarget } from "../support/requirements";
 
 interface Row extends Scenario {
@@ -13,7 +13,7 @@ const pick = <T extends object>(from: T, like: object) =>
 
 function assertGives({ gives, ...scenario }: Row, command: "apply" | "tsapply"): void {
   const expected = { status: 0, stdout: "", stderr: "", strays: [], files: {}, ...gives };
-  const outcome = outcomeOf(scenario, command);
+  const outcome = withoutAddition(outcomeOf(scenario, command), command === "tsapply" ? scenario.adds : undefined);
   outcome.files = pick(outcome.files, expected.files);
   outcome.index = outcome.index.map((entry) => entry.replace(/ \w{40}/, ""));
   assert.deepEqual({ [command]: pick(outcome, expected) }, { [command]: expected });

@@ -127,6 +127,10 @@ const examples: Record<string, Example> = {
     index: { f: "old\n" },
     patches: [oldToNew("f").replace(/.*\n/, "Binary files a/p and b/p differ\n")],
   },
+  "a warning for each other change that diff only mentions": {
+    index: { f: "old\n" },
+    patches: [oldToNew("f").replace(/.*\n/, "File a/p is a directory while file b/p is a regular file\n")],
+  },
   "a warning for each submodule's commit that only the index could hold": {
     patches: [creation("sub", `Subproject commit ${"1".repeat(40)}`, "160000")],
   },

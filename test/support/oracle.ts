@@ -88,7 +88,7 @@ function withoutHints(stderr: string): string {
   return stderr.replace(/(?<=^|\n)hint:[^\n]*\n/g, "");
 }
 
-function withoutAddition(outcome: Outcome, addition: RegExp | undefined): Outcome {
+export function withoutAddition(outcome: Outcome, addition: RegExp | undefined): Outcome {
   if (!addition) return outcome;
   const lines = outcome.stderr.split(/(?<=\n)/);
   const at = lines.findIndex((line) => /^(note|warning|hint): /.test(line) && addition.test(line));

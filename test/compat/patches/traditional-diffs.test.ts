@@ -50,6 +50,7 @@ describe("traditional diffs", () => {
       },
       "banners between files": {
         patch: lines("Index: f", "=".repeat(67)) + between("a/f", "b/f") + "Only in a: z\n" + between("a/d/f", "b/d/f"),
+        adds: /<stdin>:8: a file that is only named is left out/,
       },
     },
     { files: { f: "old\n", "d/f": "old\n", "x y": "old\n" } },

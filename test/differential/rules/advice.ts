@@ -56,6 +56,18 @@ export const adviceRules: Rule[] = [
     },
   },
   {
+    name: "a warning for each other change that diff only mentions",
+    *takeOut({ one, product }) {
+      const isTrue = (line: string) => {
+        const [, name, number] =
+          /^warning: (\S+):(\d+): a change that is only mentioned is left out: /.exec(line) ?? [];
+        const named = name ? linesOf(patchNamed(one, name))[Number(number) - 1] : "";
+        return /^(File .* is a .* while file .* is a |Symbolic links .* differ)/.test(named ?? "");
+      };
+      yield { product: withoutLines(product, isTrue) };
+    },
+  },
+  {
     name: "a warning for each submodule's commit that only the index could hold",
     *takeOut({ one, product }) {
       const hasCommit = /^[-+]Subproject commit /m.test(one.patches.join(""));
