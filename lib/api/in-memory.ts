@@ -1,4 +1,7 @@
-/* `parsePatch` and `applyFilePatch`: the command's way of reading a patch, with one buffer in place of a tree. */
+/*
+ * api/ is what only the library has. arguments.ts checks what callers pass. Here are `parsePatch` and `applyFilePatch`:
+ * the command's way of reading a patch, with one buffer in place of a tree.
+ */
 import { b, type ByteString, toText } from "../base/bytes";
 import { UsageError } from "../base/errors";
 import { hasId, type HashName, idLength } from "../base/object-id";

@@ -7,7 +7,7 @@ import { ancestorsOf } from "../base/paths";
 import type { Overlay } from "../plan/overlay";
 import type { Snapshot } from "../plan/snapshot";
 
-export interface Held {
+export interface FileState {
   mode: number;
   content: Buffer;
   /** For a private file, the permission bits that it must not get when it is put back. */
@@ -18,8 +18,8 @@ export interface Held {
 
 /** `null` where there is nothing. `entry` is left out where the run has no business with the index. */
 export interface PathState {
-  file: Held | null;
-  entry?: (Held & { intentToAdd: boolean; differsFromFile: boolean }) | null;
+  file: FileState | null;
+  entry?: (FileState & { intentToAdd: boolean; differsFromFile: boolean }) | null;
 }
 
 export type PathStates = ReadonlyMap<ByteString, PathState>;
@@ -51,7 +51,7 @@ export async function statesOf(paths: Iterable<ByteString>, tree: Snapshot, with
   return states;
 }
 
-export function isSame(one: Held | null = null, other: Held | null = null): boolean {
+export function isSame(one: FileState | null = null, other: FileState | null = null): boolean {
   return one && other ? one.mode === other.mode && one.content.equals(other.content) : one === other;
 }
 

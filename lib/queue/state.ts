@@ -12,7 +12,7 @@ import type { SeriesEntry } from "./series";
 import type { Progress, Stop } from "./stopped/format";
 import type { Fate } from "./summary";
 
-export interface Ledger {
+export interface QueueProgress {
   /** What all the queue's calls have done so far. It is what the record of a stop holds. */
   done: Progress;
   /** What waits for the next write: refreshed patch files by their path, and series lines to comment out. */
@@ -22,14 +22,14 @@ export interface Ledger {
 }
 
 /** The first of `todo` is the patch in hand. */
-export type Running = Ledger & { kind: "running"; todo: readonly PatchRecord[] };
+export type Running = QueueProgress & { kind: "running"; todo: readonly PatchRecord[] };
 
 export type QueueState =
   | Running
-  | (Ledger & { kind: "stopped"; todo: readonly PatchRecord[]; stop: Stop })
-  | (Ledger & { kind: "failed" | "finished" });
+  | (QueueProgress & { kind: "stopped"; todo: readonly PatchRecord[]; stop: Stop })
+  | (QueueProgress & { kind: "failed" | "finished" });
 
-export const NOTHING_UNWRITTEN: Ledger["unwritten"] = { patchFiles: new Map(), lines: [] };
+export const NOTHING_UNWRITTEN: QueueProgress["unwritten"] = { patchFiles: new Map(), lines: [] };
 
 export function advance(queue: Running): QueueState {
   return queue.todo.length > 1 ? { ...queue, todo: queue.todo.slice(1) } : { ...queue, kind: "finished" };

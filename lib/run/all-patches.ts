@@ -1,3 +1,4 @@
+/* The loop over the patches of a call. A queue that writes has its own, in queue/queue.ts. */
 import { INDEX_NOT_WRITTEN } from "../hints/standing-hints";
 import type { Patches } from "./gather";
 import { takeQueue } from "./queue/queue";

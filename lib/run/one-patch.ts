@@ -1,3 +1,7 @@
+/*
+ * One patch's turn, in two halves, so that a queue can note its files between them. `tryInput` reads and plans it, and
+ * changes nothing. `applyPatch` then reports on the plan, and lays it over the tree if it is good enough.
+ */
 import { NO_PATCHES } from "../patch/model";
 import { appliesPartly } from "../plan/options";
 import { addsBlankLinesAtEof, hasFailures, isAlreadyThere, isUnfinished, type Plan } from "../plan/result";
@@ -48,7 +52,7 @@ async function readAndPlan({ writer, options, observer }: Run, input: Input, set
 }
 
 /** To be asked for before the patch's plan is laid over the tree. */
-export async function hintsFor(run: Run, { record, trial, setup }: Tried): Promise<Hint[]> {
+async function findHints(run: Run, { record, trial, setup }: Tried): Promise<Hint[]> {
   if (!run.wantsHints) return [];
   const { folder, git, root, config, launch } = run.workspace.repository;
   return advise(record.input.load(), trial, setup, {
@@ -66,7 +70,7 @@ export async function hintsFor(run: Run, { record, trial, setup }: Tried): Promi
 }
 
 async function explain(run: Run, tried: Tried): Promise<void> {
-  run.hint(await hintsFor(run, tried), tried.record);
+  run.hint(await findHints(run, tried), tried.record);
 }
 
 /** Says what reading the patch came to, and returns whether it can be used. */
@@ -109,7 +113,7 @@ async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): 
   const hasRejects = plan.files.some(({ failure, hasRejects }) => failure ?? hasRejects);
   const mergePlan = options.onFailure === "merge" ? plan : record.examination?.trial.plan;
   const hints = hasRejects
-    ? await hintsFor(run, tried)
+    ? await findHints(run, tried)
     : unfinished
       ? probablyApplied(mergePlan, tried.setup.tree)
       : [];
@@ -148,7 +152,7 @@ function refuseDoubtful(run: Run, { record, trial }: Tried): boolean {
   return true;
 }
 
-async function carryOut(run: Run, tried: Tried, moreFollow: boolean): Promise<PatchEnding> {
+async function acceptOrRefuse(run: Run, tried: Tried, moreFollow: boolean): Promise<PatchEnding> {
   const { record, trial } = tried;
   const { plan } = trial;
   if (plan) run.narrator.checking(record.input.name, plan, trial.parsed);
@@ -177,7 +181,7 @@ async function carryOut(run: Run, tried: Tried, moreFollow: boolean): Promise<Pa
 }
 
 /** Reads and plans one patch. Undefined if it is passed over, or if its file can't be read: then its record has an error. */
-export async function planPatch(run: Run, record: PatchRecord): Promise<Tried | undefined> {
+export async function tryInput(run: Run, record: PatchRecord): Promise<Tried | undefined> {
   const { input } = record;
   if (record.state === "applied") {
     record.outcome = "skipped";
@@ -225,7 +229,7 @@ export async function applyPatch(
     return MISFIT;
   }
   if (!(await narrateReading(run, tried))) return BAD_INPUT;
-  const ending = await carryOut(run, tried, moreFollow);
+  const ending = await acceptOrRefuse(run, tried, moreFollow);
   await listings.add(trial, setup, ending === GO_ON, !moreFollow);
   return ending;
 }

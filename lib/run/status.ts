@@ -1,3 +1,4 @@
+/* `--status`: the state of each patch, on the tree that those before it would leave. */
 import { b } from "../base/bytes";
 import { quotePath } from "../base/quote";
 import { isReadable } from "../plan/trial";

@@ -7,7 +7,7 @@ import type { MailCommits } from "../queue/mail-commits";
 import type { PatchRecord } from "../queue/patch-record";
 import { type Finding, Queue } from "../state/queue-states";
 import { Listings } from "./listings";
-import { applyPatch, planPatch, type Tried } from "./one-patch";
+import { applyPatch, tryInput, type Tried } from "./one-patch";
 import { BAD_INPUT, GO_ON, type PatchEnding, type Run } from "./run";
 import { reportState } from "./status";
 
@@ -90,7 +90,7 @@ export class Turns {
   async plan(record: PatchRecord): Promise<Tried | undefined> {
     await this.findState?.(this.taken);
     for (const warning of this.commits?.warningsOf(record) ?? []) this.run.warn(warning, record);
-    return this.run.options.given.status ? undefined : planPatch(this.run, record);
+    return this.run.options.given.status ? undefined : tryInput(this.run, record);
   }
 
   async carryOut(record: PatchRecord, tried: Tried | undefined): Promise<PatchEnding> {

@@ -29,7 +29,7 @@ import type { SyncedFile, SyncedFiles } from "./stored-files";
 import { asCheckedOut, isSame, mergeVersions, type Version, versionAt } from "./version";
 
 /** What is known of a path before any patch is planned. */
-export interface Known {
+export interface KnownFile {
   now: Version;
   /** With no patch of ours and no edit of the user's, as far as `source` can tell. */
   clean: Version;
@@ -38,7 +38,7 @@ export interface Known {
   recorded?: SyncedFile;
 }
 
-export interface Base extends Known {
+export interface Base extends KnownFile {
   /** What the series is planned on. */
   start: Version;
   /** The user's own change, which is made again once the series is applied. */
@@ -48,20 +48,20 @@ export interface Base extends Known {
 }
 
 /** `created` are the paths that the series expects not to exist. */
-export async function lookAt(
+export async function inspectFiles(
   paths: ByteString[],
   created: ReadonlySet<ByteString>,
   files: SyncedFiles,
   workspace: Workspace,
   committed = new Committed(workspace, paths),
-): Promise<Map<ByteString, Known>> {
+): Promise<Map<ByteString, KnownFile>> {
   const named = new Set(paths.flatMap((path) => [path, ...ancestorsOf(path)]));
   /** Under core.fileMode=false the execute bit on disk means nothing, and the record's is taken instead. */
   const withModeOf = (recorded: Version | undefined, version: Version): Version =>
     !workspace.settings.fileMode && recorded && version && isRegular(recorded.mode) && isRegular(version.mode)
       ? { ...version, mode: recorded.mode }
       : version;
-  const lookAtOne = async (path: ByteString): Promise<Known> => {
+  const inspect = async (path: ByteString): Promise<KnownFile> => {
     const recorded = files.get(path);
     const left = recorded && versionAfter(recorded);
     const onDisk = await asCheckedOut(path, versionAt(path, workspace.disk), workspace);
@@ -79,12 +79,12 @@ export async function lookAt(
     if (!clean && committed.lacks(path, named)) return { now, clean, source: "HEAD", recorded: stillKnown };
     return stillKnown ? { now, clean, source: "record", recorded } : { now, clean: now, source: "disk" };
   };
-  const known = new Map<ByteString, Known>();
-  for (const path of paths) known.set(path, await lookAtOne(path));
+  const known = new Map<ByteString, KnownFile>();
+  for (const path of paths) known.set(path, await inspect(path));
   return known;
 }
 
-function baseOf(known: Known): Base {
+function baseOf(known: KnownFile): Base {
   const { now, clean, source, recorded } = known;
   const withEdit = (to: Version): Base => ({
     ...known,
@@ -105,7 +105,7 @@ function baseOf(known: Known): Base {
 }
 
 /** An edit of a file that a patch has renamed belongs to its old path, and goes wherever that is renamed next. */
-export function basesOf(known: ReadonlyMap<ByteString, Known>): Map<ByteString, Base> {
+export function basesOf(known: ReadonlyMap<ByteString, KnownFile>): Map<ByteString, Base> {
   const bases = new Map([...known].map(([path, each]) => [path, baseOf(each)]));
   for (const [path, { now, clean, source, recorded }] of known) {
     const origin = bases.get(recorded?.renamedFrom ?? "");

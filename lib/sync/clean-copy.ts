@@ -7,7 +7,7 @@ import type { Snapshot } from "../plan/snapshot";
 import { DiskSnapshot } from "../repo/disk-snapshot";
 import { ifPresent, systemPath } from "../repo/system-path";
 import type { Workspace } from "../repo/workspace";
-import type { Known } from "./base";
+import type { KnownFile } from "./base";
 import { isSame, type Version, versionAt } from "./version";
 import { filesBelow, isWithin } from "./walk";
 
@@ -73,7 +73,7 @@ export class CleanCopy {
   }
 
   /** A copy of another release of a package would put all that upstream has changed into the patch. */
-  checkRelease(known: ReadonlyMap<ByteString, Known>, named: ByteString[]): void {
+  checkRelease(known: ReadonlyMap<ByteString, KnownFile>, named: ByteString[]): void {
     const path = joinPath(this.top, MANIFEST);
     const { clean, source } = known.get(path) ?? {};
     const [own, installed] = [this.versionAt(path), clean].map((each) => manifestOf(each?.content).version);

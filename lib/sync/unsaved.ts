@@ -5,7 +5,7 @@ import { baseName, joinPath, parentOf } from "../base/paths";
 import { isSafePath } from "../plan/safe-path";
 import { exactStatIfPresent } from "../repo/system-path";
 import type { Workspace } from "../repo/workspace";
-import { type Known, lookAt } from "./base";
+import { type KnownFile, inspectFiles } from "./base";
 import type { CleanCopy } from "./clean-copy";
 import { Committed } from "./committed";
 import type { SyncedFiles } from "./stored-files";
@@ -26,7 +26,7 @@ export interface Search {
 }
 
 export interface Found {
-  known: Map<ByteString, Known>;
+  known: Map<ByteString, KnownFile>;
   /** Files that seem new or edited, but have nothing to be compared with. */
   uncompared: ByteString[];
 }
@@ -62,7 +62,7 @@ export async function findUnsaved(search: Search, workspace: Workspace): Promise
     ...new Set([...files.keys(), ...search.seriesPaths, ...[...tracked, ...inCopy, ...suspects].filter(isWanted)]),
   ];
   const committed = new Committed(workspace, paths);
-  const known = await lookAt(paths, search.created, files, workspace, committed);
+  const known = await inspectFiles(paths, search.created, files, workspace, committed);
 
   copy?.checkRelease(known, named);
 

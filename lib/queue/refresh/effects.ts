@@ -7,12 +7,12 @@ import type { FilePatch } from "../../patch/model";
 import { type FileResult, isUnfinished } from "../../plan/result";
 import type { Snapshot } from "../../plan/snapshot";
 import type { Trial, TrialSetup } from "../../plan/trial";
-import type { Held } from "../path-state";
+import type { FileState } from "../path-state";
 
 const TAKING_BACK: MergeOptions = { style: "merge", favour: "theirs", markerSize: 7 };
 
 /** Files as the repository would hold them, by path; undefined where there is none. */
-export type Versions = Map<ByteString | undefined, Held | undefined>;
+export type Versions = Map<ByteString | undefined, FileState | undefined>;
 
 /** The one or two paths of a file patch, just before it and just after. */
 export interface Effect {

@@ -4,13 +4,13 @@ import { octal, REGULAR, SYMLINK } from "../../base/mode";
 import { blobId, type HashName, idLength, isAbbreviatedId } from "../../base/object-id";
 import { quotePath } from "../../base/quote";
 import { changesMode, type FilePatch, pathOf, sourceOf } from "../../patch/model";
-import type { Held } from "../path-state";
+import type { FileState } from "../path-state";
 import type { HunkStyle } from "./hunks";
 
 /** Either is undefined where there is no file. */
 export interface Transition {
-  before?: Held;
-  after?: Held;
+  before?: FileState;
+  after?: FileState;
   /** Whether its mode is part of the change, even if the old patch didn't say so. */
   savesMode?: boolean;
 }
@@ -28,7 +28,7 @@ export interface SectionStyle extends HunkStyle {
   newHeaders: boolean;
 }
 
-function idOf(version: Held | undefined, length: number, hash: HashName): ByteString {
+function idOf(version: FileState | undefined, length: number, hash: HashName): ByteString {
   return fromText(version ? blobId(version.content, hash).slice(0, length) : "0".repeat(length));
 }
 
@@ -90,7 +90,7 @@ export function freshHeader(
     nameOn("---", before ? sourceOf(file) : pathOf(file), header, file, style),
     nameOn("+++", after ? pathOf(file) : sourceOf(file), header, file, style),
   ];
-  const side = (name: ByteString, version?: Held): ByteString =>
+  const side = (name: ByteString, version?: FileState): ByteString =>
     version ? b`${name}${name.includes(" ") ? "\t" : ""}` : b`/dev/null`;
   const sides = body === "text" ? [b`--- ${side(oldName, before)}\n`, b`+++ ${side(newName, after)}\n`] : [];
   if (file.format === "traditional" && body === "text" && !needsGitHeader(file, transition)) return sides;

@@ -7,7 +7,7 @@ import { baseName } from "../../base/paths";
 import { emptyFilePatch, type FilePatch, pathOf, sourceOf } from "../../patch/model";
 import type { Parsed } from "../../patch/parse";
 import { binaryHunks } from "../../patch/write-hunk";
-import type { Held } from "../path-state";
+import type { FileState } from "../path-state";
 import type { Effect } from "./effects";
 import { freshHeader, keepsKind, newMode, type SectionStyle, type Transition, withCurrentIds } from "./header";
 import { refreshHunks } from "./hunks";
@@ -106,7 +106,7 @@ function blankPatch(path: ByteString, format: FilePatch["format"]): FilePatch {
 
 /** Where the disk's modes mean nothing, those that the patch states stand in. */
 function transitionAt(path: ByteString, { was, is }: Effect, file: FilePatch, style: SectionStyle): Transition {
-  const withMode = (held: Held | undefined, stated: number): Held | undefined =>
+  const withMode = (held: FileState | undefined, stated: number): FileState | undefined =>
     !held || style.trustsModes || held.mode === SYMLINK ? held : { ...held, mode: stated || REGULAR };
   return {
     before: withMode(was.get(path), file.oldMode),

@@ -8,7 +8,7 @@ import { LF } from "../../base/lines";
 import { EXECUTABLE, FOLDER, GITLINK, REGULAR, SYMLINK } from "../../base/mode";
 import type { Head } from "../../repo/head";
 import type { PatchSource } from "../inputs";
-import { digestOf, type Held, type PathState } from "../path-state";
+import { digestOf, type FileState, type PathState } from "../path-state";
 import { FATES, type Summary } from "../summary";
 
 const NAME = "git-tsapply queue";
@@ -127,7 +127,7 @@ function readFields(record: Fields, contents: Buffer): StoppedQueue {
     const [start, size] = list(value).map(count);
     return expect(contents.subarray(start, start + size), start + size <= contents.length);
   };
-  const held = (item: Fields): Held => ({
+  const held = (item: Fields): FileState => ({
     mode: expect(item.mode, [REGULAR, EXECUTABLE, SYMLINK, GITLINK, FOLDER].includes(count(item.mode))),
     content: content(item.content),
     denied: item.denied === undefined ? undefined : count(item.denied) & 0o077,

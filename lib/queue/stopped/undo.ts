@@ -7,7 +7,7 @@ import { firstReading } from "../../read/readings";
 import type { Repository } from "../../repo/discovery/repository";
 import { readIfPresent, statIfPresent } from "../../repo/system-path";
 import type { SideFile } from "../../write/side-files";
-import { digestOf, type Held, isSame, type PathStates, putBack } from "../path-state";
+import { digestOf, type FileState, isSame, type PathStates, putBack } from "../path-state";
 import type { Progress } from "./format";
 import { refuseWritingBeyondLinks } from "./record-file";
 
@@ -44,7 +44,7 @@ export function restoreFiles(
   refuseWritingBeyondLinks(wanted, tree);
   putBack(wanted, now, tree);
   const kept: KeptEdit[] = [];
-  const keep = (path: ByteString, held: Held): void => {
+  const keep = (path: ByteString, held: FileState): void => {
     // The file's folder may be about to become a file again.
     const hasNoFolder = [...ancestorsOf(path)].some((folder) => tree.files.get(folder));
     const keptAs = freeName(

@@ -1,3 +1,8 @@
+/*
+ * options/ takes a call's options from what was given to what the run goes by. This file has their types, and specs.ts
+ * has each one's flag and help. rules.ts checks the types of a library call, validate.ts refuses options that clash, and
+ * resolve.ts adds what the configuration and other options imply.
+ */
 import type { HunkFitOptions } from "../../hunk/fit-options";
 import type { StopSignal } from "../../repo/process/interrupt";
 

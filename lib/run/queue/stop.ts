@@ -10,7 +10,7 @@ import { SpellingIndex } from "../../plan/spellings";
 import { digestOf, type PathStates, putBack, stateOf, statesOf } from "../../queue/path-state";
 import { pathsOf } from "../../queue/refresh/effects";
 import { commentOut } from "../../queue/series";
-import { type Ledger, NOTHING_UNWRITTEN, type QueueState, type Running } from "../../queue/state";
+import { type QueueProgress, NOTHING_UNWRITTEN, type QueueState, type Running } from "../../queue/state";
 import { type Progress, type Stop, writeRecord } from "../../queue/stopped/format";
 import { recordPath } from "../../queue/stopped/record-file";
 import { digestsOfChanges } from "../../queue/stopped/resolution";
@@ -101,7 +101,7 @@ async function withPaths({ writer, workspace }: Run, done: Progress, others: Ite
 }
 
 /** Writes the planned tree, the patch files, the series and the record, in one transaction. */
-export async function writeQueue(run: Run, queue: QueueState): Promise<Ledger> {
+export async function writeQueue(run: Run, queue: QueueState): Promise<QueueProgress> {
   const { given } = run.options;
   const { repository } = run.workspace;
   const { patchFiles, lines } = queue.unwritten;

@@ -2,12 +2,12 @@
 import { b, type ByteString } from "../../base/bytes";
 import type { Input } from "../../queue/inputs";
 import { amendFile } from "../../sync/amend";
-import type { Known } from "../../sync/base";
+import type { KnownFile } from "../../sync/base";
 import { type Histories, rebase, seemsUnapplied, takeOff, versionAfter, versionsAfter } from "../../sync/history";
 import type { Search } from "../../sync/unsaved";
 import { isSame, type Version } from "../../sync/version";
 import type { Run } from "../run";
-import { type Applied, idOf } from "../sync/recorded";
+import { type Applied, patchIdOf } from "../sync/recorded";
 import { type Replay, replay } from "../sync/replay";
 import { leftOver, notApplied, ownedBy, Refusal } from "./refusal";
 
@@ -19,7 +19,7 @@ export interface Saving {
   target: number;
   byPatch: ByteString[][];
   scope: Pick<Search, "named" | "includes">;
-  known: Map<ByteString, Known>;
+  known: Map<ByteString, KnownFile>;
   earlier?: Applied;
 }
 
@@ -67,7 +67,7 @@ async function planSeries(saving: Saving): Promise<Pick<Edits, "histories" | "fo
 
 /** A patch that has left the series, but not the tree, would be saved as if it were an edit. */
 function checkNothingLeftOver({ inputs, known, earlier }: Saving, histories: Histories): void {
-  const ids = new Set(inputs.map(idOf));
+  const ids = new Set(inputs.map(patchIdOf));
   for (const [path, { recorded, now, clean }] of known) {
     const patches = recorded?.steps.map(({ patch }) => earlier?.patches[patch]);
     const gone = patches?.find((patch) => patch && !ids.has(patch.id));
@@ -86,7 +86,7 @@ function countApplied({ inputs, target, known, scope, earlier }: Saving, histori
   let top =
     Math.max(
       target,
-      inputs.findLastIndex((input) => recorded.has(idOf(input)) && input.load().length > 0),
+      inputs.findLastIndex((input) => recorded.has(patchIdOf(input)) && input.load().length > 0),
     ) + 1;
   for (const [path, history] of histories) {
     const now = known.get(path)?.now ?? null;

@@ -1,13 +1,21 @@
 /* What `--sync` is to make of the tree: the series on each file's base, with the user's own edits. It writes nothing. */
 import type { ByteString } from "../../base/bytes";
 import type { Input } from "../../queue/inputs";
-import { type Base, basesOf, editedFirst, type Known, lookAt, withUsersEdit, withUsersEdits } from "../../sync/base";
+import {
+  type Base,
+  basesOf,
+  editedFirst,
+  type KnownFile,
+  inspectFiles,
+  withUsersEdit,
+  withUsersEdits,
+} from "../../sync/base";
 import { type History, takeOff } from "../../sync/history";
 import { installationOf } from "../../sync/installation";
 import type { SyncedFile } from "../../sync/stored-files";
 import type { Version } from "../../sync/version";
 import type { Run } from "../run";
-import { type Applied, idOf } from "./recorded";
+import { type Applied, patchIdOf } from "./recorded";
 import { pathsOfSeries, type Replay, replay, type SeriesPaths } from "./replay";
 
 /** A file in which an edit of the user's and a patch can't both be had. */
@@ -30,7 +38,7 @@ export function appliedBy(
   { workspace: { repository } }: Run,
   { records, histories }: Pick<Replay, "records" | "histories">,
   { byPatch, folder }: Omit<SeriesPaths, "created">,
-  known: ReadonlyMap<ByteString, Known & Pick<Base, "edit">>,
+  known: ReadonlyMap<ByteString, KnownFile & Pick<Base, "edit">>,
 ): Applied {
   const named = new Set(byPatch.flat());
   const fileOf = (path: ByteString, history: History): SyncedFile => {
@@ -46,7 +54,7 @@ export function appliedBy(
     folder,
     patches: records.map(({ input, state }, index) => ({
       name: input.name,
-      id: idOf(input),
+      id: patchIdOf(input),
       found: state === "applied" ? byPatch[index] : undefined,
     })),
     files: new Map(kept.map(([path, history]) => [path, fileOf(path, history)])),
@@ -66,9 +74,14 @@ async function planOn(
   inputs: Input[],
   bases: Map<ByteString, Base>,
   earlier: Applied | undefined,
-  goesOn: boolean,
+  skipsMisfits: boolean,
 ): Promise<Pick<SyncPlan, "replayed" | "wanted" | "clashes">> {
-  const replayed = await replay(run, inputs, new Map([...bases].map(([path, { start }]) => [path, start])), goesOn);
+  const replayed = await replay(
+    run,
+    inputs,
+    new Map([...bases].map(([path, { start }]) => [path, start])),
+    skipsMisfits,
+  );
   const results = withUsersEdits(bases, replayed.histories);
   const wanted = new Map<ByteString, Version>();
   const clashes: Clash[] = [];
@@ -78,7 +91,7 @@ async function planOn(
     bases.set(path, base);
     const result = results.get(path);
     if (result !== undefined) wanted.set(path, result);
-    else if (replayed.status === 0 || goesOn || base.clash !== undefined) {
+    else if (replayed.status === 0 || skipsMisfits || base.clash !== undefined) {
       const recorded = base.clash ?? (base.recorded && takeOff(base.recorded, base.now).clashing.at(0));
       const patch = earlier?.patches[recorded ?? -1] ?? inputs[patchThatClashes(base, history)];
       clashes.push({ path, patch: patch?.name ?? "" });
@@ -105,23 +118,23 @@ async function pathsInDoubt(
 /**
  * The series is planned without the user's edits, so that one in a hunk's context does no harm. But an "edit" may be a
  * new release that is not committed yet, which the series needs. So where a patch clashes or is in doubt, its edited
- * files get their edit first, and the series is planned again. With `goesOn`, a patch that fails is passed over.
+ * files get their edit first, and the series is planned again. With `skipsMisfits`, a patch that fails is passed over.
  */
 export async function planSync(
   run: Run,
   inputs: Input[],
   earlier: Applied | undefined,
-  goesOn: boolean,
+  skipsMisfits: boolean,
 ): Promise<SyncPlan> {
   const paths = await pathsOfSeries(run, inputs);
   const { byPatch, created } = paths;
   const files = earlier?.files ?? new Map<ByteString, SyncedFile>();
   const bases = basesOf(
-    await lookAt([...new Set([...files.keys(), ...byPatch.flat()])], created, files, run.workspace),
+    await inspectFiles([...new Set([...files.keys(), ...byPatch.flat()])], created, files, run.workspace),
   );
   const retriedClashes: Clash[] = [];
   for (;;) {
-    const plan = { bases, ...(await planOn(run, inputs, bases, earlier, goesOn)) };
+    const plan = { bases, ...(await planOn(run, inputs, bases, earlier, skipsMisfits)) };
     const { replayed, clashes } = plan;
     const retried = new Set<ByteString>();
     for (const path of [...clashes.map(({ path }) => path), ...(await pathsInDoubt(run, plan, byPatch))]) {

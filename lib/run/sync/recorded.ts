@@ -39,7 +39,7 @@ export function readSeries({ options: { given }, workspace: { repository } }: Ru
   return { ...name, content, inputs: inputsFromSeries(given.series ?? "", repository, false) };
 }
 
-export function idOf(input: Input): string {
+export function patchIdOf(input: Input): string {
   const { strip = "", reverse = false } = input.seriesEntry ?? {};
   return blobId(Buffer.concat([toBuffer(b`${strip}${reverse ? "R" : ""}\n`), input.load()]), "sha1");
 }

@@ -70,19 +70,19 @@ class SeriesTranscript extends Transcript {
   }
 }
 
-/** With `goesOn`, a patch that doesn't fit is passed over, as by `--status`. */
+/** With `skipsMisfits`, a patch that doesn't fit is passed over, as by `--status`. */
 export async function replay(
   outer: Run,
   inputs: Input[],
   start: ReadonlyMap<ByteString, Version>,
-  goesOn = false,
+  skipsMisfits = false,
 ): Promise<Replay> {
   const said: Buffer[] = [];
   const transcript = new SeriesTranscript((stream, bytes) => stream === "stderr" && said.push(bytes));
   transcript.display = outer.transcript.display;
   const notices = { hints: [], warnings: [] };
   const workspace = new Workspace(outer.workspace.repository, false, recording(transcript, notices), true);
-  const given = { ...outer.options.given, atomic: false, skipApplied: !goesOn, status: goesOn };
+  const given = { ...outer.options.given, atomic: false, skipApplied: !skipsMisfits, status: skipsMisfits };
 
   const histories = new Map([...start].map(([path, before]): [ByteString, History] => [path, { before, steps: [] }]));
   const noted: Overlay["files"] = new Map();

@@ -25,7 +25,7 @@ import {
   UNCHANGED,
   warnOfStaying,
 } from "./report";
-import { write } from "./write";
+import { writeSync } from "./write";
 
 /** The patches that are to be in the tree: all of them, or as `--to` and `-R` say. */
 function wantedInputs({ options: { given } }: Run, { inputs }: Series): Input[] {
@@ -46,7 +46,7 @@ async function appliedSoFar(run: Run, { inputs }: Series, recorded?: Applied): P
 }
 
 /** For a series that doesn't fit. `--merge` is named only if the whole run then succeeds. */
-async function wayOn(run: Run, inputs: Input[], earlier: Applied | undefined): Promise<Hint> {
+async function hintForMisfit(run: Run, inputs: Input[], earlier: Applied | undefined): Promise<Hint> {
   const { workspace, options, transcript, observer, notices } = run;
   if (options.given.merge || options.given.atomic) return NEEDS_REFRESH;
   const given = { ...options.given, merge: true };
@@ -77,7 +77,8 @@ async function explainStop(run: Run, plan: SyncPlan, inputs: Input[], earlier: A
   if (replayed.status !== 0 && (clashes.length === 0 || isListing)) replayed.tell();
   if (clashes.length > 0) return reportClashes(run, plan, inputs);
   const hasCure = replayed.records.some(({ hints }) => hints.some(({ option }) => option));
-  if (replayed.status === 1 && !isListing && !hasCure && run.wantsHints) run.hint([await wayOn(run, inputs, earlier)]);
+  if (replayed.status === 1 && !isListing && !hasCure && run.wantsHints)
+    run.hint([await hintForMisfit(run, inputs, earlier)]);
 }
 
 /** A rebase runs the checkout hook, and then fails if the tree isn't clean. It counts its steps only after that. */
@@ -112,7 +113,7 @@ export async function sync(run: Run, records: PatchRecord[]): Promise<number> {
   if (status !== 0) return status;
 
   if (applies && !earlier) noteFirstRun(run, series, recorded, plan, changes);
-  if (applies) await write(run, series, recorded, plan, changes);
+  if (applies) await writeSync(run, series, recorded, plan, changes);
   run.ending.synced = { takenOff: changes.takenOff.map(toText), changed: changes.files.map(([path]) => toText(path)) };
   return 0;
 }

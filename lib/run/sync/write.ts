@@ -28,7 +28,7 @@ function differsFromDisk({ path, content }: SideFile): boolean {
   return old && content ? !old.equals(content) : old !== content;
 }
 
-export async function write(
+export async function writeSync(
   run: Run,
   series: Series,
   recorded: Recorded,
