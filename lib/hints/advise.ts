@@ -60,10 +60,11 @@ async function firstOf(advisers: Adviser[], failure: Failure): Promise<Hint[] | 
 async function hintsFor(failure: Failure): Promise<Hint[]> {
   const explanation = await firstOf(EXPLANATIONS, failure);
   if (explanation) return explanation.length > 0 ? explanation : externalDiff(failure);
-  const causes = (await failure.causes()).flatMap(({ hints }) => hints);
+  // Several files may have one cause.
+  const causes = new Map((await failure.causes()).flatMap(({ hints }) => hints.map((hint) => [hint.text, hint])));
   // Where the file simply has other words, more trials of a huge patch are not worth their time and memory.
   const cures = failure.isHuge && (await failure.differsIn("text")) ? undefined : await firstOf(CURES, failure);
-  return [...(await partlyApplied(failure)), ...causes, ...(cures ?? [])];
+  return [...(await partlyApplied(failure)), ...causes.values(), ...(cures ?? [])];
 }
 
 /** The hints for a patch that couldn't be read, or doesn't fit. */

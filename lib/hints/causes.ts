@@ -22,6 +22,12 @@ function isDeletedFromDisk(path: ByteString, { tree }: TrialSetup): boolean {
   return isAbsent(tree.probe(path)) && tree.entry(path)?.intentToAdd === false;
 }
 
+/** The folder of the npm package that a path is in, and the package's name. */
+export function packageOf(path: ByteString): { folder: ByteString; name: ByteString } | undefined {
+  const match = /^(?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/]+)(?=\/)/.exec(path);
+  return match ? { folder: match[0], name: match[1] } : undefined;
+}
+
 export async function causeOf(result: FileResult, setup: TrialSetup): Promise<Cause> {
   const path = sourceOf(result.file);
   if (result.failure?.reason === "index-mismatch") return { hints: [await indexMismatch(path, setup)] };
@@ -30,12 +36,17 @@ export async function causeOf(result: FileResult, setup: TrialSetup): Promise<Ca
     const text = b`${path} is in the index, but not in the work tree. 'git restore' brings it back.`;
     return { hints: [{ code: "deleted-file", text }] };
   }
+  const folder = result.failure?.reason === "missing" && setup.plan.workTree && packageOf(path)?.folder;
+  if (folder && isAbsent(setup.tree.probe(folder)))
+    return { hints: [{ code: "not-installed", text: b`There is no ${folder}: that package is not installed here.` }] };
   if (result.failure?.reason === "exists" && result.file.reversed && result.file.move === "copy") {
     const text = b`The patch made ${path} as a copy, and -R can't undo that. Remove it by hand.`;
     return { hints: [{ code: "reversed-copy", text }] };
   }
-  const start = result.hunks.some(isRejected) ? setup.tree.read(path)?.toString("latin1", 0, 2) : "";
-  if (!/^(\xff\xfe|\xfe\xff)/.test(start ?? "")) return describeHunks(result);
+  const stored = async (): Promise<Buffer | undefined> =>
+    setup.plan.workTree ? setup.tree.read(path) : setup.tree.readEntry(path);
+  const content = result.hunks.some(isRejected) ? (result.triedOn ?? (await stored())) : undefined;
+  if (!/^(\xff\xfe|\xfe\xff)/.test(content?.toString("latin1", 0, 2) ?? "")) return describeHunks(result, content);
   const text = b`${path} is in UTF-16, and the patch is in another encoding.`;
   return { hints: [{ code: "encoding", text }], difference: "encoding" };
 }

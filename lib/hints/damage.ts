@@ -77,8 +77,6 @@ export const dottedPath: Adviser = async (failure) =>
 export const unrepairable: Adviser = async (failure) => {
   const refusal = failure.setup.plan.repair ? undefined : (await failure.repaired()).refusal;
   if (!refusal) return undefined;
-  return [
-    { code: "damaged", text: b`--repair can't be sure of the patch: ${refusal}.` },
-    ...((await merge(failure)) ?? []),
-  ];
+  const hint = { code: "damaged", text: b`--repair can't be sure of the patch: ${refusal}.` };
+  return [hint, ...((await merge(failure)) ?? [])];
 };

@@ -1,4 +1,4 @@
-import type { ByteString } from "../base/bytes";
+import { b, type ByteString } from "../base/bytes";
 import { isRegular } from "../base/mode";
 import type { HunkFitOptions } from "../hunk/fit-options";
 import { isRejected } from "../hunk/result";
@@ -10,7 +10,7 @@ import { failureCount, planTrial, resultsByLine, startTrial, type Trial, type Tr
 import { tryReadings } from "../read/readings";
 import { type Examination, examine, tryPatch, turned } from "../state/examine";
 import type { QueuedPatch } from "../state/queue-states";
-import { causeOf } from "./causes";
+import { causeOf, packageOf } from "./causes";
 import type { Hint } from "./hint";
 import { type Cause, listHunks } from "./mismatch";
 
@@ -40,6 +40,8 @@ export interface Call {
   /** The program that `git diff` is set to run here in place of its own diff. */
   externalDiff?: ByteString;
 }
+
+type Fit = "fits" | "conflicts" | "no";
 
 /** Returns undefined if it has nothing to say about this failure. */
 export type Adviser = (failure: Failure) => Promise<Hint[] | undefined> | Hint[] | undefined;
@@ -87,14 +89,15 @@ export class Failure {
     return (this.made.causes = causes);
   }
 
-  async differsIn(difference: Cause["difference"]): Promise<boolean> {
-    return (await this.causes()).some((cause) => cause.difference === difference);
+  async differsIn(...differences: Cause["difference"][]): Promise<boolean> {
+    return (await this.causes()).some(({ difference }) => differences.includes(difference));
   }
 
-  /** Whether git tracks a file at each of two paths. Then a patch for the one doesn't mean the other, even if it fits. */
+  /** Whether git tracks both paths, or they are in two npm packages. A patch for the one then doesn't mean the other. */
   areTwoFiles(path: ByteString, other: ByteString): boolean {
     const isTracked = (each: ByteString): boolean => isRegular(this.setup.tree.entry(each)?.mode ?? 0);
-    return path !== other && isTracked(path) && isTracked(other);
+    const [own, others] = [packageOf(path)?.name, packageOf(other)?.name];
+    return path !== other && ((isTracked(path) && isTracked(other)) || (!!own && !!others && own !== others));
   }
 
   /** Whether the whole patch applies with other options, and to no file that it is known not to mean. */
@@ -108,16 +111,17 @@ export class Failure {
     });
   }
 
-  /** Whether one file's changes fit the file at another path. */
-  async fitsAt({ inputLine }: FilePatch, path: ByteString): Promise<boolean> {
+  /** How one file's changes come out in the file at another path. */
+  async fitAt({ inputLine }: FilePatch, path: ByteString, onFailure: "fail" | "merge" = "fail"): Promise<Fit> {
     const { parsed } = this.trial;
     const files = parsed.files
       .filter((file) => file.inputLine === inputLine)
       .map((file) => ({ ...file, oldPath: file.oldPath && path, newPath: file.newPath && path, move: undefined }));
-    const setup = vary(this.setup, { onFailure: "fail", folder: "", filters: [] });
-    return (
-      failureCount(await planTrial(await startTrial({ parsed: { ...parsed, files }, repairs: [] }, setup), setup)) === 0
-    );
+    const alone = { moves: [], folder: b``, filters: [], withoutBlobs: true, withoutDrivers: true };
+    const setup = vary(this.setup, { ...alone, onFailure });
+    const trial = await planTrial(await startTrial({ parsed: { ...parsed, files }, repairs: [] }, setup), setup);
+    const result = trial.plan?.files.at(0);
+    return !result || result.failure || result.hasRejects ? "no" : result.conflicts > 0 ? "conflicts" : "fits";
   }
 
   /** Whether it applies with a fitting option that the call doesn't have. */

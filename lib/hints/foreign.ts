@@ -39,7 +39,12 @@ const FOREIGN: Partial<Record<LineKind, ByteString>> = {
   property: b`a change of Subversion's properties, which only 'svn patch' applies`,
 };
 
-const WRAPPERS: [RegExp, ByteString][] = [
+const WORD_DIFF = b`a word diff. Make it again without --word-diff or --color-words`;
+
+/** What no single line's kind shows. */
+const OTHERS: [RegExp, ByteString][] = [
+  [/^@@ .*\n(?:[ +-].*\n){1,99}~\n/m, WORD_DIFF],
+  [/^\x1b\[36m@@ .*\n(?:.*\n){0,9}(?:[^\x1b\n]+\x1b\[3[12]m|\x1b\[3[12]m[^+-])/m, WORD_DIFF],
   [/<!doctype html|<html[ \t\r\n>]/i, b`an HTML page. Download the raw patch rather than the page that shows it`],
   [
     /^content-transfer-encoding: *(?:base64|quoted-printable|x-uuencode)/im,
@@ -70,7 +75,7 @@ export function describeForeign(bytes: Buffer): ByteString | undefined {
   const start = inner.toString("latin1", 0, SNIFFED);
   const [, format, command] = COMPRESSED.find(([magic]) => magic.test(start)) ?? [];
   if (format) return fromText(`compressed with ${format}. Pipe it through '${command}' first`);
-  const kind = foreignKindIn(start) ?? WRAPPERS.find(([pattern]) => pattern.test(start))?.[1];
+  const kind = foreignKindIn(start) ?? OTHERS.find(([pattern]) => pattern.test(start))?.[1];
   if (kind || !/^@@/m.test(start) || start.includes("+++ ")) return kind;
   return b`a hunk that names no file. Put '--- a/<path>' and '+++ b/<path>' lines above it`;
 }

@@ -30,28 +30,19 @@ function otherSpelling(path: ByteString, { call }: Failure): ByteString | undefi
   let found: ByteString[] = [""];
   for (const name of path.slice(0, PATH_LIMIT).split("/")) {
     const isAlike = (other: ByteString): boolean => foldedPath(other) === foldedPath(name);
-    found = found.flatMap((folder) =>
-      call
-        .namesIn(folder)
-        .filter(isAlike)
-        .map((each) => joinPath(folder, each)),
-    );
+    const inside = (folder: ByteString): ByteString[] => call.namesIn(folder).filter(isAlike);
+    found = found.flatMap((folder) => inside(folder).map((each) => joinPath(folder, each)));
   }
   return found.length === 1 && found[0] !== path ? found[0] : undefined;
 }
 
 /** Ends a hint that has named the path at which the file may really be. */
-async function wayTo(
-  path: ByteString,
-  { declared }: FileResult,
-  failure: Failure,
-): Promise<Pick<Hint, "text" | "option">> {
-  if (!(await failure.fitsAt(declared, path))) return { text: b`The changes don't fit that file as they are.` };
+async function withWayTo(path: ByteString, hint: Hint, { declared }: FileResult, failure: Failure): Promise<Hint> {
+  if ((await failure.fitAt(declared, path)) !== "fits")
+    return { ...hint, text: b`${hint.text} The changes don't fit that file as they are.` };
   const option = await optionsFor(failure, declared, path);
-  return {
-    text: option ? b`The patch applies with ${option}.` : b`The changes fit it: change the path in the patch.`,
-    option,
-  };
+  const way = option ? b`The patch applies with ${option}.` : b`The changes fit it: change the path in the patch.`;
+  return { ...hint, text: b`${hint.text} ${way}`, option };
 }
 
 const inOtherCase: Check = async (result, failure) => {
@@ -61,12 +52,8 @@ const inOtherCase: Check = async (result, failure) => {
   const other = isSought ? otherSpelling(path, failure) : undefined;
   if (!other || !isRegular(failure.setup.tree.probe(other).mode ?? 0)) return undefined;
   const difference = other.toLowerCase() === path.toLowerCase() ? "letter case" : "the case or encoding of its letters";
-  const { text, option } = await wayTo(other, result, failure);
-  return {
-    code: "other-case",
-    text: b`There is no ${path}, but ${other} differs only in ${difference}. ${text}`,
-    option,
-  };
+  const text = b`There is no ${path}, but ${other} differs only in ${difference}.`;
+  return withWayTo(other, { code: "other-case", text }, result, failure);
 };
 
 const becameLink: Check = async (result, failure) => {
@@ -78,9 +65,8 @@ const becameLink: Check = async (result, failure) => {
   const real = realPathOf(path, tree);
   const cause = b`${path} is a symbolic link here${real ? b`, to ${real}` : ""}, and the patch is for a regular file.`;
   const isInTree = real && !/^(?:\.\.)?\//.test(real) && !declared.deletes && isRegular(tree.probe(real).mode ?? 0);
-  if (!isInTree) return { code: "linked-file", text: cause };
-  const { text, option } = await wayTo(real, result, failure);
-  return { code: "linked-file", text: b`${cause} ${text}`, option };
+  const hint = { code: "linked-file", text: cause };
+  return isInTree ? withWayTo(real, hint, result, failure) : hint;
 };
 
 const CHECKS: Check[] = [outsideSparseCheckout, inOtherCase, becameLink];

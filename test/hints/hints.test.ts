@@ -50,7 +50,24 @@ describe("hints", () => {
         "partly applied": { before: withLine3("three"), says: /Part of the patch is already applied/ },
         "no resemblance, and so no option": {
           before: { f: "other\n".repeat(9) },
-          says: /apply\n(hint: Hunk #[12] of f resembles nothing in the file\.\n){2}$/,
+          says: /apply\n(hint: Hunk #[12] of f resembles nothing in the file\.\nhint: +the file has no line "line \d+"\n){2}$/,
+        },
+        ...Object.fromEntries(
+          ["say(&#x27;a&#x27; &lt; b)", utf8("say(‘a’ < b)")].map((line) => [
+            `a web page's ${line}, and so no merge`,
+            {
+              before: { f: lines("x", "say('a' < b)", "y", "z") },
+              patch: header + lines("@@ -1,4 +1,4 @@", " x", ` ${line}`, "-y", "+Y", " z"),
+              says: /hint: The patch has HTML entities or curly quotes.*\n$/,
+            },
+          ]),
+        ),
+        "lines that a writer left out, and so no merge": {
+          before: { f: original },
+          patch:
+            header +
+            lines("@@ -1,5 +1,5 @@", " line 1", " line 2", " // ... as before", "-line 9", "+nine", " line 10"),
+          says: /hint: "\/\/ \.\.\. as before" seems to stand for lines that are left out\..*\n$/,
         },
         "a namesake that doesn't fit, and so no option": { before: { "sub/f": "other\n" }, says: /^error: .*\n$/ },
       },
@@ -67,6 +84,14 @@ describe("hints", () => {
         "a compressed diff": {
           patch: gzipSync(gzipSync(patch)).toString("latin1"),
           says: /compressed with gzip twice/,
+        },
+        "a word diff for scripts": {
+          patch: header + lines("@@ -1,3 +1,3 @@", " line ", "-1", "+2", "~"),
+          says: /a word diff/,
+        },
+        "a word diff in colour": {
+          patch: `${header}\x1b[36m@@ -3 +3 @@\x1b[m\nline \x1b[31m3\x1b[m\x1b[32mthree\x1b[m\n`,
+          says: /a word diff/,
         },
         "an HTML page": { patch: "<!DOCTYPE html>\n<html>\n", says: /an HTML page/ },
         "an HTML page in UTF-16": { patch: toUtf16("<!DOCTYPE html>\n"), says: /an HTML page/ },

@@ -47,6 +47,24 @@ describe("the hint for", () => {
     ]);
   });
 
+  it("a package that is not installed names no other package's file, but the same package's", async () => {
+    const box = sandbox().write({ "node_modules/pot/f": original });
+    const input = at("node_modules/@tea/cup/f") + at("node_modules/@tea/cup/g");
+    const missing = "There is no node_modules/@tea/cup: that package is not installed here.";
+    assert.deepEqual(hintsIn(await run(box, input)), [missing]);
+    box.write({ "node_modules/pot/node_modules/@tea/cup/f": original });
+    assert.match((await run(box, at("node_modules/@tea/cup/f"))).stderr, /--directory=node_modules\/pot\./);
+  });
+
+  it("-3 on a file with an unstaged edit names --merge, which takes the patch", async () => {
+    const box = repository({ f: original }).write({ f: `${original}mine\n` });
+    assert.match(
+      (await run(box, patch, ["-3"])).stderr,
+      /not staged.*\nhint: --merge, in place of --3way, .*without conflicts/,
+    );
+    assert.deepEqual([(await run(box, patch, ["--merge"])).status, box.read("f")], [0, `${patched}mine\n`]);
+  });
+
   describe("a path that has something else", () => {
     cases(
       {

@@ -39,10 +39,8 @@ async function excluding(patterns: ByteString[], failure: Failure): Promise<Hint
 export const leaveOutApplied: Adviser = async (failure) => {
   const { state, trial } = (await failure.examined()) ?? {};
   const done = state === "partial" ? (trial?.plan?.files.filter(({ isAlreadyThere }) => isAlreadyThere) ?? []) : [];
-  return excluding(
-    done.map(({ declared }) => literalGlob(pathOf(declared))),
-    failure,
-  );
+  const patterns = done.map(({ declared }) => literalGlob(pathOf(declared)));
+  return excluding(patterns, failure);
 };
 
 /** For parts that can never apply here: files that the tree doesn't have, and binary changes with no data. */

@@ -53,10 +53,15 @@ async function inWorkTree(failure: Failure): Promise<Hint | undefined> {
 }
 
 export const merge: Adviser = async (failure) => {
-  const { failedFiles, call } = failure;
+  const { failedFiles, call, setup } = failure;
   const misfits = failedFiles.flatMap(({ hunks }) => hunks.filter(isRejected)).length;
-  const needsMerge = misfits > 0 || call.isPartial || (await failure.examined())?.state === "partial";
-  if (!needsMerge || misfits > HUNKS_MERGED || (await failure.differsIn("encoding"))) return undefined;
+  // -3 needs the index to match the files, and --merge doesn't.
+  const hasUnstaged =
+    setup.plan.onFailure === "three-way" && failedFiles.some(({ failure }) => failure?.reason === "index-mismatch");
+  const needsMerge = misfits > 0 || hasUnstaged || call.isPartial || (await failure.examined())?.state === "partial";
+  if (!needsMerge || misfits > HUNKS_MERGED) return undefined;
+  // A merge would put the patch's own faults into the file.
+  if (await failure.differsIn("encoding", "web-page", "elision")) return undefined;
   const hint = (await threeWay(failure)) ?? (await inWorkTree(failure));
   return hint && [hint];
 };

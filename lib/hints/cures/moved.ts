@@ -5,7 +5,7 @@ import { hasId } from "../../base/object-id";
 import { ancestorsOf, baseName, joinPath, parentOf } from "../../base/paths";
 import { type FilePatch, sourceOf } from "../../patch/model";
 import type { Move, PlanOptions } from "../../plan/options";
-import { planTrial, startTrial, vary } from "../../plan/trial";
+import { linesOf } from "../../read/repair/whitespace/line";
 import type { Adviser, Failure } from "../failure";
 import { asWord, type Hint } from "../hint";
 import { otherPlace } from "./other-place";
@@ -27,7 +27,7 @@ function* filesNear(path: ByteString, { call, setup }: Failure): Generator<ByteS
     const folders = (start === "" || setup.tree.probe(start).mode === FOLDER) && !seen.has(start) ? [start] : [];
     seen.add(start);
     for (const folder of folders) {
-      for (const name of call.namesIn?.(folder).sort() ?? []) {
+      for (const name of call.namesIn(folder).sort()) {
         const each = joinPath(folder, name);
         if (LEFTOVER.test(name) || seen.has(each)) continue;
         if (seen.add(each).size > NAMES_SEEN) return;
@@ -46,25 +46,9 @@ function resembles(file: FilePatch, path: ByteString, { setup }: Failure): boole
   const isAlike = stem === oldStem || (extension !== undefined && extension === oldExtension);
   const content = isAlike || extension === oldExtension ? setup.tree.read(path) : undefined;
   if (!content || hasId(content, file.oldId, setup.repo.settings.hash)) return content !== undefined;
-  const oldLines =
-    file.hunks
-      .at(0)
-      ?.lines.slice(1, file.hunks[0].lines.count)
-      .toString("latin1")
-      .match(/(?<=^[ -]).+/gm) ?? [];
-  return isAlike && oldLines.filter((line) => content.includes(toBuffer(line))).length * 2 > oldLines.length;
-}
-
-/** How the changes of one file come out at another path. */
-async function fitAt(file: FilePatch, to: ByteString, { trial, setup }: Failure): Promise<"fits" | "conflicts" | "no"> {
-  const reading = { parsed: { ...trial.parsed, files: [file] }, repairs: [] };
-  for (const onFailure of ["fail", "merge"] as const) {
-    const moves = [{ from: sourceOf(file), to }];
-    const moved = vary(setup, { onFailure, moves, folder: "", filters: [], withoutBlobs: true, withoutDrivers: true });
-    const result = (await planTrial(await startTrial(reading, moved), moved)).plan?.files.at(0);
-    if (result && !result.failure && !result.hasRejects) return result.conflicts > 0 ? "conflicts" : "fits";
-  }
-  return "no";
+  const firstHunk = file.hunks.slice(0, 1).flatMap(linesOf);
+  const oldLines = firstHunk.filter(({ role, text }) => role !== "added" && text !== "");
+  return isAlike && oldLines.filter(({ text }) => content.includes(toBuffer(text))).length * 2 > oldLines.length;
 }
 
 /** Where a missing file may be now. Files of its own name come first, and only they count if they conflict. */
@@ -77,7 +61,8 @@ async function placesOf(file: FilePatch, failure: Failure): Promise<{ paths: Byt
     let tried = 0;
     for (const path of paths) {
       if (own.has(path) || failure.areTwoFiles(from, path) || !isLikely(path)) continue;
-      found[await fitAt(file, path, failure)].push(path);
+      const fits = (await failure.fitAt(file, path)) === "fits";
+      found[fits ? "fits" : await failure.fitAt(file, path, "merge")].push(path);
       if (++tried === PLACES_TRIED) return;
     }
   };
@@ -123,16 +108,12 @@ export const movedFile: Adviser = async (failure) => {
     const found = b`${from} may have moved: its changes ${fits ? b`fit ${places}` : b`merge into ${places}, with conflicts`}.`;
     const move = widened({ from, to: paths[0] }, missing.map(sourceOf), failure);
     if (paths.length === 1) moves.push(move);
-    hints.push({
-      code: "moved",
-      text: b`${found} ${paths.length > 1 ? "Say which, as in" : "If so, give"} ${optionFor(move)}.`,
-    });
+    const ask = paths.length > 1 ? "Say which, as in" : "If so, give";
+    const hint = { code: "moved", text: b`${found} ${ask} ${optionFor(move)}.` };
+    hints.push(hint);
     // Outside a series, git's own options will do for a patch whose files have all moved.
     const option = paths.length === 1 && hints.length === 1 && (await optionsFor(failure, file, paths[0]));
-    if (option)
-      return [
-        { code: "moved", text: b`${found} If so, give ${optionFor(move)}. It also applies with ${option}.`, option },
-      ];
+    if (option) return [{ ...hint, text: b`${hint.text} It also applies with ${option}.`, option }];
   }
   const plan: Partial<PlanOptions> = { moves: [...(setup.plan.moves ?? []), ...moves] };
   const last = hints.at(-1);

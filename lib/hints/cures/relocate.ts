@@ -1,4 +1,4 @@
-/* For files that are somewhere other than the patch says: under another -p or folder, or beyond a symbolic link. */
+/* The `-p` and `--directory` that lead to a file whose place is known, as one beyond a symbolic link is. */
 import { b, type ByteString } from "../../base/bytes";
 import { PATH_LIMIT } from "../../base/limits";
 import { SYMLINK } from "../../base/mode";
@@ -59,11 +59,6 @@ export const linkedFolder: Adviser = async (failure) => {
   if (!result || !path || !link || real === undefined) return undefined;
   const cause = b`${link} is a symbolic link, and nothing is patched through one. The real folder is ${real || "."}.`;
   const option = await optionsFor(failure, result.declared, joinPath(real, path.slice(link.length + 1)));
-  return [
-    {
-      code: "linked-folder",
-      text: b`${cause} ${option ? b`The patch applies with ${option}.` : "Patch the files there."}`,
-      option,
-    },
-  ];
+  const cure = option ? b`The patch applies with ${option}.` : b`Patch the files there.`;
+  return [{ code: "linked-folder", text: b`${cause} ${cure}`, option }];
 };
