@@ -113,7 +113,7 @@ export function warningsOf(trial: Trial, name: ByteString): ByteString[] {
     ...doubts.map(({ line, text }) => b`${name}:${line}: ${text}`),
     damageWarning(trial, name),
   ];
-  const checks = isUtf8(parsed.lines.bytes) ? CHECKS : [...CHECKS, otherEncoding];
+  const checks = !plan || isUtf8(parsed.lines.bytes) ? CHECKS : [...CHECKS, otherEncoding];
   for (const result of plan?.files ?? []) {
     if (result.failure || result.isAlreadyThere || (result.merged && !result.sides)) continue;
     for (const check of checks) warnings.push(check(result, trial, name));
