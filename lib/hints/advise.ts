@@ -20,12 +20,13 @@ import { buildsOnEarlier } from "./earlier-patches";
 import { type Adviser, type Call, Failure } from "./failure";
 import type { Hint } from "./hint";
 import { notThatFile } from "./not-that-file";
-import { bareBase64, blanksAfterHeaders, emptyInput } from "./spoilt-input";
+import { bareBase64, blanksAfterHeaders, emptyInput, nulInHeader } from "./spoilt-input";
 
 /** The first of these that has anything to say has said it all. */
 const EXPLANATIONS: Adviser[] = [
   emptyInput,
   bareBase64,
+  nulInHeader,
   blanksAfterHeaders,
   damaged,
   dottedPath,

@@ -8,7 +8,8 @@ import type { Adviser } from "./failure";
 
 const SNIFFED = 64 * 1024;
 const LARGEST_REREAD = 16 * 1024 * 1024;
-const HEADER = "(?:diff --git|index|---|\\+\\+\\+|(?:old|new|new file|deleted file) mode|(?:rename|copy) (?:from|to))";
+const HEADER =
+  "(?:diff --git|index|---|\\+\\+\\+|\\*\\*\\*|(?:old|new|new file|deleted file) mode|(?:rename|copy) (?:from|to))";
 
 export const emptyInput: Adviser = ({ trial: { parsed } }) => {
   if (parsed.error || !isBlank(parsed.lines.bytes)) return undefined;
@@ -22,6 +23,15 @@ export const bareBase64: Adviser = ({ bytes, trial }) => {
   if (isReadable(trial.parsed) || !/^[A-Za-z0-9+/=\r\n]+$/.test(start)) return undefined;
   if (!/^(?:diff |@@ -|From |\+\+\+ )/m.test(Buffer.from(start, "base64").toString("latin1"))) return undefined;
   return [{ code: "base64", text: b`This is a patch in base64. Pipe it through 'base64 -d' first.` }];
+};
+
+/** Only a line of a file's content may have one. */
+export const nulInHeader: Adviser = ({ trial: { parsed } }) => {
+  const line = parsed.error?.line ?? 0;
+  if (!/^[a-z@].*\0/.test(parsed.lines.string(line - 1))) return undefined;
+  return [
+    { code: "damaged", text: b`Line ${parsed.ownLine(line)} of the patch has a NUL byte in it. Fetch it again.` },
+  ];
 };
 
 const BLANKS: [RegExp, ByteString][] = [

@@ -36,6 +36,7 @@ const SENTENCES = {
   notice: "a change that is only mentioned is left out: %",
   submodule: "a change to a submodule is left out: %",
   property: "a change of Subversion's properties is left out: %",
+  compressed: "compressed data that was joined to the patch is left out; give it as a file of its own",
 };
 
 type PartKind = keyof typeof SENTENCES;
@@ -134,30 +135,37 @@ class Gap {
   private partAt(at: number, kind: LineKind): PartKind | undefined {
     const { lines, after } = this;
     const text = lines.string(at);
-    const inDiff = this.within === "diff";
+    const [inDiff, inMessage] = [this.within === "diff", this.within === "message"];
     if (kind === "git-header")
       return after && trimEnd(text, " \r\n").endsWith(`/${baseName(pathOf(after))}`) ? undefined : kind;
     if (kind === "git-field") return this.isLostField(at) ? kind : undefined;
-    if (kind === "hunk-header") return inDiff ? kind : undefined;
-    if (kind === "preamble")
-      return inDiff && !after && this.endsWith(at, [kind]) && !/^Common/.test(text) ? kind : undefined;
+    if (kind === "hunk-header") return inDiff || (!inMessage && hasMarker(lines, at + 1)) ? kind : undefined;
+    if (kind === "preamble") return !inMessage && this.lacksHunks(at) ? kind : undefined;
     const prefix = prefixOfDiff(lines, at);
     if (prefix?.includes("\x1b")) return "coloured";
     if (prefix) return !inDiff ? "described" : /^[ \t]*$/.test(prefix) ? "indented" : "prefixed";
     if (kind === "prose") return this.isRemarkOfDiff(at) ? "notice" : undefined;
     if (kind === "removed" && isNamePair(lines, at)) return hasMarker(lines, at + 2) ? "headless" : "preamble";
-    if (!inDiff || (kind !== "added" && kind !== "removed") || isListItem(text) || text.startsWith("+++ "))
+    if (inMessage || (kind !== "added" && kind !== "removed") || isListItem(text) || text.startsWith("+++ "))
       return undefined;
-    // One line with a plus or a dash may be prose, unless it is fenced as a diff.
+    // A description's pluses and dashes may be prose, and so may one such line anywhere, unless it is fenced as a diff.
     const start = this.startOfBlock(at);
     const fence = FENCE.test(lines.string(start - 1)) ? lines.string(start - 1) : "";
     const isAlone = start === at && (!hasMarker(lines, at + 1) || isBoundary(lines, at + 1));
-    return isAlone && !/diff|patch/.test(fence) ? undefined : fence ? "fenced" : "headless";
+    return (isAlone || !inDiff) && !/diff|patch/.test(fence) ? undefined : fence ? "fenced" : "headless";
   }
 
   private startOfBlock(at: number): number {
     while (at > this.from && this.lines.first(at - 1) === SPACE && !FENCE.test(this.lines.string(at - 1))) at--;
     return at;
+  }
+
+  /** Subversion and Mercurial print just this much for a file that is moved or empty. The next file's header follows. */
+  private lacksHunks(at: number): boolean {
+    const { lines } = this;
+    const start = /^(?:Index: |diff -r [0-9a-f]{12} )/.exec(lines.string(at))?.[0];
+    if (start && lines.startsWith(lines.startsWith(at + 1, "===") ? at + 2 : at + 1, start)) return true;
+    return this.within === "diff" && !this.after && this.endsWith(at, ["preamble"]) && !lines.startsWith(at, "Common");
   }
 
   /** Above a traditional diff, `/dev/null` says as much as a line that creates or deletes an ordinary file. */
@@ -170,7 +178,7 @@ class Gap {
 
   /**
    * Whether a line is what `diff -r` says of another file, in whatever language. Between its files there is nothing else.
-   * Above the first and below the last, such a line is known by naming one of the two folders that were compared:
+   * Above the first and below the last, such a line names both of the folders that were compared, or one before a colon:
    *
    *     Nur in tea-1.1/docs: READ ME
    *     diff -ru tea-1.0/pot.c tea-1.1/pot.c
@@ -178,13 +186,16 @@ class Gap {
   private isRemarkOfDiff(at: number): boolean {
     const { lines, from, before, after } = this;
     const names = (after ?? before)?.inputLine ?? 0;
-    if (!/^diff (?:\S+ ){0,9}(?:-\w*r|--recursive)/.test(lines.string(names - 2))) return false;
-    const text = lines.string(at);
-    if (text.startsWith("#") || this.within === "message") return false;
-    if (before && after && at === from && this.endsWith(at, ["prose", "preamble", "only-in"])) return true;
+    const [command, text] = [lines.string(names - 2), lines.string(at)];
+    if (!command.startsWith("diff ") || text.startsWith("#") || this.within === "message") return false;
+    const isBetween = before && after && at === from && /^diff (?:\S+ ){0,9}-\w*r/.test(command);
+    if (isBetween && this.endsWith(at, ["prose", "preamble", "only-in"])) return true;
     const folders = [names - 1, names].flatMap((line) => /^... "?([^/\t]+)\//.exec(lines.string(line))?.[1] ?? []);
-    const place = /^[^ :]+ [^ :]+ [^:]+: /.exec(text)?.[0].replace(/ ?: $/, "/") ?? "";
-    return folders.some((folder) => place.includes(` ${folder}/`));
+    const named = (part = ""): number => folders.filter((folder) => part.includes(` ${folder}/`)).length;
+    return (
+      (named(text) === 2 && folders[0] !== folders[1]) ||
+      named(/^[^ :]+ [^ :]+ [^:]+: /.exec(text)?.[0].replace(/ ?: $/, "/")) > 0
+    );
   }
 
   /** Whether the gap has only a few more lines from here on, all of these kinds. */

@@ -20,9 +20,10 @@ const FOREIGN = {
   "binary-notice": /^(?:Binary file(?:s .* differ| .* has changed)|Cannot display: file marked as a binary type\.)\n/,
   "only-in": /^Only in (?:\S+: (?:\S+|.*\.\w+)\n|(?:[ab.]|old|new|[^\s/]*\/.*): )/,
   notice:
-    /^(?:(?:Files|Symbolic links) .* differ\n|File .* while file |\* Unmerged path |=== (?:renamed |.*\(properties changed))/,
+    /^(?:(?:Files|Symbolic links) .* differ\n|File .* while file |\* Unmerged path |=== (?:renamed |(?:added|removed) file .*\n(?!--- |Binary)|.*\(properties changed))/,
   submodule: /^Submodule \S+ (?:[0-9a-f]{7,}\.\.|contains \w+ content)/,
   property: /^Property changes on: /,
+  compressed: /^(?:\x1f\x8b\x08|BZh[1-9]1AY&SY|\xfd7zXZ\0|\x28\xb5\x2f\xfd)/,
 };
 
 const UNMARKED = {
@@ -49,7 +50,7 @@ const PATTERNS = Object.entries(UNMARKED) as [LineKind, RegExp][];
 export const WINDOW = 4;
 
 function windowAt(lines: Lines, at: number): ByteString {
-  const text = lines.slice(at, Math.min(at + WINDOW, lines.count)).toString("latin1");
+  const text = lines.bytes.toString("latin1", lines.start(at), lines.start(at + WINDOW));
   return b`${text.replaceAll("\r\n", "\n").replaceAll("\r", "?")}\n`;
 }
 

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { cases, run } from "../support/damage-run";
 import { original, patch, patched } from "../support/damage-sample";
+import { asContextDiff } from "../support/other-diffs";
 import { type Files, sandbox } from "../support/sandbox";
-import { lines } from "../support/text";
+import { creation, lines } from "../support/text";
 
 const at = (path: string) => patch.replaceAll("/f", `/${path}`);
 const withoutData = lines(
@@ -93,6 +94,16 @@ describe("hints for a patch that stays refused", () => {
           patch: patch.replaceAll("/f\n", "/f\n\n"),
           status: 128,
           says: /have blank lines after them/,
+        },
+        "blanks in a context diff": {
+          patch: asContextDiff(`diff --git a/f b/f\n${patch}`).replace(/^(?:\*\*\*|---) .*/gm, "$& "),
+          status: 128,
+          says: /header lines end in blanks.*, and it applies\.\n$/,
+        },
+        "a NUL byte in a header": {
+          patch: creation("g").replace("644", "644\0"),
+          status: 128,
+          says: /hint: Line 2 of the patch has a NUL byte/,
         },
         "bare base64": {
           patch: Buffer.from(patch).toString("base64"),

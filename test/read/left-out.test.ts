@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { exits } from "../queue/in-process";
 import { cases } from "../support/damage-run";
-import { base64, formatted, mail, part, withParts } from "../support/mailers";
+import { base64, formatted, gzipped, mail, part, withParts } from "../support/mailers";
 import { repository, utf8 } from "../support/sandbox";
 import { deletion, edit, lines, move, numbered } from "../support/text";
 import { diffOf } from "./repair/diffs";
@@ -44,6 +44,26 @@ describe("the parts of an input", () => {
         },
         "diff's line for a binary file": { patch: `${change("f")}Binary files a/p and b/p differ\n`, says: noData },
         "Mercurial's": { patch: `${change("f")}Binary file p has changed\n`, says: noData },
+        "Subversion's header for a moved file": {
+          patch: lines("Index: g", "=".repeat(67), "Index: f", "=".repeat(67)) + change("f"),
+          says: /^warning: <stdin>:1: a header with no hunk after it is left out: "Index: g"\n$/,
+        },
+        "Bazaar's for an empty one": {
+          patch: lines("=== added file 'e'", "=== modified file 'f'") + change("f"),
+          says: /^warning: <stdin>:1: a change that is only mentioned.*\n$/,
+        },
+        "a fenced block above the first file": {
+          patch: lines("In g:", "```diff", "-old", "+new", "```") + change("f"),
+          says: /^warning: <stdin>:3: a fenced block of changes.*\n$/,
+        },
+        "a bare hunk there": {
+          patch: lines("In g:", "@@", "-old", "+new", "") + change("f"),
+          says: /^warning: <stdin>:2: a hunk.*\n$/,
+        },
+        "a compressed patch that was joined on": {
+          patch: change("f") + gzipped(change("g")),
+          says: /^warning: <stdin>:7: compressed data/,
+        },
         "that line alone": {
           patch: "Binary files a/p and b/p differ\n",
           status: 128,
@@ -68,6 +88,13 @@ describe("the parts of an input", () => {
         English: { patch: between("Only in my old: Makefile", "Only in my new: READ ME"), says: both },
         German: { patch: between("Nur in my old/docs: a", "Nur in my new: z."), says: both },
         French: { patch: between("Seulement dans my old : a", "Seulement dans my new/docs : z"), says: both },
+        "of binary files": {
+          patch: between(
+            "Binärdateien my old/a und my new/a sind verschieden.",
+            "Dateien my old/z und my new/z sind verschieden.",
+          ),
+          says: both,
+        },
         "but not prose": { patch: between("Only in rare cases: it boils over", "Tested on Linux: fine"), says: /^$/ },
       },
       { before: { f: "old\n" }, after: { f: "new\n" } },
