@@ -56,7 +56,9 @@ export function* otherStrips(failed: Trial, search: (setup: TrialSetup) => Searc
     plan?.files.flatMap(({ failure, file }) => (failure?.reason === "missing" ? sourceOf(file) : [])) ?? [];
   // A file that git tracks is the one that the patch means, although a sparse checkout or the user has removed it.
   if (missing.some((path) => setup.tree.entry(path))) return [];
-  if (!parsed.error && missing.length === 0 && !(failureCount(failed) > 0 && isUnprefixed(failed))) return [];
+  const misfits = missing.length > 0 || (failureCount(failed) > 0 && isUnprefixed(failed));
+  // Of the errors in reading, another `-p` can only cure those about a file's name.
+  if (parsed.error ? !parsed.error.message.includes("filename") : !misfits) return [];
   const tried = parsed.strip ?? 1;
   // With docs/ in the tree, a missing docs/tea.txt is gone: it is not the tea.txt that one more `-p` would find.
   const hasFolder = (path: ByteString): boolean =>
