@@ -25,6 +25,14 @@ describe("large files, which are patched where they are read", () => {
         },
         status: 0,
       },
+      "files that become one line, with and without a newline, before one that doesn't": {
+        change: { a: "x".repeat(5000), b: "one line\n", c: numbered(LINES, { 7: "seven" }) },
+        status: 0,
+      },
+      "a file that is cut down to a new line and an old one": {
+        change: { a: "line 1\nnew\n" },
+        status: 0,
+      },
       "a file that is copied after it was changed": {
         patch:
           bump("a", 10, "first") +
