@@ -52,14 +52,15 @@ function isTerminal(descriptor: number): boolean {
 }
 
 /**
- * Thousands of files make hundreds of functions warm and few hot. Node 20's optimiser then spends more on the warm ones
- * than that saves, so it is told to wait four times as long. Tuned on date-fns 2.0.0 to 2.30.0.
+ * Thousands of files make hundreds of functions warm and few hot. Node 20's optimiser would compile each again inside
+ * every caller, and be done too late, so it is told to compile each alone and early. And since a plan keeps much of what
+ * it allocates, a larger young generation would only cost memory. Tuned on date-fns 2.0.0 to 2.30.0.
  */
 function tuneCompiler(fileCount: number): void {
   if (fileCount < MANY_FILES || !process.versions.node.startsWith("20.")) return;
   // Once a flag has changed, Node's own modules lose their compiled code. The journal is about to need this one.
   crc32("");
-  setFlagsFromString("--interrupt-budget=270000");
+  setFlagsFromString("--no-turbo-inlining --interrupt-budget=15000 --semi-space-growth-factor=1");
 }
 
 export async function main(): Promise<void> {
