@@ -4,6 +4,7 @@ import { NO_CHECKS, ruleFor, type WhitespaceRule } from "../hunk/whitespace/rule
 import { type FilePatch, pathOf } from "../patch/model";
 import { reverseFile } from "../patch/reverse";
 import { b, type ByteString, fromText, toEscapedText } from "../base/bytes";
+import { CR } from "../base/lines";
 import { joinPath } from "../base/paths";
 import { withSlashes } from "../base/platform";
 import type { ParseOptions } from "../patch/parse";
@@ -56,6 +57,11 @@ export function movedFile(file: FilePatch, moves: readonly Move[] = []): FilePat
   return { ...file, oldPath, newPath, move: oldPath === newPath ? undefined : file.move };
 }
 
+/** With no errors to look for, only a CR can matter, and one search of the bytes is quicker than a look at each line. */
+function mayHaveCr({ hunks }: FilePatch): boolean {
+  return hunks.some(({ lines }) => lines.slice(0, lines.count).includes(CR));
+}
+
 /** Moves, reverses, filters and checks whitespace. The result is in the input's order. */
 export async function select(
   files: readonly FilePatch[],
@@ -75,7 +81,8 @@ export async function select(
     let rule = NO_CHECKS;
     if (!reasonToSkip(path, options)) rule = ruleFor(await repo.whitespaceAttribute(path), options.whitespaceRule);
     if ((file.newMode || file.oldMode) === SYMLINK) rule = { ...rule, incompleteLine: false };
-    const whitespace = checkWhitespace(file, rule, scope);
+    const isClear = scope === "nothing" && !mayHaveCr(file);
+    const whitespace = isClear ? { errors: [], expectsCrlf: false } : checkWhitespace(file, rule, scope);
     if (whitespace.expectsCrlf) rule = { ...rule, crAtEol: true };
     selected.push({ file, skipped: reasonToSkip(pathOf(file), options), rule, whitespace });
   }
