@@ -20,8 +20,8 @@ export class IndexFile implements Records {
   readonly count: number;
   private readonly view: DataView;
   private readonly starts: Uint32Array;
-  /** Version 4 stores each path as a change to the one before. */
-  private readonly expandedPaths: ByteString[] | undefined;
+  /** Those that have been asked for. Version 4 stores each as a change to the one before, so there it has all. */
+  private readonly paths: (ByteString | undefined)[] = [];
   private end = HEADER_SIZE;
 
   /** Throws a `RangeError` if the bytes are not an index. */
@@ -37,15 +37,14 @@ export class IndexFile implements Records {
     this.count = this.view.getUint32(8);
     if (this.count * STAT_SIZE > bytes.length) throw new RangeError("too many entries");
     this.starts = new Uint32Array(this.count);
-    this.expandedPaths = this.version === 4 ? [] : undefined;
     for (let position = 0; position < this.count; position++) {
       const start = (this.starts[position] = this.end);
       const flags = this.view.getUint16(start + STAT_SIZE + idSize);
       // Nearly every entry is of this kind, and a short run is over before calls to methods become cheap.
-      if (!this.expandedPaths && !(flags & EXTENDED) && (flags & NAME_LENGTH) < NAME_LENGTH) {
+      if (this.version < 4 && !(flags & EXTENDED) && (flags & NAME_LENGTH) < NAME_LENGTH) {
         this.end = start + ((STAT_SIZE + idSize + 2 + (flags & NAME_LENGTH) + 8) & ~7);
-      } else if (this.expandedPaths) {
-        this.expandPath(this.nameStart(start), this.expandedPaths);
+      } else if (this.version === 4) {
+        this.paths.push(this.expandPath(this.nameStart(start), this.paths.at(-1) ?? ""));
       } else {
         this.end = start + ((this.nameEnd(start, this.nameStart(start)) - start + 8) & ~7);
       }
@@ -64,9 +63,9 @@ export class IndexFile implements Records {
   }
 
   pathAt(position: number): ByteString {
-    if (this.expandedPaths) return this.expandedPaths[position];
-    const name = this.nameStart(this.starts[position]);
-    return this.bytes.toString("latin1", name, this.nameEnd(this.starts[position], name));
+    const start = this.starts[position];
+    const name = this.nameStart(start);
+    return (this.paths[position] ??= this.bytes.toString("latin1", name, this.nameEnd(start, name)));
   }
 
   recordAt(position: number): IndexRecord {
@@ -105,13 +104,12 @@ export class IndexFile implements Records {
   }
 
   /** A number of bytes to drop from the end of the previous path, then the bytes to put there. */
-  private expandPath(from: number, paths: ByteString[]): void {
+  private expandPath(from: number, previous: ByteString): ByteString {
     let at = from;
     let drop = this.bytes[at] & 0x7f;
     while (this.bytes[at++] & 0x80) drop = (drop + 1) * 128 + (this.bytes[at] & 0x7f);
-    const previous = paths.at(-1) ?? "";
     this.end = this.bytes.indexOf(0, at) + 1;
-    paths.push(b`${previous.slice(0, previous.length - drop)}${this.bytes.toString("latin1", at, this.end - 1)}`);
+    return b`${previous.slice(0, previous.length - drop)}${this.bytes.toString("latin1", at, this.end - 1)}`;
   }
 }
 
