@@ -4,7 +4,7 @@
  *
  *   <kind>.js          the modules that such runs call, as V8's coverage of them shows
  *   <kind>.js.cache    V8's code for the functions that they call
- *   rest-<hash>.js     all other modules, and a cache of their top level
+ *   rest-<hash>.js     all other modules, and a cache of their top level and of any function that those runs call
  */
 import { isAscii } from "node:buffer";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -41,7 +41,7 @@ function writePart(name: string, source: string): void {
 function calledModules(kind: Kind): Set<string> {
   const headings = [...readFileSync(join(FOLDER, `${kind}.js`), "latin1").matchAll(/^\/\/ (\S+)$/gm)];
   const modules = inScratchFolder((folder) => {
-    warmUp(kind, { env: { NODE_V8_COVERAGE: folder } });
+    warmUp(kind, { coverage: folder });
     return readdirSync(folder)
       .flatMap(
         (name) =>

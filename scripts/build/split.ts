@@ -49,13 +49,16 @@ function standInFor(name: string, target: string, importer: string): StandIn | u
       : undefined;
 }
 
-/** For each module of the rest that the first part imports from, the stand-ins that it needs. Adds to `first`. */
-function findStandIns(first: Set<string>): Map<string, Map<string, StandIn>> {
+/**
+ * For each module of the rest that the first part imports from, the stand-ins that it needs. Adds to `first` what that
+ * leads to: a `called` module that only the rest imports stays in the rest.
+ */
+function findStandIns(first: Set<string>, called: Set<string>): Map<string, Map<string, StandIn>> {
   const standIns = new Map<string, Map<string, StandIn>>();
   for (const importer of first) {
     for (const [target, names] of importsOf(importer)) {
       for (const name of names) {
-        const kind = standInFor(name, target, importer);
+        const kind = !called.has(target) && standInFor(name, target, importer);
         if (kind) standIns.set(target, (standIns.get(target) ?? new Map<string, StandIn>()).set(name, kind));
         else first.add(target);
       }
@@ -65,9 +68,9 @@ function findStandIns(first: Set<string>): Map<string, Map<string, StandIn>> {
   return standIns;
 }
 
-function splitting(called: Iterable<string>): Plugin {
-  const first = new Set([ENTRY, ...called]);
-  const standIns = findStandIns(first);
+function splitting(called: Set<string>): Plugin {
+  const first = new Set([ENTRY]);
+  const standIns = findStandIns(first, called);
   const keys = [...standIns].flatMap(([path, names]) => [...names.keys()].map((name) => `${path} ${name}`));
   const standIn = (path: string, [name, kind]: [string, StandIn]): string => {
     const real = `rest()[${keys.indexOf(`${path} ${name}`)}]`;
@@ -115,7 +118,7 @@ function withoutImports(code: string): string {
  * to load the other by `restName`, which changes with the code, so that a run never mixes the parts of two builds.
  */
 export async function splitCommand(
-  called: Iterable<string>,
+  called: Set<string>,
   options: BuildOptions,
 ): Promise<{ first: string; rest: string; restName: string }> {
   const { outputFiles } = await build({

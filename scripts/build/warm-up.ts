@@ -21,6 +21,9 @@ const RUNS = {
   plain: ["edit.patch", "mail.patch"],
 };
 
+/** A hook mostly has nothing to do, so only the modules of that run come first. It is the second of its kind. */
+const IDLE_TURN = 1;
+
 export type Kind = keyof typeof RUNS;
 export const KINDS = Object.keys(RUNS) as Kind[];
 
@@ -55,8 +58,8 @@ function inputs(id: string): Record<string, string> {
   };
 }
 
-/** `preload` is a script that each run starts with. */
-export function warmUp(kind: Kind, { env = {}, preload = "" }: { env?: NodeJS.ProcessEnv; preload?: string }): void {
+/** `coverage` is a folder for V8's record of what is to come first. `preload` is a script that each run starts with. */
+export function warmUp(kind: Kind, { coverage, preload = "" }: { coverage?: string; preload?: string }): void {
   inScratchFolder((cwd) => {
     const isolated = { PATH: process.env.PATH, GIT_CONFIG_NOSYSTEM: "1", GIT_CONFIG_GLOBAL: "/dev/null" };
     const run = (program: string, args: string[], more = {}): string =>
@@ -74,6 +77,7 @@ export function warmUp(kind: Kind, { env = {}, preload = "" }: { env?: NodeJS.Pr
     const command = ["--require", "./preload.cjs", resolve("bin/git-tsapply")];
     for (const [turn, line] of RUNS[kind].entries()) {
       if (line.includes("--index")) run("git", ["update-index", "-q", "--refresh"]);
+      const env = { NODE_V8_COVERAGE: kind !== "sync" || turn === IDLE_TURN ? coverage : undefined };
       // Without GIT_ATTR_NOSYSTEM git is asked about the repository, and with it not. The runs take turns.
       run(process.execPath, [...command, ...line.split(" ")], { ...env, GIT_ATTR_NOSYSTEM: `${turn % 2}` });
     }
