@@ -16,7 +16,7 @@
 import { mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { inScratchFolder, reportFailure, runScript } from "../process";
+import { inScratchFolder, output, reportFailure, runScript } from "../process";
 import { checkoutState, stateDifferences } from "../replay/checkout-state";
 import { type ComparedRow, comparedRows, type Row, tenfoldRows } from "./rows";
 import { type Sample, Stage } from "./stage";
@@ -163,6 +163,8 @@ runScript(() => {
   if (!(runs >= 1 && seconds >= 0 && scale > 0)) throw new Error("--runs, --seconds and --scale take positive numbers");
   const settings: Settings = { ...values, runs, seconds, scale };
   const columns = [...COMPARED_COLUMNS, ...(values.against ? AGAINST_COLUMNS : [])];
+  const versionOf = (program: string): string => output(".", [program, "--version"]).toString().split("\n")[0];
+  console.log(`${["git", "patch"].map(versionOf).join(", ")}, Node ${versionOf("node")}\n`);
   if (values.tenfold) printTable(TENFOLD_COLUMNS, tenfoldRows, positionals, (row) => grow(row, settings));
   else printTable(columns, comparedRows, positionals, (row) => compare(row, settings));
 });
