@@ -1,3 +1,13 @@
+/*
+ * base/ has the small things that every other folder uses, and imports none of them:
+ *
+ *   bytes.ts, lines.ts           text as bytes, and a buffer as lines
+ *   paths.ts, platform.ts        paths, and the rules for them that differ between systems
+ *   mode.ts, object-id.ts        git's file modes and ids
+ *   glob.ts, quote.ts            git's wildcards and quoted names
+ *   errors.ts, limits.ts         what ends a run
+ *   visible.ts, option-spec.ts   a line as a hint shows it, and a flag as the command describes it
+ */
 import { isUtf8 as isUtf8Buffer } from "node:buffer";
 
 declare const ONE_BYTE_EACH: unique symbol;
