@@ -45,12 +45,16 @@ export const doubleIndents = (patch: string): string =>
 
 /** As a mailer does it: at the last space that fits, which is lost. A longer word stays whole. */
 export function wrapWords(patch: string, width: number): string {
-  const wrap = (line: string): string => {
-    if (line.length <= width) return line;
-    const before = line.lastIndexOf(" ", width);
-    const at = before > 0 && /[^ \t]/.test(line.slice(1, before)) ? before : line.indexOf(" ", width);
-    const rest = line.slice(at).replace(/^ +/, "");
-    return at < 0 || /^\r?$/.test(rest) ? line : `${line.slice(0, at).replace(/ +$/, "")}\n${wrap(rest)}`;
+  const wrap = (whole: string): string => {
+    let [done, line] = ["", whole];
+    while (line.length > width) {
+      const before = line.lastIndexOf(" ", width);
+      const at = before > 0 && /[^ \t]/.test(line.slice(1, before)) ? before : line.indexOf(" ", width);
+      const rest = line.slice(at).replace(/^ +/, "");
+      if (at < 0 || /^\r?$/.test(rest)) break;
+      [done, line] = [`${done}${line.slice(0, at).replace(/ +$/, "")}\n`, rest];
+    }
+    return done + line;
   };
   return eachLine(patch, wrap);
 }
