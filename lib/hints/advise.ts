@@ -2,7 +2,8 @@
  * Every `hint:` is made in this folder, as a value. For a patch that failed, the advisers below are asked in turn. To add
  * a hint, write an `Adviser` in a file of its own and put it in one of the two lists. An adviser names an option only
  * after a trial with it has succeeded, on the files that the patch means: see `Failure.appliesWith`. Hints that need no
- * trial are in standing-hints.ts.
+ * trial are in standing-hints.ts. The advisers in cures/ each try one family of options: another place (other-place.ts,
+ * relocate.ts, moved.ts), other rules for fitting (fitting.ts, whitespace.ts), `--exclude` (leave-out.ts) or a merge.
  */
 import { Fatal } from "../base/errors";
 import { type Trial, type TrialSetup, vary } from "../plan/trial";

@@ -36,6 +36,9 @@ export async function causeOf(result: FileResult, setup: TrialSetup): Promise<Ca
     const text = b`${path} is in the index, but not in the work tree. 'git restore' brings it back.`;
     return { hints: [{ code: "deleted-file", text }] };
   }
+  const move = setup.plan.moves?.find(({ to }) => `${path}/`.startsWith(`${to}/`));
+  if (result.failure?.reason === "missing" && move)
+    return { hints: [{ code: "moved", text: b`--moved says that ${move.from} is now ${move.to}. Check that name.` }] };
   const folder = result.failure?.reason === "missing" && setup.plan.workTree && packageOf(path)?.folder;
   if (folder && isAbsent(setup.tree.probe(folder)))
     return { hints: [{ code: "not-installed", text: b`There is no ${folder}: that package is not installed here.` }] };

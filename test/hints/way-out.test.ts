@@ -75,6 +75,11 @@ describe("hints for a patch that stays refused", () => {
           patch: patch + at("src/g"),
           says: /hint: src\/g may have moved: its changes fit lib\/g\. If so, give --moved src\/g=lib\/g\.\n$/,
         },
+        "--moved names a file that is not there": {
+          patch,
+          args: ["--moved", "f=typo"],
+          says: /^error: .*\nhint: --moved says that f is now typo\. Check that name\.\n$/,
+        },
         "no file is there, and so nothing is to be excluded": { patch: at("g") + at("h"), says: /^(error: .*\n)+$/ },
         "a binary change alone": {
           before: { logo: "\0" },

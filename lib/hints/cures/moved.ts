@@ -60,7 +60,7 @@ async function placesOf(file: FilePatch, failure: Failure): Promise<{ paths: Byt
   const tryAmong = async (paths: Iterable<ByteString>, isLikely: (path: ByteString) => boolean): Promise<void> => {
     let tried = 0;
     for (const path of paths) {
-      if (own.has(path) || failure.areTwoFiles(from, path) || !isLikely(path)) continue;
+      if (path === from || own.has(path) || failure.areTwoFiles(from, path) || !isLikely(path)) continue;
       const fits = (await failure.fitAt(file, path)) === "fits";
       found[fits ? "fits" : await failure.fitAt(file, path, "merge")].push(path);
       if (++tried === PLACES_TRIED) return;
