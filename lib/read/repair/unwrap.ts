@@ -4,6 +4,8 @@ import { parseHunkHeader } from "../../patch/text-hunk";
 import { type PatchText, rewrite } from "../decode/decode";
 import { FENCE, isForeign, isHunkHeader, kindOf, MARGIN, opensDiff, prefixOfDiff, WINDOW } from "../line-kinds";
 
+/** A quick look, which spares most texts the search for their openings. */
+const MAY_OPEN = /^[> \t\xc2\xa0]+(?:diff --git |--- |\*\*\* |@@)/m;
 const EVERY_MARGIN = new RegExp(`(?<=^|\n)${MARGIN.source.slice(1)}`, "g");
 
 /** The start of a file's patch, or of a fenced block that goes on with its hunks. */
@@ -80,6 +82,7 @@ export function withoutMargins(lines: Lines, strip: (line: ByteString, at: numbe
 
 /** Takes a patch out of a mail reply or of indented blocks. A reply's own lines may come between the patch's. */
 export function unwrap(bytes: Buffer): PatchText | undefined {
+  if (!MAY_OPEN.test(bytes.toString("latin1"))) return undefined;
   const lines = Lines.of(bytes);
   const openings = findOpenings(lines);
   const wrapped = [...openings.values()].find(({ margin }) => margin !== "");
