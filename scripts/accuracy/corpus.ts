@@ -17,11 +17,15 @@ const words = (text: string): string[] => text.trim().split(/\s+/);
 
 const TUNING_DEBIAN = words(`
   cron rsync less dash procps libxml2 busybox jq shadow libcommons-compress-java wget mutt python-tornado jinja2
-  dropbear logrotate tiff pam net-tools`);
+  dropbear logrotate tiff pam net-tools tar nano lighttpd libarchive tcpdump ruby-nokogiri fail2ban supervisor lynx
+  libssh2 cups-filters sudo`);
 
-/** "Probably applied" was tuned on their queues. The judge and the check were not tuned on them. */
+const TUNING_QUEUES = words(`
+  openssh exim4 cyrus-sasl2 ppp mdadm net-snmp postfix parted nfs-utils openvpn lvm2 curl openldap gnupg2 zsh`);
+
 const HELD_OUT_DEBIAN = words(`
-  tar nano lighttpd libarchive tcpdump ruby-nokogiri fail2ban supervisor lynx libssh2 cups-filters sudo`);
+  screen cpio w3m libgcrypt20 openjpeg2 python-urllib3 ruby-rack apache2 fetchmail libsndfile unbound twisted
+  cups dovecot krb5 proftpd-dfsg squid avahi bluez expat libgd2 ncurses patch wpa xfsprogs pillow graphviz`);
 
 export const CORPORA: Record<string, Corpus | undefined> = {
   tuning: {
@@ -29,17 +33,17 @@ export const CORPORA: Record<string, Corpus | undefined> = {
       express@4.16.0 qs@6.9.0 ws@8.5.0 node-gyp@8.0.0 nan@2.14.0 resolve@1.15.0 commander@8.0.0
       cordova-android@9.0.0 eslint-plugin-react@7.28.0 bulma@0.7.0 ajv@8.6.0 react-native-webview@11.17.0
       koa@2.7.0 tape@5.0.0 node-addon-api@3.0.0 object-inspect@1.9.0 mocha@9.0.0 fastify@4.10.0 js-yaml@3.10.0
-      react-native-svg@13.0.0 @openzeppelin/contracts@4.4.0 postcss@8.4.10`),
+      react-native-svg@13.0.0 @openzeppelin/contracts@4.4.0 postcss@8.4.10 yargs@16.0.0 undici@5.10.0 pino@8.0.0
+      nodemailer@6.6.0 sharp@0.30.0 handlebars@4.5.0 react-native-screens@3.15.0 knex@2.0.0 joi@17.4.0`),
     debian: TUNING_DEBIAN,
-    queues: [...TUNING_DEBIAN, ...HELD_OUT_DEBIAN],
+    queues: [...TUNING_DEBIAN, ...TUNING_QUEUES],
   },
   "held-out": {
     npm: words(`
-      yargs@16.0.0 undici@5.10.0 pino@8.0.0 nodemailer@6.6.0 sharp@0.30.0 handlebars@4.5.0
-      react-native-screens@3.15.0 knex@2.0.0 joi@17.4.0`),
+      axios@0.19.0 mysql2@2.1.0 marked@4.0.0 winston@3.3.0 react-native-maps@1.0.0 bcrypt@3.0.0 svgo@2.3.0
+      hapi@17.5.0 cordova-ios@5.0.0`),
     debian: HELD_OUT_DEBIAN,
-    queues: words(`
-      openssh exim4 cyrus-sasl2 ppp mdadm net-snmp postfix parted nfs-utils openvpn lvm2 curl openldap gnupg2 zsh`),
+    queues: HELD_OUT_DEBIAN,
   },
 };
 
