@@ -18,6 +18,8 @@ import type { Hint } from "./hint";
 
 /** The share of the patch's new runs that the tree must have. Tuned on 161 stops of Debian's queues. */
 const LEAST_SHARE = 0.62;
+/** One run, such as `main ( )`, is easily there by chance. */
+const FEWEST_RUNS = 2;
 const HUNKS_SHOWN = 3;
 const LINES_SHOWN = 6;
 /** Only the start of a longer line is compared. */
@@ -89,7 +91,7 @@ export function probablyApplied(plan: Plan | undefined, tree: Snapshot): Hint[] 
   if (!plan?.files.some(isUnfinished)) return [];
   const files = plan.files.map((result) => compare(result, tree));
   const sum = (key: "total" | "found"): number => files.reduce((total, file) => total + file[key], 0);
-  if (sum("found") === 0 || sum("found") < sum("total") * LEAST_SHARE) return [];
+  if (sum("found") < FEWEST_RUNS || sum("found") < sum("total") * LEAST_SHARE) return [];
   const lines = [
     b`The patch is probably ${plan.files[0].declared.reversed ? "undone" : "applied"} already, in another form.`,
     ...files.flatMap(({ shown }) => shown).slice(0, HUNKS_SHOWN),

@@ -59,6 +59,13 @@ describe('"probably applied"', () => {
     assert.equal(status, 1);
   });
 
+  it("is not said of one short line whose words are part of another", async () => {
+    const box = sandbox().write({ f: lines("def main():", "    fill(1)", "    pour(1)") });
+    const call = edit("f", "@@ -2,3 +2,4 @@", "     fill(1)", "     pour(1)", " ", "+main()");
+    const { status, stderr } = await run(box, call);
+    assert.deepEqual([status, stderr.includes("probably")], [1, false]);
+  });
+
   it("is not said of another change at that place, nor of the markers that this leaves", async () => {
     const box = having("if (name == NULL)", "\treturn no_name();");
     for (let round = 0; round < 2; round++) {
