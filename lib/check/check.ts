@@ -11,8 +11,8 @@
 import type { Hunk } from "../patch/model";
 import { type Edit, editsOf, type Reading } from "./edits";
 import { locate, type Spot } from "./place";
-import { findRepeat } from "./repeats";
-import { Text } from "./text";
+import { findRepeat, isMeant } from "./repeats";
+import { haveOneShape, Text } from "./text";
 
 /** Lines count from 1. */
 export type Fault =
@@ -29,6 +29,8 @@ export type Fault =
 
 /** How far from its stated place a removed line is looked for, if the hunk has no context to say where it was. */
 const BARE_REACH = 50;
+/** More lines than this are seldom the same in two records by chance. */
+const FEW_LINES = 2;
 
 function findStray(before: Text, after: Text, edits: readonly Edit[]): number | undefined {
   /** For each line that the patch changes, the least and the most by which its number of copies may have grown. */
@@ -58,29 +60,32 @@ function findStray(before: Text, after: Text, edits: readonly Edit[]): number | 
   return undefined;
 }
 
-/** Whether one line could be the other with a value changed: they start alike for half of the shorter one. */
-function startAlike(one: string, other: string): boolean {
+/** Whether one line could be the other with a name or a value changed: they start and end alike for half their length. */
+function areAlike(one: string, other: string): boolean {
   const [first, second] = [one.trim(), other.trim()];
-  const half = Math.ceil(Math.min(first.length, second.length) / 2);
-  return half > 2 && first.startsWith(second.slice(0, half));
+  const length = Math.min(first.length, second.length);
+  let [start, end] = [0, 0];
+  while (start < length && first[start] === second[start]) start++;
+  while (end < length && first.at(-1 - end) === second.at(-1 - end)) end++;
+  return length > 1 && (start + end) * 4 >= first.length + second.length;
 }
 
 /**
  * Two kinds of edit look made in a file that they were never made in. A removal without context does so once its line
- * has been edited. A change of one value does so in a sibling record that has that value and another name.
+ * has been edited. A change of a few values does so in a sibling record that has those values and another name.
  */
 function findLookalike(text: Text, edit: Edit, { start }: Spot): number | undefined {
   const patchLine = (index: number): string => edit.hunk.lines.string(index).slice(1);
   if (edit.added.length + edit.above.length + edit.below.length === 0) {
-    const near = Array.from({ length: 2 * BARE_REACH + 1 }, (_, step) => start - BARE_REACH + step);
-    const removed = patchLine(edit.index);
-    const alike = near.filter((line) => line >= 0 && startAlike(removed, text.lines.string(line)));
-    return alike.sort((one, other) => Math.abs(one - start) - Math.abs(other - start)).at(0);
+    const near = Array.from({ length: 2 * BARE_REACH }, (_, step) => start + (step % 2 ? -(step + 1) : step) / 2);
+    const removed = edit.removed.slice(0, FEW_LINES).map((_, step) => patchLine(edit.index + step));
+    return near.find((line) => line >= 0 && removed.some((each) => areAlike(each, text.lines.string(line))));
   }
-  if (edit.added.length !== 1 || edit.removed.length !== 1) return undefined;
+  if (edit.added.length === 0 || edit.added.length > FEW_LINES) return undefined;
   const renamed = edit.above.find(({ id, gap, index }) => {
     const line = start - gap - 1;
-    return line >= 0 && text.ids[line] !== id && startAlike(patchLine(index), text.lines.string(line));
+    if (line < 0 || text.ids[line] === id || !haveOneShape(patchLine(index), text.lines.string(line))) return false;
+    return text.parentOf(start) >= 0 && text.parentOf(start) <= line;
   });
   return renamed && start - renamed.gap - 1;
 }
@@ -99,6 +104,8 @@ export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, 
   const faults: Fault[] = stray === undefined ? [] : [{ kind: "stray", line: stray + 1 }];
 
   let drift = 0;
+  /** The old file's lines above the last hunk that is just where it says. */
+  let unmovedLines = 0;
   const taken = new Set<number>();
   const faultOf = (edit: Edit): Fault | undefined => {
     const { hunk, stated, added, removed } = edit;
@@ -110,6 +117,7 @@ export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, 
       return { kind: "misplaced", hunk, line: rival + 1 - growth, at: spot.start + 1 };
     }
     drift = spot.start - stated;
+    if (drift === 0 && spot.isWhole && hunk.header === undefined) unmovedLines = hunk.oldStart + hunk.leading;
     taken.add(spot.start).add(spot.end);
     const line = wasMade ? findRepeat(before, after, spot) : findLookalike(after, edit, spot);
     return line === undefined ? undefined : { kind: wasMade ? "repeated" : "unproven", hunk, line: line + 1 };
@@ -119,5 +127,5 @@ export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, 
     if (fault && last?.hunk !== fault.hunk) faults.push(fault);
     else if (fault && last?.kind === "unproven") faults[faults.length - 1] = fault;
   }
-  return faults;
+  return faults.filter((fault) => fault.kind !== "repeated" || !isMeant(before, fault.line - 1, unmovedLines));
 }

@@ -10,7 +10,7 @@
  *      "retries": 3                 (2 votes)              (1 vote)
  */
 import type { ContextLine, Edit } from "./edits";
-import { BLANK, firstFrom, type Text } from "./text";
+import { BLANK, firstFrom, haveOneShape, type Text } from "./text";
 
 /** So many other lines may have come in between an edit and a line of its context. Tuned on the accuracy sets. */
 const SLACK = 3;
@@ -103,6 +103,7 @@ function isInSibling(text: Text, { above, hunk }: Edit, { start, isWhole }: Spot
   if (!opener || text.hasBetween(parent - SLACK, start, opener.id)) return false;
   const [own, found] = [hunk.lines.string(opener.index), text.lines.string(parent)];
   const [name, other] = [nameIn(own), nameIn(found)];
+  if (name === undefined && other === undefined) return haveOneShape(own.slice(1), found);
   // One first word, such as "def" or "int", shows that both lines are definitions.
   const isSameKind = /\w+ /.exec(own)?.[0] === /\w+ /.exec(found)?.[0];
   return name !== undefined && other !== undefined && name !== other && isSameKind;
@@ -151,7 +152,7 @@ export function locate(
   if (!spot) return {};
   const isRival = (other: Spot, isOld: boolean): boolean => {
     const isUnmade = isOld && other.isWhole && holds(text, edit, edit.removed, other);
-    if (other.start <= spot.end + SLACK && spot.start <= other.end + SLACK)
+    if (other.start <= spot.end + SLACK && spot.start <= other.end + SLACK && other.votes <= spot.votes + 1)
       return isUnmade && !spot.isWhole && edit.removed.length > 0;
     if (other.votes !== spot.votes) return other.votes > spot.votes && other.isEnclosed;
     return spot.isWhole ? isUnmade && distance(other) * 2 < distance(spot) : other.isEnclosed;

@@ -31,8 +31,17 @@ export function findRepeat(before: Text, after: Text, { start, end }: Spot): num
     if (other >= start && other < end) continue;
     known++;
     if (after.parentOf(line) !== after.parentOf(other)) continue;
+    if (after.opensDefinition(line)) return had[0];
     const run = [...after.ids.subarray(line, Math.min(end, line + LONG_RUN))];
     repeats.push({ old: had[0], isLongRun: run.length === LONG_RUN && after.has(other, run) });
   }
   return repeats.find(({ isLongRun }) => isLongRun || known * 2 >= distinctive)?.old;
+}
+
+/**
+ * Whether the patch's author most likely saw the line that the patch repeats, and meant it. Statements are often made
+ * twice, unlike settings. And nothing has been put in since among the first `unmovedLines`, or hunks would have moved.
+ */
+export function isMeant(before: Text, line: number, unmovedLines: number): boolean {
+  return line < unmovedLines && /^[ \t].*[(;]/.test(before.lines.string(line));
 }

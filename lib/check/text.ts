@@ -7,6 +7,8 @@ const HEADING_LENGTH = 40;
 /** Only so many lines of a function are searched, which bounds the work for each hunk. */
 const LONGEST_BODY = 1000;
 
+const OPEN_BRACKET = 0x5b;
+
 export const BLANK = 0;
 
 /** Equal lines get equal ids. Line ends and a byte-order mark never count, and other white space only if `isStrict`. */
@@ -27,6 +29,12 @@ export function headingIdOf(bytes: Buffer, start: number, end: number): number {
 /** diff's own rule for a line that opens a function: it starts with a letter, `_` or `$`. */
 export function opensFunction(firstByte: number): boolean {
   return ((firstByte | 0x20) >= 0x61 && (firstByte | 0x20) <= 0x7a) || firstByte === 0x5f || firstByte === 0x24;
+}
+
+/** Whether two lines differ in nothing but their words, as `[alpha]` and `[beta]` do. */
+export function haveOneShape(one: string, other: string): boolean {
+  const [first, second] = [one, other].map((line) => line.trim().replace(/[\w\x80-\xff.-]+/g, "w"));
+  return first === second && /[^w ]/.test(first);
 }
 
 /** The index of the first element that is not below `value`. */
@@ -91,11 +99,21 @@ export class Text {
     return this.lines.slice(heading + 1, Math.min(lines.at(next) ?? this.ids.length, heading + LONGEST_BODY));
   }
 
+  /** Whether a line at the margin has a name and a bracket, and the next one goes on with its body. */
+  opensDefinition(line: number): boolean {
+    return (
+      /^[A-Za-z_$][^(]*\w\(.*[):{]\s*$/.test(this.lines.string(line)) && /^[ \t{]/.test(this.lines.string(line + 1))
+    );
+  }
+
   isOneWord(line: number): boolean {
     return /^\w+\W*$/.test(this.lines.string(line));
   }
 
-  /** The nearest line above that is indented less, which in most languages opens the line's block; -1 at the margin. */
+  /**
+   * The line that opens a line's block, or -1. In most languages that is the nearest line above that is indented less.
+   * A `[section]` opens a block without any indentation.
+   */
   parentOf(line: number): number {
     if (this.parents) return this.parents[line];
     const { bytes, starts, count } = this.lines;
@@ -105,7 +123,8 @@ export class Text {
       let indent = 0;
       while (bytes[starts[each] + indent] === SPACE || bytes[starts[each] + indent] === TAB) indent++;
       if (this.lines.isBlank(each)) continue;
-      while ((open.at(-1)?.indent ?? -1) >= indent) open.pop();
+      if (bytes[starts[each]] === OPEN_BRACKET && /^\[.+\]\s*$/.test(this.lines.string(each))) indent = -1;
+      while ((open.at(-1)?.indent ?? -Infinity) >= indent) open.pop();
       this.parents[each] = open.at(-1)?.line ?? -1;
       open.push({ line: each, indent });
     }

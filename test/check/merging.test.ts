@@ -54,6 +54,66 @@ describe("a function that upstream has elsewhere", () => {
   }
 });
 
+describe("lines that a patch adds again", () => {
+  const adding = (line: number, above: string, added: string[], below: string) =>
+    edit(
+      "f",
+      `@@ -${line},2 +${line},${added.length + 2} @@`,
+      ` ${above}`,
+      ...added.map((text) => `+${text}`),
+      ` ${below}`,
+    );
+  const body = ["int f(void)", "{", "\tunlock(mutex);", "\tfirst();", "\tsecond();", "}"];
+  const statement = adding(4, body[3], [body[2]], body[4]);
+  cases(
+    {
+      "are warned of if they define a function that has another body": {
+        before: { f: numbered(9) + lines("def clean(path):", "    return realpath(path)") },
+        patch: adding(2, "line 2", ["def clean(path):", "    check(path)", "    return normpath(path)"], "line 3"),
+        says: /^warning: hunk #1 of f adds lines that the file already has at line 10/,
+      },
+      "are no doubt in another section": {
+        before: { f: lines("[a]", "timeout = 30", "[b]", "port = 1", "host = b") },
+        patch: adding(4, "port = 1", ["timeout = 30"], "host = b"),
+      },
+      "nor as a statement that the author saw": { before: { f: lines(...body) }, patch: statement },
+      "but are if that statement may have come since": {
+        before: { f: lines(...body) },
+        patch: statement.replace("-4,2 +4", "-3,2 +3"),
+        says: /^warning: hunk #1 of f adds lines that the file already has at line 3/,
+      },
+    },
+    { args: ["--merge", "--check"], status: 0, says: /^$/ },
+  );
+});
+
+describe("a patch for one record, beside a sibling", () => {
+  const formats: Record<string, (name: string, value: number) => string[]> = {
+    YAML: (name, value) => [`- name: ${name}`, "  cache: true", `  soft: ${value}`, `  hard: ${value}`, "  tries: 3"],
+    XML: (name, value) => ["<dependency>", `  <id>${name}</id>`, `  <version>${value}</version>`, "</dependency>"],
+    INI: (name, value) => [`[${name}]`, "enabled = true", `port = ${value}`, "mode = normal", ""],
+    JSON: (name, value) => [`  "${name}": {`, '    "dev": true,', `    "version": ${value},`, '    "x": 1', "  },"],
+  };
+  for (const [format, record] of Object.entries(formats)) {
+    const file = (...records: string[][]) => numbered(4) + lines(...records.flat(), "# a", "# b", "# c");
+    const trees = {
+      "has the new value, and the record a third": file(record("beta", 60), record("alpha", 45)),
+      "has the new value, and the record is gone": file(record("beta", 60)),
+      "has the old value, and the record is gone": file(record("beta", 30)),
+    };
+    for (const [title, f] of Object.entries(trees)) {
+      it(`stops or warns in ${format}, if the sibling ${title}`, async () => {
+        const box = sandbox().write({ "a/f": file(record("alpha", 30)), "b/f": file(record("alpha", 60)), f });
+        const { status, stderr } = await run(box, box.run("diff", ["-u", "a/f", "b/f"]).stdout, ["--merge"]);
+        assert.match(
+          stderr,
+          status === 0 ? /^warning: hunk #1 of f is taken for applied/ : /with conflicts|Hunk #1 of f/,
+        );
+      });
+    }
+  }
+});
+
 describe("a patch that only looks applied", () => {
   const record = (name: string, timeout: number) => [
     "  {",
@@ -91,6 +151,12 @@ describe("a patch that only looks applied", () => {
       "since the line that it removes, without context, was edited": {
         before: { f: lines("name = tea", "debug_level = 2", "cups = 2") },
         patch: bare,
+        args: ["--skip-applied", "--unidiff-zero"],
+        says: /^warning: hunk #1 of f is taken for applied, but line 2 is like/,
+      },
+      "also if it was edited at its start, and is not the hunk's first line": {
+        before: { f: lines("'use strict';", "const cache = new Map();") },
+        patch: edit("f", "@@ -2,2 +1,0 @@", "-// Never emptied.", "-var cache = new Map();"),
         args: ["--skip-applied", "--unidiff-zero"],
         says: /^warning: hunk #1 of f is taken for applied, but line 2 is like/,
       },
