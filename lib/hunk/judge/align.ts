@@ -14,22 +14,19 @@ const EXTRA_LINE_COST = 0.2;
 const MISSING_COST = 0.3;
 /** Code is copied in blocks, so many changed lines prove little more than a few. */
 const MOST_CHANGED_WEIGHT = 14;
-/** But each long one that the file has nowhere else earns a bit, up to so many. */
-const MOST_UNIQUE_LINES = 10;
 /** What an edited line counts for. Less if the hunk adds it, since new code tends to be like the code beside it. */
 const EDITED_LINE = 0.7;
 const EDITED_ADDITION = 0.3;
 /** Lines that share less of their words than this are unrelated. */
 export const ALIKE = 0.5;
 /** A stretch with less of a side's weight than this is no place for it. */
-const FAINTEST_SHARE = 0.3;
+const LEAST_SHARE = 0.3;
 
 /** Not tuned: these bound the work for one side. So many of its rarest lines point to so many copies either way... */
 const CLUES = 8;
 const COPIES = 4;
-/** ...around which so many windows are searched, each for so many places. */
+/** ...around which so many windows are searched; for a long side, two. */
 const WINDOWS = 6;
-const PLACES_PER_WINDOW = 4;
 const LONG_SIDE = 300;
 const LONGEST_GAP_COMPARED = 12;
 
@@ -95,36 +92,27 @@ export class Aligner {
     this.used = texts.map(() => []);
   }
 
-  /** The places that resemble the side: around the line `near`, and wherever its rarest lines point. */
+  /** The stretches that resemble the side: around the line `near`, and wherever its rarest lines point. */
   find(near: number): Alignment[] {
-    const found: Alignment[] = [];
-    const searched: number[] = [];
-    const isLong = this.texts.length > LONG_SIDE;
-    for (const start of this.likelyStarts(near)) {
-      if (searched.some((other) => Math.abs(other - start) < this.slack / 2)) continue;
-      if (searched.push(start) > (isLong ? 2 : WINDOWS)) break;
-      for (let left = isLong ? 1 : PLACES_PER_WINDOW; left > 0; left--) {
-        const last = this.bestAround(start, near);
-        const alignment = last && this.alignmentOf(last);
-        if (!alignment || alignment.share < FAINTEST_SHARE) break;
-        found.push(alignment);
-      }
-    }
-    return found;
+    const starts = [near];
+    for (const start of this.likelyStarts(near))
+      if (starts.every((other) => Math.abs(other - start) >= this.slack / 2)) starts.push(start);
+    // A window is searched twice, since it may hold a twin.
+    const windows = starts.slice(0, WINDOWS).flatMap((start) => [start, start]);
+    return (this.texts.length > LONG_SIDE ? starts.slice(0, 2) : windows).flatMap((start) => {
+      const last = this.bestAround(start, near);
+      const alignment = last && this.alignmentOf(last);
+      return alignment && alignment.share >= LEAST_SHARE ? alignment : [];
+    });
   }
 
-  /** Where the side would start if one of its rarest lines is in its place, the most promising first. */
+  /** Where the side would start if one of its rarest lines is in its place. */
   private likelyStarts(near: number): number[] {
-    const { target, hashes, copies, weights } = this;
+    const { target, hashes, copies } = this;
     const clues = [...hashes.keys()].filter((index) => copies[index] > 0).sort((a, b) => copies[a] - copies[b]);
-    const starts = new Set<number>();
-    for (const index of clues.slice(0, CLUES))
-      for (const line of target.nearestCopies(hashes[index], near + index, COPIES)) starts.add(line - index);
-    const promise = (start: number): number =>
-      hashes.reduce((total, hash, index) => total + (hash === target.hash(start + index) ? weights[index] : 0), 0) -
-      Math.log2(1 + Math.abs(start - near)) / 2;
-    const ranked = [...starts].map((start) => [start, promise(start)]).sort((a, b) => b[1] - a[1]);
-    return ranked.map(([start]) => start).toSpliced(1, 0, near);
+    return clues
+      .slice(0, CLUES)
+      .flatMap((index) => target.nearestCopies(hashes[index], near + index, COPIES).map((line) => line - index));
   }
 
   /** The best chain of pairs in which the side starts at about `start`. It is given by its last pair. */
@@ -199,10 +187,7 @@ export class Aligner {
     if (first.index > 0) gap(0, first.index, first.line - first.index - 1, first.line);
 
     const [total, there] = [sum(weights), sum(weights.map((weight, index) => weight * kept[index]))];
-    const unique = texts.filter(
-      (text, index) => isChanged[index] && kept[index] === 1 && copies[index] === 1 && text.length > 16,
-    ).length;
-    const score = there - (total - there) * MISSING_COST - cost + Math.min(MOST_UNIQUE_LINES, unique);
+    const score = there - (total - there) * MISSING_COST - cost;
     const isOnlyPunctuation = texts.some(hasWords) && !texts.some((text, index) => kept[index] > 0 && hasWords(text));
     const share = isOnlyPunctuation ? 0 : there / total;
     return { at, kept, copies, from: first.line - first.index, to: last.line + 1 + below, score, share };

@@ -59,8 +59,18 @@ function showsChange(target: Target, change: HunkChange, { from, to }: Place): b
   return added.length > 0 ? added.every((text) => offered.has(text)) : !removed.every((text) => offered.has(text));
 }
 
+/** The file with the edits made, and with these edges. */
 function edited(target: Target, edits: readonly Edit[], { bom, open }: Target["edges"]): Buffer {
-  const content = bom ? Buffer.concat([toBuffer(BOM), target.edited(edits)]) : target.edited(edits);
+  const { lines, count, edges } = target;
+  const chunks = bom ? [toBuffer(BOM)] : [];
+  let line = 0;
+  for (const edit of [...edits, { from: count, to: count, lines: [] }]) {
+    if (line < edit.from) chunks.push(lines.slice(line, edit.from).subarray(line === 0 && edges.bom ? BOM.length : 0));
+    if (line < edit.from && edit.from === count && edges.open) chunks.push(toBuffer(target.newline));
+    chunks.push(toBuffer(edit.lines.join("")));
+    line = edit.to;
+  }
+  const content = Buffer.concat(chunks);
   const ending = open ? /(>+ theirs)?\r?\n$/.exec(content.toString("latin1", Math.max(0, content.length - 12))) : null;
   return ending && !ending[1] ? content.subarray(0, -Math.min(ending[0].length, target.newline.length)) : content;
 }

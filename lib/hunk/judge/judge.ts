@@ -3,13 +3,16 @@
  * `--skip-applied`, `--merge`, the hints and the JSON all read its verdicts (verdict.ts). It is a pure function of the
  * file (target.ts) and the hunks (change.ts).
  *
- * Mostly a hunk's old or new lines stand just where its number says, or as far from there as those of the hunk before
- * it. That settles it. For any other hunk the judge first finds the place, and only then asks what the file has there:
+ * It takes the hunks in order, and expects each to have moved as far as the one before it. Mostly the hunk's old or new
+ * lines stand just there, which settles it. Otherwise the judge first finds the place, and only then asks what the file
+ * has there:
  *
- * 1. align.ts lines up both sides with each stretch of the file that resembles them, and scores the likeness.
- * 2. places.ts reads each stretch: it has the old lines (`absent`), the new ones (`present`) or others (`conflict`).
- * 3. rank.ts adds what the line numbers and the other hunks say. The best place gives the verdict, unless it is too
- *    faint (`unplaced`) or a close second would give another result (`ambiguous`).
+ * 1. align.ts lines up both sides of the hunk with each stretch of the file that resembles them, and scores the likeness.
+ * 2. blocks.ts reads each run of changed lines in a stretch: the file has its old lines, its new ones, or others.
+ * 3. places.ts adds that up to the verdict that the stretch would give: `absent`, `present` or `conflict`. It ranks the
+ *    stretches by their likeness, their function's name, and how far they are from the expected line.
+ * 4. decide.ts takes the best one's verdict, unless a close second would give another result (`ambiguous`). With no
+ *    stretch at all, the hunk is `unplaced`.
  *
  * carry-out.ts then makes the changes, and mismatch.ts says how a hunk that failed differs. The judge only guesses well.
  * Whether a guess can be trusted is for lib/check/ to say, so a wrong result is mended there, and not by a rule here.
@@ -32,8 +35,8 @@ import type { Leniency } from "../match";
 import type { HunkOptions } from "../options";
 import { Sides } from "../sides";
 import { HunkChange, type SideName } from "./change";
+import { decide } from "./decide";
 import { exactPlace, findPlaces, type Place } from "./places";
-import { type Candidates, decide, LEAST_SHARE, moveCost, rankPlaces } from "./rank";
 import { Target } from "./target";
 import { LONGEST_HUNK, type Verdict } from "./verdict";
 
@@ -52,9 +55,6 @@ export interface JudgeOptions extends HunkOptions {
   /** Which side of the patch the file is, by the ids on the `index` line. */
   sideById?: SideName;
 }
-
-/** Not tuned: a place that is so many bits behind by itself is not ranked, since no neighbour could make that up. */
-const HOPELESS = 40;
 
 /** The hunks of one patch, and the file that they are for. */
 export class Judge {
@@ -111,29 +111,24 @@ export class Judge {
   private placesOf(change: HunkChange, near: number): Place[] {
     const side = (["old", "new"] as const).find((each) => this.isBeyondDoubt(change, each, near));
     if (side) return [exactPlace(this.target, change, side, near)];
-    if (change.hunk.lines.count > LONGEST_HUNK) return [];
-    const worth = (place: Place): number => place.score - moveCost(place.from - near);
-    const found = findPlaces(this.target, change, near).sort((a, b) => worth(b) - worth(a));
-    return found.filter((place) => worth(place) > worth(found[0]) - HOPELESS);
+    return change.hunk.lines.count > LONGEST_HUNK ? [] : findPlaces(this.target, change, near);
   }
 
   private search(): Judgement[] {
+    /** How far the last hunk that was found has moved. The next one is expected to have moved as far. */
     let drift = 0;
     const idle = new Set<Hunk>();
-    const candidates = this.hunks.map((hunk): Candidates => {
+    const judgements = this.hunks.map((hunk): Judgement => {
       const change = this.changeOf(hunk);
-      const stated = { from: change.stated.old, to: change.stated.old + change.old.length };
-      const places = this.placesOf(change, stated.from + drift);
-      if (places.length > 0 && places[0].share >= LEAST_SHARE) drift = places[0].to - stated.to;
+      const places = this.placesOf(change, change.stated.old + drift);
+      const place = places.at(0);
+      if (place) drift = place.to - change.stated.old - change.old.length;
       if (change.changesNothing) idle.add(hunk);
-      return { hunk, stated, places };
-    });
-    const judgements = rankPlaces(candidates).map((ranked, index): Judgement => {
-      const old = ranked.map(({ place }) => place).filter(({ side }) => side === "old");
-      const tooLong = ranked.length === 0 && this.hunks[index].lines.count > LONGEST_HUNK;
+      const old = places.filter(({ side }) => side === "old");
+      const tooLong = !place && hunk.lines.count > LONGEST_HUNK;
       return {
-        verdict: tooLong ? { kind: "unplaced", tooLong } : decide(this.target, ranked),
-        place: ranked.at(0)?.place,
+        verdict: tooLong ? { kind: "unplaced", tooLong } : decide(this.target, places),
+        place,
         nearest: old.at(0),
         fitsSomewhere: old.some(({ isExact }) => isExact),
       };

@@ -1,4 +1,4 @@
-import { b, type ByteString, toBuffer } from "../../base/bytes";
+import { b, type ByteString } from "../../base/bytes";
 import { LF, type Lines } from "../../base/lines";
 import type { Image } from "../image";
 import { countBelow } from "../line-index";
@@ -157,25 +157,6 @@ export class Target {
     const cut = (text: string): string => text.trimStart().slice(0, SHORTEST_CUT).trimEnd();
     this.headings ??= new Set(Array.from({ length: this.count }, (_, line) => cut(this.text(line))));
     return this.headings.has(cut(heading));
-  }
-
-  /** The lines `from` up to `to` with the edits made, without a BOM and with a last newline. */
-  edited(edits: readonly Edit[], from = 0, to = this.count): Buffer {
-    const { lines, count, edges } = this;
-    const chunks: Buffer[] = [];
-    const keep = (first: number, end: number): void => {
-      if (first >= end) return;
-      chunks.push(lines.slice(first, end).subarray(first === 0 && edges.bom ? BOM.length : 0));
-      if (end === count && edges.open) chunks.push(toBuffer(this.newline));
-    };
-    let line = Math.max(0, from);
-    for (const edit of edits) {
-      keep(line, edit.from);
-      chunks.push(toBuffer(edit.lines.join("")));
-      line = edit.to;
-    }
-    keep(line, Math.min(to, count));
-    return Buffer.concat(chunks);
   }
 
   /** The conflicts that nobody has resolved, and that reach into the lines `from` up to `to`. */

@@ -27,6 +27,12 @@ describe("--merge", () => {
           says: /^Applied patch to 'f' cleanly/,
         },
         "leaves a change that is there already": { before: { f: patched }, status: 0, says: /already there/ },
+        "leaves the newline that the file has after the patch's last line": {
+          before: { f: lines("one", "two", "three", "last") },
+          patch: `${header}@@ -2,2 +2,3 @@\n two\n three\n+last\n\\ No newline at end of file\n`,
+          args: ["--merge", "--check"],
+          says: /Hunk #1 of f/,
+        },
         "keeps a CRLF file's line ends": { before: { f: crlf(mine) }, after: { f: crlf(conflicted()) } },
         "sees through a CRLF patch": { before: { f: mine }, patch: crlf(patch), after: { f: conflicted() } },
         "combines with --repair": {

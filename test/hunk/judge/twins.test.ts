@@ -55,6 +55,15 @@ describe("the judge, where only a twin is left", () => {
   );
 });
 
+describe("the judge, where a twin is close by", () => {
+  it("doesn't go by line numbers that point between the two", async () => {
+    const block = lines(...above, ...below, "\tnext();", "\tnext();");
+    const box = sandbox().write({ f: numbered(12) + block + block + numbered(9) });
+    const input = edit("f", "@@ -18,6 +18,7 @@", ...hunk(18, "a").slice(1));
+    assert.match(await exits(box, 1, ["--merge", "--check"], { input }), /may belong at line 13 or at line 21/);
+  });
+});
+
 describe("a second --merge", () => {
   const patches = {
     "a file that becomes a folder": [{ l: "old\n" }, deletion("l") + creation("l/y")],
