@@ -17,8 +17,6 @@ export function hashLines({ bytes, starts, count }: Lines): Int32Array {
   return hashes;
 }
 
-export const BLANK_HASH = 0;
-
 /** From the hashes of all runs of `width` lines, those of all runs twice as long. */
 function doubled(hashes: Int32Array, width: number): Int32Array {
   const result = new Int32Array(Math.max(0, hashes.length - width));

@@ -39,7 +39,10 @@ describe("a function that upstream has elsewhere", () => {
       "../1": edit("f", ...adding),
       "../2": edit("f", ...change(20)),
     });
-    assert.match((await run(box, "", ["--skip-applied", "../1", "../2"])).stderr, /^warning: hunk #1 of f adds lines/);
+    assert.match(
+      (await run(box, "", ["--skip-applied", "../1", "../2"])).stderr,
+      /^warning: \.\.\/1: hunk #1 of f adds/,
+    );
   });
 
   for (const hasBase of [false, true]) {

@@ -1,3 +1,4 @@
+/* binary/ applies a `GIT binary patch`, which holds the whole new file, or a delta against the old one: delta.ts. */
 import { inflateHunk } from "../../patch/binary-hunk";
 import { type BinaryHunk, type FilePatch, sourceOf } from "../../patch/model";
 import { b, type ByteString, fromText } from "../../base/bytes";

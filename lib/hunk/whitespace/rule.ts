@@ -1,3 +1,4 @@
+/* whitespace/ serves `--whitespace`: this file says what an error is, check.ts finds errors, and fix.ts mends a line. */
 import { b, type ByteString } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 

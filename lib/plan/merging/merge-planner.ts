@@ -1,3 +1,9 @@
+/*
+ * merging/ is what `--merge` adds to a plan. `--status` and `--skip-applied` plan a merge too, and read its states. For
+ * each file, already-done.ts first takes out a move, a change of mode or a deletion that has been made, and asks
+ * missing-file.ts whether a file that is gone may only be elsewhere. This file then works out the content, and
+ * exit-check.ts puts it through lib/check/. Last, whole-patch.ts looks at what only all the files together show.
+ */
 import { b, looksBinary } from "../../base/bytes";
 import { CR, LF } from "../../base/lines";
 import { EXECUTABLE, isRegular, REGULAR, typeOf } from "../../base/mode";
