@@ -29,7 +29,7 @@ export function forPlanning(setup: TrialSetup, onFailure: TrialSetup["plan"]["on
   return { ...vary(setup, { onFailure, whitespace }), plans: true };
 }
 
-export function turned(setup: TrialSetup, direction: Direction): TrialSetup {
+export function inDirection(setup: TrialSetup, direction: Direction): TrialSetup {
   return direction === "forward" ? setup : vary(setup, { reverse: !setup.plan.reverse, undoCopies: true });
 }
 
@@ -46,7 +46,10 @@ export async function examine(
 ): Promise<Examination> {
   const { onFailure, withoutBlobs } = setup.plan;
   const usesBlobs = direction === "forward" && !withoutBlobs && (onFailure === "merge" || onFailure === "three-way");
-  const merging = vary(forPlanning(turned(setup, direction), "merge"), { withoutBlobs: !usesBlobs, favour: undefined });
+  const merging = vary(forPlanning(inDirection(setup, direction), "merge"), {
+    withoutBlobs: !usesBlobs,
+    favour: undefined,
+  });
   const trial = await setup.quietly(() => tryReadings(bytes, merging));
 
   const files = trial.plan?.files ?? [];
@@ -64,3 +67,5 @@ export async function examine(
     warnings: files.flatMap(({ doubts }) => doubts ?? []),
   };
 }
+
+export { inDirection as turned };

@@ -18,7 +18,7 @@ import { isUnfinished } from "../plan/result";
 import type { Snapshot } from "../plan/snapshot";
 import { failureCount, type Trial, type TrialSetup, vary } from "../plan/trial";
 import { keepFirstReading } from "../read/readings";
-import { type Direction, type Examination, examine, tryPatch, turned } from "./examine";
+import { type Direction, type Examination, examine, tryPatch, inDirection } from "./examine";
 
 /** Searching stops after this many trials for each patch, and some more, so that its time stays linear. */
 const TRIALS_PER_PATCH = 5;
@@ -100,7 +100,7 @@ export class Queue {
     const { bytes } = this.patches[index];
     const setup = this.patches[index].setupFor(tree);
     keepFirstReading(bytes, setup.parse);
-    return tryPatch(bytes, turned(setup, direction));
+    return tryPatch(bytes, inDirection(setup, direction));
   }
 
   /** Applies or undoes a patch, if that can be done. */
