@@ -40,8 +40,8 @@ async function serve(load: (name: string) => unknown): Promise<void> {
   const vm = load("node:vm") as typeof import("node:vm");
   const xz = { exports: {} as { XzReadableStream: new (source: ReadableStream) => AsyncIterable<Uint8Array> } };
   vm.compileFunction(xzSource, ["module", "exports", "require"]).call(undefined, xz, xz.exports, load);
-  const { on } = load("node:events") as typeof import("node:events");
-  for await (const [{ format, packed, room, limit }] of on(port, "message") as AsyncIterable<[Task]>) {
+  const events = load("node:events") as typeof import("node:events");
+  for await (const [{ format, packed, room, limit }] of events.on(port, "message") as AsyncIterable<[Task]>) {
     try {
       let chunks: AsyncIterable<Uint8Array>;
       if (format === "xz") {
