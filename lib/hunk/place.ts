@@ -30,6 +30,14 @@ function endsFile({ lines }: Hunk): boolean {
   return false;
 }
 
+/** Whether a hunk replaces a line with the same text and another line end. Taking the file's line ends would lose that. */
+function changesLineEnds({ lines }: Hunk): boolean {
+  const changed = new Set<string>();
+  for (let index = 1; index < lines.count; index++) changed.add(lines.string(index));
+  const hasOtherEnd = (line: string): boolean => changed.has(`${line[0] === "+" ? "-" : "+"}${line.slice(1, -2)}\n`);
+  return [...changed].some((line) => /^[+-][^]*\r\n$/.test(line) && hasOtherEnd(line));
+}
+
 /** Decides where the hunks of one file go. */
 export class Placer {
   private readonly searcher: Searcher;
@@ -117,6 +125,7 @@ export class Placer {
     if (hunk.header === "unnumbered") strategies.pop();
     for (const strategy of strategies) {
       for (const rules of ways) {
+        if (rules !== this.rules && changesLineEnds(hunk)) continue;
         const placement = strategy(sides, rules);
         if (placement.kind !== "missing") return placement;
       }

@@ -28,6 +28,8 @@ function dropsCrs({ kept, dropped, ownHeader, anyHeader }: Choice): boolean {
   if (isExact(dropped)) return true;
 
   const [withCrs, withoutCrs] = [fileFailureCount(kept), fileFailureCount(dropped)];
+  // CRs on added lines alone don't keep a hunk from fitting. Under clean headers they are the change that it makes.
+  if (!anyHeader && ends.crlf === ends.addedCrlf) return false;
   // With clean headers, only CRs on some lines and not others, for a file that has none, are beyond doubt.
   if (!anyHeader) return isMixed && kept.misfitHasCrlf === false && withoutCrs === 0 && !isAbbreviatedId(file.newId);
   if (withCrs > 0) return withoutCrs === 0 || !kept.misfitHasCrlf;
