@@ -18,14 +18,17 @@ const words = (text: string): string[] => text.trim().split(/\s+/);
 const TUNING_DEBIAN = words(`
   cron rsync less dash procps libxml2 busybox jq shadow libcommons-compress-java wget mutt python-tornado jinja2
   dropbear logrotate tiff pam net-tools tar nano lighttpd libarchive tcpdump ruby-nokogiri fail2ban supervisor lynx
-  libssh2 cups-filters sudo`);
+  libssh2 cups-filters sudo libgcrypt20 openjpeg2 libsndfile cups dovecot krb5 proftpd-dfsg squid avahi bluez libgd2
+  ncurses patch wpa xfsprogs pillow graphviz`);
 
 const TUNING_QUEUES = words(`
   openssh exim4 cyrus-sasl2 ppp mdadm net-snmp postfix parted nfs-utils openvpn lvm2 curl openldap gnupg2 zsh`);
 
 const HELD_OUT_DEBIAN = words(`
-  screen cpio w3m libgcrypt20 openjpeg2 python-urllib3 ruby-rack apache2 fetchmail libsndfile unbound twisted
-  cups dovecot krb5 proftpd-dfsg squid avahi bluez expat libgd2 ncurses patch wpa xfsprogs pillow graphviz`);
+  util-linux e2fsprogs findutils gawk grep sed make-dfsg m4 bison flex libevent libpcap libxslt freetype cairo pixman
+  poppler exiv2 lcms2 giflib libvorbis flac sox alsa-utils iproute2 iptables dnsmasq isc-dhcp chrony haproxy nginx
+  memcached redis tmux mc irssi lftp socat nmap strace kmod cryptsetup sysvinit acl attr libtirpc rpcbind autofs
+  smartmontools sysstat rsyslog monit vsftpd tcsh python-django python-werkzeug libyaml libzip zziplib gdbm`);
 
 export const CORPORA: Record<string, Corpus | undefined> = {
   tuning: {
@@ -34,14 +37,16 @@ export const CORPORA: Record<string, Corpus | undefined> = {
       cordova-android@9.0.0 eslint-plugin-react@7.28.0 bulma@0.7.0 ajv@8.6.0 react-native-webview@11.17.0
       koa@2.7.0 tape@5.0.0 node-addon-api@3.0.0 object-inspect@1.9.0 mocha@9.0.0 fastify@4.10.0 js-yaml@3.10.0
       react-native-svg@13.0.0 @openzeppelin/contracts@4.4.0 postcss@8.4.10 yargs@16.0.0 undici@5.10.0 pino@8.0.0
-      nodemailer@6.6.0 sharp@0.30.0 handlebars@4.5.0 react-native-screens@3.15.0 knex@2.0.0 joi@17.4.0`),
+      nodemailer@6.6.0 sharp@0.30.0 handlebars@4.5.0 react-native-screens@3.15.0 knex@2.0.0 joi@17.4.0
+      axios@0.19.0 mysql2@2.1.0 marked@4.0.0 winston@3.3.0 react-native-maps@1.0.0 bcrypt@3.0.0 svgo@2.3.0
+      hapi@17.5.0 cordova-ios@5.0.0`),
     debian: TUNING_DEBIAN,
     queues: [...TUNING_DEBIAN, ...TUNING_QUEUES],
   },
   "held-out": {
     npm: words(`
-      axios@0.19.0 mysql2@2.1.0 marked@4.0.0 winston@3.3.0 react-native-maps@1.0.0 bcrypt@3.0.0 svgo@2.3.0
-      hapi@17.5.0 cordova-ios@5.0.0`),
+      pg@8.5.0 mongoose@6.0.0 webpack-dev-server@4.0.0 eslint-plugin-import@2.22.0 sinon@9.0.0 better-sqlite3@7.0.0
+      react-native-video@5.0.0 http-proxy@1.14.0 body-parser@1.17.0 tar@6.0.0`),
     debian: HELD_OUT_DEBIAN,
     queues: HELD_OUT_DEBIAN,
   },
