@@ -13,7 +13,7 @@ const MAY_IMPORT = {
   // The check of a merge may share no logic with the placing or the merging.
   check: ["base", "patch"],
   plan: ["base", "patch", "merge", "hunk", "check"],
-  read: ["base", "patch", "merge", "hunk", "plan"],
+  read: ["base", "patch", "merge", "hunk", "check", "plan"],
   state: ["base", "patch", "merge", "hunk", "plan", "read"],
   hints: ["base", "patch", "merge", "hunk", "plan", "read", "state"],
   report: ["base", "patch", "merge", "hunk", "plan", "read", "state", "hints"],

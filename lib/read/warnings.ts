@@ -3,6 +3,7 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { b, type ByteString, toBuffer } from "../base/bytes";
 import { GITLINK } from "../base/mode";
 import { HASHES, hasId, isAbbreviatedId } from "../base/object-id";
+import { checkMerge } from "../check/check";
 import { hunkNumber, pathOf, sourceOf } from "../patch/model";
 import { EMPTY } from "../plan/content";
 import type { FileResult } from "../plan/result";
@@ -29,6 +30,18 @@ const strayInsertion: Check = (result, { hash }) => {
   const hunk = b`hunk #${hunkNumber(stray.hunk, index)} of ${pathOf(result.file)}`;
   const cure = stray.offset > 0 ? "; see --unidiff-zero" : "";
   return b`${hunk} has no context, and went to line ${stray.line} instead of ${stray.line - stray.offset}${cure}`;
+};
+
+/** `--repair` takes the nearest place that fits, as git does. The check of a merge also heeds the function's name. */
+const movedToLookalike: Check = (result, { hash }) => {
+  const { file, hunks, content } = result;
+  const isMoved = hunks.some((each) => each.outcome === "applied" && each.relocated);
+  if (!isMoved || fileFailureCount(result) > 0 || agreesWithIds(result, hash)) return undefined;
+  const faults = checkMerge(contentBefore(result), file.hunks, content, { isStrict: false, noAdd: false });
+  const fault = faults.find((each) => each.kind === "misplaced");
+  if (!fault) return undefined;
+  const number = hunkNumber(fault.hunk, file.hunks.indexOf(fault.hunk));
+  return b`hunk #${number} of ${pathOf(file)} was applied, but may belong at line ${fault.line}; check it`;
 };
 
 const wrappedLastLine: Check = (result, { parsed, hash }, name) => {
@@ -86,7 +99,16 @@ const otherEncoding: Check = (result, _trial, name) => {
   return b`${pathOf(result.file)} is in UTF-8, and ${name} adds lines in another encoding; convert it with iconv`;
 };
 
-const CHECKS = [strayInsertion, wrappedLastLine, backslashInName, dateInName, undeclaredMove, lostHunks, submodule];
+const CHECKS = [
+  strayInsertion,
+  movedToLookalike,
+  wrappedLastLine,
+  backslashInName,
+  dateInName,
+  undeclaredMove,
+  lostHunks,
+  submodule,
+];
 
 /** For a file that gets CRs although nothing shows that they were meant, or that the ids show to be garbled. */
 export function damageWarning(trial: Trial, name: ByteString): ByteString | undefined {

@@ -204,3 +204,15 @@ describe("a patch that only looks applied", () => {
     });
   }
 });
+
+describe("--repair, where a hunk with a wrong number fits two functions", () => {
+  it("warns if it went to another than its header names", async () => {
+    const body = ["    open()", "    sleep(1)", "    close()"];
+    const box = sandbox().write({ f: lines("def get():", ...body, "", "", "", "", "def delete():", ...body) });
+    const hunk = [` ${body[0]}`, `-${body[1]}`, "+    sleep(2)", ` ${body[2]}`];
+    const naming = (name: string) =>
+      run(box, edit("f", `@@ -5,3 +5,3 @@ def ${name}():`, ...hunk), ["--repair", "--check"]);
+    assert.doesNotMatch((await naming("get")).stderr, /warning/);
+    assert.match((await naming("delete")).stderr, /^warning: hunk #1 of f .* may belong at line 11/m);
+  });
+});
