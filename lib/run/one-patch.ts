@@ -2,7 +2,7 @@
  * One patch's turn, in two halves, so that a queue can note its files between them. `tryInput` reads and plans it, and
  * changes nothing. `applyPatch` then reports on the plan, and lays it over the tree if it is good enough.
  */
-import { NO_PATCHES } from "../patch/model";
+import { NO_PATCHES, pathOf } from "../patch/model";
 import { appliesPartly } from "../plan/options";
 import { addsBlankLinesAtEof, hasFailures, isAlreadyThere, isUnfinished, type Plan } from "../plan/result";
 import type { PatchFailure } from "../report/document";
@@ -96,10 +96,16 @@ export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
 export async function reportWarnings(run: Run, { record, trial, setup }: Tried): Promise<void> {
   const { name } = record.input;
   const warnings = warningsOf(trial, name);
-  if (trial.selected.length > 0 && trial.selected.every(({ skipped }) => skipped === "outside")) {
+  const outside = trial.selected.filter(({ skipped }) => skipped === "outside");
+  // To skip some files by starting in a subfolder is a feature of git apply, and is as silent here in a call that git has.
+  const isBeyondGit = run.options.isQueue || setup.plan.repair || setup.plan.onFailure === "merge";
+  if (outside.length > 0 && outside.length === trial.selected.length) {
     warnings.push(
       b`every file of ${name} lies outside the current folder, and was skipped; --relative reads its paths from here`,
     );
+  } else if (outside.length > 0 && isBeyondGit) {
+    const others = outside.length > 1 ? b`, as were ${outside.length - 1} more of its files` : "";
+    warnings.push(b`${pathOf(outside[0].file)} of ${name} lies outside the current folder, and was skipped${others}`);
   }
   for (const warning of warnings) run.warn(warning, record);
   run.hint(await hintsForLostFolders(record.input.load(), trial, setup), record);

@@ -70,6 +70,14 @@ describe("a patch that upstream has taken", () => {
     });
   }
 
+  it("is not confused with one that was applied before, in a package that was not reinstalled", async () => {
+    const [first, second] = ["node_modules/a/f", "node_modules/@b/c/f"];
+    const files = queue(change(first), change(second));
+    const box = repository({ ".gitignore": "node_modules\n" }).write({ [first]: text, [second]: patched, ...files });
+    assert.match(await exits(box, 0, refresh), /^warning: the tree may have been patched before/m);
+    assert.equal(box.read("patches/series"), files["patches/series"]);
+  });
+
   it("is not confused with a mail that an earlier run committed", async () => {
     const mails = patchesFor(upstream, [{ f: patched }, { g: patched }]);
     const box = repository({ ...upstream, ...mails });
@@ -317,5 +325,12 @@ describe("--moved", () => {
       assert.match(said, /^hint: src\/f may have moved.*--moved src\/f=lib\/f\.$/m);
       assert.doesNotMatch(said, /leaves out|--exclude/);
     });
+  });
+});
+
+describe("a file that is missing, with no likely new place", () => {
+  it("gets the way to say where it is", async () => {
+    const box = sandbox().write({ other: "unlike\n", ...queue(change("f")) });
+    assert.match(await exits(box, 1, refresh), /^hint: If it has moved.* --continue --moved f=<its new path>$/m);
   });
 });

@@ -17,6 +17,17 @@ describe("--relative", () => {
     assert.deepEqual(contents(box), { "vendor/x/f": original });
   });
 
+  it("names the files that are skipped beside others, but not in a call that git has", async () => {
+    const box = repository({ f: original, "vendor/x/g": original });
+    const both = gitPatch + gitPatch.replaceAll("/f", "/vendor/x/g");
+    assert.equal((await run(box, both, ["--check"], inVendor)).stderr, "");
+    for (const option of ["--merge", "--repair", "--atomic"])
+      assert.match(
+        (await run(box, both, ["--check", option], inVendor)).stderr,
+        /^warning: f of .* lies outside the current/m,
+      );
+  });
+
   for (const args of [[], ["--status"], ["--skip-applied"]]) {
     it(`is named by ${[...args, "--json"].join(" ")}, for a patch that is skipped and not applied`, async () => {
       const box = repository({ "vendor/x/f": original });

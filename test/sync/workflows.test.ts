@@ -36,6 +36,35 @@ describe("--sync", () => {
     await refuses(box, SYNC, /pkg\/f has conflict markers/);
   });
 
+  it("names a queue that has stopped at conflict markers", async () => {
+    const box = setSeries(TREES.tracked({ ...BASE, [F]: text({ 5: "upstream" }) }), { a: five });
+    await exits(box, 1, REFRESH);
+    await refuses(box, SYNC, /A queue has stopped.*--continue/);
+  });
+
+  it("names --refresh beside an option that would help only once", async () => {
+    const box = setSeries(TREES.tracked({ [F]: `top\n${text()}` }), { a: change(F, { 2: "two" }) });
+    await refuses(box, SYNC, /applies with --repair[^]*give --merge --refresh in place of --sync/);
+  });
+
+  it("notes a missing series only if its folder has patches", async () => {
+    const box = setSeries(TREES.tracked(), { a: five });
+    assert.match(await exits(box, 0, ["--series", "patches/serie", "--sync"]), /^note: patches\/serie is missing/);
+    assert.equal(await exits(box.write({ patches: null }), 0, SYNC), "");
+  });
+
+  it("warns of a patch that stays, if it was committed and then amended", async () => {
+    const box = (await synced(TREES.tracked())).commit().write({ [F]: text({ 5: "FIVE" }) });
+    await exits(box, 0, save("a"));
+    assert.match(await exits(box, 0, [...SYNC, "-R"]), /^warning: a stays in the tree/);
+  });
+
+  it("doesn't start a second series from a subfolder", async () => {
+    const box = (await synced(TREES.tracked())).write({ [G]: text({ 1: "mine" }) });
+    assert.match(await exits(box, 128, save("b"), { cwd: "pkg" }), /there is no pkg\/patches\/series/);
+    assert.ok(!fs.existsSync(box.path("pkg/patches")));
+  });
+
   it("lets a patch write conflict markers", async () => {
     const marked = lines("<<<<<<< ours", "1", "=======", "2", ">>>>>>> theirs");
     const patch = creation("pkg/new").replace(/@@[^]*/, `@@ -0,0 +1,5 @@\n${marked.replace(/^(?=.)/gm, "+")}`);

@@ -4,6 +4,7 @@
  * command again instead. The states that it goes through are in queue/state.ts.
  */
 import { b, toText } from "../../base/bytes";
+import { asWord } from "../../hints/hint";
 import { WAYS_ON } from "../../hints/standing-hints";
 import { isUnfinished } from "../../plan/result";
 import { isSame, statesOf } from "../../queue/path-state";
@@ -91,7 +92,11 @@ async function end(call: QueueCall, queue: QueueState): Promise<void> {
   await writeQueue(run, queue.kind === "finished" ? settleSeries(call, queue) : queue);
   if (queue.kind === "stopped") {
     commits?.conclude(queue.todo[0], transcript, queue.todo.length > 1, options.given.refresh === true);
-    const moved = queue.todo[0].hints.find(({ option }) => option?.startsWith("--moved "))?.option;
+    const missing = queue.stop.rejects
+      .map((path) => path.replace(/\.rej$/, ""))
+      .find((path) => run.writer.tree.probe(path).mode === undefined);
+    const tried = queue.todo[0].hints.find(({ option }) => option?.startsWith("--moved "))?.option;
+    const moved = tried ?? (missing && b`--moved ${asWord(missing)}=<its new path>`);
     if (moved)
       run.hint([{ code: "continue", text: b`If it has moved, go on with:          git tsapply --continue ${moved}` }]);
     run.hint(WAYS_ON);

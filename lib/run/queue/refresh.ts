@@ -82,6 +82,19 @@ async function isCommitted(run: Run, input: Input): Promise<boolean> {
   );
 }
 
+/** The npm package that a patch is for, or "" if it is for none. */
+async function packageOf(run: Run, input: Input): Promise<string> {
+  const [path = ""] = pathsOf(await run.read(input));
+  return /^(?:.*\/)?node_modules\/(?:@[^/]+\/)?[^/]+\//.exec(path)?.[0] ?? "";
+}
+
+/** The series' first patch. One npm package can be reinstalled without the others, so each has a first patch of its own. */
+async function firstPatchFor({ run, inputs }: QueueCall, input: Input): Promise<Input> {
+  const wanted = await packageOf(run, input);
+  for (const each of inputs) if (!isBlank(each.load()) && (await packageOf(run, each)) === wanted) return each;
+  return input;
+}
+
 /**
  * A patch that is in the tree already is upstream's, unless an earlier run put it there. A run starts with the first
  * patch, so that one tells:
@@ -92,12 +105,12 @@ async function isCommitted(run: Run, input: Input): Promise<boolean> {
  *   it is there, but not committed            the queue may be applied: every patch stays, and `settleSeries` warns
  */
 export async function dropIfTaken(call: QueueCall, queue: Running): Promise<Running> {
-  const { run, inputs, commits } = call;
+  const { run, commits } = call;
   const [record] = queue.todo;
   const { input } = record;
   if (!run.options.given.refresh || !input.seriesEntry || isBlank(input.load()) || commits?.hasCommitted(record))
     return queue;
-  const first = inputs.find((each) => !isBlank(each.load())) ?? input;
+  const first = await firstPatchFor(call, input);
   const isUpstreams =
     first === input
       ? run.startsUnpatched || (await isCommitted(run, input))
@@ -109,7 +122,7 @@ function wasCommentedOut({ done, unwritten }: QueueState, name: ByteString): boo
   return [...done.droppedLines, ...unwritten.lines].some((line) => line.name === name);
 }
 
-/** For a queue that has finished. If all of several patches were there, the tree is far likelier patched than upstream's. */
+/** For a queue that has finished. If it has several patches and all were there, an earlier run most likely applied them. */
 export function settleSeries({ run, inputs }: QueueCall, finished: QueueState): QueueState {
   if (!run.options.given.refresh) return finished;
   const { alreadyThere, ...others } = finished.done.summary;

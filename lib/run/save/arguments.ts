@@ -30,9 +30,12 @@ export function findTarget(
     throw new Fatal(b`cannot save into ${name}: it is in the series twice`);
   if (target >= 0) return { inputs: series.inputs, target };
 
+  const typedSeries = withSlashes(fromText(given.series ?? ""));
+  if (!series.content && repository.folder && statIfPresent(joinPath(repository.root, typedSeries)))
+    throw new Fatal(b`there is no ${series.series}; for the series at the top of the tree, run --save from there`);
   if (/^#|[ \t\r\n]/.test(name) || !isSafePath(name, false, settings) || joinPath(folder, name) === series.series)
     throw new UsageError(b`'${typed}' can't be the name of a patch in a series`);
-  const path = joinPath(containingFolder(withSlashes(fromText(given.series ?? ""))), name);
+  const path = joinPath(containingFolder(typedSeries), name);
   if (statIfPresent(joinPath(repository.cwd, path)))
     throw new Fatal(b`${path} exists, but is not in the series; add it there, or choose another name`);
   const load = (): Buffer => Buffer.alloc(0);

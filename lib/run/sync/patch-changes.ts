@@ -60,7 +60,9 @@ function leavingPatches(
     for (const patch of presentIn(base.now)) if (!inBase.includes(patch)) takenOff.add(patch);
   }
   const isUnchanged = (path: ByteString): boolean =>
-    isSame(bases.get(path)?.start ?? null, files.get(path)?.before ?? null);
+    [bases.get(path)?.start, bases.get(path)?.now].some((each) =>
+      isSame(each ?? null, files.get(path)?.before ?? null),
+    );
   for (const [patch, { found }] of patches.entries()) if (leaves(patch) && found?.some(isUnchanged)) staying.add(patch);
   const namesOf = (chosen: Set<number>): ByteString[] =>
     patches.filter((_each, at) => chosen.has(at)).map(({ name }) => name);

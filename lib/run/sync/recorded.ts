@@ -44,7 +44,7 @@ export function patchIdOf(input: Input): string {
   return blobId(Buffer.concat([toBuffer(b`${strip}${reverse ? "R" : ""}\n`), input.load()]), "sha1");
 }
 
-/** A damaged record is as good as none. From here on, the run reads traditional diffs from the folder that it has. */
+/** A damaged record is as good as none. Also makes traditional diffs resolve from the folder stored in the record. */
 export function readRecorded(run: Run, series: Series): Recorded {
   const { repository, settings, disk } = run.workspace;
   let queues: SyncedQueue[] = [];

@@ -1,10 +1,13 @@
 /* What `--sync` says. */
 import { b, type ByteString, fromText, plural } from "../../base/bytes";
+import { joinPath, parentOf } from "../../base/paths";
 import { quotePath } from "../../base/quote";
 import { asWord, type Hint } from "../../hints/hint";
 import { hasConflictMarkers } from "../../merge/markers";
 import type { Input } from "../../queue/inputs";
 import type { PatchRecord } from "../../queue/patch-record";
+import { hasRecord } from "../../queue/stopped/record-file";
+import { readableNamesIn } from "../../repo/system-path";
 import { type History, versionAfter } from "../../sync/history";
 import { syncRecordPath } from "../../sync/record";
 import type { Version } from "../../sync/version";
@@ -53,9 +56,18 @@ export function reportMarkers(run: Run, { bases, replayed }: SyncPlan): boolean 
     run.transcript.error(b`${path} has conflict markers`);
     run.notices.warnings.push(b`${path} has conflict markers`);
   }
-  const text = b`Resolve them, or run 'git checkout HEAD' on a file that has no edit of yours. Then run --sync again.`;
+  const text = hasRecord(run.workspace.repository)
+    ? b`A queue has stopped. Resolve them and finish it with --continue, or undo it with --abort. Then run --sync again.`
+    : b`Resolve them, or run 'git checkout HEAD' on a file that has no edit of yours. Then run --sync again.`;
   if (marked.length > 0) run.hint([{ code: "unresolved", text }, UNCHANGED]);
   return marked.length > 0;
+}
+
+/** A missing series is an empty one, as on a branch with no patches. Beside patch files, it is more likely a typo. */
+export function noteMissingSeries({ transcript, workspace }: Run, { series }: Series): void {
+  const names = readableNamesIn(joinPath(workspace.repository.root, parentOf(series)));
+  if (names.some((name) => /^series$|\.(?:patch|diff)$/.test(name)))
+    transcript.note(b`${series} is missing, and counts as empty, although its folder has patches`);
 }
 
 /** What can't be known is said once, when the queue first gets its record. */

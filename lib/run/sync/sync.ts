@@ -6,7 +6,6 @@
 import { b, type ByteString, fromText, toText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { joinPath } from "../../base/paths";
-import type { Hint } from "../../hints/hint";
 import type { Input } from "../../queue/inputs";
 import type { PatchRecord } from "../../queue/patch-record";
 import type { Repository } from "../../repo/discovery/repository";
@@ -19,6 +18,7 @@ import {
   MERGES,
   NEEDS_REFRESH,
   noteFirstRun,
+  noteMissingSeries,
   printStates,
   reportClashes,
   reportMarkers,
@@ -45,10 +45,10 @@ async function appliedSoFar(run: Run, { inputs }: Series, recorded?: Applied): P
   return applied;
 }
 
-/** For a series that doesn't fit. `--merge` is named only if the whole run then succeeds. */
-async function hintForMisfit(run: Run, inputs: Input[], earlier: Applied | undefined): Promise<Hint> {
+/** Whether the whole run would succeed if `--merge` were added. */
+async function fitsWithMerge(run: Run, inputs: Input[], earlier: Applied | undefined): Promise<boolean> {
   const { workspace, options, transcript, observer, notices } = run;
-  if (options.given.merge || options.given.atomic) return NEEDS_REFRESH;
+  if (options.given.merge || options.given.atomic) return false;
   const given = { ...options.given, merge: true };
   const merging = new Run(
     workspace,
@@ -58,7 +58,7 @@ async function hintForMisfit(run: Run, inputs: Input[], earlier: Applied | undef
     notices,
   );
   const { replayed, clashes } = await planSync(merging, inputs, earlier, false);
-  return replayed.status === 0 && clashes.length === 0 ? MERGES : NEEDS_REFRESH;
+  return replayed.status === 0 && clashes.length === 0;
 }
 
 /** A replay starts from the bases, so it has applied every patch. The records are to say what happens to the real tree. */
@@ -77,8 +77,9 @@ async function explainStop(run: Run, plan: SyncPlan, inputs: Input[], earlier: A
   if (replayed.status !== 0 && (clashes.length === 0 || isListing)) replayed.tell();
   if (clashes.length > 0) return reportClashes(run, plan, inputs);
   const hasCure = replayed.records.some(({ hints }) => hints.some(({ option }) => option));
-  if (replayed.status === 1 && !isListing && !hasCure && run.wantsHints)
-    run.hint([await hintForMisfit(run, inputs, earlier)]);
+  if (replayed.status !== 1 || isListing || !run.wantsHints) return;
+  // An option helps only the run that has it, so the next plain `--sync` would stop again.
+  run.hint([...(!hasCure && (await fitsWithMerge(run, inputs, earlier)) ? [MERGES] : []), NEEDS_REFRESH]);
 }
 
 /** A rebase runs the checkout hook, and then fails if the tree isn't clean. It counts its steps only after that. */
@@ -95,6 +96,7 @@ export async function sync(run: Run, records: PatchRecord[]): Promise<number> {
     return 0;
   }
   const series = readSeries(run);
+  if (!series.content && !given.reverse) noteMissingSeries(run, series);
   const recorded = readRecorded(run, series);
   const earlier = await appliedSoFar(run, series, recorded.applied);
   const inputs = wantedInputs(run, series);
