@@ -90,3 +90,6 @@ export function trimEnd(text: ByteString, characters: string): ByteString {
 export function plural(count: number, one: string, many = `${one}s`): ByteString {
   return fromText(`${count} ${count === 1 ? one : many}`);
 }
+
+/** UTF-8's byte-order mark. */
+export const BOM = "\xef\xbb\xbf" as ByteString;

@@ -41,3 +41,8 @@ export function relativePath(from: ByteString, to: ByteString): ByteString {
   if (root !== systemRootOf(to)) return to;
   return (posix.relative(`/${from.slice(root.length)}`, `/${to.slice(root.length)}`) as ByteString) || b`.`;
 }
+
+/** Whether `path` is `folder` or lies below it. The empty folder is the top of the tree. */
+export function isWithin(path: ByteString, folder: ByteString): boolean {
+  return folder === "" || path === folder || path.startsWith(`${folder}/`);
+}

@@ -7,11 +7,13 @@
  *    lost just the copies that the edits account for.
  * 2. Each edit is there, in its place: place.ts.
  * 3. Nothing distinctive is there twice: repeats.ts.
+ *
+ * plan/merging/exit-check.ts calls it, and decides which faults stop the run and which only warn.
  */
 import type { Hunk } from "../patch/model";
-import { type Edit, editsOf, type Reading } from "./edits";
+import { type Edit, editsOf, type CheckOptions } from "./edits";
 import { locate, type Spot } from "./place";
-import { findRepeat, isMeant } from "./repeats";
+import { findRepeat, isDeliberate } from "./repeats";
 import { haveOneShape, Text } from "./text";
 
 /** Lines count from 1. */
@@ -36,12 +38,12 @@ function findStray(before: Text, after: Text, edits: readonly Edit[]): number | 
   /** For each line that the patch changes, the least and the most by which its number of copies may have grown. */
   const allowed = new Map<number, { least: number; most: number }>();
   for (const { added, removed } of edits) {
-    const isMade = added.some((id) => before.linesWith(id).length === 0 && after.linesWith(id).length > 0);
+    const addsNewLine = added.some((id) => before.linesWith(id).length === 0 && after.linesWith(id).length > 0);
     const allow = (id: number, growth: number): void => {
       const { least, most } = allowed.get(id) ?? { least: 0, most: 0 };
       allowed.set(id, {
-        least: least + (isMade || growth < 0 ? growth : 0),
-        most: most + (isMade || growth > 0 ? growth : 0),
+        least: least + (addsNewLine || growth < 0 ? growth : 0),
+        most: most + (addsNewLine || growth > 0 ? growth : 0),
       });
     };
     for (const id of added) allow(id, 1);
@@ -91,15 +93,15 @@ function findLookalike(text: Text, edit: Edit, { start }: Spot): number | undefi
 }
 
 /** What is wrong with `result` as the outcome of these hunks on `old`: at most one fault for each hunk. */
-export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, reading: Reading): Fault[] {
-  const edits = hunks.flatMap((hunk) => editsOf(hunk, reading));
+export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, options: CheckOptions): Fault[] {
+  const edits = hunks.flatMap((hunk) => editsOf(hunk, options));
   const wanted = new Set<number>();
   for (const { added, removed, above, below } of edits) {
     for (const side of [added, removed]) for (const id of side) wanted.add(id);
     for (const side of [above, below]) for (const { id } of side) wanted.add(id);
   }
-  const before = new Text(old, wanted, reading.isStrict);
-  const after = result.equals(old) ? before : new Text(result, wanted, reading.isStrict);
+  const before = new Text(old, wanted, options.isStrict);
+  const after = result.equals(old) ? before : new Text(result, wanted, options.isStrict);
   const stray = after === before ? undefined : findStray(before, after, edits);
   const faults: Fault[] = stray === undefined ? [] : [{ kind: "stray", line: stray + 1 }];
 
@@ -127,5 +129,5 @@ export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, 
     if (fault && last?.hunk !== fault.hunk) faults.push(fault);
     else if (fault && last?.kind === "unproven") faults[faults.length - 1] = fault;
   }
-  return faults.filter((fault) => fault.kind !== "repeated" || !isMeant(before, fault.line - 1, unmovedLines));
+  return faults.filter((fault) => fault.kind !== "repeated" || !isDeliberate(before, fault.line - 1, unmovedLines));
 }

@@ -1,7 +1,7 @@
 /** A patch as the check sees it: runs of changed lines, each with the context around it. Lines are ids, as in text.ts. */
 import { SPACE, TAB } from "../base/lines";
 import { addedMarker, BACKSLASH, type Hunk, MINUS, PLUS } from "../patch/model";
-import { BLANK, headingIdOf, idOf, opensFunction } from "./text";
+import { BLANK, headingIdOf, lineIdOf, opensFunction } from "./text";
 
 /** diff's default amount of context. Lines further off say little more about a place. */
 const CONTEXT_LINES = 3;
@@ -30,7 +30,7 @@ export interface Edit {
   heading?: number;
 }
 
-export interface Reading {
+export interface CheckOptions {
   isStrict: boolean;
   noAdd: boolean;
 }
@@ -40,7 +40,7 @@ function headingAfterNumbers({ lines }: Hunk): number | undefined {
   return start === undefined ? undefined : headingIdOf(lines.bytes, lines.starts[0] + start, lines.starts[1]);
 }
 
-export function editsOf(hunk: Hunk, { isStrict, noAdd }: Reading): Edit[] {
+export function editsOf(hunk: Hunk, { isStrict, noAdd }: CheckOptions): Edit[] {
   const { bytes, starts, count } = hunk.lines;
   const edits: Edit[] = [];
   const context: { id: number; line: number; oldLine: number; index: number }[] = [];
@@ -55,7 +55,7 @@ export function editsOf(hunk: Hunk, { isStrict, noAdd }: Reading): Edit[] {
     const [start, end] = [Math.min(starts[index] + 1, starts[index + 1]), starts[index + 1]];
     const isAdded = marker === addedMarker(hunk);
     if (marker === BACKSLASH || (isAdded && noAdd)) continue;
-    const id = idOf(bytes, start, end, isStrict);
+    const id = lineIdOf(bytes, start, end, isStrict);
     if (marker !== PLUS && marker !== MINUS) {
       context.push({ id, line: line++, oldLine: oldLine++, index });
     } else {

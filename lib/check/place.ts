@@ -10,7 +10,8 @@
  *      "retries": 3                 (2 votes)              (1 vote)
  */
 import type { ContextLine, Edit } from "./edits";
-import { BLANK, firstFrom, haveOneShape, type Text } from "./text";
+import { countBelow } from "../base/sorted";
+import { BLANK, haveOneShape, type Text } from "./text";
 
 /** So many other lines may have come in between an edit and a line of its context. Tuned on the accuracy sets. */
 const SLACK = 3;
@@ -33,7 +34,7 @@ export interface Spot {
 /** Whether a line is in the function with this heading. One word alone, such as a label, doesn't end a function. */
 function isUnder(text: Text, line: number, heading: number): boolean {
   const named = text.headingLines(heading);
-  const opener = named.at(firstFrom(named, line) - 1) ?? line;
+  const opener = named.at(countBelow(named, line) - 1) ?? line;
   if (opener >= line) return false;
   const between = text.headingsAbove(line, 1 + SLACK).filter((each) => each > opener);
   return (
@@ -42,7 +43,7 @@ function isUnder(text: Text, line: number, heading: number): boolean {
   );
 }
 
-const tells = (lines: ContextLine[]): boolean => lines.some(({ id }) => id !== BLANK);
+const hasNonBlank = (lines: ContextLine[]): boolean => lines.some(({ id }) => id !== BLANK);
 
 function spotAt(text: Text, edit: Edit, start: number, length: number): Spot {
   const end = start + length;
@@ -57,7 +58,7 @@ function spotAt(text: Text, edit: Edit, start: number, length: number): Spot {
     isWhole:
       edit.above.every(({ id, gap }) => text.ids[start - gap - 1] === id) &&
       edit.below.every(({ id, gap }) => text.ids[end + gap] === id),
-    isEnclosed: tells(above) === tells(edit.above) && tells(below) === tells(edit.below),
+    isEnclosed: hasNonBlank(above) === hasNonBlank(edit.above) && hasNonBlank(below) === hasNonBlank(edit.below),
   };
 }
 
@@ -73,14 +74,14 @@ function spotsFor(text: Text, edit: Edit, side: number[], expected: number): Spo
   const starts = new Set([Math.max(0, Math.min(expected, text.ids.length))]);
   for (const { id, offset } of clues) {
     const lines = text.linesWith(id);
-    const middle = firstFrom(lines, expected + offset);
+    const middle = countBelow(lines, expected + offset);
     for (const line of lines.slice(Math.max(0, middle - COPIES), middle + COPIES)) starts.add(line - offset);
   }
   return [...starts].map((start) => spotAt(text, edit, start, side.length));
 }
 
 /** Lines that are gone show only by the two lines that have closed up over them. */
-function holds(text: Text, { above, below }: Edit, side: number[], { start }: Spot): boolean {
+function hasLinesAt(text: Text, { above, below }: Edit, side: number[], { start }: Spot): boolean {
   if (side.length > 0) return text.has(start, side);
   return (
     above.slice(0, 1).every(({ id }) => text.ids[start - 1] === id) &&
@@ -146,12 +147,12 @@ export function locate(
   );
   const old = spotsFor(text, { ...edit, above, below }, edit.removed, expected);
   const spot = fresh
-    .filter((each) => holds(text, edit, edit.added, each) && !isInSibling(text, edit, each))
+    .filter((each) => hasLinesAt(text, edit, edit.added, each) && !isInSibling(text, edit, each))
     .sort(likeliest)
     .at(0);
   if (!spot) return {};
   const isRival = (other: Spot, isOld: boolean): boolean => {
-    const isUnmade = isOld && other.isWhole && holds(text, edit, edit.removed, other);
+    const isUnmade = isOld && other.isWhole && hasLinesAt(text, edit, edit.removed, other);
     if (other.start <= spot.end + SLACK && spot.start <= other.end + SLACK && other.votes <= spot.votes + 1)
       return isUnmade && !spot.isWhole && edit.removed.length > 0;
     if (other.votes !== spot.votes) return other.votes > spot.votes && other.isEnclosed;

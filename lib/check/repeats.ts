@@ -42,6 +42,6 @@ export function findRepeat(before: Text, after: Text, { start, end }: Spot): num
  * Whether the patch's author most likely saw the line that the patch repeats, and meant it. Statements are often made
  * twice, unlike settings. And nothing has been put in since among the first `unmovedLines`, or hunks would have moved.
  */
-export function isMeant(before: Text, line: number, unmovedLines: number): boolean {
+export function isDeliberate(before: Text, line: number, unmovedLines: number): boolean {
   return line < unmovedLines && /^[ \t].*[(;]/.test(before.lines.string(line));
 }

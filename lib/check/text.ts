@@ -1,5 +1,6 @@
 /** A file as the check sees it: a number for each line, where each line of the patch occurs, and what each lies under. */
 import { CR, LF, Lines, SPACE, TAB } from "../base/lines";
+import { countBelow } from "../base/sorted";
 
 /** `diff -p` cuts the function name after `@@` to this many bytes. */
 const HEADING_LENGTH = 40;
@@ -12,7 +13,7 @@ const OPEN_BRACKET = 0x5b;
 export const BLANK = 0;
 
 /** Equal lines get equal ids. Line ends and a byte-order mark never count, and other white space only if `isStrict`. */
-export function idOf(bytes: Buffer, start: number, end: number, isStrict: boolean): number {
+export function lineIdOf(bytes: Buffer, start: number, end: number, isStrict: boolean): number {
   if (bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
   let id = 0;
   for (let at = start; at < end; at++) {
@@ -23,7 +24,7 @@ export function idOf(bytes: Buffer, start: number, end: number, isStrict: boolea
 }
 
 export function headingIdOf(bytes: Buffer, start: number, end: number): number {
-  return idOf(bytes, start, Math.min(end, start + HEADING_LENGTH), false);
+  return lineIdOf(bytes, start, Math.min(end, start + HEADING_LENGTH), false);
 }
 
 /** diff's own rule for a line that opens a function: it starts with a letter, `_` or `$`. */
@@ -35,17 +36,6 @@ export function opensFunction(firstByte: number): boolean {
 export function haveOneShape(one: string, other: string): boolean {
   const [first, second] = [one, other].map((line) => line.trim().replace(/[\w\x80-\xff.-]+/g, "w"));
   return first === second && /[^w ]/.test(first);
-}
-
-/** The index of the first element that is not below `value`. */
-export function firstFrom(sorted: readonly number[], value: number): number {
-  let low = 0;
-  for (let high = sorted.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 export class Text {
@@ -60,7 +50,7 @@ export class Text {
     const { starts, count } = (this.lines = Lines.of(content));
     this.ids = new Int32Array(count);
     for (let line = 0; line < count; line++) {
-      const id = (this.ids[line] = idOf(content, starts[line], starts[line + 1], isStrict));
+      const id = (this.ids[line] = lineIdOf(content, starts[line], starts[line + 1], isStrict));
       if (wanted.has(id)) append(this.positions, id, line);
     }
   }
@@ -76,7 +66,7 @@ export class Text {
   /** Whether one of the lines `from` up to `to` has this id. */
   hasBetween(from: number, to: number, id: number): boolean {
     const lines = this.linesWith(id);
-    return (lines.at(firstFrom(lines, from)) ?? Infinity) < to;
+    return (lines.at(countBelow(lines, from)) ?? Infinity) < to;
   }
 
   /** The lines that open a function with this heading. */
@@ -87,14 +77,14 @@ export class Text {
   /** The lines that open the last `count` functions above a line, the nearest last. */
   headingsAbove(line: number, count: number): number[] {
     const { lines } = this.allHeadings();
-    const end = firstFrom(lines, line);
+    const end = countBelow(lines, line);
     return lines.slice(Math.max(0, end - count), end);
   }
 
   /** What follows a heading, up to the next one that is more than a word. */
   bodyOf(heading: number): Buffer {
     const { lines } = this.allHeadings();
-    let next = firstFrom(lines, heading + 1);
+    let next = countBelow(lines, heading + 1);
     while (next < lines.length && this.isOneWord(lines[next]) && !this.isOneWord(heading)) next++;
     return this.lines.slice(heading + 1, Math.min(lines.at(next) ?? this.ids.length, heading + LONGEST_BODY));
   }

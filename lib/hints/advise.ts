@@ -1,9 +1,16 @@
 /*
- * Every `hint:` is made in this folder, as a value. For a patch that failed, the advisers below are asked in turn. To add
- * a hint, write an `Adviser` in a file of its own and put it in one of the two lists. An adviser names an option only
- * after a trial with it has succeeded, on the files that the patch means: see `Failure.appliesWith`. Hints that need no
- * trial are in standing-hints.ts. The advisers in cures/ each try one family of options: another place (other-place.ts,
- * relocate.ts, moved.ts), other rules for fitting (fitting.ts, whitespace.ts), `--exclude` (leave-out.ts) or a merge.
+ * hints/ says why a patch failed. A hint is a value, and the advisers below are asked in turn. A new hint goes to:
+ *
+ *   `EXPLANATIONS`                 if it explains the whole patch, so that no other hint is wanted
+ *   `CHECKS` in not-that-file.ts   if the tree has something else at a path than the file that the patch means
+ *   `causeOf` in causes.ts         if it says why one file's lines don't fit
+ *   `CURES`                        if it tries an option
+ *
+ * An option is named only after a trial with it has succeeded, on the files that the patch means: see
+ * `Failure.appliesWith`. Hints that need no trial are in fixed-hints.ts, or beside the feature in run/.
+ *
+ * The advisers in cures/ each try one family of options: another place (other-place.ts, relocate.ts, moved.ts), other
+ * rules for fitting (fitting.ts, whitespace.ts), `--exclude` (leave-out.ts) or a merge. `--repair` is tried in damage.ts.
  */
 import { Fatal } from "../base/errors";
 import { type Trial, type TrialSetup, vary } from "../plan/trial";
@@ -21,7 +28,7 @@ import { buildsOnEarlier } from "./earlier-patches";
 import { type Adviser, type Call, Failure } from "./failure";
 import type { Hint } from "./hint";
 import { notThatFile } from "./not-that-file";
-import { bareBase64, blanksAfterHeaders, emptyInput, nulInHeader } from "./spoilt-input";
+import { bareBase64, blanksAfterHeaders, emptyInput, nulInHeader } from "./unreadable-input";
 
 /** The first of these that has anything to say has said it all. */
 const EXPLANATIONS: Adviser[] = [
@@ -73,7 +80,7 @@ async function hintsFor(failure: Failure): Promise<Hint[]> {
 export async function advise(bytes: Buffer, failed: Trial, setup: TrialSetup, call: Call): Promise<Hint[]> {
   if (failed.plan?.aborted && !stoppedAtDot(failed)) return [];
   const whitespace = setup.plan.whitespace === "fix" ? "fix" : "nowarn";
-  const trials = { ...vary(setup, { whitespace }), plans: !setup.parse.listOnly };
+  const trials = { ...vary(setup, { whitespace }), shouldPlan: !setup.parse.listOnly };
   try {
     return await setup.quietly(() => hintsFor(new Failure(bytes, failed, trials, call)));
   } catch (error) {

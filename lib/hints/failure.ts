@@ -8,7 +8,7 @@ import type { PlanOptions } from "../plan/options";
 import type { FileResult } from "../plan/result";
 import { failureCount, planTrial, resultsByLine, startTrial, type Trial, type TrialSetup, vary } from "../plan/trial";
 import { tryReadings } from "../read/readings";
-import { type Examination, examine, tryPatch, turned } from "../state/examine";
+import { type Examination, examine, tryPatch, inDirection } from "../state/examine";
 import type { QueuedPatch } from "../state/queue-states";
 import { causeOf, packageOf } from "./causes";
 import type { Hint } from "./hint";
@@ -75,7 +75,7 @@ export class Failure {
     const first = this.failedFiles.at(0)?.hunks.find(isRejected);
     const isPlainlyThere = async (): Promise<boolean> =>
       (!first || first.judge().kind === "present") &&
-      failureCount(await tryPatch(bytes, turned(setup, "backward"))) === 0;
+      failureCount(await tryPatch(bytes, inDirection(setup, "backward"))) === 0;
     const look = async (): Promise<Examination | undefined> =>
       !this.isHuge || (await isPlainlyThere()) ? examine(bytes, vary(setup, { withoutBlobs: true })) : undefined;
     return (this.made.examined ??= look());

@@ -37,7 +37,12 @@ function otherSpelling(path: ByteString, { call }: Failure): ByteString | undefi
 }
 
 /** Ends a hint that has named the path at which the file may really be. */
-async function withWayTo(path: ByteString, hint: Hint, { declared }: FileResult, failure: Failure): Promise<Hint> {
+async function withOptionsToReach(
+  path: ByteString,
+  hint: Hint,
+  { declared }: FileResult,
+  failure: Failure,
+): Promise<Hint> {
   if ((await failure.fitAt(declared, path)) !== "fits")
     return { ...hint, text: b`${hint.text} The changes don't fit that file as they are.` };
   const option = await optionsFor(failure, declared, path);
@@ -53,7 +58,7 @@ const inOtherCase: Check = async (result, failure) => {
   if (!other || !isRegular(failure.setup.tree.probe(other).mode ?? 0)) return undefined;
   const difference = other.toLowerCase() === path.toLowerCase() ? "letter case" : "the case or encoding of its letters";
   const text = b`There is no ${path}, but ${other} differs only in ${difference}.`;
-  return withWayTo(other, { code: "other-case", text }, result, failure);
+  return withOptionsToReach(other, { code: "other-case", text }, result, failure);
 };
 
 const becameLink: Check = async (result, failure) => {
@@ -66,7 +71,7 @@ const becameLink: Check = async (result, failure) => {
   const cause = b`${path} is a symbolic link here${real ? b`, to ${real}` : ""}, and the patch is for a regular file.`;
   const isInTree = real && !/^(?:\.\.)?\//.test(real) && !declared.deletes && isRegular(tree.probe(real).mode ?? 0);
   const hint = { code: "linked-file", text: cause };
-  return isInTree ? withWayTo(real, hint, result, failure) : hint;
+  return isInTree ? withOptionsToReach(real, hint, result, failure) : hint;
 };
 
 const CHECKS: Check[] = [outsideSparseCheckout, inOtherCase, becameLink];

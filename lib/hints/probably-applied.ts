@@ -6,9 +6,9 @@
  *      scrub_filter (k->spout, k->brush);       in the file, which has 6 of its 9 runs
  */
 import { b, type ByteString } from "../base/bytes";
+import { countBelow } from "../base/sorted";
 import { Lines } from "../base/lines";
 import { visible } from "../base/visible";
-import { countBelow } from "../hunk/line-index";
 import type { HunkResult } from "../hunk/result";
 import { hasConflictMarkers } from "../merge/markers";
 import { addedMarker, type Hunk, hunkNumber, pathOf, sourceOf } from "../patch/model";

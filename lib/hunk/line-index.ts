@@ -54,18 +54,6 @@ class Table {
   }
 }
 
-/** The number of elements of an ascending list that are below `value`. */
-export function countBelow(sorted: ArrayLike<number>, value: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** Finds where given lines may be in a file, without scanning it. */
 export class LineIndex {
   /** Table n indexes runs of 2^n lines. Longer runs tell places apart in files whose lines are nearly all alike. */

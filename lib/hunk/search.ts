@@ -1,5 +1,5 @@
 import type { Image } from "./image";
-import { countBelow } from "./line-index";
+import { countBelow } from "../base/sorted";
 import type { Matcher } from "./match";
 
 /** Finds the matching place nearest to a line; of two equally near, the later. That is git's choice. */

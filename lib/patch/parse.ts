@@ -3,7 +3,7 @@
  * file's header (git-header.ts, traditional-header.ts), reads its hunks (text-hunk.ts, binary-hunk.ts), and passes over
  * any other text. The result is the `FilePatch` of model.ts, whose hunks are views of the input's lines.
  */
-import { b, type ByteString } from "../base/bytes";
+import { b, BOM, type ByteString } from "../base/bytes";
 import { Lines } from "../base/lines";
 import { type HashName, idLength } from "../base/object-id";
 import { joinPath } from "../base/paths";
@@ -63,8 +63,6 @@ export interface Dialect {
   /** Called with each file once its hunks are read, before they are checked against its header. */
   amend(file: FilePatch): void;
 }
-
-export const BOM = "\xef\xbb\xbf";
 
 class Parser {
   readonly parsed: Parsed;

@@ -5,7 +5,7 @@ import { type FilePatch, pathOf } from "../patch/model";
 import { reverseFile } from "../patch/reverse";
 import { b, type ByteString, fromText, toEscapedText } from "../base/bytes";
 import { CR } from "../base/lines";
-import { joinPath } from "../base/paths";
+import { isWithin, joinPath } from "../base/paths";
 import { withSlashes } from "../base/platform";
 import type { ParseOptions } from "../patch/parse";
 import { SYMLINK } from "../base/mode";
@@ -36,10 +36,6 @@ export function parseMoves(texts: readonly string[], { folder = "", root = "" }:
       fromText(posix.join(toEscapedText(start), withSlashes(path), "/")).replace(/^\.\/$|\/$/, "");
     return starts.map((start) => ({ from: within(start, from), to: within(start, to) }));
   });
-}
-
-function isWithin(path: ByteString, folder: ByteString): boolean {
-  return folder === "" || path === folder || path.startsWith(`${folder}/`);
 }
 
 /** The closest match counts, and of equal ones the last. With `src=src/lib`, a path in src/lib has been moved already. */

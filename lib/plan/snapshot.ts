@@ -17,7 +17,7 @@ export type Allocate = (size: number) => Buffer;
 
 /** Answers "what is at this path", for the work tree and the index. */
 export interface Snapshot {
-  /** The `deniedBits` of a private file. */
+  /** For a file that its group or others may not read: the permission bits that its replacement must not get either. */
   denied?(path: ByteString): number | undefined;
   /** The permission bits of a regular file that is on disk, and that no plan replaces. */
   permissions?(path: ByteString): number | undefined;

@@ -16,7 +16,7 @@ export interface TrialSetup {
   plan: PlanOptions;
   parse: ParseOptions;
   /** Whether a readable patch is planned. `--whitespace=error` refuses one before its files are looked at. */
-  plans: boolean | "unless whitespace errors";
+  shouldPlan: boolean | "unless whitespace errors";
   /** Mail is sent with CRLF line ends, so those of a file that a mail creates are its own only if its id says so. */
   isMail?: boolean;
   foldersWith?: Surroundings["foldersWith"];
@@ -64,8 +64,8 @@ export async function startTrial(reading: Reading, { repo, plan }: TrialSetup): 
   return { ...reading, selected, usesIndex: plan.index, hash: altersLines ? undefined : repo.settings.hash };
 }
 
-export function isToBePlanned({ parsed, selected }: Trial, { plans }: TrialSetup): boolean {
-  return isReadable(parsed) && (typeof plans === "boolean" ? plans : !hasWhitespaceErrors(selected));
+function isToBePlanned({ parsed, selected }: Trial, { shouldPlan }: TrialSetup): boolean {
+  return isReadable(parsed) && (typeof shouldPlan === "boolean" ? shouldPlan : !hasWhitespaceErrors(selected));
 }
 
 export async function planTrial(trial: Trial, setup: TrialSetup): Promise<Trial> {

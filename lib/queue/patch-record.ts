@@ -1,7 +1,7 @@
 import type { PatchFailure, PatchOutcome, PatchResult } from "../report/document";
 import type { Hint } from "../hints/hint";
 import type { Examination } from "../state/examine";
-import type { PatchState } from "../state/patch-state";
+import type { PatchState } from "../plan/merging/patch-state";
 import { fileReports, hintReport, named } from "../report/json";
 import { b, type ByteString, toText } from "../base/bytes";
 import { type Trial, resultsByLine } from "../plan/trial";

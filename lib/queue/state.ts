@@ -1,5 +1,5 @@
 /*
- * A queue that writes, as one value. Each way on is a function from one state to the next, and writes nothing:
+ * A queue that writes, as one value. Each transition is a function from one state to the next, and writes nothing:
  *
  *   running --advance--> running ... --advance--> finished
  *   running --stopAt---> stopped     it is recorded, and --continue or --drop makes it `running` again
@@ -10,7 +10,7 @@ import type { PatchRecord } from "./patch-record";
 import { digestOf } from "./path-state";
 import type { SeriesEntry } from "./series";
 import type { Progress, Stop } from "./stopped/format";
-import type { Fate } from "./summary";
+import type { QueueOutcome } from "./summary";
 
 export interface QueueProgress {
   /** What all the queue's calls have done so far. It is what the record of a stop holds. */
@@ -21,7 +21,7 @@ export interface QueueProgress {
   record: "nobody's" | "another queue's" | "its own";
 }
 
-/** The first of `todo` is the patch in hand. */
+/** The first of `todo` is the current patch. */
 export type Running = QueueProgress & { kind: "running"; todo: readonly PatchRecord[] };
 
 export type QueueState =
@@ -43,11 +43,11 @@ export function fail(queue: Running): QueueState {
   return { ...queue, kind: "failed" };
 }
 
-/** Counts the patch in hand in the summary. */
-export function withFate(queue: Running, fate: Fate): Running {
+/** Counts the current patch in the summary. */
+export function withOutcome(queue: Running, outcome: QueueOutcome): Running {
   const { summary } = queue.done;
-  const names = [...summary[fate], queue.todo[0].input.name];
-  return { ...queue, done: { ...queue.done, summary: { ...summary, [fate]: names } } };
+  const names = [...summary[outcome], queue.todo[0].input.name];
+  return { ...queue, done: { ...queue.done, summary: { ...summary, [outcome]: names } } };
 }
 
 /** `old` is what the file held until now. */

@@ -14,29 +14,32 @@ const WORDS: Record<keyof QueueSummary, ByteString> = {
 const UNCHANGED_NAMED = 10;
 
 /** What can become of a patch of a queue. */
-export type Fate = keyof QueueSummary;
-export const FATES = Object.keys(WORDS) as Fate[];
+export type QueueOutcome = keyof QueueSummary;
+export const QUEUE_OUTCOMES = Object.keys(WORDS) as QueueOutcome[];
 
 /** The names of the patches that have been dealt with, in all the calls that a queue has taken. */
-export type Summary = Record<Fate, ByteString[]>;
+export type Summary = Record<QueueOutcome, ByteString[]>;
 
 export function emptySummary(): Summary {
   return { unchanged: [], refreshed: [], resolved: [], alreadyThere: [], dropped: [] };
 }
 
 export function summaryLines(summary: Summary, isVerbose: boolean): ByteString[] {
-  const line = (fate: Fate): ByteString => {
-    const names = summary[fate];
-    const isNamed = fate !== "unchanged" || isVerbose || names.length <= UNCHANGED_NAMED;
-    return b`  ${names.length} ${WORDS[fate]}${isNamed ? b`: ${names.map((name) => quotePath(name, false)).join(", ")}` : ""}`;
+  const line = (outcome: QueueOutcome): ByteString => {
+    const names = summary[outcome];
+    const isNamed = outcome !== "unchanged" || isVerbose || names.length <= UNCHANGED_NAMED;
+    return b`  ${names.length} ${WORDS[outcome]}${isNamed ? b`: ${names.map((name) => quotePath(name, false)).join(", ")}` : ""}`;
   };
   const total = Object.values(summary).flat().length;
   return [
     b`Finished ${plural(total, "patch", "patches")}:`,
-    ...FATES.filter((fate) => summary[fate].length > 0).map(line),
+    ...QUEUE_OUTCOMES.filter((outcome) => summary[outcome].length > 0).map(line),
   ];
 }
 
 export function summaryReport(summary: Summary): QueueSummary {
-  return Object.fromEntries(FATES.map((fate) => [fate, summary[fate].map(toText)])) as Record<Fate, string[]>;
+  return Object.fromEntries(QUEUE_OUTCOMES.map((outcome) => [outcome, summary[outcome].map(toText)])) as Record<
+    QueueOutcome,
+    string[]
+  >;
 }

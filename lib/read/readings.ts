@@ -27,7 +27,7 @@ import {
   vary,
 } from "../plan/trial";
 import { isUndecodable } from "./decode/decodings";
-import { firstReading as readAfresh, reconsiderCrs, restore } from "./decode/restore";
+import { readFirstDecoding, reconsiderCrs, restore } from "./decode/restore";
 import { disproof, disprovedFile, hasRepairedHunk } from "./proof";
 import { repair } from "./repair/repair";
 import { type Search, searchTree } from "./search";
@@ -38,7 +38,9 @@ const kept = new WeakMap<Buffer, { options: ParseOptions; reading: Reading }>();
 export function firstReading(bytes: Buffer, options: ParseOptions): Reading {
   const known = kept.get(bytes);
   const keys = Object.keys({ ...known?.options, ...options }) as (keyof ParseOptions)[];
-  return known && keys.every((key) => known.options[key] === options[key]) ? known.reading : readAfresh(bytes, options);
+  return known && keys.every((key) => known.options[key] === options[key])
+    ? known.reading
+    : readFirstDecoding(bytes, options);
 }
 
 /** For a patch that will be tried several times, so that it is parsed once. */

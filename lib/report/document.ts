@@ -3,7 +3,7 @@
  * Text that is not UTF-8 has U+FFFD in place of its other bytes, and a name has its exact bytes beside it in base64.
  */
 
-import type { PatchState } from "../state/patch-state";
+import type { PatchState } from "../plan/merging/patch-state";
 
 export interface ApplyResult {
   version: 1;

@@ -1,5 +1,5 @@
 /* The loop over the patches of a call. A queue that writes has its own, in queue/queue.ts. */
-import { INDEX_NOT_WRITTEN } from "../hints/standing-hints";
+import { INDEX_NOT_WRITTEN } from "../hints/fixed-hints";
 import type { Patches } from "./gather";
 import { takeQueue } from "./queue/queue";
 import type { Run } from "./run";
@@ -18,9 +18,9 @@ async function writeRest(run: Run, hasFailed: boolean): Promise<void> {
 
 /** Takes the patches of one call in turn, and returns the exit status. */
 export async function takePatches(run: Run, patches: Patches): Promise<number> {
-  const { records, beyond, queue } = patches;
+  const { records, afterTo, queue } = patches;
   if (queue) return takeQueue(run, { ...patches, queue });
-  const turns = new Turns(run, records, beyond);
+  const turns = new Turns(run, records, afterTo);
   let hasStopped = false;
   for (const record of records) hasStopped ||= (await turns.carryOut(record, await turns.plan(record))).stop;
   const hasFailed = hasStopped || run.isRefusedForWhitespace;

@@ -11,7 +11,7 @@ import { asJson, hintReport } from "../report/json";
 import type { Transcript } from "../report/transcript";
 import { b, toText } from "../base/bytes";
 import { codeOf, describeError, Fatal, UsageError } from "../base/errors";
-import { hintsForError } from "../hints/standing-hints";
+import { hintsForError } from "../hints/fixed-hints";
 import { takePatches } from "./all-patches";
 import type { PatchSource } from "../queue/inputs";
 import { gatherPatches } from "./gather";
@@ -21,7 +21,7 @@ import type { CommandOptions } from "./options/options";
 import type { Notices, PatchRecord } from "../queue/patch-record";
 import { recoverRuns } from "./recovery";
 import { resolveDisplay, resolveOptions } from "./options/resolve";
-import { type Observer, recording, Run } from "./run";
+import { type Observer, diagnosticsInto, Run } from "./run";
 import { clearDeadLocks, withSyncLock } from "../sync/lock";
 import { syncRecordPath } from "../sync/record";
 import { takeOffSynced } from "./sync/before-refresh";
@@ -99,7 +99,12 @@ async function runIn(found: Repository, request: Request, records: PatchRecord[]
   if (options.sync && isBrief && hasNothingToSync(options, repository)) return { exitCode: 0 };
 
   const { index, intentToAdd } = resolved.plan;
-  const workspace = new Workspace(repository, index || intentToAdd, recording(transcript, notices), resolved.isQueue);
+  const workspace = new Workspace(
+    repository,
+    index || intentToAdd,
+    diagnosticsInto(transcript, notices),
+    resolved.isQueue,
+  );
   const run = new Run(workspace, resolved, transcript, request.observer, notices);
   try {
     if (options.sync || options.save !== undefined || refreshesSynced(run))

@@ -16,7 +16,7 @@ import type { Run } from "./run";
 export interface Patches {
   records: PatchRecord[];
   /** Those after `--to`. They are not applied, but may have rewritten the lines of those that are. */
-  beyond: Input[];
+  afterTo: Input[];
   commits?: MailCommits;
   /** For a queue that writes: all its patches, what its earlier calls have done, and where they stopped. */
   queue?: { inputs: Input[]; done: Progress; stop?: Stop };
@@ -68,5 +68,5 @@ export async function gatherPatches(
   const commits = commit && repository.git ? new MailCommits(repository, repository.git, records, !stopped) : undefined;
   const queue =
     isQueue && applies ? { inputs, done: stopped ?? newProgress(run, sources), stop: stopped?.stop } : undefined;
-  return { records, beyond: inputs.slice(end), commits, queue };
+  return { records, afterTo: inputs.slice(end), commits, queue };
 }

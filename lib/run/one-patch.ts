@@ -15,7 +15,7 @@ import { describeDoubts } from "../hints/doubts";
 import type { Hint } from "../hints/hint";
 import { probablyApplied } from "../hints/probably-applied";
 import { hintsForLostFolders } from "../hints/lost-folders";
-import { hintsForError } from "../hints/standing-hints";
+import { hintsForError } from "../hints/fixed-hints";
 import { hasWhitespaceErrors } from "../plan/select";
 import { type Trial, type TrialSetup, failureCount, startTrial } from "../plan/trial";
 import { leftOutWarnings } from "../read/left-out";
@@ -31,7 +31,7 @@ import type { PatchRecord } from "../queue/patch-record";
 import { BAD_INPUT, GO_ON, MISFIT, type Run, type PatchEnding } from "./run";
 
 /** A patch that has been read and planned. */
-export interface Tried {
+export interface PlannedPatch {
   record: PatchRecord;
   trial: Trial;
   setup: TrialSetup;
@@ -46,13 +46,13 @@ function refuse({ transcript }: Run, record: PatchRecord, code: PatchFailure["co
 async function readAndPlan({ writer, options, observer }: Run, input: Input, setup: TrialSetup): Promise<Trial> {
   const bytes = input.load();
   const reading = firstReading(bytes, setup.parse);
-  if (setup.plans) observer.beforePlanning?.(reading.parsed.files.length);
+  if (setup.shouldPlan) observer.beforePlanning?.(reading.parsed.files.length);
   const locking = options.applies ? { ...setup, beforePlanning: () => writer.prepare() } : setup;
   return tryReadings(bytes, locking, await startTrial(reading, setup));
 }
 
 /** To be asked for before the patch's plan is laid over the tree. */
-async function findHints(run: Run, { record, trial, setup }: Tried): Promise<Hint[]> {
+async function findHints(run: Run, { record, trial, setup }: PlannedPatch): Promise<Hint[]> {
   if (!run.wantsHints) return [];
   const { folder, git, root, config, launch } = run.workspace.repository;
   return advise(record.input.load(), trial, setup, {
@@ -69,13 +69,13 @@ async function findHints(run: Run, { record, trial, setup }: Tried): Promise<Hin
   });
 }
 
-async function explain(run: Run, tried: Tried): Promise<void> {
-  run.hint(await findHints(run, tried), tried.record);
+async function explain(run: Run, planned: PlannedPatch): Promise<void> {
+  run.hint(await findHints(run, planned), planned.record);
 }
 
 /** Says what reading the patch came to, and returns whether it can be used. */
-export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
-  const { record, trial, setup } = tried;
+export async function narrateReading(run: Run, planned: PlannedPatch): Promise<boolean> {
+  const { record, trial, setup } = planned;
   const { input } = record;
   const { parsed, selected, repairs, refusal } = trial;
   const { given, isQueue } = run.options;
@@ -89,11 +89,11 @@ export async function narrateReading(run: Run, tried: Tried): Promise<boolean> {
   if (!parsed.error && parsed.files.length === 0 && !mayBeEmpty) refuse(run, record, "empty", NO_PATCHES);
   if (refusal) refuse(run, record, "unrepairable", b`cannot repair ${input.name}: ${refusal}`);
   if (parsed.error) record.fail("corrupt", parsed.error.message, parsed.ownLine(parsed.error.line));
-  if (record.error) await explain(run, tried);
+  if (record.error) await explain(run, planned);
   return !record.error;
 }
 
-export async function reportWarnings(run: Run, { record, trial, setup }: Tried): Promise<void> {
+export async function reportWarnings(run: Run, { record, trial, setup }: PlannedPatch): Promise<void> {
   const { name } = record.input;
   const warnings = warningsOf(trial, name);
   const outside = trial.selected.filter(({ skipped }) => skipped === "outside");
@@ -112,16 +112,16 @@ export async function reportWarnings(run: Run, { record, trial, setup }: Tried):
 }
 
 /** Lays a plan that is good enough to write over the tree. */
-async function accept(run: Run, tried: Tried, plan: Plan, moreFollow: boolean): Promise<PatchEnding> {
-  const { record } = tried;
+async function accept(run: Run, planned: PlannedPatch, plan: Plan, moreFollow: boolean): Promise<PatchEnding> {
+  const { record } = planned;
   const { applies, isQueue, given, plan: options } = run.options;
   const unfinished = plan.files.some(isUnfinished);
   const hasRejects = plan.files.some(({ failure, hasRejects }) => failure ?? hasRejects);
   const mergePlan = options.onFailure === "merge" ? plan : record.examination?.trial.plan;
   const hints = hasRejects
-    ? await findHints(run, tried)
+    ? await findHints(run, planned)
     : unfinished
-      ? probablyApplied(mergePlan, tried.setup.tree)
+      ? probablyApplied(mergePlan, planned.setup.tree)
       : [];
   // git's own check passes a patch that merges with conflicts, but nothing can be built on one.
   const stopsUnwritten = unfinished && (applies ? given.atomic : isQueue || options.onFailure === "merge");
@@ -148,7 +148,7 @@ function sayAlreadyThere({ transcript, options, appliedEarlier }: Run, record: P
 }
 
 /** git's rules may take a patch that the judge has doubts about. `--skip-applied` would then exit 0 on a guess. */
-function refuseDoubtful(run: Run, { record, trial }: Tried): boolean {
+function refuseDoubtful(run: Run, { record, trial }: PlannedPatch): boolean {
   const fits = failureCount(trial) === 0 && !trial.plan?.files.some(({ merged }) => merged);
   const doubts = fits && record.examination ? describeDoubts(record.examination) : [];
   if (doubts.length === 0) return false;
@@ -158,17 +158,17 @@ function refuseDoubtful(run: Run, { record, trial }: Tried): boolean {
   return true;
 }
 
-async function acceptOrRefuse(run: Run, tried: Tried, moreFollow: boolean): Promise<PatchEnding> {
-  const { record, trial } = tried;
+async function acceptOrRefuse(run: Run, planned: PlannedPatch, moreFollow: boolean): Promise<PatchEnding> {
+  const { record, trial } = planned;
   const { plan } = trial;
   if (plan) run.narrator.checking(record.input.name, plan, trial.parsed);
   if (plan && (plan.aborted || (hasFailures(plan) && !appliesPartly(run.options.plan)))) {
     if (plan.aborted) record.fail("unsafe-path", plan.files.at(-1)?.failure?.message ?? "");
     else record.failToFit();
-    await explain(run, tried);
+    await explain(run, planned);
     return plan.aborted ? BAD_INPUT : MISFIT;
   }
-  await reportWarnings(run, tried);
+  await reportWarnings(run, planned);
   record.isPartlySkipped = trial.selected.some(({ skipped }) => skipped);
   const refusesWhitespace = run.options.plan.whitespace.startsWith("error");
   if (refusesWhitespace && (hasWhitespaceErrors(trial.selected) || (plan && addsBlankLinesAtEof(plan)))) {
@@ -183,11 +183,11 @@ async function acceptOrRefuse(run: Run, tried: Tried, moreFollow: boolean): Prom
     sayAlreadyThere(run, record);
     return GO_ON;
   }
-  return plan ? accept(run, tried, plan, moreFollow) : GO_ON;
+  return plan ? accept(run, planned, plan, moreFollow) : GO_ON;
 }
 
 /** Reads and plans one patch. Undefined if it is passed over, or if its file can't be read: then its record has an error. */
-export async function tryInput(run: Run, record: PatchRecord): Promise<Tried | undefined> {
+export async function tryInput(run: Run, record: PatchRecord): Promise<PlannedPatch | undefined> {
   const { input } = record;
   if (record.state === "applied") {
     record.outcome = "skipped";
@@ -219,23 +219,23 @@ export async function tryInput(run: Run, record: PatchRecord): Promise<Tried | u
 /** Lays a planned patch over the tree or says why not, and writes it if its turn to be written has come. */
 export async function applyPatch(
   run: Run,
-  tried: Tried,
+  planned: PlannedPatch,
   listings: Listings,
   moreFollow: boolean,
 ): Promise<PatchEnding> {
-  const { record, trial, setup } = tried;
+  const { record, trial, setup } = planned;
   const { input } = record;
   const merges = setup.plan.onFailure === "merge";
-  if (!merges && record.state === "conflict" && refuseDoubtful(run, tried)) return MISFIT;
+  if (!merges && record.state === "conflict" && refuseDoubtful(run, planned)) return MISFIT;
   // `--refresh` alone leaves it to `-3` or `--reject` to deal with the part that is there.
   const finishes = merges || (!run.options.given.skipApplied && setup.plan.onFailure !== "fail");
   if (!finishes && record.state === "partial") {
     refuse(run, record, "partial", b`${input.name}: the patch is partly applied`);
-    await explain(run, tried);
+    await explain(run, planned);
     return MISFIT;
   }
-  if (!(await narrateReading(run, tried))) return BAD_INPUT;
-  const ending = await acceptOrRefuse(run, tried, moreFollow);
+  if (!(await narrateReading(run, planned))) return BAD_INPUT;
+  const ending = await acceptOrRefuse(run, planned, moreFollow);
   await listings.add(trial, setup, ending === GO_ON, !moreFollow);
   return ending;
 }

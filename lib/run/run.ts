@@ -40,7 +40,7 @@ export const MISFIT: PatchEnding = { status: 1, stop: true };
 export const BAD_INPUT: PatchEnding = { status: 128, stop: true };
 
 /** Prints what filters and the transaction complain of, and keeps it for the result. */
-export function recording(transcript: Transcript, { warnings }: Notices): Diagnostics {
+export function diagnosticsInto(transcript: Transcript, { warnings }: Notices): Diagnostics {
   const say = (label: "error" | "warning") => (message: ByteString) => {
     transcript[label](message);
     if (!transcript.isMuted) warnings.push(message);
@@ -88,7 +88,9 @@ export class Run {
     this.quotesHighBytes = workspace.repository.config.flag("core.quotepath", true);
     this.moves = parseMoves(options.given.moved ?? [], options.parse);
     this.narrator = new Narrator(transcript, options.plan, this.quotesHighBytes);
-    this.writer = new Writer(workspace, options.plan, recording(transcript, notices), () => observer.beforeWriting?.());
+    this.writer = new Writer(workspace, options.plan, diagnosticsInto(transcript, notices), () =>
+      observer.beforeWriting?.(),
+    );
   }
 
   /** Hints cost trials, so they are looked for only if they will be printed or returned. */
@@ -97,7 +99,7 @@ export class Run {
   }
 
   setupFor(input: Input, tree: Snapshot = this.writer.tree): TrialSetup {
-    const { plan, parse, plans, given } = this.options;
+    const { plan, parse, shouldPlan, given } = this.options;
     const { root, folder } = this.workspace.repository;
     const refusesWhitespace = plan.whitespace.startsWith("error") && !given.check;
     return {
@@ -105,7 +107,9 @@ export class Run {
       repo: this.workspace,
       plan: { ...plan, moves: this.moves, reverse: plan.reverse !== (input.seriesEntry?.reverse ?? false) },
       parse: { ...parse, name: input.name, strip: input.seriesEntry?.strip ?? parse.strip ?? this.guessedStrip },
-      plans: refusesWhitespace ? plans && !this.isRefusedForWhitespace && "unless whitespace errors" : plans,
+      shouldPlan: refusesWhitespace
+        ? shouldPlan && !this.isRefusedForWhitespace && "unless whitespace errors"
+        : shouldPlan,
       isMail: input.mail !== undefined,
       foldersWith: (path) => foldersWith(joinPath(root, folder), path),
       quietly: (trial) => this.transcript.quietly(trial),
@@ -114,7 +118,7 @@ export class Run {
 
   /** A patch as it is read, with its files selected and nothing planned. */
   read(input: Input): Promise<Trial> {
-    const setup = { ...this.setupFor(input), plans: false };
+    const setup = { ...this.setupFor(input), shouldPlan: false };
     return setup.quietly(() => tryReadings(input.load(), setup));
   }
 

@@ -1,13 +1,13 @@
 /* What each patch of a call goes through, whatever kind of call that is. */
 import { b } from "../base/bytes";
 import { Fatal } from "../base/errors";
-import { NOTHING_CHANGED } from "../hints/standing-hints";
+import { NOTHING_CHANGED } from "../hints/fixed-hints";
 import type { Input } from "../queue/inputs";
 import type { MailCommits } from "../queue/mail-commits";
 import type { PatchRecord } from "../queue/patch-record";
 import { type Finding, Queue } from "../state/queue-states";
 import { Listings } from "./listings";
-import { applyPatch, tryInput, type Tried } from "./one-patch";
+import { applyPatch, tryInput, type PlannedPatch } from "./one-patch";
 import { BAD_INPUT, GO_ON, type PatchEnding, type Run } from "./run";
 import { reportState } from "./status";
 
@@ -23,11 +23,11 @@ async function skippedFiles(run: Run, { input }: PatchRecord): Promise<"none" | 
 function stateFinder(
   run: Run,
   records: readonly PatchRecord[],
-  beyond: Input[],
+  afterTo: Input[],
   commits?: MailCommits,
 ): (index: number) => Promise<void> {
   const { applies } = run.options;
-  const queue = new Queue([...records.map(({ input }) => input), ...beyond].map((input) => run.queued(input)));
+  const queue = new Queue([...records.map(({ input }) => input), ...afterTo].map((input) => run.queued(input)));
   const committed = commits?.countCommitted(records) ?? 0;
   return async (index) => {
     const record = records[index];
@@ -71,35 +71,35 @@ export class Turns {
   /** The highest status so far, and whether the last patch has stopped the run. */
   private ending = GO_ON;
 
-  /** `beyond` are the patches after `--to`. */
+  /** `afterTo` are the patches after `--to`. */
   constructor(
     private readonly run: Run,
     private readonly records: readonly PatchRecord[],
-    beyond: Input[],
+    afterTo: Input[],
     private readonly commits?: MailCommits,
   ) {
     const { given, isQueue, applies } = run.options;
     // A later patch may have rewritten the lines of an earlier one, which a second merge must not take for a conflict.
     const mergesSeveral = given.merge && records.length > 1 && (applies || isQueue) && records.every(isLoadable);
     if (records.length > 0 && (given.status || given.skipApplied || given.refresh || mergesSeveral))
-      this.findState = stateFinder(run, records, beyond, commits);
+      this.findState = stateFinder(run, records, afterTo, commits);
     this.listings = new Listings(run);
   }
 
   /** Undefined for a patch that is passed over, or whose file can't be read. */
-  async plan(record: PatchRecord): Promise<Tried | undefined> {
+  async plan(record: PatchRecord): Promise<PlannedPatch | undefined> {
     await this.findState?.(this.taken);
     for (const warning of this.commits?.warningsOf(record) ?? []) this.run.warn(warning, record);
     return this.run.options.given.status ? undefined : tryInput(this.run, record);
   }
 
-  async carryOut(record: PatchRecord, tried: Tried | undefined): Promise<PatchEnding> {
+  async carryOut(record: PatchRecord, planned: PlannedPatch | undefined): Promise<PatchEnding> {
     const { run, records } = this;
     const { given, isQueue, applies } = run.options;
     const moreFollow = ++this.taken < records.length;
     let ending = record.error ? BAD_INPUT : GO_ON;
     if (given.status) ending = await reportState(run, record);
-    else if (tried) ending = await applyPatch(run, tried, this.listings, moreFollow);
+    else if (planned) ending = await applyPatch(run, planned, this.listings, moreFollow);
     record.examination = undefined;
     if (isQueue && run.isRefusedForWhitespace && !ending.stop) {
       run.narrator.whitespace.summarise(applies);

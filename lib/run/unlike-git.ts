@@ -84,7 +84,7 @@ export async function warningsOfReplacements(
   return warnings;
 }
 
-/** git writes the patch's copy of such a line in front of the file's. */
+/** Where a hunk's context ends in a blank line that has no newline, git writes the patch's copy in front of the file's. */
 export function warningsOfBlankLastLines({ files }: Plan): ByteString[] {
   return files
     .filter(

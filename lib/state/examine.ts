@@ -26,7 +26,7 @@ export interface Examination {
 export function forPlanning(setup: TrialSetup, onFailure: TrialSetup["plan"]["onFailure"] = "fail"): TrialSetup {
   // A patch that was applied with its whitespace fixed is only found again that way.
   const whitespace = setup.plan.whitespace === "fix" ? "fix" : "nowarn";
-  return { ...vary(setup, { onFailure, whitespace }), plans: true };
+  return { ...vary(setup, { onFailure, whitespace }), shouldPlan: true };
 }
 
 export function inDirection(setup: TrialSetup, direction: Direction): TrialSetup {
@@ -67,5 +67,3 @@ export async function examine(
     warnings: files.flatMap(({ doubts }) => doubts ?? []),
   };
 }
-
-export { inDirection as turned };

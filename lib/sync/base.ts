@@ -23,7 +23,7 @@ import { isRegular } from "../base/mode";
 import { ancestorsOf } from "../base/paths";
 import type { Workspace } from "../repo/workspace";
 import { Committed } from "./committed";
-import { acrossRename, type Histories, type History, keepsChanges, rebase, takeOff, versionAfter } from "./history";
+import { acrossRename, type Histories, type History, keepsChanges, rebase, unapply, versionAfter } from "./history";
 import { isReinstalled } from "./installation";
 import type { SyncedFile, SyncedFiles } from "./stored-files";
 import { asCheckedOut, isSame, mergeVersions, type Version, versionAt } from "./version";
@@ -95,7 +95,7 @@ function baseOf(known: KnownFile): Base {
   if (!now) return withEdit(mergeVersions(recorded.clean, recorded.before, clean) ?? recorded.before);
 
   const history = (source === "HEAD" && rebase(recorded, clean)) || recorded;
-  const { rest, present, clashing } = takeOff(history, now);
+  const { rest, present, clashing } = unapply(history, now);
   if (clashing.length > 0 && keepsChanges(history, now))
     return { ...known, start: history.before, edit: { from: versionAfter(history), to: now } };
   if (clashing.length > 0) return { ...known, start: clean, clash: clashing[0] };
@@ -155,5 +155,5 @@ export function withUsersEdit(base: Base | undefined, history: History): Version
   if (merged !== undefined || edit.from !== history.before) return merged;
   // The "edit" may be patches of the series, which were applied without a record.
   if (keepsChanges(history, edit.to)) return edit.to;
-  return mergeVersions(edit.from, takeOff(history, edit.to).rest, result);
+  return mergeVersions(edit.from, unapply(history, edit.to).rest, result);
 }

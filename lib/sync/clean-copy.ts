@@ -2,14 +2,14 @@
 import { statSync } from "node:fs";
 import { b, type ByteString, fromText } from "../base/bytes";
 import { Fatal } from "../base/errors";
-import { ancestorsOf, joinPath, parentOf } from "../base/paths";
+import { ancestorsOf, isWithin, joinPath, parentOf } from "../base/paths";
 import type { Snapshot } from "../plan/snapshot";
 import { DiskSnapshot } from "../repo/disk-snapshot";
 import { ifPresent, systemPath } from "../repo/system-path";
 import type { Workspace } from "../repo/workspace";
 import type { KnownFile } from "./base";
 import { isSame, type Version, versionAt } from "./version";
-import { filesBelow, isWithin } from "./walk";
+import { filesBelow } from "./walk";
 
 const MANIFEST = b`package.json`;
 

@@ -45,7 +45,7 @@ export interface TakenOff {
 }
 
 /** Merges each step out of `version`, last first. A step that isn't there changes nothing, and one that conflicts stays. */
-export function takeOff(history: History, version: Version): TakenOff {
+export function unapply(history: History, version: Version): TakenOff {
   const result: TakenOff = { rest: version, present: [], clashing: [] };
   for (const { patch, after } of history.steps.toReversed()) {
     const [{ rest }, before] = [result, versionAfter(history, patch)];

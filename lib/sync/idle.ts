@@ -43,7 +43,7 @@ export function stampsOf(root: ByteString, watched: Watched[]): Stamp[] | undefi
 }
 
 /** `written` is the record's own time. A file that is as new may have changed again unseen, so it is read. */
-export function isIdle(root: ByteString, { series, idle }: SyncedQueue, options: string, written: bigint): boolean {
+export function isUpToDate(root: ByteString, { series, idle }: SyncedQueue, options: string, written: bigint): boolean {
   if (idle?.options !== options || idle.stamps.at(0)?.[0] !== series) return false;
   return idle.stamps.every(([path, stat, summary]) => {
     const file = joinPath(root, path);

@@ -72,8 +72,8 @@ function isPatch(value: unknown): boolean {
 function isQueue(value: unknown): boolean {
   if (!isObject(value) || ![value.series, value.target, value.folder ?? ""].every(isBytes)) return false;
   const { idle } = value;
-  const isIdle = !idle || (isObject(idle) && isListOf(idle.stamps, (stamp) => isListOf(stamp, isBytes)));
-  return isIdle && isListOf(value.patches, isPatch) && Array.isArray(value.files);
+  const isUpToDate = !idle || (isObject(idle) && isListOf(idle.stamps, (stamp) => isListOf(stamp, isBytes)));
+  return isUpToDate && isListOf(value.patches, isPatch) && Array.isArray(value.files);
 }
 
 function parseJson(bytes: Buffer): unknown {

@@ -1,7 +1,7 @@
 /* Where `--save` looks for edits, and what it compares each file with: HEAD, the record, or a clean copy. */
 import type { ByteString } from "../base/bytes";
 import { isRegular } from "../base/mode";
-import { baseName, joinPath, parentOf } from "../base/paths";
+import { baseName, isWithin, joinPath, parentOf } from "../base/paths";
 import { isSafePath } from "../plan/safe-path";
 import { exactStatIfPresent } from "../repo/system-path";
 import type { Workspace } from "../repo/workspace";
@@ -10,14 +10,14 @@ import type { CleanCopy } from "./clean-copy";
 import { Committed } from "./committed";
 import type { SyncedFiles } from "./stored-files";
 import { asCheckedOut, isSame } from "./version";
-import { filesBelow, isWithin } from "./walk";
+import { filesBelow } from "./walk";
 
 export interface Search {
   /** The paths that the user named, if any. */
   named: ByteString[];
   /** Whether a path may be saved, and whether a folder may hold one. */
   includes: (path: ByteString) => boolean;
-  enters: (folder: ByteString) => boolean;
+  shouldDescend: (folder: ByteString) => boolean;
   seriesPaths: ByteString[];
   /** The paths that the series expects not to exist. */
   created: ReadonlySet<ByteString>;
@@ -37,23 +37,26 @@ function surroundingsOf(path: ByteString): ByteString {
 }
 
 /** Untracked files near those that the series patches, which are newer than the oldest of those. */
-function touchedSinceSync({ files, enters }: Search, { repository: { root, git } }: Workspace): ByteString[] {
+function touchedSinceSync({ files, shouldDescend }: Search, { repository: { root, git } }: Workspace): ByteString[] {
   const installed = [...files].filter(([, { installation, steps }]) => installation?.modified && steps.length > 0);
   const since = installed.reduce((time, [, file]) => Math.min(time, Number(file.installation?.modified)), Infinity);
   const folders = new Set(installed.flatMap(([path]) => [surroundingsOf(path), ...(git ? [] : ["" as const])]));
   const below = (start: ByteString): ByteString[] =>
-    filesBelow(root, start, (folder) => enters(folder) && baseName(folder) !== "node_modules");
+    filesBelow(root, start, (folder) => shouldDescend(folder) && baseName(folder) !== "node_modules");
   return [...folders]
     .flatMap(below)
     .filter((path) => Number(exactStatIfPresent(joinPath(root, path))?.mtimeNs) > since);
 }
 
 export async function findUnsaved(search: Search, workspace: Workspace): Promise<Found> {
-  const { named, includes, enters, files, copy } = search;
+  const { named, includes, shouldDescend, files, copy } = search;
   const { repository, settings, disk } = workspace;
   const { tracked, untracked } = new Committed(workspace, [...search.seriesPaths, ...named]).changedFiles();
   const inCopy = copy
-    ? [...copy.files, ...filesBelow(repository.root, copy.top, (folder) => enters(folder) && copy.covers(folder))]
+    ? [
+        ...copy.files,
+        ...filesBelow(repository.root, copy.top, (folder) => shouldDescend(folder) && copy.covers(folder)),
+      ]
     : [];
   const namedFiles = named.filter((path) => isRegular(disk.probe(path).mode ?? 0));
   const suspects = [...untracked, ...namedFiles, ...touchedSinceSync(search, workspace)];

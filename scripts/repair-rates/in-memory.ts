@@ -39,7 +39,7 @@ export function setupInMemory(files: Map<string, Buffer>, plan: Partial<PlanOpti
       ...plan,
     },
     parse: { name: b`patch` },
-    plans: true,
+    shouldPlan: true,
     quietly: (trial) => trial(),
   };
 }

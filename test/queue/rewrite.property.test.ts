@@ -95,7 +95,7 @@ describe("a patch that is amended again and again", () => {
         repo: workspace,
         plan,
         parse: { ...parse, name: "p" as ByteString },
-        plans: true,
+        shouldPlan: true,
         quietly: (trial) => trial(),
       };
       let tree = base;

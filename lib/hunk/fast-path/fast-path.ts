@@ -1,3 +1,7 @@
+/*
+ * fast-path/ applies hunks that match exactly by copying runs of bytes, and leaves all others to ../place.ts.
+ * only-places.ts finds those that have moved, raw-text.ts compares and copies, and room.ts reuses memory.
+ */
 import type { Hunk } from "../../patch/model";
 import { Lines } from "../../base/lines";
 import { anchorsOf } from "../anchors";

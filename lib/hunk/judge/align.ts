@@ -4,7 +4,7 @@
  * break in the run. The constants were tuned on the `tuning` set of scripts/accuracy.
  */
 import type { ByteString } from "../../base/bytes";
-import { countBelow } from "../line-index";
+import { countBelow } from "../../base/sorted";
 import type { HunkChange, SideName } from "./change";
 import { hashText, hasWords, type Target } from "./target";
 

@@ -66,7 +66,7 @@ export class BlockReader {
   }
 
   /** The file's lines `from` up to `to` that are no part of the side. */
-  private strangers(from: number, to: number): ByteString[] {
+  private unpairedLines(from: number, to: number): ByteString[] {
     const paired = (this.paired ??= new Set(this.alignment.at));
     return range(from, to).flatMap((line) => (paired.has(line) ? [] : this.target.text(line)));
   }
@@ -76,7 +76,7 @@ export class BlockReader {
     const { from, to, at } = this.alignment;
     const line = at[block[this.side].from - 1] ?? from;
     const removed = new Set(this.change.linesOf(block, "old").filter(hasWords));
-    const near = removed.size > 0 ? this.strangers(Math.max(from, line - REACH), Math.min(to, line + REACH)) : [];
+    const near = removed.size > 0 ? this.unpairedLines(Math.max(from, line - REACH), Math.min(to, line + REACH)) : [];
     return near.some((text) => removed.has(text) && this.change.isOnlyOld(text));
   }
 
@@ -90,8 +90,8 @@ export class BlockReader {
     const removed = change.linesOf(block, "old").slice(0, REACH);
     const [first, end, reach] = [at[from], at[from] + added.length, removed.length + 2];
     const beside = [
-      ...(at[from - 1] === first - 1 ? [] : this.strangers(first - reach, first)),
-      ...(at[to] === end ? [] : this.strangers(end, end + reach)),
+      ...(at[from - 1] === first - 1 ? [] : this.unpairedLines(first - reach, first)),
+      ...(at[to] === end ? [] : this.unpairedLines(end, end + reach)),
     ];
     // Lines on the wrong side of a line of context may come too late, or too early.
     const displaced = range(from - REACH, to + REACH).flatMap((index) => (at[index] === MISSING ? texts[index] : []));

@@ -1,11 +1,11 @@
 /** Carries out the judge's verdicts: makes the changes that are absent, and marks the conflicts. */
-import { type ByteString, toBuffer } from "../../base/bytes";
+import { BOM, type ByteString, toBuffer } from "../../base/bytes";
 import { Lines } from "../../base/lines";
 import { type MergeOptions, mergeText } from "../../merge/merge";
 import type { HunkChange } from "./change";
 import type { Judge } from "./judge";
 import type { Place } from "./places";
-import { BOM, type Edit, END, START, type Target } from "./target";
+import { type Edit, END, START, type Target } from "./target";
 import type { Verdict } from "./verdict";
 
 export interface Carried {
@@ -60,18 +60,20 @@ function showsChange(target: Target, change: HunkChange, { from, to }: Place): b
 }
 
 /** The file with the edits made, and with these edges. */
-function edited(target: Target, edits: readonly Edit[], { bom, open }: Target["edges"]): Buffer {
+function edited(target: Target, edits: readonly Edit[], { bom, lacksNewline }: Target["edges"]): Buffer {
   const { lines, count, edges } = target;
   const chunks = bom ? [toBuffer(BOM)] : [];
   let line = 0;
   for (const edit of [...edits, { from: count, to: count, lines: [] }]) {
     if (line < edit.from) chunks.push(lines.slice(line, edit.from).subarray(line === 0 && edges.bom ? BOM.length : 0));
-    if (line < edit.from && edit.from === count && edges.open) chunks.push(toBuffer(target.newline));
+    if (line < edit.from && edit.from === count && edges.lacksNewline) chunks.push(toBuffer(target.newline));
     chunks.push(toBuffer(edit.lines.join("")));
     line = edit.to;
   }
   const content = Buffer.concat(chunks);
-  const ending = open ? /(>+ theirs)?\r?\n$/.exec(content.toString("latin1", Math.max(0, content.length - 12))) : null;
+  const ending = lacksNewline
+    ? /(>+ theirs)?\r?\n$/.exec(content.toString("latin1", Math.max(0, content.length - 12)))
+    : null;
   return ending && !ending[1] ? content.subarray(0, -Math.min(ending[0].length, target.newline.length)) : content;
 }
 
@@ -102,8 +104,9 @@ export function carryOut(judge: Judge, verdicts: readonly Verdict[], options?: M
     }
     if (verdict.kind !== "absent") continue;
     if (place.from <= 0) edges.bom = change.edges.bom ?? edges.bom;
-    if (place.to >= target.count) edges.open = change.edges.open ?? edges.open;
+    if (place.to >= target.count) edges.lacksNewline = change.edges.lacksNewline ?? edges.lacksNewline;
   }
-  const isSame = made.length === 0 && edges.bom === target.edges.bom && edges.open === target.edges.open;
+  const isSame =
+    made.length === 0 && edges.bom === target.edges.bom && edges.lacksNewline === target.edges.lacksNewline;
   return { content: isSame ? target.lines.bytes : edited(target, made, edges), hunks };
 }

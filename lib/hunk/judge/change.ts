@@ -30,7 +30,7 @@ export class HunkChange {
   readonly stated: Record<SideName, number>;
   /** The function name after `@@`; empty if there is none. */
   readonly heading: ByteString;
-  private kept: Set<ByteString> | undefined;
+  private newLines: Set<ByteString> | undefined;
   private diffed: Block[] | undefined;
 
   constructor(sides: Sides, { newline, count }: Target, unidiffZero = false) {
@@ -44,18 +44,18 @@ export class HunkChange {
     const isTied = !isBare || isWhole || (hunk.oldStart === 0 && !unidiffZero);
     const [start, end] = [anchors.start && isTied ? [START] : [], anchors.end && isTied ? [END] : []];
 
-    const adopts =
+    const takesCrlf =
       newline === "\r\n" && ![preimage, postimage].some((side) => side.slice(0, side.count).includes("\r\n"));
     const textsOf = (side: Lines): ByteString[] => {
       const texts = Array.from({ length: side.count }, (_, line) => bareLine(side, line, newline));
-      return [...start, ...(adopts ? texts.map((text) => text.replace(/\r?\n$/, newline)) : texts), ...end];
+      return [...start, ...(takesCrlf ? texts.map((text) => text.replace(/\r?\n$/, newline)) : texts), ...end];
     };
     this.old = textsOf(preimage);
     this.new = textsOf(postimage);
 
     const [before, after] = [edgesOf(preimage), edgesOf(postimage)];
     if (before.bom !== after.bom) this.edges.bom = after.bom;
-    if (before.open !== after.open) this.edges.open = after.open;
+    if (before.lacksNewline !== after.lacksNewline) this.edges.lacksNewline = after.lacksNewline;
     // An empty side is numbered by the line before it.
     const first = (line: number, lines: number): number => line - Math.min(lines, 1) - start.length;
     this.stated = { old: first(hunk.oldStart, hunk.oldCount), new: first(hunk.newStart, hunk.newCount) };
@@ -82,7 +82,7 @@ export class HunkChange {
   }
 
   isOnlyOld(text: ByteString): boolean {
-    return !(this.kept ??= new Set(this.new)).has(text);
+    return !(this.newLines ??= new Set(this.new)).has(text);
   }
 
   linesOf(block: Block, side: SideName): ByteString[] {

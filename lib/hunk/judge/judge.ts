@@ -14,8 +14,9 @@
  * 4. decide.ts takes the best one's verdict, unless a close second would give another result (`ambiguous`). With no
  *    stretch at all, the hunk is `unplaced`.
  *
- * carry-out.ts then makes the changes, and mismatch.ts says how a hunk that failed differs. The judge only guesses well.
- * Whether a guess can be trusted is for lib/check/ to say, so a wrong result is mended there, and not by a rule here.
+ * carry-out.ts then makes the changes, and mismatch.ts says how a hunk that failed differs. ../merge-hunks.ts drives both,
+ * and judges the result once more, so that a second run would change nothing. The judge only guesses well. Whether a
+ * guess can be trusted is for lib/check/ to say, so a wrong result is mended there, and not by a rule here.
  *
  * For example, this hunk is for `a()`, whose `open()` has since become `open(mode)`:
  *
@@ -101,7 +102,7 @@ export class Judge {
     const { hunk, edges, heading } = change;
     const [lines, other] = [change[side], change[side === "old" ? "new" : "old"]];
     if (hunk.header === "unnumbered" || lines.length === 0 || !target.has(line, lines)) return false;
-    if (edges.bom !== undefined || edges.open !== undefined) return false;
+    if (edges.bom !== undefined || edges.lacksNewline !== undefined) return false;
     if (target.isUnder(heading, line) === false && target.hasHeading(heading)) return false;
     const upToLastChange = other.slice(0, Math.max(lines.length, other.length - hunk.trailing));
     return change.changesNothing || other.length === 0 || !target.has(line, upToLastChange);
@@ -117,13 +118,13 @@ export class Judge {
   private search(): Judgement[] {
     /** How far the last hunk that was found has moved. The next one is expected to have moved as far. */
     let drift = 0;
-    const idle = new Set<Hunk>();
+    const unchanging = new Set<Hunk>();
     const judgements = this.hunks.map((hunk): Judgement => {
       const change = this.changeOf(hunk);
       const places = this.placesOf(change, change.stated.old + drift);
       const place = places.at(0);
       if (place) drift = place.to - change.stated.old - change.old.length;
-      if (change.changesNothing) idle.add(hunk);
+      if (change.changesNothing) unchanging.add(hunk);
       const old = places.filter(({ side }) => side === "old");
       const tooLong = !place && hunk.lines.count > LONGEST_HUNK;
       return {
@@ -134,9 +135,11 @@ export class Judge {
       };
     });
     // A hunk that puts back the lines that it removes is no sign that the patch is there. It goes with the others.
-    const isThere = judgements.every(({ verdict }, index) => verdict.kind === "present" || idle.has(this.hunks[index]));
+    const isThere = judgements.every(
+      ({ verdict }, index) => verdict.kind === "present" || unchanging.has(this.hunks[index]),
+    );
     for (const [index, each] of judgements.entries())
-      if (!isThere && idle.has(this.hunks[index]) && each.verdict.kind === "present")
+      if (!isThere && unchanging.has(this.hunks[index]) && each.verdict.kind === "present")
         each.verdict = { ...each.verdict, kind: "absent" };
     return judgements;
   }

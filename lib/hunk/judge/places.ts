@@ -17,7 +17,7 @@ const MOVE_COST = 4;
 
 export interface Place extends Pick<Alignment, "at" | "from" | "to" | "score" | "share"> {
   /** The score, less the cost of the move to here. */
-  odds: number;
+  netScore: number;
   /** The side of the hunk that was lined up with the file, and whether it is there line for line. */
   side: SideName;
   texts: ByteString[];
@@ -36,8 +36,9 @@ function placeOf(target: Target, change: HunkChange, side: SideName, alignment: 
   const isExact = to - from === texts.length && target.has(from, texts);
   const reader = new BlockReader(target, change, side, isExact ? alignment : asDiffed(target, texts, alignment));
   const blocks = change.blocks.map((block) => reader.read(block));
-  const { bom, open } = change.edges;
-  const isEdgeLeft = (bom === !target.edges.bom && from <= 0) || (open === !target.edges.open && to >= target.count);
+  const { bom, lacksNewline } = change.edges;
+  const isEdgeLeft =
+    (bom === !target.edges.bom && from <= 0) || (lacksNewline === !target.edges.lacksNewline && to >= target.count);
   // A file that has the new last line, but ends it otherwise, has made its own change there.
   const endsOtherwise =
     isEdgeLeft && blocks.at(-1) === "present" && change.blocks.at(-1)?.new.to === change.new.length - 1;
@@ -54,7 +55,21 @@ function placeOf(target: Target, change: HunkChange, side: SideName, alignment: 
   const landmarks = new Set(
     texts.filter((text, index) => at[index] !== MISSING && copies[index] === 1 && !isChanged[index] && hasWords(text)),
   );
-  return { at, from, to, score, odds: score, share, side, texts, isExact, isUnderHeading, verdict, edits, landmarks };
+  return {
+    at,
+    from,
+    to,
+    score,
+    netScore: score,
+    share,
+    side,
+    texts,
+    isExact,
+    isUnderHeading,
+    verdict,
+    edits,
+    landmarks,
+  };
 }
 
 /** The place of a side that is known to be there line for line. */
@@ -73,6 +88,6 @@ export function findPlaces(target: Target, change: HunkChange, near: number): Pl
   );
   for (const place of places)
     if (place.from !== near && change.hunk.header !== "unnumbered")
-      place.odds -= MOVE_COST + Math.log2(Math.abs(place.from - near));
-  return places.sort((one, other) => other.odds - one.odds);
+      place.netScore -= MOVE_COST + Math.log2(Math.abs(place.from - near));
+  return places.sort((one, other) => other.netScore - one.netScore);
 }

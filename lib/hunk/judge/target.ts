@@ -1,24 +1,22 @@
-import { b, type ByteString } from "../../base/bytes";
+import { b, BOM, type ByteString } from "../../base/bytes";
+import { countBelow } from "../../base/sorted";
 import { LF, type Lines } from "../../base/lines";
 import type { Image } from "../image";
-import { countBelow } from "../line-index";
 import type { Leniency } from "../match";
 
 /** Stand-ins for the two ends of a file, so that a hunk that is tied to an end has it as one more line of context. */
 export const START = b`\0start`;
 export const END = b`\0end`;
 
-export const BOM = b`\xef\xbb\xbf`;
-
 /** Whether a text starts with a BOM, and whether it lacks its last newline. These belong to no line. */
 export interface Edges {
   bom: boolean;
-  open: boolean;
+  lacksNewline: boolean;
 }
 
 export function edgesOf(lines: Lines): Edges {
   const { count, bytes, starts } = lines;
-  return { bom: lines.startsWith(0, BOM), open: count > 0 && bytes[starts[count] - 1] !== LF };
+  return { bom: lines.startsWith(0, BOM), lacksNewline: count > 0 && bytes[starts[count] - 1] !== LF };
 }
 
 /** A line without the edges of its text. */
@@ -77,7 +75,7 @@ export class Target {
     this.count = lines.count;
     this.texts = new Array<undefined>(lines.count);
     this.edges = edgesOf(lines);
-    const last = this.count - (this.edges.open ? 2 : 1);
+    const last = this.count - (this.edges.lacksNewline ? 2 : 1);
     this.newline = last >= 0 && lines.endsInCrlf(0) && lines.endsInCrlf(last) ? b`\r\n` : b`\n`;
   }
 

@@ -1,6 +1,6 @@
 /** What the judge says of one hunk. Lines are those of the file as it is, from 1. */
 export type Verdict =
-  /** Its old lines are here: apply it. `partly` if some of its changes are made already. */
+  /** The change is absent, and its old lines are here: apply it. `partly` if some of its changes are made already. */
   | { kind: "absent"; line: number; partly?: boolean }
   /** Its new lines are here: leave it. */
   | { kind: "present"; line: number }

@@ -53,9 +53,9 @@ export function checkAttempt(
   const isDone = (each: HunkResult): boolean =>
     isOnBase === true || each.outcome === "applied" || (each.outcome === "merged" && each.conflicts === 0);
   const hunks = results.filter(isDone).map(({ hunk }) => hunk);
-  const reading = { isStrict: !options.ignoreWhitespace && !options.fixWhitespace, noAdd: options.noAdd === true };
+  const strictness = { isStrict: !options.ignoreWhitespace && !options.fixWhitespace, noAdd: options.noAdd === true };
   const indexes = new Map(file.hunks.map((hunk, index) => [hunk, index]));
-  for (const fault of checkMerge(old, hunks, unmarked ?? content, reading)) {
+  for (const fault of checkMerge(old, hunks, unmarked ?? content, strictness)) {
     const index = fault.hunk && indexes.get(fault.hunk);
     const label = fault.hunk ? b`hunk #${hunkNumber(fault.hunk, index ?? 0)} of ${pathOf(file)}` : pathOf(file);
     const fits = index === undefined ? state === "unapplied" : results[index].outcome === "applied";

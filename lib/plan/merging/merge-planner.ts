@@ -47,14 +47,14 @@ function statesOf({ verdict }: HunkResult): PatchState[] {
 export class MergePlanner extends ContentPlanner {
   protected override async newContent(current: Buffer, occupant?: () => Promise<Buffer>): Promise<Buffer | undefined> {
     const { file } = this.result;
-    if (occupant) return this.overOccupant(await occupant());
-    if (file.binary && !file.deletes && this.sideById(current) === "new") return this.found("applied", current);
+    if (occupant) return this.mergeAddAdd(await occupant());
+    if (file.binary && !file.deletes && this.sideById(current) === "new") return this.recordState("applied", current);
     if (file.binary || file.creates || file.deletes || file.hunks.length === 0) {
       const content = await this.direct(current);
       const fits =
         content !== undefined && !this.result.hunks.some(isRejected) && !(file.deletes && content.length > 0);
       const isBare = !file.binary && !file.creates && !file.deletes;
-      return this.found(isBare ? undefined : fits ? "unapplied" : "conflict", content);
+      return this.recordState(isBare ? undefined : fits ? "unapplied" : "conflict", content);
     }
 
     return this.mergeChecked(current);
@@ -99,8 +99,8 @@ export class MergePlanner extends ContentPlanner {
     return { ...attempt, isOnBase: merged !== undefined };
   }
 
-  /** Notes how a patch stood that has only one part, or none. */
-  private found(state: PatchState | undefined, content: Buffer | undefined): Buffer | undefined {
+  /** For a file's patch that is there wholly or not at all, such as a deletion. Returns `content`. */
+  private recordState(state: PatchState | undefined, content: Buffer | undefined): Buffer | undefined {
     const { result } = this;
     Object.assign(result, { state, isAsStated: state !== "conflict" });
     const kind = state === "applied" ? "present" : "absent";
@@ -133,7 +133,7 @@ export class MergePlanner extends ContentPlanner {
   /** For a new file whose content is there. It is made executable if the patch says so, but never the other way round. */
   private withMode(mode: number, content: Buffer): Buffer {
     const { result } = this;
-    this.found("applied", content);
+    this.recordState("applied", content);
     const knowsModes = this.options.index || this.repo.settings.fileMode;
     if (knowsModes && mode === REGULAR && result.declared.newMode === EXECUTABLE) {
       result.state = "partial";
@@ -143,12 +143,12 @@ export class MergePlanner extends ContentPlanner {
   }
 
   /** For a new file that is there already, the same or not. */
-  private async overOccupant(ours: Buffer): Promise<Buffer | undefined> {
+  private async mergeAddAdd(ours: Buffer): Promise<Buffer | undefined> {
     const { file, declared, occupantMode: mode = REGULAR } = this.result;
     const theirs = await this.direct(EMPTY);
     const isOfItsType = typeOf(mode) === typeOf(declared.newMode || mode) || !this.repo.settings.symlinks;
     if (isOfItsType && theirs?.equals(ours)) return this.withMode(mode, ours);
-    this.found("conflict", theirs);
+    this.recordState("conflict", theirs);
     if (!isOfItsType || !theirs?.length || file.binary || !isRegular(file.newMode) || looksBinary(ours))
       return undefined;
     this.warnOfMarkers(ours);

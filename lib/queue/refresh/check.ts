@@ -82,7 +82,7 @@ async function makeWanted(patches: Buffer[], expected: Expected, mayBeEncoded: b
   const tree = new Overlay(setup.tree, setup.repo);
   const fit = { unidiffZero: setup.plan.fit.unidiffZero };
   const strict = { onFailure: "fail", repair: false, whitespace: "nowarn", fit, moves: [] } as const;
-  const plain = { ...vary(setup, strict, { recount: false }), tree, plans: true };
+  const plain = { ...vary(setup, strict, { recount: false }), tree, shouldPlan: true };
   const known = new Set(paths);
   for (const patch of patches) {
     const trial = await tryReadings(patch, plain);

@@ -60,7 +60,7 @@ function styleOf({ parsed, choseStrip }: Trial, { setup, paths }: Change): Secti
 
 async function rewrite(old: Buffer, change: Change, repository: Repository): Promise<Rewritten> {
   const { setup } = change;
-  const trial = change.trial ?? (await tryReadings(old, { ...setup, plans: true }));
+  const trial = change.trial ?? (await tryReadings(old, { ...setup, shouldPlan: true }));
   const { files, lines, error } = trial.parsed;
   if (error) return { kind: "refused", reason: error.message };
   const results = trial.plan?.files ?? [];

@@ -1,5 +1,8 @@
 /*
- * The record of a stopped queue, as docs/formats.md describes it: one line of JSON, and after it the contents
+ * stopped/ keeps a queue between two calls: record-file.ts finds its record, resolution.ts serves `--continue`, and
+ * undo.ts serves `--drop` and `--abort`.
+ *
+ * This is the record, as docs/formats.md describes it: one line of JSON, and after it the contents
  * of files, which the JSON points at. It may have come with a downloaded tree, so nothing in it is taken on trust.
  */
 import { b, type ByteString, fromText, toEscapedText } from "../../base/bytes";
@@ -9,7 +12,7 @@ import { EXECUTABLE, FOLDER, GITLINK, REGULAR, SYMLINK } from "../../base/mode";
 import type { Head } from "../../repo/head";
 import type { PatchSource } from "../inputs";
 import { digestOf, type FileState, type PathState } from "../path-state";
-import { FATES, type Summary } from "../summary";
+import { QUEUE_OUTCOMES, type Summary } from "../summary";
 
 const NAME = "git-tsapply queue";
 const VERSION = 1;
@@ -165,7 +168,9 @@ function readFields(record: Fields, contents: Buffer): StoppedQueue {
       laterFiles: new Map(list(stop.laterFiles).map((pair) => [bytes(list(pair)[0]), text(list(pair)[1])])),
       head: head(stop.head),
     },
-    summary: Object.fromEntries(FATES.map((fate) => [fate, list(summary[fate]).map(bytes)])) as Summary,
+    summary: Object.fromEntries(
+      QUEUE_OUTCOMES.map((outcome) => [outcome, list(summary[outcome]).map(bytes)]),
+    ) as Summary,
     paths: byPath(record.paths, (each) => ({
       first: state(fields(each.first)),
       leftFile: text(each.leftFile),

@@ -1,5 +1,4 @@
-import { b } from "../../base/bytes";
-import { BOM } from "../../patch/parse";
+import { b, BOM } from "../../base/bytes";
 import { MENDABLE_SIZE, type PatchText, rewrite } from "./decode";
 
 /** Joined patches each bring their own BOM. No line of a hunk can start with one. */

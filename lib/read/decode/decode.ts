@@ -1,10 +1,17 @@
-/* What every kind of damage is made of. Each kind has a file of its own, and a line in a list in restore.ts. */
+/*
+ * decode/ gets at a patch's text with no option, where no sound patch could look like that and there is one way back.
+ *
+ *   decodings.ts   takes it out of a format that declares itself: mail/, and in formats/ compression and context diffs
+ *   restore.ts     undoes damage, once git's reading has failed. Each kind is a `Mend`, as defined here, in its own file
+ *   read-text.ts   parses the result
+ */
 import { type ByteString, toBuffer } from "../../base/bytes";
 import type { PatchError } from "../../patch/model";
 
 /** A patch's bytes after some damage has been undone, and what the damage was. */
 export interface PatchText {
   bytes: Buffer;
+  /** Each completes "the patch ...". */
   repairs: ByteString[];
   /** The formats that it was taken out of. They are no damage, and cast no doubt on the result. */
   notes?: ByteString[];

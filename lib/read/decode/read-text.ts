@@ -13,7 +13,7 @@ import { readLabels } from "./formats/no-file";
 const COMMIT = /^(?:commit [0-9a-f]{40,64}(?: \(.*\))?|# HG changeset patch)\r?\n/;
 
 /** Looks only at the lines between the files' patches, of which a bare diff has none. */
-class AsTheyArrive implements Dialect {
+class MailAndLogDialect implements Dialect {
   isWrapped = false;
   private readonly finder: MailFinder;
   private mails = 0;
@@ -85,8 +85,8 @@ export type ParsedText = Parsed & { isWrapped?: boolean };
 
 /** Parses a text as git does, but that it tells mails and their messages apart, and knows other tools' labels. */
 export function readText(bytes: Buffer, options: ParseOptions): ParsedText {
-  let dialect: AsTheyArrive | undefined;
-  const parsed = parse(bytes, options, (begun) => (dialect = new AsTheyArrive(begun, options.name)));
+  let dialect: MailAndLogDialect | undefined;
+  const parsed = parse(bytes, options, (begun) => (dialect = new MailAndLogDialect(begun, options.name)));
   dialect?.checkSeries();
   return { ...parsed, isWrapped: dialect?.isWrapped };
 }

@@ -1,5 +1,6 @@
-/* Undoes the damage that has only one reading. A new kind is a `Mend` in one of the two lists. */
-import { BOM, type ParseOptions } from "../../patch/parse";
+/* Undoes the damage that has only one reading. A new kind is a `Mend` in one of the two lists; line ends are apart. */
+import { type ParseOptions } from "../../patch/parse";
+import { BOM } from "../../base/bytes";
 import { failureCount, fileFailureCount, isReadable, type Reading, type Trial } from "../../plan/trial";
 import type { FileResult } from "../../plan/result";
 import { bestOf, type Search } from "../search";
@@ -31,7 +32,7 @@ function readAsGit(text: PatchText, options: ParseOptions): Reading & { parsed: 
 }
 
 /** The first of the `decodings`, as git reads it. They are worked out only if the text shows a sign of needing it. */
-export function firstReading(bytes: Buffer, options: ParseOptions): Reading {
+export function readFirstDecoding(bytes: Buffer, options: ParseOptions): Reading {
   const [text] = unpacked(bytes, options.name);
   const reading = readAsGit(text, options);
   const startsWithBom = text.bytes.toString("latin1", 0, BOM.length) === BOM;

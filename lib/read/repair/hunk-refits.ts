@@ -34,7 +34,7 @@ function withoutBlankTail(hunk: Hunk, content: Buffer): Edit | [] {
   // Where the counts are wrong anyway, such a line may only set the hunk off from what follows it.
   if (squeezed(old) === "" || !(endsFile || (header && content.includes(`\n${old}`, 0, "latin1")))) return [];
   const text = rewrittenHunk(hunk, [oldStart, oldCount - blanks], [newStart, newCount - blanks], kept);
-  return { line: inputLine, count: lines.count, text, keepsMark: true };
+  return { line: inputLine, count: lines.count, text, isNumberStillUnsure: true };
 }
 
 /** Whoever writes a diff from a listing takes the newline at the end of the file for one more line, or for several. */

@@ -10,7 +10,7 @@ export interface Edit {
   count: number;
   text: Buffer;
   /** Set for a hunk whose line number is as doubtful as it was. */
-  keepsMark?: boolean;
+  isNumberStillUnsure?: boolean;
 }
 
 interface Rewrite {
@@ -45,8 +45,8 @@ function edited({ lines, files }: Parsed, edits: Edit[]): Buffer {
 }
 
 /** A hunk keeps its number, and the mark of a repaired header, unless it has been rewritten for its exact place. */
-function keepMarks(before: Parsed, after: Parsed, edits: Edit[]): void {
-  const rewritten = new Set(edits.flatMap(({ line, keepsMark }) => (keepsMark ? [] : line)));
+function copyHunkNumbers(before: Parsed, after: Parsed, edits: Edit[]): void {
+  const rewritten = new Set(edits.flatMap(({ line, isNumberStillUnsure }) => (isNumberStillUnsure ? [] : line)));
   for (const [file, { hunks }] of after.files.entries()) {
     for (const [index, hunk] of hunks.entries()) {
       const old = before.files.at(file)?.hunks.at(index);
@@ -66,7 +66,7 @@ export function* refit(first: Trial, refits: Refit[], setup: TrialSetup, read: (
       if (rewrite?.refusal !== undefined) return { ...trial, refusal: rewrite.refusal };
       if (!rewrite?.edits.length) continue;
       const parsed = read(edited(trial.parsed, rewrite.edits));
-      keepMarks(trial.parsed, parsed, rewrite.edits);
+      copyHunkNumbers(trial.parsed, parsed, rewrite.edits);
       const next: Trial = yield { parsed, repairs: [...new Set([...trial.repairs, ...rewrite.repairs])] };
       const refusal = rewrite.check?.(next);
       if (refusal) return { ...trial, refusal };

@@ -5,7 +5,8 @@
  * 2. Each such text is tried on the files, and `REFITS` mend what only they can show, such as lost white space.
  * 3. try-texts.ts chooses, by ../proof.ts where the patch has ids. Last of all, another `-p` is tried.
  *
- * A new kind of damage is a `Step` or a `Refit` in a file of its own, and a line in its list.
+ * A new kind of damage is a `Step`, or a `Refit` if it needs the result of a trial, in a file of its own and with a line
+ * in its list. Those for a file's header are in headers/. None runs on a patch that fits with no warning.
  */
 import { b } from "../../base/bytes";
 import { failureCount, type Trial, type TrialSetup, vary } from "../../plan/trial";
@@ -33,7 +34,7 @@ import { mayHaveLostTabs, restoreWhitespace } from "./whitespace/whitespace";
 import { rejoined } from "./wrapped";
 
 /** Undoes one kind of damage. Returns undefined if the text shows no sign of it. */
-type Step = (bytes: Buffer, setup: TrialSetup) => PatchText | undefined;
+export type Step = (bytes: Buffer, setup: TrialSetup) => PatchText | undefined;
 
 const STEPS: Step[] = [
   dropDoubleSpacing,

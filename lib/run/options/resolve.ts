@@ -17,7 +17,7 @@ export interface Resolved {
   given: CommandOptions;
   /** Whether results are written, and whether they are worked out at all. */
   applies: boolean;
-  plans: boolean;
+  shouldPlan: boolean;
   /** A queue's patches build on one another even when nothing is written, and the first that fails stops it. */
   isQueue: boolean;
   plan: PlanOptions;
@@ -72,7 +72,7 @@ export function resolveOptions(
   const { stat, numstat, summary, check, buildFakeAncestor, status } = given;
   const applies =
     given.apply === true || !(stat || numstat || summary || check || buildFakeAncestor !== undefined || status);
-  const plans = applies || check === true || status === true;
+  const shouldPlan = applies || check === true || status === true;
   const index = Boolean(given.index || given.cached || given.threeWay || given.commit);
   const plan: PlanOptions = {
     index,
@@ -100,11 +100,11 @@ export function resolveOptions(
     relative,
     recount,
     hash: settings.hash,
-    listOnly: !plans,
+    listOnly: !shouldPlan,
   };
   const isQueue =
     given.series !== undefined || Boolean(given.atomic || status || given.skipApplied || given.commit || given.refresh);
-  return { given, applies, plans, isQueue, plan, parse };
+  return { given, applies, shouldPlan, isQueue, plan, parse };
 }
 
 export function resolveDisplay(

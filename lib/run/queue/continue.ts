@@ -8,7 +8,7 @@ import { type Trial, type TrialSetup, vary } from "../../plan/trial";
 import type { PatchRecord } from "../../queue/patch-record";
 import { digestOf, type PathStates, putBack } from "../../queue/path-state";
 import { pathsOf } from "../../queue/refresh/effects";
-import { type Running, stopAt, withFate } from "../../queue/state";
+import { type Running, stopAt, withOutcome } from "../../queue/state";
 import type { Stop } from "../../queue/stopped/format";
 import {
   checkResolved,
@@ -28,7 +28,7 @@ import { refresh } from "./refresh";
 import { filesBefore, stopFor, treeBefore, withLaterFiles } from "./stop";
 
 function tryQuietly({ input }: PatchRecord, setup: TrialSetup): Promise<Trial> {
-  return setup.quietly(() => tryReadings(input.load(), { ...setup, plans: true }));
+  return setup.quietly(() => tryReadings(input.load(), { ...setup, shouldPlan: true }));
 }
 
 /** Throws if the user has added a change to the stopped patch, and has not made it in the file. */
@@ -118,5 +118,5 @@ export async function continueAt(call: QueueCall, running: Running, stop: Stop):
     return stopAt(queue, await withLaterFiles(call, record, stopFor(call, queue, files)));
   }
   const [refreshed] = await refresh(call, queue, files);
-  return { kind: "settled", queue: withFate(refreshed, "resolved"), files };
+  return { kind: "settled", queue: withOutcome(refreshed, "resolved"), files };
 }

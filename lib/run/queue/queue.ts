@@ -5,18 +5,26 @@
  */
 import { b, toText } from "../../base/bytes";
 import { asWord } from "../../hints/hint";
-import { WAYS_ON } from "../../hints/standing-hints";
+import { RESUME_HINTS } from "../../hints/fixed-hints";
 import { isUnfinished } from "../../plan/result";
 import { isSame, statesOf } from "../../queue/path-state";
-import { advance, fail, NOTHING_UNWRITTEN, type QueueState, type Running, stopAt, withFate } from "../../queue/state";
+import {
+  advance,
+  fail,
+  NOTHING_UNWRITTEN,
+  type QueueState,
+  type Running,
+  stopAt,
+  withOutcome,
+} from "../../queue/state";
 import { hasRecord, tryRecord } from "../../queue/stopped/record-file";
-import { type Fate, summaryLines, summaryReport } from "../../queue/summary";
+import { type QueueOutcome, summaryLines, summaryReport } from "../../queue/summary";
 import type { Patches } from "../gather";
 import type { Run } from "../run";
 import { takeBackAtomic, Turns } from "../turns";
 import type { PatchFiles, QueueCall } from "./call";
 import { dropIfTaken, refresh, settleSeries } from "./refresh";
-import { fateInOlderQueue, sameStopAgain } from "./rerun";
+import { outcomeInOlderQueue, sameStopAgain } from "./rerun";
 import { resume } from "./resume";
 import { filesBefore, stopFor, withLaterFiles, writeQueue } from "./stop";
 
@@ -47,21 +55,21 @@ async function hasChangedNothing({ writer }: Run, { before }: PatchFiles): Promi
   return before.size > 0 && isAsBefore;
 }
 
-/** Refreshes and counts the patch in hand, which is in the tree now. */
-async function count(call: QueueCall, applied: Running, files: PatchFiles | undefined): Promise<Running> {
+/** Refreshes and counts the current patch, which is in the tree now. */
+async function refreshAndCount(call: QueueCall, applied: Running, files: PatchFiles | undefined): Promise<Running> {
   const { run, commits } = call;
   const [record] = applied.todo;
   const isWritten = files !== undefined && run.unwritten.has(record);
-  const [queue, fate]: [Running, Fate] = isWritten
+  const [queue, outcome]: [Running, QueueOutcome] = isWritten
     ? await refresh(call, applied, files)
     : [applied, record.state === "applied" ? "alreadyThere" : "unchanged"];
-  const changesNothing = isWritten && commits && fate === "unchanged" && (await hasChangedNothing(run, files));
-  if (fate !== "alreadyThere" && !changesNothing) return withFate(queue, fate);
+  const changesNothing = isWritten && commits && outcome === "unchanged" && (await hasChangedNothing(run, files));
+  if (outcome !== "alreadyThere" && !changesNothing) return withOutcome(queue, outcome);
   if (run.options.given.refresh && call.older?.stop.name === record.input.name)
     run.warn(b`a queue had stopped at ${record.input.name}; only --continue would have refreshed it`, record);
   // Only a patch that upstream has, all of it, can be dropped.
-  const known = fateInOlderQueue(call, record) ?? (record.isPartlySkipped ? "unchanged" : undefined);
-  return known ? withFate(queue, known) : withFate(await dropIfTaken(call, queue), "alreadyThere");
+  const known = outcomeInOlderQueue(call, record) ?? (record.isPartlySkipped ? "unchanged" : undefined);
+  return known ? withOutcome(queue, known) : withOutcome(await dropIfTaken(call, queue), "alreadyThere");
 }
 
 async function takeNext(call: QueueCall, running: Running, turns: Turns): Promise<QueueState> {
@@ -74,7 +82,7 @@ async function takeNext(call: QueueCall, running: Running, turns: Turns): Promis
   const found = tried && plan && !plan.aborted && needsFiles ? await filesBefore(run, tried.trial) : undefined;
   const [queue, files] = found ? await sameStopAgain(call, running, found) : [running, found];
   if (!(await turns.carryOut(record, tried)).stop)
-    return advance(await commit(call, await count(call, queue, files), files));
+    return advance(await commit(call, await refreshAndCount(call, queue, files), files));
 
   // Commits and rewritten files can't be taken back with `-R`, so after those even a plain misfit needs `--abort`.
   const hasDoneMore = commits || queue.unwritten.patchFiles.size + queue.unwritten.lines.length > 0;
@@ -99,7 +107,7 @@ async function end(call: QueueCall, queue: QueueState): Promise<void> {
     const moved = tried ?? (missing && b`--moved ${asWord(missing)}=<its new path>`);
     if (moved)
       run.hint([{ code: "continue", text: b`If it has moved, go on with:          git tsapply --continue ${moved}` }]);
-    run.hint(WAYS_ON);
+    run.hint(RESUME_HINTS);
     ending.stoppedAt = toText(queue.stop.name);
   }
   // A plain queue says nothing when it goes well.
@@ -111,13 +119,13 @@ async function end(call: QueueCall, queue: QueueState): Promise<void> {
 
 /** Takes the patches in turn, and returns the exit status. */
 export async function takeQueue(run: Run, patches: Patches & Required<Pick<Patches, "queue">>): Promise<number> {
-  const { records, beyond, commits } = patches;
+  const { records, afterTo, commits } = patches;
   const { inputs, done, stop } = patches.queue;
   const { repository } = run.workspace;
   const record = stop ? "its own" : hasRecord(repository) ? "another queue's" : "nobody's";
   const older = record === "another queue's" ? tryRecord(repository, run.options.plan.unsafePaths) : undefined;
   const call: QueueCall = { run, inputs, commits, isResumed: stop !== undefined, older };
-  for (const each of older ? records : []) if (fateInOlderQueue(call, each)) run.appliedEarlier.add(each.input);
+  for (const each of older ? records : []) if (outcomeInOlderQueue(call, each)) run.appliedEarlier.add(each.input);
 
   const start: Running = { kind: "running", todo: records, done, unwritten: NOTHING_UNWRITTEN, record };
   let queue: QueueState = records.length > 0 ? start : { ...start, kind: "finished" };
@@ -126,7 +134,7 @@ export async function takeQueue(run: Run, patches: Patches & Required<Pick<Patch
     queue = resumed.kind === "settled" ? advance(await commit(call, resumed.queue, resumed.files)) : resumed;
     records[0].warnings.push(...run.notices.warnings.splice(0));
   }
-  const turns = new Turns(run, queue.kind === "running" ? queue.todo : [], beyond, commits);
+  const turns = new Turns(run, queue.kind === "running" ? queue.todo : [], afterTo, commits);
   while (queue.kind === "running") queue = await takeNext(call, queue, turns);
   const hasFailed = queue.kind !== "finished";
   if (!takeBackAtomic(run, hasFailed)) await end(call, queue);

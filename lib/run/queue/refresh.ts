@@ -7,7 +7,7 @@ import type { Input } from "../../queue/inputs";
 import { pathsOf } from "../../queue/refresh/effects";
 import { rewritePatch } from "../../queue/refresh/rewrite";
 import { type QueueState, type Running, withLineCommentedOut, withPatchFile } from "../../queue/state";
-import type { Fate } from "../../queue/summary";
+import type { QueueOutcome } from "../../queue/summary";
 import { splitMailbox } from "../../queue/mailbox";
 import { tryAskGit } from "../../repo/process/process";
 import { readIfPresent } from "../../repo/system-path";
@@ -15,12 +15,12 @@ import type { Run } from "../run";
 import type { PatchFiles, QueueCall } from "./call";
 import { treeBefore } from "./stop";
 
-/** Rewrites the patch in hand, which is in the tree. Throws if it needs that, and the result fails its check. */
+/** Rewrites the current patch, which is in the tree. Throws if it needs that, and the result fails its check. */
 export async function refresh(
   { run, inputs }: QueueCall,
   queue: Running,
   { trial, before, rejects }: PatchFiles,
-): Promise<[Running, Fate]> {
+): Promise<[Running, QueueOutcome]> {
   const [record] = queue.todo;
   const { input } = record;
   const { name, file } = input;
@@ -57,7 +57,7 @@ export async function refresh(
   return [withPatchFile(queue, file.path, whole, content), "refreshed"];
 }
 
-/** Under `--refresh`, takes the patch in hand out of the series. */
+/** Under `--refresh`, takes the current patch out of the series. */
 export function dropFromSeries({ run }: QueueCall, queue: Running): Running {
   const [record] = queue.todo;
   const { name, seriesEntry } = record.input;

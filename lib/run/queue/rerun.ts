@@ -3,16 +3,16 @@ import { b } from "../../base/bytes";
 import type { PatchRecord } from "../../queue/patch-record";
 import { digestOf, isSame, statesOf } from "../../queue/path-state";
 import type { Running } from "../../queue/state";
-import type { Fate } from "../../queue/summary";
+import type { QueueOutcome } from "../../queue/summary";
 import type { PatchFiles, QueueCall } from "./call";
 
 /** What became of a patch in the older queue, if it was that queue that put it in the tree. */
-export function fateInOlderQueue({ older }: QueueCall, { input: { name } }: PatchRecord): Fate | undefined {
+export function outcomeInOlderQueue({ older }: QueueCall, { input: { name } }: PatchRecord): QueueOutcome | undefined {
   if (older?.stop.name === name) return "resolved";
-  return (["unchanged", "refreshed", "resolved"] as const).find((fate) => older?.summary[fate].includes(name));
+  return (["unchanged", "refreshed", "resolved"] as const).find((outcome) => older?.summary[outcome].includes(name));
 }
 
-/** If the older queue stopped at the patch in hand, and nobody has touched its markers, takes the files from before those. */
+/** If the older queue stopped at the current patch, and nobody has touched its markers, takes the files from before those. */
 export async function sameStopAgain(
   { run, older, commits }: QueueCall,
   queue: Running,

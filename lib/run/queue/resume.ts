@@ -6,7 +6,7 @@ import type { Input } from "../../queue/inputs";
 import type { Running } from "../../queue/state";
 import { refusedRecord, type Stop, type StoppedQueue } from "../../queue/stopped/format";
 import { readRecord } from "../../queue/stopped/record-file";
-import { FATES } from "../../queue/summary";
+import { QUEUE_OUTCOMES } from "../../queue/summary";
 import { discover, type Repository } from "../../repo/discovery/repository";
 import { realPath } from "../../repo/system-path";
 import { refuseAfterDeadRun } from "../../write/journal";
@@ -66,7 +66,10 @@ export function resume(call: QueueCall, queue: Running, stop: Stop): Promise<Res
     Object.values(summary)
       .flat()
       .filter((name) => name === stop.name).length > stop.namesakes;
-  const fate = call.commits && isCounted ? FATES.find((each) => summary[each].at(-1) === stop.name) : undefined;
-  const done = fate ? { ...queue.done, summary: { ...summary, [fate]: summary[fate].slice(0, -1) } } : queue.done;
+  const outcome =
+    call.commits && isCounted ? QUEUE_OUTCOMES.find((each) => summary[each].at(-1) === stop.name) : undefined;
+  const done = outcome
+    ? { ...queue.done, summary: { ...summary, [outcome]: summary[outcome].slice(0, -1) } }
+    : queue.done;
   return (call.run.options.given.drop ? dropAt : continueAt)(call, { ...queue, done }, stop);
 }

@@ -44,7 +44,7 @@ export async function treeBefore({ writer, workspace }: Run, before: PathStates)
   return tree;
 }
 
-/** Where the queue is to go on: at the patch in hand. */
+/** Where the queue is to go on: at the current patch. */
 export function stopFor({ run, inputs, commits }: QueueCall, queue: Running, files: PatchFiles | undefined): Stop {
   const [record] = queue.todo;
   const { input } = record;

@@ -3,7 +3,7 @@ import { b, fromText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
 import { isSame } from "../../queue/path-state";
 import { commentIn } from "../../queue/series";
-import { type Running, withFate } from "../../queue/state";
+import { type Running, withOutcome } from "../../queue/state";
 import type { Stop, StoppedQueue } from "../../queue/stopped/format";
 import { recordPath } from "../../queue/stopped/record-file";
 import { warningsOfOtherEdits } from "../../queue/stopped/resolution";
@@ -42,7 +42,7 @@ export async function dropAt(call: QueueCall, queue: Running, stop: Stop): Promi
   run.unwritten.set(record, "dropped");
   run.transcript.progress(b`Dropped ${stop.name}.`, true);
   const done = withEdits(withEdits(queue.done, others), stop.before, true);
-  return { kind: "settled", queue: withFate(dropFromSeries(call, { ...queue, done }), "dropped") };
+  return { kind: "settled", queue: withOutcome(dropFromSeries(call, { ...queue, done }), "dropped") };
 }
 
 function restoredSeries(run: Run, { droppedLines }: StoppedQueue): SideFile[] {

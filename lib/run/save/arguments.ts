@@ -2,14 +2,13 @@
 import { b, type ByteString, fromText } from "../../base/bytes";
 import { Fatal, UsageError } from "../../base/errors";
 import { SYMLINK } from "../../base/mode";
-import { containingFolder, joinPath, parentOf } from "../../base/paths";
+import { containingFolder, isWithin, joinPath, parentOf } from "../../base/paths";
 import { withSlashes } from "../../base/platform";
 import { isSafePath } from "../../plan/safe-path";
 import type { Input } from "../../queue/inputs";
 import { statIfPresent } from "../../repo/system-path";
 import { CleanCopy } from "../../sync/clean-copy";
 import type { Search } from "../../sync/unsaved";
-import { isWithin } from "../../sync/walk";
 import type { Run } from "../run";
 import { pathFromTop } from "../sync/queue-name";
 import type { Series } from "../sync/recorded";
@@ -48,7 +47,7 @@ export function scopeOf(
   series: Series,
   inputs: Input[],
   typed: string[],
-): Pick<Search, "named" | "includes" | "enters" | "copy"> {
+): Pick<Search, "named" | "includes" | "shouldDescend" | "copy"> {
   const { repository, disk } = run.workspace;
   const named = typed.map((each) => {
     const path = pathFromTop(repository, fromText(each));
@@ -69,7 +68,8 @@ export function scopeOf(
   return {
     named,
     includes: (path) => !isLeftOut(path) && wanted.some((each) => isWithin(path, each)),
-    enters: (folder) => !isLeftOut(folder) && wanted.some((each) => isWithin(folder, each) || isWithin(each, folder)),
+    shouldDescend: (folder) =>
+      !isLeftOut(folder) && wanted.some((each) => isWithin(folder, each) || isWithin(each, folder)),
     copy:
       basePath === undefined
         ? undefined

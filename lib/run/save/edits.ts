@@ -3,7 +3,7 @@ import { b, type ByteString } from "../../base/bytes";
 import type { Input } from "../../queue/inputs";
 import { amendFile } from "../../sync/amend";
 import type { KnownFile } from "../../sync/base";
-import { type Histories, rebase, seemsUnapplied, takeOff, versionAfter, versionsAfter } from "../../sync/history";
+import { type Histories, rebase, seemsUnapplied, unapply, versionAfter, versionsAfter } from "../../sync/history";
 import type { Search } from "../../sync/unsaved";
 import { isSame, type Version } from "../../sync/version";
 import type { Run } from "../run";
@@ -90,7 +90,7 @@ function countApplied({ inputs, target, known, scope, earlier }: Saving, histori
     ) + 1;
   for (const [path, history] of histories) {
     const now = known.get(path)?.now ?? null;
-    const { present, clashing } = takeOff(history, now);
+    const { present, clashing } = unapply(history, now);
     for (const { patch } of history.steps) {
       const isEdited = clashing.includes(patch) && !seemsUnapplied(history, patch, now);
       if (present.includes(patch) || isEdited) top = Math.max(top, patch + 1);

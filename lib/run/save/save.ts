@@ -6,15 +6,14 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { b, type ByteString, toText } from "../../base/bytes";
 import { Fatal } from "../../base/errors";
-import { containingFolder, joinPath } from "../../base/paths";
+import { containingFolder, isWithin, joinPath } from "../../base/paths";
 import type { Input } from "../../queue/inputs";
 import type { PatchRecord } from "../../queue/patch-record";
 import { appendToSeries } from "../../queue/series";
 import { systemPath } from "../../repo/system-path";
-import { takeOff, versionsAfter } from "../../sync/history";
+import { unapply, versionsAfter } from "../../sync/history";
 import type { SyncedQueue } from "../../sync/record";
 import { findUnsaved } from "../../sync/unsaved";
-import { isWithin } from "../../sync/walk";
 import type { SideFile } from "../../write/side-files";
 import type { Run } from "../run";
 import { appliedBy } from "../sync/plan";
@@ -41,8 +40,8 @@ function leaveOutOtherQueues({ run, known, scope }: Saving, others: SyncedQueue[
   for (const queue of others) {
     for (const [path, history] of filesOfOther(run, queue)) {
       const file = known.get(path);
-      if (!file || !scope.includes(path) || takeOff(history, file.clean).present.length > 0) continue;
-      const { rest, clashing } = takeOff(history, file.now);
+      if (!file || !scope.includes(path) || unapply(history, file.clean).present.length > 0) continue;
+      const { rest, clashing } = unapply(history, file.now);
       if (clashing.length > 0)
         throw new Refusal(b`${path}: the edited lines belong to ${queue.patches[clashing[0]].name} of ${queue.series}`);
       known.set(path, { ...file, now: rest });
@@ -142,7 +141,7 @@ export async function save(run: Run, typed: string[], records: PatchRecord[]): P
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     const { message, hint, replayed } = error;
-    replayed?.tell();
+    replayed?.printMessages();
     records.push(...(replayed?.records ?? []));
     run.transcript.error(b`cannot save: ${message}`);
     run.notices.warnings.push(message);

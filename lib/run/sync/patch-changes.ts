@@ -1,6 +1,6 @@
 /* A plan of `--sync` is about files. This says what it means for each patch. */
 import type { ByteString } from "../../base/bytes";
-import { takeOff } from "../../sync/history";
+import { unapply } from "../../sync/history";
 import type { SyncedFile } from "../../sync/stored-files";
 import { isSame, type Version } from "../../sync/version";
 import type { SyncPlan } from "./plan";
@@ -31,7 +31,7 @@ function missingPatches({ bases, wanted, replayed, applied }: SyncPlan, earlierI
   for (const [path, history] of replayed.histories) {
     const now = bases.get(path)?.now ?? null;
     if (!wanted.has(path) || isSame(now, wanted.get(path) ?? null)) continue;
-    const found = isSame(now, history.before) ? undefined : takeOff(history, now);
+    const found = isSame(now, history.before) ? undefined : unapply(history, now);
     for (const { patch } of history.steps) {
       const isThere = found?.present.includes(patch) || (found?.clashing.includes(patch) && wasApplied(patch));
       if (!isThere) missing.add(patch);
@@ -53,7 +53,7 @@ function leavingPatches(
     const base = bases.get(path);
     if (!base || !file.steps.some(({ patch }) => leaves(patch))) continue;
     const presentIn = (version: Version): number[] =>
-      isSame(version, file.before) ? [] : takeOff(file, version).present.filter(leaves);
+      isSame(version, file.before) ? [] : unapply(file, version).present.filter(leaves);
     const inBase = presentIn(base.start);
     for (const patch of inBase) if (!names.has(patches[patch].name)) staying.add(patch);
     if (isSame(base.now, wanted.get(path) ?? null)) continue;

@@ -10,7 +10,7 @@ import {
   withUsersEdit,
   withUsersEdits,
 } from "../../sync/base";
-import { type History, takeOff } from "../../sync/history";
+import { type History, unapply } from "../../sync/history";
 import { installationOf } from "../../sync/installation";
 import type { SyncedFile } from "../../sync/stored-files";
 import type { Version } from "../../sync/version";
@@ -92,7 +92,7 @@ async function planOn(
     const result = results.get(path);
     if (result !== undefined) wanted.set(path, result);
     else if (replayed.status === 0 || skipsMisfits || base.clash !== undefined) {
-      const recorded = base.clash ?? (base.recorded && takeOff(base.recorded, base.now).clashing.at(0));
+      const recorded = base.clash ?? (base.recorded && unapply(base.recorded, base.now).clashing.at(0));
       const patch = earlier?.patches[recorded ?? -1] ?? inputs[patchThatClashes(base, history)];
       clashes.push({ path, patch: patch?.name ?? "" });
     }

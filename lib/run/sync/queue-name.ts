@@ -5,7 +5,7 @@ import { baseName, containingFolder, joinPath, parentOf, relativePath } from "..
 import { isAbsolute, withSlashes } from "../../base/platform";
 import type { Repository } from "../../repo/discovery/repository";
 import { ifPresent, realPath } from "../../repo/system-path";
-import { isIdle } from "../../sync/idle";
+import { isUpToDate } from "../../sync/idle";
 import { readSyncRecord, type SyncedQueue } from "../../sync/record";
 import type { CommandOptions } from "../options/options";
 import { QUEUE_OPTIONS } from "../options/rules";
@@ -50,7 +50,7 @@ export function hasNothingToSync(given: CommandOptions, repository: Repository):
     const name = queueNameOf(given, repository);
     const record = readSyncRecord(repository);
     const queue = record?.queues.find((each) => each.series === name.series && each.target === name.target);
-    return !!record && !!queue && isIdle(repository.root, queue, optionsKey(given, repository), record.time);
+    return !!record && !!queue && isUpToDate(repository.root, queue, optionsKey(given, repository), record.time);
   } catch {
     return false;
   }

@@ -13,7 +13,7 @@ import { Transcript } from "../../report/transcript";
 import { type History, versionAfter } from "../../sync/history";
 import { isSame, layVersions, type Version, versionAt } from "../../sync/version";
 import { takePatches } from "../all-patches";
-import { recording, Run } from "../run";
+import { diagnosticsInto, Run } from "../run";
 
 export interface Replay {
   status: number;
@@ -21,7 +21,7 @@ export interface Replay {
   /** For each path that was given, or that a patch changed. */
   histories: Map<ByteString, History>;
   /** Passes on its errors, warnings and hints. Until then nothing is heard of it. */
-  tell(): void;
+  printMessages(): void;
 }
 
 export interface SeriesPaths {
@@ -81,7 +81,7 @@ export async function replay(
   const transcript = new SeriesTranscript((stream, bytes) => stream === "stderr" && said.push(bytes));
   transcript.display = outer.transcript.display;
   const notices = { hints: [], warnings: [] };
-  const workspace = new Workspace(outer.workspace.repository, false, recording(transcript, notices), true);
+  const workspace = new Workspace(outer.workspace.repository, false, diagnosticsInto(transcript, notices), true);
   const given = { ...outer.options.given, atomic: false, skipApplied: !skipsMisfits, status: skipsMisfits };
 
   const histories = new Map([...start].map(([path, before]): [ByteString, History] => [path, { before, steps: [] }]));
@@ -103,20 +103,20 @@ export async function replay(
     const laid = layVersions(start, run.writer.tree);
     if (laid.some((path) => baseName(path) === ATTRIBUTES_FILE)) workspace.readAttributesFrom(run.writer.tree);
     const records = inputs.map((input) => new PatchRecord(input));
-    const status = await takePatches(run, { records, beyond: [] });
+    const status = await takePatches(run, { records, afterTo: [] });
     for (const [path, origin] of run.writer.tree.origins) {
       const [target, source] = [histories.get(path), histories.get(origin)];
       const isRenamed = target && !target.before && versionAfter(target) && source?.before && !versionAfter(source);
       if (isRenamed) target.renamedFrom = origin;
     }
     for (const { hints } of records) hints.push(...hints.splice(0).filter(holdsForSeries));
-    const tell = (): void => {
+    const printMessages = (): void => {
       transcript.flush();
       outer.transcript.relay(Buffer.concat(said));
       outer.notices.hints.push(...notices.hints);
       outer.notices.warnings.push(...notices.warnings);
     };
-    return { status, records, histories, tell };
+    return { status, records, histories, printMessages };
   } finally {
     await workspace.close();
   }

@@ -74,7 +74,7 @@ async function explainStop(run: Run, plan: SyncPlan, inputs: Input[], earlier: A
   const { replayed, clashes } = plan;
   const { status: isListing } = run.options.given;
   // A patch that fails beside a clash fails because of it.
-  if (replayed.status !== 0 && (clashes.length === 0 || isListing)) replayed.tell();
+  if (replayed.status !== 0 && (clashes.length === 0 || isListing)) replayed.printMessages();
   if (clashes.length > 0) return reportClashes(run, plan, inputs);
   const hasCure = replayed.records.some(({ hints }) => hints.some(({ option }) => option));
   if (replayed.status !== 1 || isListing || !run.wantsHints) return;
@@ -108,7 +108,7 @@ export async function sync(run: Run, records: PatchRecord[]): Promise<number> {
   if (status <= 1 && reportMarkers(run, plan)) return 1;
   if (status === 0 || given.status) correctRecords(run, records, changes);
   if (status !== 0) await explainStop(run, plan, inputs, earlier);
-  else if (changes.isNew) plan.replayed.tell();
+  else if (changes.isNew) plan.replayed.printMessages();
   if (given.status) printStates(run, records, changes);
   for (const name of changes.staying) warnOfStaying(run, name);
   if (status !== 0 && applies) run.hint([UNCHANGED]);

@@ -10,7 +10,7 @@ export const INDEX_NOT_WRITTEN: Hint = {
   text: b`As with git apply, the index has none of this call's patches, even those that fit.`,
 };
 
-export const WAYS_ON: Hint[] = [
+export const RESUME_HINTS: Hint[] = [
   { code: "continue", text: b`Resolve its files, then go on with:   git tsapply --continue` },
   { code: "drop", text: b`To go on without this patch:          git tsapply --drop` },
   { code: "abort", text: b`To undo the whole queue:              git tsapply --abort` },

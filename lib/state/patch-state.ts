@@ -1,1 +1,0 @@
-export type { PatchState } from "../plan/merging/patch-state";
