@@ -55,9 +55,10 @@ interface Pair {
   previous: Pair | undefined;
 }
 
-/** A long line is less likely to be there by chance than a short one, or than a bracket or a blank line. */
-function weightOf(text: ByteString): number {
+/** A long line is less likely to be there by chance than a short one, or a bracket. A run of blank lines counts once. */
+function weightOf(text: ByteString, index: number, texts: ByteString[]): number {
   const { length } = text.trim();
+  if (length === 0 && text === texts[index - 1]) return 0;
   return hasWords(text) ? Math.min(6, 2.5 + length / 6) : length > 0 ? 1 : 0.5;
 }
 

@@ -80,9 +80,11 @@ export class Judge {
     let sides: SideName[] = ["old", "new"];
     for (const hunk of this.hunks) {
       const change = this.changeOf(hunk);
+      // If it adds or removes lines, then where the later hunks stand shows whether it has been applied.
+      const isShownBelow = hunk !== this.hunks.at(-1) && hunk.added !== hunk.removed;
       // A patch that was edited by hand keeps its ids, so they only vouch for a side that the file does have.
       const isAt = (side: SideName, line = change.stated[side]): boolean =>
-        side === sideById ? this.target.has(line, change[side]) : this.isBeyondDoubt(change, side, line);
+        side === sideById ? this.target.has(line, change[side]) : this.isBeyondDoubt(change, side, line, isShownBelow);
       sides = sides.filter((side) => isAt(side));
       if (sides.length === 0) break;
     }
@@ -97,7 +99,7 @@ export class Judge {
    * Whether one side is exactly at a line. That is no proof while the hunk's own function is elsewhere, or if the other
    * side starts there too, as when an inserted block begins like the lines after it.
    */
-  private isBeyondDoubt(change: HunkChange, side: SideName, line: number): boolean {
+  private isBeyondDoubt(change: HunkChange, side: SideName, line: number, ignoresOtherSide = false): boolean {
     const { target } = this;
     const { hunk, edges, heading } = change;
     const [lines, other] = [change[side], change[side === "old" ? "new" : "old"]];
@@ -105,7 +107,7 @@ export class Judge {
     if (edges.bom !== undefined || edges.lacksNewline !== undefined) return false;
     if (target.isUnder(heading, line) === false && target.hasHeading(heading)) return false;
     const upToLastChange = other.slice(0, Math.max(lines.length, other.length - hunk.trailing));
-    return change.changesNothing || other.length === 0 || !target.has(line, upToLastChange);
+    return ignoresOtherSide || change.changesNothing || other.length === 0 || !target.has(line, upToLastChange);
   }
 
   /** `near` is the line at which the hunk is expected to start. The likeliest place comes first. */

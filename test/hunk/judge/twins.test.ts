@@ -246,3 +246,25 @@ describe("a file's own state", () => {
     assert.deepEqual(treeOf(box), { s: "755 new\n" });
   });
 });
+
+describe("the judge, where a hunk adds blank lines to a long run of them", () => {
+  const blanks = (count: number) => Array<string>(count).fill("");
+  const before = lines("top", ...blanks(40), "one", "two", "three");
+  const growing = ["@@ -5,6 +5,24 @@", " ", " ", " ", ...blanks(18).map(() => "+"), " ", " ", " "];
+
+  it("can't tell whether it is there", async () => {
+    const box = sandbox().write({ f: before });
+    await exits(box, 1, ["--merge"], { input: edit("f", ...growing) });
+    assert.equal(box.read("f"), before);
+  });
+
+  it("goes by the line at which a later hunk stands", async () => {
+    const box = sandbox().write({ f: before });
+    const input = edit("f", ...growing, "@@ -42,3 +60,3 @@", " one", "-two", "+2", " three");
+    const after = lines("top", ...blanks(58), "one", "2", "three");
+    for (const says of [/^/, /already there/]) {
+      assert.match(await exits(box, 0, ["--merge"], { input }), says);
+      assert.equal(box.read("f"), after);
+    }
+  });
+});
