@@ -4,11 +4,14 @@
  *
  *     +scrub_filter(k->spout, SOFT_BRUSH);      in the patch
  *      scrub_filter (k->spout, k->brush);       in the file, which has 6 of its 9 runs
+ *
+ * The constants were tuned on the queues of the `tuning` set in scripts/accuracy.
  */
 import { b, type ByteString } from "../base/bytes";
 import { countBelow } from "../base/sorted";
 import { Lines } from "../base/lines";
 import { visible } from "../base/visible";
+import type { Verdict } from "../hunk/judge/verdict";
 import type { HunkResult } from "../hunk/result";
 import { hasConflictMarkers } from "../merge/markers";
 import { addedMarker, type Hunk, hunkNumber, pathOf, sourceOf } from "../patch/model";
@@ -16,8 +19,9 @@ import { type FileResult, isUnfinished, type Plan } from "../plan/result";
 import type { Snapshot } from "../plan/snapshot";
 import type { Hint } from "./hint";
 
-/** The share of the patch's new runs that the tree must have. Tuned on 161 stops of Debian's queues. */
-const LEAST_SHARE = 0.62;
+/** The share of the patch's new runs that the tree must have, within so many lines of their hunks' places. */
+const LEAST_SHARE = 0.55;
+const REACH = 10;
 /** One run, such as `main ( )`, is easily there by chance. */
 const FEWEST_RUNS = 2;
 const HUNKS_SHOWN = 3;
@@ -50,15 +54,22 @@ function mayBeThere(result: HunkResult | undefined): boolean {
   return verdict?.kind !== "absent" || verdict.partly === true;
 }
 
-/** For each run, the line that has it and is nearest to a line with the rarest run. */
-function likestLines(found: number[][]): number[] {
-  const [centre] = found.reduce((rarest, lines) => (lines.length < rarest.length ? lines : rarest));
+/**
+ * Of each run that the file has near the hunk's place, the nearest line. `found` has all the lines of each run. A hunk
+ * with no place is looked for around its rarest run.
+ */
+function linesNearPlace(found: number[][], hunk: Hunk, verdict: Verdict | undefined): number[] {
+  if (found.length === 0) return [];
+  const half = hunk.lines.count / 2;
+  const start = verdict && ("line" in verdict ? verdict.line : "places" in verdict ? verdict.places[0] : undefined);
+  const [rarest] = found.reduce((best, lines) => (lines.length < best.length ? lines : best));
+  const centre = start === undefined ? rarest : start + half;
+  const distance = (line: number): number => Math.abs(line - centre);
   const nearest = found.map((lines) => {
     const next = Math.min(countBelow(lines, centre), lines.length - 1);
-    return next > 0 && centre - lines[next - 1] < lines[next] - centre ? lines[next - 1] : lines[next];
+    return next > 0 && distance(lines[next - 1]) < distance(lines[next]) ? lines[next - 1] : lines[next];
   });
-  const byDistance = [...new Set(nearest)].sort((one, other) => Math.abs(one - centre) - Math.abs(other - centre));
-  return byDistance.slice(0, LINES_SHOWN).sort((one, other) => one - other);
+  return nearest.filter((line) => distance(line) <= half + REACH).sort((one, other) => distance(one) - distance(other));
 }
 
 function compare(result: FileResult, tree: Snapshot): { total: number; found: number; shown: ByteString[] } {
@@ -73,14 +84,16 @@ function compare(result: FileResult, tree: Snapshot): { total: number; found: nu
 
   const tally = { total: 0, found: 0, shown: [] as ByteString[] };
   wanted.forEach((runs, index) => {
-    const found = runs.map((run) => linesWith.get(run) ?? []).filter((lines) => lines.length > 0);
+    const anywhere = runs.map((run) => linesWith.get(run) ?? []).filter((lines) => lines.length > 0);
+    const found = linesNearPlace(anywhere, declared.hunks[index], hunks.at(index)?.verdict);
     tally.total += runs.length;
     if (!mayBeThere(hunks.at(index)) && !declared.creates) return;
     tally.found += found.length;
     if (found.length === 0 || !isUnfinished(result) || hunks.at(index)?.verdict?.kind === "present") return;
     if (tally.shown.length === HUNKS_SHOWN) return;
     const title = b`These lines of ${pathOf(declared)} look like hunk #${hunkNumber(declared.hunks[index], index)}:`;
-    const lines = likestLines(found).map((line) => b`  ${line + 1}: ${visible(file.string(line))}`);
+    const shown = [...new Set(found)].slice(0, LINES_SHOWN).sort((one, other) => one - other);
+    const lines = shown.map((line) => b`  ${line + 1}: ${visible(file.string(line))}`);
     tally.shown.push([title, ...lines].join("\n"));
   });
   return tally;
