@@ -1,4 +1,5 @@
 /** `--merge` for one file without its base: each hunk goes where the judge puts it, or nowhere. */
+import { LF } from "../base/lines";
 import type { MergeOptions } from "../merge/merge";
 import type { Hunk } from "../patch/model";
 import { applyHunks, judgeOf, rejectedHunk } from "./apply-hunks";
@@ -43,6 +44,15 @@ function followsJudge({ judgements }: Judge, { results }: Applied, options: Hunk
   });
 }
 
+/** git matches a last line that has no newline with the start of any line, and so may join that line to the next. */
+function joinsLines(content: Buffer, hunks: readonly Hunk[], options: HunkOptions): boolean {
+  const last = hunks.at(-1);
+  if (!last || options.inaccurateEof) return false;
+  const { preimage } = new Sides(last, {});
+  const line = preimage.count > 0 ? preimage.line(preimage.count - 1) : undefined;
+  return line !== undefined && line.at(-1) !== LF && !content.subarray(-line.length).equals(line);
+}
+
 function fitting({ content, results }: Applied, isAsStated: boolean): MergedHunks {
   for (const result of results) result.verdict = { kind: "absent", line: "line" in result ? result.line : 1 };
   return { content, results, fitsAsIs: true, isAsStated };
@@ -68,7 +78,7 @@ export async function mergeHunks(
   refused: ReadonlyMap<Hunk, Verdict>,
 ): Promise<MergedHunks> {
   const plain = applyHunks(content, hunks, options);
-  const fits = refused.size === 0 && !plain.results.some(isRejected);
+  const fits = refused.size === 0 && !plain.results.some(isRejected) && !joinsLines(content, hunks, options);
   if (fits && options.sideById === "old") return fitting(plain, true);
   const judge = judgeOf(content, hunks, options);
   const statedSide = refused.size === 0 && judge.statedSide();

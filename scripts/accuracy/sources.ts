@@ -30,9 +30,9 @@ const defined = <T>(list: (T | undefined)[]): T[] => list.filter((each) => each 
 
 /** The changes between successive versions of one file. Each goes 1 and 3 versions back, and as far on. */
 function changesOfFile(path: string, versions: { name: string; content?: Buffer }[]): Change[] {
-  const distinct = versions.flatMap(({ name, content }, at) =>
-    content && !versions[at - 1]?.content?.equals(content) ? { name, content } : [],
-  );
+  const distinct = versions
+    .flatMap(({ name, content }) => (content ? { name, content } : []))
+    .filter(({ content }, at, all) => at === 0 || !all[at - 1].content.equals(content));
   const near = (...places: number[]): Buffer[] => defined(places.map((at) => distinct[at]?.content));
   return distinct.slice(1).map(({ name, content }, at) => ({
     name: `${name} ${path}`,

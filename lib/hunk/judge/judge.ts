@@ -99,15 +99,16 @@ export class Judge {
    * Whether one side is exactly at a line. That is no proof while the hunk's own function is elsewhere, or if the other
    * side starts there too, as when an inserted block begins like the lines after it.
    */
-  private isBeyondDoubt(change: HunkChange, side: SideName, line: number, ignoresOtherSide = false): boolean {
+  private isBeyondDoubt(change: HunkChange, side: SideName, line: number, isShownBelow = false): boolean {
     const { target } = this;
     const { hunk, edges, heading } = change;
     const [lines, other] = [change[side], change[side === "old" ? "new" : "old"]];
     if (hunk.header === "unnumbered" || lines.length === 0 || !target.has(line, lines)) return false;
     if (edges.bom !== undefined || edges.lacksNewline !== undefined) return false;
+    if (isShownBelow) return true;
     if (target.isUnder(heading, line) === false && target.hasHeading(heading)) return false;
     const upToLastChange = other.slice(0, Math.max(lines.length, other.length - hunk.trailing));
-    return ignoresOtherSide || change.changesNothing || other.length === 0 || !target.has(line, upToLastChange);
+    return change.changesNothing || other.length === 0 || !target.has(line, upToLastChange);
   }
 
   /** `near` is the line at which the hunk is expected to start. The likeliest place comes first. */

@@ -33,6 +33,13 @@ describe("--merge", () => {
           args: ["--merge", "--check"],
           says: /Hunk #1 of f/,
         },
+        "doesn't join two lines where the patch's last line of context has no newline": {
+          before: { f: "one\ntwo\nthree\nlast\nmore" },
+          patch: `${header}@@ -1,4 +1,4 @@\n one\n-two\n+2\n three\n last\n\\ No newline at end of file\n`,
+          status: 0,
+          after: { f: "one\n2\nthree\nlast\nmore" },
+          says: /^(?!.*warning)/s,
+        },
         "keeps a CRLF file's line ends": { before: { f: crlf(mine) }, after: { f: crlf(conflicted()) } },
         "sees through a CRLF patch": { before: { f: mine }, patch: crlf(patch), after: { f: conflicted() } },
         "combines with --repair": {

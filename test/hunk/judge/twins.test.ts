@@ -268,3 +268,19 @@ describe("the judge, where a hunk adds blank lines to a long run of them", () =>
     }
   });
 });
+
+describe("the judge, where one hunk has put the next into another function", () => {
+  it("finds the patch applied", async () => {
+    const body = (name: string) => [`\t${name}_one();`, "\tshared();", "\tagain();", "\tonce_more();"];
+    const before = lines("first()", ...body("a"), ...body("b"), ...body("c"), "\tend();");
+    const input = edit(
+      "f",
+      ...["@@ -1,2 +1,3 @@", " first()", "+second()", " \ta_one();"],
+      ...["@@ -5,6 +6,2 @@ first()", " \tonce_more();", ...body("b").map((text) => `-${text}`), " \tc_one();"],
+      ...["@@ -13,2 +10,2 @@", " \tonce_more();", "-\tend();", "+\tfinish();"],
+    );
+    const box = sandbox().write({ f: before });
+    await exits(box, 0, [], { input });
+    assert.match(await exits(box, 0, ["--merge"], { input }), /already there/);
+  });
+});
