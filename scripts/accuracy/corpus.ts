@@ -22,17 +22,21 @@ const TUNING_DEBIAN = words(`
   ncurses patch wpa xfsprogs pillow graphviz util-linux e2fsprogs findutils gawk grep sed make-dfsg m4 bison flex
   libevent libpcap libxslt freetype cairo pixman poppler lcms2 giflib libvorbis flac sox alsa-utils iptables dnsmasq
   isc-dhcp chrony haproxy nginx memcached redis tmux mc irssi socat nmap strace kmod cryptsetup acl attr libtirpc
-  rpcbind autofs smartmontools sysstat rsyslog vsftpd tcsh python-django libyaml libzip gdbm`);
+  rpcbind autofs smartmontools sysstat rsyslog vsftpd tcsh python-django libyaml libzip gdbm coreutils diffutils gzip
+  xz-utils bzip2 zlib pcre2 sqlite3 libpng1.6 libjpeg-turbo libwebp gdk-pixbuf fontconfig libx11 libtasn1-6 gnutls28
+  nettle libssh nghttp2 libuv1 mailutils procmail ntpsec tinyproxy ethtool pciutils lsof psmisc dosfstools ntfs-3g
+  squashfs-tools hdparm libcap2 audit dbus policykit-1 opensc libraw jbig2dec mpg123 opus taglib libexif djvulibre
+  ghostscript texinfo groff man-db lua5.4 php-pear python-cryptography cvs`);
 
 const TUNING_QUEUES = words(`
   openssh exim4 cyrus-sasl2 ppp mdadm net-snmp postfix parted nfs-utils openvpn lvm2 curl openldap gnupg2 zsh`);
 
 const HELD_OUT_DEBIAN = words(`
-  coreutils diffutils gzip xz-utils bzip2 zlib pcre2 sqlite3 libpng1.6 libjpeg-turbo libwebp gdk-pixbuf fontconfig
-  libx11 libxpm xterm libtasn1-6 gnutls28 nettle libssh nghttp2 c-ares libuv1 mailutils procmail ntpsec bind9
-  tinyproxy privoxy stunnel4 iputils ethtool pciutils usbutils lsof psmisc dosfstools ntfs-3g squashfs-tools hdparm
-  libcap2 audit dbus policykit-1 opensc libraw jbig2dec mpg123 opus taglib libexif djvulibre ghostscript texinfo groff
-  man-db lua5.4 php-pear python-cryptography requests python-aiohttp cvs`);
+  bash readline elfutils glib2.0 pango1.0 harfbuzz libsoup3 gstreamer1.0 pulseaudio libsdl2 libsdl1.2 openal-soft
+  libcaca libheif libde265 openexr netpbm-free gnuplot qpdf mupdf libreswan strongswan freeradius mosquitto varnish
+  knot nsd pdns keepalived open-iscsi multipath-tools lm-sensors ipmitool hwloc numactl fuse3 btrfs-progs cifs-utils
+  apparmor libseccomp libpwquality cracklib2 gpgme1.0 p11-kit libksba json-c libconfig yajl inetutils ngircd weechat
+  neomutt zip unzip p7zip lz4 libzstd python-pip setuptools lxml mako ruby-sinatra puma`);
 
 export const CORPORA: Record<string, Corpus | undefined> = {
   tuning: {
@@ -44,14 +48,16 @@ export const CORPORA: Record<string, Corpus | undefined> = {
       handlebars@4.5.0 react-native-screens@3.15.0 knex@2.0.0 joi@17.4.0 axios@0.19.0 mysql2@2.1.0 marked@4.0.0
       winston@3.3.0 react-native-maps@1.0.0 bcrypt@3.0.0 svgo@2.3.0 hapi@17.5.0 cordova-ios@5.0.0 pg@8.5.0
       mongoose@6.0.0 webpack-dev-server@4.0.0 eslint-plugin-import@2.22.0 sinon@9.0.0 better-sqlite3@7.0.0
-      react-native-video@5.0.0 http-proxy@1.14.0 body-parser@1.17.0 tar@6.0.0`),
+      react-native-video@5.0.0 http-proxy@1.14.0 body-parser@1.17.0 tar@6.0.0 sequelize@6.3.0 ioredis@4.14.0
+      nodemon@2.0.0 stylelint@13.0.0 chokidar@3.0.0 sqlite3@4.0.0 react-native-gesture-handler@2.1.0 superagent@5.0.0
+      ejs@2.5.1 karma@5.0.0`),
     debian: TUNING_DEBIAN,
     queues: [...TUNING_DEBIAN, ...TUNING_QUEUES],
   },
   "held-out": {
     npm: words(`
-      sequelize@6.3.0 ioredis@4.14.0 nodemon@2.0.0 stylelint@13.0.0 chokidar@3.0.0 sqlite3@4.0.0
-      react-native-gesture-handler@2.1.0 superagent@5.0.0 ejs@2.5.1 karma@5.0.0`),
+      socket.io@2.0.0 jsonwebtoken@8.0.0 log4js@6.0.0 eslint-plugin-vue@8.0.0 react-native-permissions@3.0.0
+      form-data@2.1.0 serialport@9.0.0 sass-loader@10.0.0 bootstrap-sass@3.3.1 uglify-js@3.13.0`),
     debian: HELD_OUT_DEBIAN,
     queues: HELD_OUT_DEBIAN,
   },
