@@ -3,6 +3,8 @@ import { type HashName, hasId } from "../../../base/object-id";
 
 /** Hashing more than this for one file would be felt, since a hint waits for it. */
 const BYTES_HASHED = 32 * 1024 * 1024;
+/** Putting a line together costs about as much as hashing this many bytes. */
+const BYTES_PER_CHOICE = 32;
 const MOST_TRIES = 4096;
 /** A wrong reading may have the right id by chance, but no more often than once in this many files. */
 const ODDS = 65536;
@@ -52,7 +54,7 @@ export function pickById(choices: Choice<unknown>[], result: () => Buffer, id: s
   for (let hashed = 0; left-- > 0 && hashed < BYTES_HASHED && !tries.next().done;) {
     const content = result();
     if (hasId(content, id, hash)) return true;
-    hashed += content.length;
+    hashed += content.length + BYTES_PER_CHOICE * choices.length;
   }
   return false;
 }
