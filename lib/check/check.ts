@@ -95,11 +95,10 @@ function findLookalike(text: Text, edit: Edit, { start }: Spot): number | undefi
 /** What is wrong with `result` as the outcome of these hunks on `old`: at most one fault for each hunk. */
 export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, options: CheckOptions): Fault[] {
   const edits = hunks.flatMap((hunk) => editsOf(hunk, options));
-  const wanted = new Set<number>();
-  for (const { added, removed, above, below } of edits) {
-    for (const side of [added, removed]) for (const id of side) wanted.add(id);
-    for (const side of [above, below]) for (const { id } of side) wanted.add(id);
-  }
+  const context = new Set<number>();
+  for (const { above, below } of edits) for (const side of [above, below]) for (const { id } of side) context.add(id);
+  const wanted = new Set(context);
+  for (const { added, removed } of edits) for (const side of [added, removed]) for (const id of side) wanted.add(id);
   const before = new Text(old, wanted, options.isStrict);
   const after = result.equals(old) ? before : new Text(result, wanted, options.isStrict);
   const stray = after === before ? undefined : findStray(before, after, edits);
@@ -121,7 +120,7 @@ export function checkMerge(old: Buffer, hunks: readonly Hunk[], result: Buffer, 
     drift = spot.start - stated;
     if (drift === 0 && spot.isWhole && hunk.header === undefined) unmovedLines = hunk.oldStart + hunk.leading;
     taken.add(spot.start).add(spot.end);
-    const line = wasMade ? findRepeat(before, after, spot) : findLookalike(after, edit, spot);
+    const line = wasMade ? findRepeat(before, after, spot, context) : findLookalike(after, edit, spot);
     return line === undefined ? undefined : { kind: wasMade ? "repeated" : "unproven", hunk, line: line + 1 };
   };
   for (const edit of edits) {

@@ -19,13 +19,18 @@ function isLong(text: Text, line: number): boolean {
   return text.lines.string(line).replace(/[^\w\x80-\xff]+/g, "").length >= DISTINCTIVE_LETTERS;
 }
 
-/** The line of the old file, from 0, that the lines at `spot` repeat. */
-export function findRepeat(before: Text, after: Text, { start, end }: Spot): number | undefined {
+/** The line of the old file, from 0, that the lines at `spot` repeat. Lines in `seen` are context, and so repeated on purpose. */
+export function findRepeat(
+  before: Text,
+  after: Text,
+  { start, end }: Spot,
+  seen: ReadonlySet<number>,
+): number | undefined {
   const repeats: { old: number; isLongRun: boolean }[] = [];
   let [distinctive, known] = [0, 0];
   for (let line = start; line < end; line++) {
     const [had, has] = [before, after].map((text) => text.linesWith(after.ids[line]));
-    if (had.length > 1 || !isLong(after, line)) continue;
+    if (had.length > 1 || seen.has(after.ids[line]) || !isLong(after, line)) continue;
     distinctive++;
     const other = had.length === 1 && has.length === 2 ? has[has[0] === line ? 1 : 0] : line;
     if (other >= start && other < end) continue;

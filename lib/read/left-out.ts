@@ -142,6 +142,8 @@ class Gap {
     if (kind === "hunk-header") return inDiff || (!inMessage && hasMarker(lines, at + 1)) ? kind : undefined;
     if (kind === "preamble") return !inMessage && this.lacksHunks(at) ? kind : undefined;
     const prefix = prefixOfDiff(lines, at);
+    // Maintainers comment out the parts of an upstream patch that they don't want.
+    if (prefix === "#") return undefined;
     if (prefix?.includes("\x1b")) return "coloured";
     if (prefix) return !inDiff ? "described" : /^[ \t]*$/.test(prefix) ? "indented" : "prefixed";
     if (kind === "prose") return this.isRemarkOfDiff(at) ? "notice" : undefined;

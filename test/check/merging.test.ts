@@ -216,3 +216,19 @@ describe("--repair, where a hunk with a wrong number fits two functions", () => 
     assert.match((await naming("delete")).stderr, /^warning: hunk #1 of f .* may belong at line 11/m);
   });
 });
+
+describe("a hunk that repeats lines of its own context", () => {
+  it("does so on purpose, and gets no warning", async () => {
+    const note = ["see the note under", ".B THE OTHER SECTION", "further below."];
+    const box = sandbox().write({ f: lines("top", ...note, "end") });
+    const patch = edit(
+      "f",
+      "@@ -2,4 +2,8 @@",
+      ...context(...note),
+      "+Likewise,",
+      ...note.map((text) => `+${text}`),
+      " end",
+    );
+    assert.deepEqual(await run(box, patch, ["--merge"]), { status: 0, stdout: "", stderr: "" });
+  });
+});

@@ -184,3 +184,21 @@ describe("an input with parts that are damaged, cut, or another kind of diff", (
     for (const count of Object.values(seen)) assert.ok(count > settings.numRuns / 50, JSON.stringify(seen));
   }).timeout(timeout);
 });
+
+describe("a patch in a log, with a hunk outside the log", () => {
+  it("is not repaired by dropping that hunk", async () => {
+    const [logged, other] = ["tea.txt", "src/pot.c"].map((name) => new Part(name, "git", 1));
+    const box = sandbox().write({ [logged.name]: logged.before, [other.name]: other.before });
+    const input = HARMS["in a log"](logged, () => 0) + HARMS["no header"](other, () => 0);
+    for (const args of [["--repair"], ["--repair", "--merge"]]) assert.equal((await run(box, input, args)).status, 128);
+  });
+});
+
+describe("a diff that is commented out", () => {
+  it("is prose", async () => {
+    const [live, dead] = ["tea.txt", "src/pot.c"].map((name) => new Part(name, "git", 1));
+    const box = sandbox().write({ [live.name]: live.before });
+    const commented = dead.text.replace(/^(?=.)/gm, "#");
+    assert.deepEqual(await run(box, commented + live.text + commented), { status: 0, stdout: "", stderr: "" });
+  });
+});

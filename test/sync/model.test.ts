@@ -5,6 +5,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import fc from "fast-check";
+import { run } from "../support/damage-run";
 import { type Files, type Sandbox } from "../support/sandbox";
 import { creation } from "../support/text";
 import { diff, exits, F, filesOf, G, patchedByGit, refuses, reinstall, save, setSeries } from "./support";
@@ -27,6 +28,8 @@ class Model {
   upstream: Changes = {};
   series: Patch[] = [];
   edits: Changes = {};
+  /** Edits of untracked files that no patch had touched. Nothing tells them from upstream's lines. */
+  private unseen: string[] = [];
   private words = 0;
 
   constructor(
@@ -63,12 +66,21 @@ class Model {
     assert.deepEqual(filesOf(this.box), filesOf(TREES.plain(this.files(this.edits))));
   }
 
+  /** Such an edit in a patch's context stops the run, unless the record has the file from an earlier patch. */
+  async needsUnseenLine(): Promise<boolean> {
+    const neighbours = (spot: string) => [-2, 2].map((step) => spot.replace(/\d+$/, (line) => String(+line + step)));
+    const isContext = this.unseen.some(
+      (spot) => spot in this.edits && neighbours(spot).some((each) => this.ownerOf(each) >= 0),
+    );
+    return isContext && (await run(this.box, "", [...SYNC, "--check"])).status === 1;
+  }
+
   /** A new patch on an edited line must stop the run. The branch is then left again. */
   async switchTo(series: Patch[]): Promise<void> {
     const old = this.series;
     this.series = series;
     this.writeSeries();
-    if (Object.keys(this.edits).some((spot) => this.ownerOf(spot) >= 0)) {
+    if (Object.keys(this.edits).some((spot) => this.ownerOf(spot) >= 0) || (await this.needsUnseenLine())) {
       await refuses(this.box, SYNC, /your edit clashes|patch does not apply/);
       this.series = old;
       this.writeSeries();
@@ -84,6 +96,7 @@ class Model {
     fs.writeFileSync(this.box.path(name), this.files(this.edits)[name] as string);
     const isKnown =
       this.isTracked || this.series.some(({ changes }) => Object.keys(changes).some((each) => each.startsWith(name)));
+    this.unseen = [...this.unseen.filter((each) => each !== spot), ...(isKnown ? [] : [spot])];
     if (owner < 0) return isKnown && pick % 2 ? undefined : this.sync();
     await refuses(this.box, SYNC, new RegExp(`${name}: your edit clashes with ${this.series[owner].name}\n`));
     if (owner > 0) await refuses(this.box, this.saveArguments(this.series[0].name), /belong to/);
