@@ -124,7 +124,7 @@ class Gap {
     if (kind === "message-start" || kind === "version-diff")
       [this.within, this.open] = [kind === "message-start" ? "message" : kind, undefined];
     if (this.within === "version-diff") return;
-    if (/diff -|^Index: |^Property/.test(this.lines.string(at))) this.open = undefined;
+    if (/diff -|^diff |^Index: |^Property|^\*\*\* \w+ File: |^<{7} /.test(this.lines.string(at))) this.open = undefined;
     if (kind === "file-names") this.within = "diff";
     const part = isForeign(kind) ? kind : this.partAt(at, kind);
     if (!part || part === this.open || (this.open && FRAGMENTS.includes(part))) return;

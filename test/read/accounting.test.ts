@@ -185,20 +185,55 @@ describe("an input with parts that are damaged, cut, or another kind of diff", (
   }).timeout(timeout);
 });
 
-describe("a patch in a log, with a hunk outside the log", () => {
-  it("is not repaired by dropping that hunk", async () => {
-    const [logged, other] = ["tea.txt", "src/pot.c"].map((name) => new Part(name, "git", 1));
-    const box = sandbox().write({ [logged.name]: logged.before, [other.name]: other.before });
-    const input = HARMS["in a log"](logged, () => 0) + HARMS["no header"](other, () => 0);
-    for (const args of [["--repair"], ["--repair", "--merge"]]) assert.equal((await run(box, input, args)).status, 128);
-  });
-});
-
 describe("a diff that is commented out", () => {
   it("is prose", async () => {
     const [live, dead] = ["tea.txt", "src/pot.c"].map((name) => new Part(name, "git", 1));
     const box = sandbox().write({ [live.name]: live.before });
     const commented = dead.text.replace(/^(?=.)/gm, "#");
     assert.deepEqual(await run(box, commented + live.text + commented), { status: 0, stdout: "", stderr: "" });
+  });
+});
+
+describe("a hunk that has lost its added line", () => {
+  const [short, other] = ["tea.txt", "src/pot.c"].map((name) => new Part(name, "diff -ru", 1));
+  const files = { [short.name]: short.before, [other.name]: other.before };
+
+  it("is named when another file has to be merged", async () => {
+    const box = sandbox().write({ ...files, [other.name]: other.before.replace("line 2", "edited") });
+    const { stderr } = await run(box, HARMS["a lost added line"](short, () => 0) + other.text, ["--repair", "--merge"]);
+    assert.match(stderr, /^warning: <stdin>:4: this hunk has fewer lines than it counts/m);
+  });
+
+  it("is refused if the input stops there, after empty lines too", async () => {
+    const { status, stderr } = await run(sandbox().write(files), short.text.replace(/^\+\w[^]*/m, "\nThen:\n"), [
+      "--repair",
+    ]);
+    assert.match(stderr, /a hunk stops after a removed line/);
+    assert.equal(status, 128);
+  });
+});
+
+describe("a part beside another that is damaged too", () => {
+  const parts = ["tea.txt", "src/pot.c", "cup.md"].map((name) => new Part(name, "git without ids", 1));
+  const box = () => sandbox().write(Object.fromEntries(parts.map(({ name, before }) => [name, before])));
+  const harmed = (harm: string, index: number) => HARMS[harm](parts[index], () => 0);
+
+  for (const harm of ["a normal diff", "an edit script", "search and replace"]) {
+    it(`names each of two files in ${harm}`, async () => {
+      const { stderr } = await run(box(), parts[0].text + harmed(harm, 1) + harmed(harm, 2));
+      assert.equal(stderr.match(/^warning: .* is left out/gm)?.length, 2, stderr);
+    });
+  }
+
+  for (const harm of ["indented", "quoted", "in a log"]) {
+    it(`names a bare hunk after a patch that is ${harm}`, async () => {
+      const { stderr } = await run(box(), harmed(harm, 0) + harmed("no header", 1), ["--repair", "--merge"]);
+      assert.match(stderr, /^warning: <stdin>:13: .* is left out/m);
+    });
+  }
+
+  it("doubts a hunk with no counts that ends the input with a removed line", async () => {
+    const { stderr } = await run(box(), harmed("a bare @@", 0).replace(/^\+\w[^]*/m, ""), ["--repair"]);
+    assert.match(stderr, /^warning: <stdin>:8: the patch ends after a removed line/m);
   });
 });

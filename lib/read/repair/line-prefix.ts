@@ -12,7 +12,6 @@ import { withoutMargins } from "./unwrap";
 const OPENING =
   /^([^\n]{1,200}?)(?:\x1b\[[\d;]*m){0,4}(?:diff --git |--- (?=.*\r?\n.{1,200}\+\+\+ .*\r?\n.{1,200}@@))/m;
 const FLUSH_OPENING = /^(?:[> \t]|\xc2?\xa0)*(?:diff --git |--- .*\r?\n(?:[> \t]|\xc2?\xa0)*\+\+\+ )/m;
-const ANY_OPENING = /diff --git |@@ -\d/;
 /** What a shell under `set -x` prints. */
 const TRACE = /^\++ [\w./[]/;
 
@@ -47,10 +46,9 @@ export function dropLinePrefix(bytes: Buffer): PatchText | undefined {
   const prefix = FLUSH_OPENING.test(text) ? undefined : OPENING.exec(text)?.[1];
   if (prefix === undefined || /^[-+ ]*$/.test(prefix)) return undefined;
   const pattern = patternOf(prefix);
-  // Other lines are from other jobs, or from around the log. If they hold a diff too, dropping them would lose it.
+  // Other lines are from other jobs, or from around the log.
   const own = withoutMargins(Lines.of(bytes), (line) => (pattern.test(line) ? line.replace(pattern, "") : undefined));
-  const hasOtherDiff = text.split("\n").some((line) => ANY_OPENING.test(line) && !pattern.test(line));
-  if (hasOtherDiff || Lines.of(own).count < 3) return undefined;
+  if (Lines.of(own).count < 3) return undefined;
   const bare = mend({ bytes: own, repairs: [b`has a prefix on every line`] }, dropColour);
   return { ...withoutLog(Lines.of(bare.bytes)), repairs: bare.repairs };
 }

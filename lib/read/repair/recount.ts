@@ -27,6 +27,8 @@ export interface Recounted extends PatchText {
   idleHunks: { line: number; body: ByteString[] }[];
   /** The hunks whose counts suggest that they have lost a change. One that `isCut` stops after a removed line. */
   shortHunks: { line: number; isCut: boolean }[];
+  /** The input's last line is a removed one, in a hunk that has no counts to show whether more was to follow. */
+  endsInRemoval?: boolean;
 }
 
 /**
@@ -122,6 +124,7 @@ class Recounter {
     const number = ++this.hunks;
     if (isIdle || !isEven) this.findWordMarks(at + 1);
     if (stated && !isEven) this.noteIfShort(at, end, stated, counts);
+    if (!stated && end === lines.count && lines.first(end - 1) === MINUS) found.endsInRemoval = true;
     if (isIdle) {
       const isOnly = kept.at(-1)?.startsWith("+++ ") && !isHunkHeader(lines, next) && body.length > 0;
       // Counts that differ, or text straight after the hunk, show that it had changes once.
@@ -150,8 +153,10 @@ class Recounter {
     const { lines } = this;
     const [oldShort, newShort] = [stated.oldCount - counts.oldCount, stated.newCount - counts.newCount];
     if (oldShort < 0 || newShort < 0 || lines.startsWith(at - 1, "+++ /dev/null")) return;
+    const lacksAddition = newShort > oldShort && lines.first(end - 1) === MINUS;
+    while (lacksAddition && isEmptyLine(lines, end)) end++;
     const stops = ["end", "prose"].includes(kindOf(lines, end));
-    const isCut = stops && newShort > oldShort && lines.first(end - 1) === MINUS;
+    const isCut = stops && lacksAddition;
     if (stops || oldShort === 0) this.found.shortHunks.push({ line: at + 1, isCut });
   }
 

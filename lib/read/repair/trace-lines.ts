@@ -1,9 +1,13 @@
 import { Lines } from "../../base/lines";
 import { MARGIN } from "../line-kinds";
 
+/** A repair may take any prefix off a hunk's header, or put one on. */
+const BEFORE_HUNK = /^.{0,200}?(?=@@ -\d)/;
+
 /** Each line of a repaired text comes from the next line of `own` that reads the same, or else follows the one before. */
 function origins(repaired: Lines, own: Lines): number[] {
-  const keyOf = (lines: Lines, at: number): string => lines.string(at).replace(MARGIN, "").trimEnd();
+  const keyOf = (lines: Lines, at: number): string =>
+    lines.string(at).replace(BEFORE_HUNK, "").replace(MARGIN, "").trimEnd();
   const places = new Map<string, number[]>();
   for (let at = own.count - 1; at >= 0; at--) {
     const key = keyOf(own, at);

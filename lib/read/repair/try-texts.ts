@@ -34,7 +34,7 @@ function flawOf({ unadded, unmarked, wordMarked }: Recounted, trial: Trial): Byt
 }
 
 /** What a text that fits may have lost, where no ids show that it has lost nothing. */
-function doubtsOf({ idleHunks, shortHunks, source }: Recounted, trial: Trial): Doubt[] {
+function doubtsOf({ idleHunks, shortHunks, endsInRemoval, source }: Recounted, trial: Trial): Doubt[] {
   const isInFile = lineTester(trial);
   const doubts = idleHunks.flatMap(({ line, body }): Doubt | [] => {
     const lost = body.find((each) => squeezed(each) !== "" && !isInFile(each));
@@ -45,6 +45,8 @@ function doubtsOf({ idleHunks, shortHunks, source }: Recounted, trial: Trial): D
   if (!trial.repairs.includes(DAMAGE.blankLines)) for (const { line } of shortHunks) doubts.push({ line, text: short });
   if (trial.repairs.includes(MAY_BE_CUT))
     doubts.push({ line: Lines.of(source).count, text: b`this last line has no newline: check that it is whole` });
+  else if (endsInRemoval)
+    doubts.push({ line: Lines.of(source).count, text: b`the patch ends after a removed line: check that it is whole` });
   return doubts.length > 0 && isProved(trial) ? [] : doubts;
 }
 
@@ -63,12 +65,14 @@ function* tryText(text: Recounted, own: Buffer, refits: Refit[], setup: TrialSet
   const first = known ?? (yield* chooseLineEnds({ bytes, repairs }, readMarked));
   // A line that had no marker counts as context only if the file has it just as it is.
   const trial = text.unmarked.length === 0 ? yield* refit(first, refits, setup, read) : first;
-  if (trial.refusal || failureCount(trial) > 0) return trial;
+  if (trial.refusal || (failureCount(trial) > 0 && setup.plan.onFailure === "fail")) return trial;
   const ownLine = ownLineIn(text.source);
+  const doubts = doubtsOf(text, trial).map((each) => ({ ...each, line: ownLine(each.line) }));
+  // A text that doesn't fit may yet be merged, and then has the same doubts.
+  if (failureCount(trial) > 0) return { ...trial, doubts };
   const doubt = shortHunks.some(({ isCut }) => isCut)
     ? b`a hunk stops after a removed line, and may be cut short`
     : text.doubt;
-  const doubts = doubtsOf(text, trial).map((each) => ({ ...each, line: ownLine(each.line) }));
   return { ...trial, doubts, refusal: flawOf(text, trial) ?? (doubt && isProved(trial) ? undefined : doubt) };
 }
 

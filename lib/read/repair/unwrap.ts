@@ -62,7 +62,7 @@ function withoutMargin(line: ByteString, margin: ByteString): ByteString | undef
   if (marks !== "") return line.startsWith(marks) ? line.slice(marks.length) : undefined;
   if (/^[ \t]*\r?\n?$/.test(line) || FENCE.test(line)) return line.replace(/^[ \t]+/, "");
   // Prose between indented blocks must not pass for part of a hunk.
-  return /^[ +\\@-]/.test(line) ? b`#${line}` : line;
+  return /^[ +\\@-]/.test(line) ? b`|${line}` : line;
 }
 
 /**
@@ -74,6 +74,8 @@ export function withoutMargins(lines: Lines, strip: (line: ByteString, at: numbe
   const kept = Array.from({ length: lines.count }, (_each, at) => {
     const stripped = strip(lines.string(at), at);
     if (stripped !== undefined) return stripped;
+    // The bar keeps the hunk from passing for one of the file before it.
+    if (lines.startsWith(at, "@@ -")) return b`|${lines.string(at)}`;
     if (isForeign(kindOf(lines, at)) || prefixOfDiff(lines, at)) keepsUpTo = at + WINDOW;
     return at < keepsUpTo ? lines.string(at) : "";
   });
