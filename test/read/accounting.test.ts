@@ -204,6 +204,14 @@ describe("a hunk that has lost its added line", () => {
     assert.match(stderr, /^warning: <stdin>:4: this hunk has fewer lines than it counts/m);
   });
 
+  it("is not merged into the file whose ids disprove it", async () => {
+    const withIds = new Part("tea.txt", "git", 1);
+    const box = sandbox().write(files);
+    const input = HARMS["a lost added line"](withIds, () => 0) + HARMS.indented(other, () => 0);
+    assert.equal((await run(box, input, ["--repair", "--merge"])).status, 1);
+    assert.equal(box.read("tea.txt"), withIds.before);
+  });
+
   it("is refused if the input stops there, after empty lines too", async () => {
     const { status, stderr } = await run(sandbox().write(files), short.text.replace(/^\+\w[^]*/m, "\nThen:\n"), [
       "--repair",

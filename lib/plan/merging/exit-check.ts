@@ -1,6 +1,6 @@
 /** Puts a merge through the check of check/, and decides which of its faults refuse a hunk and which only warn. */
 import { b, type ByteString } from "../../base/bytes";
-import { hasId, type HashName } from "../../base/object-id";
+import { hasId, type HashName, isAbbreviatedId } from "../../base/object-id";
 import { checkMerge, type Fault } from "../../check/check";
 import type { Verdict } from "../../hunk/judge/verdict";
 import type { HunkOptions } from "../../hunk/options";
@@ -53,6 +53,10 @@ export function checkAttempt(
   const isDone = (each: HunkResult): boolean =>
     isOnBase === true || each.outcome === "applied" || (each.outcome === "merged" && each.conflicts === 0);
   const hunks = results.filter(isDone).map(({ hunk }) => hunk);
+  // A repaired hunk that has to be merged into the patch's own old file is disproved, as any repair is, by the second id.
+  const merged = results.filter((each) => each.outcome === "merged" && isDone(each) && each.hunk.header);
+  if (!hasNewId && !unmarked && merged.length > 0 && isAbbreviatedId(file.newId) && hasId(old, file.oldId, hash))
+    for (const { hunk } of merged) found.refusals.set(hunk, UNPLACED);
   const strictness = { isStrict: !options.ignoreWhitespace && !options.fixWhitespace, noAdd: options.noAdd === true };
   const indexes = new Map(file.hunks.map((hunk, index) => [hunk, index]));
   for (const fault of checkMerge(old, hunks, unmarked ?? content, strictness)) {
