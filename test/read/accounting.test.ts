@@ -204,10 +204,16 @@ describe("a hunk that has lost its added line", () => {
     assert.match(stderr, /^warning: <stdin>:4: this hunk has fewer lines than it counts/m);
   });
 
+  it("is named if an indented diff follows it", async () => {
+    const input = HARMS["a lost added line"](short, () => 0) + HARMS.indented(other, () => 0);
+    const { stderr } = await run(sandbox().write(files), input, ["--repair", "--merge"]);
+    assert.match(stderr, /^warning: <stdin>:4: this hunk has fewer lines than it counts/m);
+  });
+
   it("is not merged into the file whose ids disprove it", async () => {
     const withIds = new Part("tea.txt", "git", 1);
     const box = sandbox().write(files);
-    const input = HARMS["a lost added line"](withIds, () => 0) + HARMS.indented(other, () => 0);
+    const input = `${HARMS["a lost added line"](withIds, () => 0)} invented context\n`;
     assert.equal((await run(box, input, ["--repair", "--merge"])).status, 1);
     assert.equal(box.read("tea.txt"), withIds.before);
   });

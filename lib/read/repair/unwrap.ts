@@ -35,7 +35,10 @@ function findOpenings(lines: Lines): Map<number, Opening> {
     const fenced = at > 0 && FENCE.test(bare.string(at - 1));
     // In a hunk, what looks like a header is the context of a patch to a patch.
     const isContext: boolean = oldLeft > 0 && current !== undefined && margin.startsWith(`${current.margin} `);
-    if (!isContext && (isHunkHeader(bare, at) ? fenced : opensDiff(bare, at))) {
+    if (
+      !isContext &&
+      (isHunkHeader(bare, at) ? fenced : opensDiff(bare, bare.startsWith(at, "diff -r") ? at + 1 : at))
+    ) {
       all.set(at, (current = { margin, depth: margin.split(">").length - 1, isNoExample: fenced || followsDiff }));
       followsDiff ||= margin === "";
     }
