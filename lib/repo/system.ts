@@ -8,7 +8,7 @@ import { type ByteString, fromText, toText } from "../base/bytes";
 import { codeOf, unlessFailing } from "../base/errors";
 import { containingFolder } from "../base/paths";
 import { IS_WINDOWS, withSlashes } from "../base/platform";
-import { exactStat, realPath, systemPath } from "./system-path";
+import { exactStat, ifPresent, realPath, systemPath } from "./system-path";
 
 export const IS_LINUX = process.platform === "linux";
 
@@ -105,7 +105,7 @@ export function statAsGit(stats: BigIntStats): Pick<BigIntStats, "ctimeNs" | "de
  */
 export function birthTimeOf(folder: ByteString): bigint | undefined {
   const own = exactStat(folder);
-  for (let path = realPath(folder); ; path = containingFolder(path)) {
+  for (let path = ifPresent(() => realPath(folder)) ?? folder; ; path = containingFolder(path)) {
     const { dev, birthtimeNs, ctimeNs, mtimeNs } = exactStat(path);
     if (dev !== own.dev) return undefined;
     if (birthtimeNs !== ctimeNs && birthtimeNs !== mtimeNs) return own.birthtimeNs;
