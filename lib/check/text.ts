@@ -15,12 +15,15 @@ export const BLANK = 0;
 /** Equal lines get equal ids. Line ends and a byte-order mark never count, and other white space only if `isStrict`. */
 export function lineIdOf(bytes: Buffer, start: number, end: number, isStrict: boolean): number {
   if (bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
-  let id = 0;
+  // Two hashes make 53 bits. With 32, two of some ten thousand lines would share an id.
+  let [low, high] = [0, 0];
   for (let at = start; at < end; at++) {
     const byte = bytes[at];
-    if (byte > SPACE || (isStrict && byte !== LF && byte !== CR)) id = (Math.imul(id, 0x5bd1e995) ^ (id >>> 13)) + byte;
+    if (byte <= SPACE && (!isStrict || byte === LF || byte === CR)) continue;
+    low = ((Math.imul(low, 0x5bd1e995) ^ (low >>> 13)) + byte) | 0;
+    high = Math.imul(high ^ byte, 0x01000193);
   }
-  return id | 0;
+  return (high >>> 11) * 2 ** 32 + (low >>> 0);
 }
 
 export function headingIdOf(bytes: Buffer, start: number, end: number): number {
@@ -40,7 +43,7 @@ export function haveOneShape(one: string, other: string): boolean {
 
 export class Text {
   readonly lines: Lines;
-  readonly ids: Int32Array;
+  readonly ids: Float64Array;
   private readonly positions = new Map<number, number[]>();
   private headings: { lines: number[]; byId: Map<number, number[]> } | undefined;
   private parents: Int32Array | undefined;
@@ -48,7 +51,7 @@ export class Text {
   /** Only the lines with a `wanted` id can be looked up. */
   constructor(content: Buffer, wanted: ReadonlySet<number>, isStrict: boolean) {
     const { starts, count } = (this.lines = Lines.of(content));
-    this.ids = new Int32Array(count);
+    this.ids = new Float64Array(count);
     for (let line = 0; line < count; line++) {
       const id = (this.ids[line] = lineIdOf(content, starts[line], starts[line + 1], isStrict));
       if (wanted.has(id)) append(this.positions, id, line);

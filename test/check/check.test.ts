@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { b } from "../../lib/base/bytes";
 import { checkMerge } from "../../lib/check/check";
+import { lineIdOf } from "../../lib/check/text";
 import { parse } from "../../lib/patch/parse";
 import { CORRUPTIONS, isCaught } from "../../scripts/accuracy/corrupt";
 import { edit, lines, numbered } from "../support/text";
@@ -82,5 +83,12 @@ describe("the check of a merge", () => {
     const [restart, image] = ["  restart: always", "  image: web"];
     assert.deepEqual(faults(file([restart], [image]), adding, file([restart], [restart, image])), []);
     assert.deepEqual(faults(file([], [image, restart]), adding, file([], [restart, image, restart])), ["repeated 5"]);
+  });
+});
+
+describe("the ids of lines", () => {
+  it("differ for each of 200,000 lines that are alike", () => {
+    const texts = Array.from({ length: 200_000 }, (_, number) => Buffer.from(`\tcheck(s, ${number});\n`));
+    assert.equal(new Set(texts.map((text) => lineIdOf(text, 0, text.length, true))).size, texts.length);
   });
 });
