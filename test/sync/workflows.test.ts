@@ -65,6 +65,12 @@ describe("--sync", () => {
     assert.ok(!fs.existsSync(box.path("pkg/patches")));
   });
 
+  it("starts a subfolder's own series under --relative", async () => {
+    const box = (await synced(TREES.tracked())).write({ [G]: text({ 1: "mine" }) });
+    await exits(box, 0, save("b", "--relative", "g"), { cwd: "pkg" });
+    assert.deepEqual([box.read("pkg/patches/series"), box.read("patches/series")], ["b\n", "a\n"]);
+  });
+
   it("lets a patch write conflict markers", async () => {
     const marked = lines("<<<<<<< ours", "1", "=======", "2", ">>>>>>> theirs");
     const patch = creation("pkg/new").replace(/@@[^]*/, `@@ -0,0 +1,5 @@\n${marked.replace(/^(?=.)/gm, "+")}`);

@@ -30,7 +30,9 @@ export function findTarget(
   if (target >= 0) return { inputs: series.inputs, target };
 
   const typedSeries = withSlashes(fromText(given.series ?? ""));
-  if (!series.content && repository.folder && statIfPresent(joinPath(repository.root, typedSeries)))
+  // A project in a subfolder gives `--relative`, and may well have a series of its own.
+  const isForTop = repository.folder !== "" && !given.relative;
+  if (!series.content && isForTop && statIfPresent(joinPath(repository.root, typedSeries)))
     throw new Fatal(b`there is no ${series.series}; for the series at the top of the tree, run --save from there`);
   if (/^#|[ \t\r\n]/.test(name) || !isSafePath(name, false, settings) || joinPath(folder, name) === series.series)
     throw new UsageError(b`'${typed}' can't be the name of a patch in a series`);
